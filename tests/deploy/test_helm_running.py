@@ -91,7 +91,7 @@ def test_an_unplugged_device_fails_no_probe_and_its_driver_says_why(spawn, tmp_p
     pods.containers["processor"].start(spawn)
 
     eventually(lambda: all(pods.passes(n, p) for n in ("far-camera", "processor") for p in PROBES))
-    assert answer(pods.ports["far-camera"] + 1000, "/readyz") == 503
+    eventually(lambda: answer(pods.ports["far-camera"] + 1000, "/readyz") == 503)
     refused = pods.execute("processor", "snapshot", "far-camera", tmp_path / "far.png")
     assert "unplugged" in refused.stderr
     assert driver.process.poll() is None
