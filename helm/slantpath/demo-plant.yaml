@@ -84,6 +84,7 @@ instruments:
 # The demo's sun stands still. A real plant leaves this out.
 estimate: {zenith_deg: 35}
 
+# Invented for the simulated devices. A real plant leaves these out, and calibrates its own.
 initial_calibrations:
   gain_ratio: {ratio: 1.0526, ratio_uncertainty: 0.003, near_exposure_ms: 9, far_exposure_ms: 15}
   spectral_ratio:

@@ -63,6 +63,10 @@ class PermissionDeniedError(SlantpathError):
     status = "PERMISSION_DENIED"
 
 
+class SlantpathWarning(UserWarning):
+    """The request succeeded, but a person should look at what it did."""
+
+
 def error_for_status(status: str) -> type[SlantpathError]:
     """The class that stands for a gRPC status."""
     kinds = SlantpathError.__subclasses__()

@@ -20,17 +20,16 @@ def audit(rig, users):
     """Returns how much was checked. The plant runs on, so each copy is read before and after."""
     users.stop_calibrating()
     copied_before = _in_influxdb(rig.influxd)
-    measurements = _in_sequence(users.processor.history(include_rejected=True))
-    estimates = _in_sequence(users.processor.estimates())
+    # After a step of the clock, readings are set aside and their estimates marked.
+    results = _in_sequence(users.processor.history(include_rejected=True, include_replaced=True))
+    measurements = [each for each in results if not each.replaces_sequence]
+    estimates = _as_served(_in_sequence(users.processor.estimates()))
     calibrations = list(users.store.versions())
     events = _in_sequence(users.alerting.history())
 
-    for told, journal in (
-        (users.measurements, measurements),
-        (users.estimates, estimates),
-        (users.events, events),
-    ):
-        _assert_begins_with(lambda told=told: told, journal)
+    _assert_begins_with(lambda: users.measurements, measurements)
+    _assert_begins_with(lambda: _as_served(users.estimates), estimates)
+    _assert_begins_with(lambda: users.events, events)
     assert len({to_microseconds(each.time) for each in measurements}) == len(measurements)
     commissioned, *stored = calibrations
     assert commissioned.author == "plant.yaml"
@@ -41,7 +40,7 @@ def audit(rig, users):
     assert len(set(notices)) == len(notices)
     _assert_begins_with(lambda: _heard(rig.hook), notices)
 
-    points = Counter(_as_points(measurements, estimates, calibrations, events))
+    points = Counter(_as_points(results, estimates, calibrations, events))
     assert not copied_before - points, f"only InfluxDB has {copied_before - points}"
     eventually(lambda: not points - _in_influxdb(rig.influxd), PATIENCE_S)
 
@@ -62,6 +61,12 @@ def _in_sequence(entries):
     ordered = sorted(entries, key=lambda each: each.sequence)
     assert [each.sequence for each in ordered] == list(range(1, len(ordered) + 1))
     return ordered
+
+
+def _as_served(estimates):
+    for each in estimates:
+        each.superseded = False
+    return estimates
 
 
 def _assert_begins_with(told, journal):

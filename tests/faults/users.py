@@ -56,6 +56,7 @@ class Users(ExitStack):
             if self._calibrated.wait(CALIBRATION_EVERY_S):
                 return
             draft = gain_ratio(GAIN_RATIOS[self.want_alert], valid_from=EPOCH)
+            draft.confirmed = True
             while not self._leaving.is_set():
                 try:
                     yield self.store.create(draft, request_id=f"request-{number}")

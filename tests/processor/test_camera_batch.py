@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, TargetLevels
+from slantpath.physics.extinction import Uncertain
+from slantpath.physics.soiling import Soiling, Wash
 from slantpath.processor import reprocessing
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.evaluation import evaluate_reading
@@ -27,6 +30,7 @@ def varied_readings():
             black_deviation=random.uniform(1, 100),
             exposure_ms=exposure_ms * random.choice([1, 1.0004, 1.0006], p=[0.9, 0.05, 0.05]),
             flat_field_version=int(random.random() < 0.03),
+            serial_number=random.choice(["", "A", "B"], p=[0.2, 0.77, 0.03]),
         )
 
     for minute in range(COUNT):
@@ -35,18 +39,24 @@ def varied_readings():
         yield Reading(NOON + minute * MINUTE, Source.CAMERAS, True, path_m, (400, 1000), raw)
 
 
-@pytest.fixture
-def reprocessor(tmp_path, monkeypatch):
+@pytest.fixture(params=["no record", "cleaned"])
+def reprocessor(tmp_path, monkeypatch, request):
     monkeypatch.setattr(reprocessing, "STEP_READINGS", 700)
     with Database(tmp_path / "processor.db", MIGRATIONS) as database:
         journal, known = Journal(database, "demo"), KnownCalibrations(database)
         unjudged = Result(Reason.NO_CALIBRATION.because("none yet"))
         journal.extend((reading, unjudged) for reading in varied_readings())
         first = gain_ratio(0.97, NOON + 100 * MINUTE, ratio_uncertainty=0.003)
-        second = gain_ratio(1.01, NOON + 900.5 * MINUTE)
+        second = gain_ratio(1.01, NOON + 900.5 * MINUTE, far_serial_number="A")
         second.valid_until_time.FromDatetime(NOON + 2000 * MINUTE)
         first.version, second.version = 1, 2
-        known.versions = [first, second]
+        distance = Calibration(version=3, distance={"source": "cameras", "path_m": 700})
+        distance.valid_until_time.FromDatetime(NOON + 1200 * MINUTE)
+        known.versions = [first, second, distance]
+        if request.param == "cleaned":
+            start_s = NOON.timestamp() + 60 * 500
+            washes = [Wash(start_s + 50_000, (True, True), Uncertain(0.004, 0.001))]
+            known.soiling = {Source.CAMERAS: Soiling(start_s, washes, 0.001)}
         yield reprocessing.Reprocessor(database, journal, known, {Source.CAMERAS: evaluate_reading})
 
 

@@ -23,7 +23,7 @@ from tests.support.ports import METRICS_OFFSET
 from tests.support.waiting import eventually
 
 # Apart from the protos' marks, so that a wrong mark fails.
-READING = ("Get", "List", "Watch", "Read", "Describe", "Validate")
+READING = ("Get", "List", "Watch", "Read", "Describe", "Validate", "Preview", "Try")
 REFUSALS = {StatusCode.UNAUTHENTICATED, StatusCode.PERMISSION_DENIED}
 
 

@@ -35,6 +35,12 @@ def test_a_later_migration_keeps_the_rows(path, migrations):
         assert database.value("PRAGMA journal_mode") == "wal"
 
 
+def test_a_commit_is_flushed_to_the_disk(path, migrations):
+    """No test can cut the power. By SQLite's manual, only FULL (2) and above outlast that."""
+    with Database(path, migrations) as database, database.transaction() as connection:
+        assert connection.execute("PRAGMA synchronous").fetchone()[0] >= 2
+
+
 def test_a_migration_that_fails_leaves_nothing_of_itself(path, migrations):
     broken = migrations / "0002_broken.sql"
     broken.write_text("DROP TABLE notes; NOT SQL;")

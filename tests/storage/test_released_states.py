@@ -62,6 +62,8 @@ def test_a_released_state_serves_its_record(release, origin, tmp_path, port):
             served = ask(plant, call["service"], call["method"], call["request"])
             assert_holds(served, call["answer"], call["method"])
         assert plant.processor.pauses.until("spectrometers")
+        plant.processor.calibrations.refresh(plant.store())
+        assert not plant.processor._database.value("SELECT count(*) FROM calibration_losses")
 
 
 @pytest.mark.parametrize("service", SERVICES)

@@ -68,9 +68,21 @@ def outlook(plant, start, days):
     )
 
 
+def unrecorded_soiling(seed, start, days):
+    """Cleaned about weekly, with no record of it. The rates differ by one assumed deviation."""
+    gaps = np.random.default_rng(seed).integers(5, 10, days)
+    cleanings = [start, *(start + timedelta(int(day)) for day in gaps.cumsum())]
+    return {
+        f"simulation.windows.{side}-{part}": {"soiling_pct_per_day": rate, "cleanings": cleanings}
+        for side, rate in (("near", 0.06), ("far", 0.2))
+        for part in ("camera", "vis")
+    }
+
+
 def simulated_estimates(state, seed, start, days, faults, spectral_interval=2 * HOUR):
     """A row for each half hour."""
     changes = {"state_dir": state, "simulation.seed": seed, "simulation.faults": list(faults)}
+    changes |= unrecorded_soiling(seed, start, days)
     plant = demo_plant(WITH_TELESCOPES | REAL_SUN | changes)
     end = start + timedelta(days)
     fill_state(plant, start, end, HOUR / 2, spectral_interval=spectral_interval)

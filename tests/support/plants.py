@@ -119,14 +119,17 @@ class LocalPlant:
             host = self.hosts[name] = Host(self.plant, name, self.clock)
             self.services[name] = attach_service(host)
             if isinstance(self.clock, ManualClock):
-                # A schedule would measure whenever a test happened to set the clock near its turn.
-                host._workers = [each for each in host._workers if each.name not in list(Source)]
+                host._workers = self._workers_to_run(host)
             host.start()
         for name in names:
             eventually(self.peer(name).is_serving)
         if "processor" in self.hosts and "calibration" in self.hosts:
             self.processor.calibrations.refresh(self.store())
         return self
+
+    def _workers_to_run(self, host):
+        """A schedule would measure whenever a test happened to set the clock near its turn."""
+        return [each for each in host._workers if each.name not in list(Source)]
 
     def stop(self, *names):
         for name in names:

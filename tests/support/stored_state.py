@@ -22,9 +22,11 @@ from slantpath.api.alerting import AlertingClient
 from slantpath.api.calibration_values import KINDS
 from slantpath.api.times import iso
 from slantpath.api.v1.calibration_pb2 import Calibration
+from slantpath.calibration.store import MIGRATIONS, CalibrationStore
 from slantpath.cli.simulated.aerosol import fill_aod
 from slantpath.cli.simulated.estimates import fill_estimates
 from slantpath.cli.simulated.state import fill_state
+from slantpath.storage.state import own_state, state_file
 from tests.support.calibrations import gain_ratio
 from tests.support.commands import run_json
 from tests.support.influxd import Influxd
@@ -56,6 +58,11 @@ OTHER_KINDS = [
     {"flat_field": {"mean_level": 30_000, "spread_pct": 0.5}, **SPARE_CAMERA},
     {"homogeneity_check": {"limit_pct": 1, "passed": True}, "device": "far-camera"},
     {"spectral_ratio_check": {"change_pct": 0.1, "limit_pct": 1, "passed": True}},
+    {
+        "distance": {"source": "cameras", "path_m": 741.6},
+        "valid_from_time": {},
+        "valid_until_time": {"seconds": 1},
+    },
 ]
 # InfluxDB refuses a point whose field has another type than before.
 CLASHES = {
@@ -144,7 +151,15 @@ def _live(plant):
     for source in ("cameras", "spectrometers"):
         assert plant.measure(plant.clock.time, source).HasField("extinction")
 
+    # A store that was lost takes plant.yaml's values anew, which the processor's then displace.
+    plant.stop("calibration")
+    state_file(plant.plant.state_dir, "calibration").unlink()
+    with own_state(plant.plant, "calibration", MIGRATIONS) as database:
+        CalibrationStore(database, plant.clock, plant.plant).commission()
+    plant.start("calibration")
+
     store, processor = plant.store(), plant.client()
+    processor.cleaned("Operator", "cameras")
     for values in OTHER_KINDS:
         store.create(Calibration(author="Operator", reason="for the record", **values))
     assert all(list(store.versions(kind)) for kind in KINDS)
@@ -152,6 +167,8 @@ def _live(plant):
     store.approve(store.propose(gain_ratio(1.05, NOON - timedelta(days=1))).id, "Operator")
     processor.start_reprocessing()
     eventually(lambda: processor.reprocessing().finished)
+    store.create(gain_ratio(1.03))
+    processor.confirm("Operator")
     store.propose(gain_ratio(1.06))
     processor.pause("spectrometers", 3600)
 
@@ -183,6 +200,7 @@ def _record(plant):
         ("processor", "ProcessorService.ListDailyMeans", {}),
         ("processor", "ProcessorService.GetReprocessing", {}),
         ("processor", "EstimateService.ListEstimates", {"end_time": iso(NOON)}),
+        ("processor", "CleaningService.ListCleanings", {}),
         ("processor", "FieldService.ListHeliostats", {}),
         ("validator", "ValidatorService.ListAod", {}),
         ("validator", "ValidatorService.ListAodSeries", {}),

@@ -1,6 +1,7 @@
 """The rules and the state machine, kept on disk, and safe to share between threads."""
 
 import json
+import math
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,7 +19,7 @@ from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.alerting_pb2 import Alert, CreateSilenceRequest, Silence
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.errors import LimitError, NotFoundError
-from slantpath.runtime.clock import Clock
+from slantpath.runtime.clock import JUMP_US, Clock
 from slantpath.runtime.config.alert_rules import Rules
 from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.logs import log
@@ -40,6 +41,8 @@ class Engine:
         self._rules = plant.alerting.rules
         self._judge = Judge(plant, self._rules)
         self._lock = threading.Lock()
+        # The clock may have come back while the service was down.
+        self._latest_us: float = math.inf
         instruments = [n for n in ("cameras", "spectrometers") if getattr(plant.instruments, n)]
         self._parts = [*plant.service_names, *instruments]
         gone = set(json.loads(store.memory().get("parts", b"[]"))) - set(self._parts)
@@ -128,7 +131,11 @@ class Engine:
         """Gives the time. What the block changes is stored, or else forgotten."""
         with self._lock:
             try:
-                yield (now_us := self._now_us())
+                now_us = self._now_us()
+                if now_us + JUMP_US < self._latest_us:
+                    self._machine.come_back(now_us, self.store.silences(now_us))
+                self._latest_us = now_us
+                yield now_us
                 self._save(now_us)
             except Exception:
                 self._load()

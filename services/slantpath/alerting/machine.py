@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from slantpath.alerting import states
 from slantpath.alerting.states import Change, OpenAlert, Timing
 from slantpath.alerting.verdicts import Condition, Key, Verdict
-from slantpath.api.times import to_timestamp
+from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.alerting_pb2 import Acknowledgement, Alert, AlertEvent, Silence
 from slantpath.errors import NotFoundError
+from slantpath.runtime.clock import JUMP_US
 from slantpath.runtime.config.alert_rules import Rules
 
 
@@ -38,6 +39,21 @@ class Machine:
             if opened.alert.id > last_known_id:
                 changes = [Change.PENDING]
             self._advance(opened, changes, now_us)
+
+    def come_back(self, now_us: int, unended: Iterable[Silence]) -> None:
+        """After the clock was ahead: what began by it begins now, and what ended by it goes on."""
+        known = {silence.id for silence in self.silences}
+        self.silences += [silence for silence in unended if silence.id not in known]
+        for silence in self.silences:
+            if (ahead_us := to_microseconds(silence.start_time) - now_us) > JUMP_US:
+                silence.start_time.CopyFrom(to_timestamp(now_us))
+                silence.end_time.CopyFrom(
+                    to_timestamp(to_microseconds(silence.end_time) - ahead_us)
+                )
+        self.present_us = min(self.present_us, now_us)
+        for opened in self.open.values():
+            if opened.changed_us > now_us + JUMP_US:
+                opened.changed_us = now_us
 
     def withdraw(self, unwanted: Callable[[Key], bool], why: str, now_us: int) -> None:
         """End the alerts for which no evidence will ever come."""

@@ -1,6 +1,7 @@
 """The Python client of the calibration store."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 
 from slantpath.api.addresses import default_address
 from slantpath.api.channel import Peer
@@ -8,6 +9,7 @@ from slantpath.api.credentials import Credentials
 from slantpath.api.v1 import calibration_pb2 as messages
 from slantpath.api.v1.calibration_pb2 import Assumption, Calibration, Proposal
 from slantpath.api.v1.calibration_pb2_grpc import CalibrationServiceStub
+from slantpath.errors import SlantpathWarning
 
 
 class CalibrationClient(Peer):
@@ -23,9 +25,25 @@ class CalibrationClient(Peer):
         self._stub = CalibrationServiceStub(self.channel)
 
     def create(self, calibration: Calibration, request_id: str = "") -> Calibration:
+        """Store it. A large effect that it has not `confirmed` gives a `SlantpathWarning`."""
         request = messages.CreateCalibrationRequest(calibration=calibration, request_id=request_id)
         with self.calling():
-            return self._stub.CreateCalibration(request).calibration
+            return _warned(self._stub.CreateCalibration(request))
+
+    def preview(self, calibration: Calibration) -> messages.CalibrationEffect:
+        """What storing it would do to the current value."""
+        request = messages.PreviewCalibrationRequest(calibration=calibration)
+        with self.calling():
+            return self._stub.PreviewCalibration(request).effect
+
+    def restore(self, known: Sequence[Calibration]) -> messages.RestoreCalibrationsResponse:
+        """For the processor: give a store that has lost them its versions back."""
+        requests = (
+            messages.RestoreCalibrationsRequest(calibration=each, calibration_count=len(known))
+            for each in known
+        )
+        with self.calling():
+            return self._stub.RestoreCalibrations(requests)
 
     def get(self, version: int) -> Calibration:
         with self.calling():
@@ -48,15 +66,35 @@ class CalibrationClient(Peer):
             yield from page.proposals
 
     def approve(
-        self, proposal_id: int, author: str, reason: str = "", assumed: Assumption | None = None
+        self,
+        proposal_id: int,
+        author: str,
+        reason: str = "",
+        assumed: Assumption | None = None,
+        *,
+        confirmed: bool = False,
     ) -> Calibration:
+        """It warns as `create` does."""
         request = messages.ApproveProposalRequest(
-            id=proposal_id, author=author, reason=reason, assumed=assumed
+            id=proposal_id, author=author, reason=reason, assumed=assumed, confirmed=confirmed
         )
         with self.calling():
-            return self._stub.ApproveProposal(request).calibration
+            return _warned(self._stub.ApproveProposal(request))
 
-    def decline(self, proposal_id: int, author: str) -> Proposal:
-        request = messages.DeclineProposalRequest(id=proposal_id, author=author)
+    def decline(self, proposal_id: int, author: str, *, superseded: bool = False) -> Proposal:
+        request = messages.DeclineProposalRequest(
+            id=proposal_id, author=author, superseded=superseded
+        )
         with self.calling():
             return self._stub.DeclineProposal(request).proposal
+
+
+def _warned(
+    answer: messages.CreateCalibrationResponse | messages.ApproveProposalResponse,
+) -> Calibration:
+    stored = answer.calibration
+    if answer.effect.large and not stored.confirmed:
+        advice = "until it is confirmed or reprocessed with, its values are in doubt"
+        message = f"calibration {stored.version}: {answer.effect.summary}; {advice}"
+        warnings.warn(message, SlantpathWarning, stacklevel=3)
+    return stored

@@ -7,10 +7,19 @@ from slantpath.api.addresses import default_address
 from slantpath.api.credentials import Credentials
 from slantpath.api.streams import OnOutage, StreamingPeer
 from slantpath.api.times import to_timestamp
-from slantpath.api.v1 import estimate_pb2, estimate_pb2_grpc, processor_pb2, processor_pb2_grpc
-from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio
+from slantpath.api.v1 import (
+    cleaning_pb2,
+    cleaning_pb2_grpc,
+    estimate_pb2,
+    estimate_pb2_grpc,
+    processor_pb2,
+    processor_pb2_grpc,
+)
+from slantpath.api.v1.calibration_pb2 import Assumption, Calibration, GainRatio
+from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.api.v1.status_pb2 import UnconfirmedChange, WindowStatus
 
 PAUSE_DEADLINE_S = 600.0
 
@@ -27,6 +36,7 @@ class ProcessorClient(StreamingPeer):
         super().__init__(address, name, credentials)
         self._stub = processor_pb2_grpc.ProcessorServiceStub(self.channel)
         self._estimates = estimate_pb2_grpc.EstimateServiceStub(self.channel)
+        self._cleanings = cleaning_pb2_grpc.CleaningServiceStub(self.channel)
 
     def latest(self, source: str = "", *, include_spectrum: bool = False) -> Measurement:
         """The current value. Raises `NotFoundError`, with the reason, if there is none."""
@@ -136,12 +146,16 @@ class ProcessorClient(StreamingPeer):
         *,
         source: str = "",
         calibration_version: int = 0,
+        keep_distances: bool = False,
+        restore_set_aside: bool = False,
     ) -> processor_pb2.Reprocessing:
         request = processor_pb2.StartReprocessingRequest(
             start_time=to_timestamp(start) if start else None,
             end_time=to_timestamp(end) if end else None,
             source=source,
             calibration_version=calibration_version,
+            keep_distances=keep_distances,
+            restore_set_aside=restore_set_aside,
         )
         with self.calling():
             return self._stub.StartReprocessing(request).reprocessing
@@ -157,3 +171,42 @@ class ProcessorClient(StreamingPeer):
         request = processor_pb2.PauseInstrumentRequest(source=source, duration_s=duration_s)
         with self.calling():
             return self._stub.PauseInstrument(request, timeout=PAUSE_DEADLINE_S)
+
+    def confirm(self, author: str, source: str = "") -> list[UnconfirmedChange]:
+        """Vouch for the changes that have put an instrument's values in doubt, and return them."""
+        request = processor_pb2.ConfirmChangesRequest(source=source, author=author)
+        with self.calling():
+            return list(self._stub.ConfirmChanges(request).confirmed)
+
+    def try_calibration(
+        self, calibration: Calibration, timeout_s: float | None = None
+    ) -> processor_pb2.TryCalibrationResponse:
+        """For the calibration store. Others use `CalibrationClient.preview`."""
+        request = processor_pb2.TryCalibrationRequest(calibration=calibration)
+        with self.calling():
+            return self._stub.TryCalibration(request, timeout=timeout_s)
+
+    def cleaned(
+        self, author: str, source: str = "", window: str = "", time: datetime | None = None
+    ) -> list[Cleaning]:
+        """Record a cleaning: by default of both windows of every instrument, just now."""
+        request = cleaning_pb2.RecordCleaningRequest(
+            source=source, window=window, time=to_timestamp(time) if time else None, author=author
+        )
+        with self.calling():
+            return list(self._cleanings.RecordCleaning(request).cleanings)
+
+    def withdraw_cleaning(self, cleaning_id: int) -> Cleaning:
+        request = cleaning_pb2.WithdrawCleaningRequest(id=cleaning_id)
+        with self.calling():
+            return self._cleanings.WithdrawCleaning(request).cleaning
+
+    def cleanings(self) -> Iterator[Cleaning]:
+        for page in self.pages(self._cleanings.ListCleanings, cleaning_pb2.ListCleaningsRequest()):
+            yield from page.cleanings
+
+    def windows(self) -> list[WindowStatus]:
+        """How dirty each window is taken to be now."""
+        request = cleaning_pb2.ListCleaningsRequest(page_size=1)
+        with self.calling():
+            return list(self._cleanings.ListCleanings(request).windows)

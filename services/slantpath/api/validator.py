@@ -48,8 +48,18 @@ class ValidatorClient(Peer):
             yield from page.values
 
     def series(self) -> list[messages.StoredSeries]:
+        return list(self.listing().series)
+
+    def listing(self) -> messages.ListAodSeriesResponse:
+        """The series, and those that were removed."""
         with self.calling():
-            return list(self._stub.ListAodSeries(messages.ListAodSeriesRequest()).series)
+            return self._stub.ListAodSeries(messages.ListAodSeriesRequest())
+
+    def remove_series(self, source: str, site: str | None = None) -> list[messages.StoredSeries]:
+        """Returns what was removed. With no site, the source must have only one."""
+        request = messages.RemoveAodSeriesRequest(source=source, site=site)
+        with self.calling():
+            return list(self._stub.RemoveAodSeries(request).series)
 
     def download_aod(
         self, start: datetime, end: datetime | None = None, site: str = "", level: float = 0

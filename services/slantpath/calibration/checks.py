@@ -10,6 +10,7 @@ from slantpath.api.message_numbers import numbers_of
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import (
     Calibration,
+    Distance,
     GainRatio,
     Linearity,
     PixelMap,
@@ -20,7 +21,9 @@ from slantpath.errors import InputError
 
 MAX_TEXT_CHARACTERS = 2000
 MAX_TABLE_ROWS = 10_000
-OF_A_WHOLE_INSTRUMENT = {"gain_ratio", "spectral_ratio", "spectral_ratio_check"}
+OF_A_WHOLE_INSTRUMENT = {"gain_ratio", "spectral_ratio", "spectral_ratio_check", "distance"}
+SOURCES = ("cameras", "spectrometers")
+MAX_PATH_M = 20_000
 # The kinds that have a picture, and the bounds of its values.
 PICTURE_BOUNDS = {"dark_frame": (0, 65_535), "flat_field": (0.05, 20)}
 
@@ -38,6 +41,8 @@ def check_calibration(calibration: Calibration) -> None:
     match getattr(calibration, kind):
         case GainRatio() as gain:
             _check_gain_ratio(gain)
+        case Distance():
+            _check_distance(calibration)
         case SpectrometerDark() as dark:
             _check_table(dark, offset_counts=(0, 65_535), counts_per_s=(-65_535, 65_535))
         case Linearity() as table:
@@ -74,6 +79,16 @@ def _check_gain_ratio(gain: GainRatio) -> None:
     _require_between("ratio_uncertainty", gain.ratio_uncertainty, 0, gain.ratio / 2)
     _require_between("near_exposure_ms", gain.near_exposure_ms, 0.001, 10_000)
     _require_between("far_exposure_ms", gain.far_exposure_ms, 0.001, 10_000)
+
+
+def _check_distance(calibration: Calibration) -> None:
+    distance = calibration.distance
+    if distance.source not in SOURCES:
+        raise InputError(f"source must be {' or '.join(SOURCES)}, not {distance.source!r}")
+    _require_between("path_m", distance.path_m, 1, MAX_PATH_M)
+    _require_between("recorded_path_m", distance.recorded_path_m, 0, MAX_PATH_M)
+    if not calibration.HasField("valid_until_time"):
+        raise InputError("a distance corrects the past, so give its period an end")
 
 
 def _check_table(table: Message, rising: str = "", **bounds: tuple[float, float]) -> None:

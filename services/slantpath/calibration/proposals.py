@@ -3,7 +3,7 @@
 from sqlite3 import Connection, Row
 
 from slantpath.api.calibration_values import kind_of
-from slantpath.api.v1.calibration_pb2 import Assumption, Calibration, Proposal
+from slantpath.api.v1.calibration_pb2 import ApproveProposalRequest, Calibration, Proposal
 from slantpath.calibration.checks import require_text
 from slantpath.calibration.store import CalibrationStore, supersede_proposals
 from slantpath.errors import InputError, NotFoundError, StateError
@@ -37,29 +37,40 @@ class Proposals:
         )
         return [_proposal(row) for row in self._database.query(sql, [after, include_closed, limit])]
 
-    def approve(
-        self, proposal_id: int, author: str, reason: str, assumed: Assumption | None
-    ) -> Calibration:
+    def approved_draft(self, request: ApproveProposalRequest) -> Calibration:
+        """What this approval would store."""
+        found = self._database.query("SELECT * FROM proposals WHERE id = ?", [request.id])
+        draft = _pending(found, request.id).calibration
+        draft.author, draft.reason = request.author, request.reason or draft.reason
+        draft.confirmed = request.confirmed
+        if request.HasField("assumed"):
+            assume(draft.gain_ratio, request.assumed)
+        return draft
+
+    def approve(self, proposal_id: int, draft: Calibration, above: int) -> Calibration:
         with self._database.transaction() as connection:
-            draft = _pending(connection, proposal_id).calibration
-            draft.author, draft.reason = author, reason or draft.reason
-            if assumed is not None:
-                assume(draft.gain_ratio, assumed)
-            stored = self._store.append(connection, draft)
-            _close(connection, proposal_id, "approved", author, stored.version)
+            _require_pending(connection, proposal_id)
+            stored = self._store.append(connection, draft, above=above)
+            _close(connection, proposal_id, "approved", draft.author, stored.version)
         return stored
 
-    def decline(self, proposal_id: int, author: str) -> Proposal:
+    def decline(self, proposal_id: int, author: str, superseded: bool) -> Proposal:
         require_text("author", author)
         with self._database.transaction() as connection:
-            _pending(connection, proposal_id)
-            return _close(connection, proposal_id, "declined", author)
+            _require_pending(connection, proposal_id)
+            state = "superseded" if superseded else "declined"
+            return _close(connection, proposal_id, state, author)
 
 
-def _pending(connection: Connection, proposal_id: int) -> Proposal:
-    row = connection.execute("SELECT * FROM proposals WHERE id = ?", [proposal_id]).fetchone()
-    if row is None:
+def _require_pending(connection: Connection, proposal_id: int) -> None:
+    found = connection.execute("SELECT * FROM proposals WHERE id = ?", [proposal_id])
+    _pending(found.fetchall(), proposal_id)
+
+
+def _pending(found: list[Row], proposal_id: int) -> Proposal:
+    if not found:
         raise NotFoundError(f"there is no proposal {proposal_id}")
+    (row,) = found
     if row["state"] != "pending":
         raise StateError(f"proposal {proposal_id} is {row['state']}, not pending")
     return _proposal(row)

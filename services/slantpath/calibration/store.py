@@ -8,10 +8,17 @@ from slantpath.api.calibration_values import KINDS, kind_of, split_picture
 from slantpath.api.message_numbers import numbers_of
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
-from slantpath.calibration.checks import OF_A_WHOLE_INSTRUMENT, check_calibration
+from slantpath.calibration.checks import check_calibration
 from slantpath.errors import InputError, NotFoundError
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import InitialCalibrations
+from slantpath.runtime.config.plant import Plant
+from slantpath.runtime.initial_calibrations import (
+    can_stand,
+    devices_simulated,
+    initial_drafts,
+    refused_drafts,
+    setting_of,
+)
 from slantpath.storage.database import Database
 from slantpath.storage.points import Feed, Fields, Point
 
@@ -19,30 +26,38 @@ MIGRATIONS = Path(__file__).with_name("migrations")
 
 
 class CalibrationStore:
-    def __init__(self, database: Database, clock: Clock) -> None:
+    def __init__(self, database: Database, clock: Clock, plant: Plant) -> None:
         self._database = database
         self._clock = clock
+        self._plant = plant
+        self._judged: tuple[int, str | None] | None = None
 
-    def create(self, draft: Calibration, request_id: str = "") -> Calibration:
+    @property
+    def newest_version(self) -> int:
+        return self._database.value("SELECT max(sequence) FROM calibrations") or 0
+
+    def create(self, draft: Calibration, request_id: str = "", above: int = 0) -> Calibration:
+        """`above` is a version that was issued, though this file may not know of it."""
         with self._database.transaction() as connection:
             repeated = "SELECT * FROM calibrations WHERE request_id = ?"
             if earlier := connection.execute(repeated, [request_id]).fetchone():
-                return _calibration(earlier)
-            return self.append(connection, draft, request_id)
+                return calibration_of(earlier)
+            return self.append(connection, draft, request_id, above)
 
     def append(
-        self, connection: Connection, draft: Calibration, request_id: str = ""
+        self, connection: Connection, draft: Calibration, request_id: str = "", above: int = 0
     ) -> Calibration:
         """Store a calibration as part of a larger transaction."""
         row = connection.execute(
-            "INSERT INTO calibrations VALUES (NULL, ?, ?, ?, ?) RETURNING sequence, message",
-            [kind_of(draft), request_id or None, *split_picture(self.stamped(draft))],
+            "INSERT INTO calibrations SELECT max(coalesce(max(seq), 0), ?) + 1, ?, ?, ?, ?"
+            " FROM sqlite_sequence WHERE name = 'calibrations' RETURNING sequence, message",
+            [above, kind_of(draft), request_id or None, *split_picture(self.stamped(draft))],
         ).fetchone()
         supersede_proposals(connection, kind_of(draft))
-        return _calibration(row)
+        return calibration_of(row)
 
     def stamped(self, draft: Calibration) -> Calibration:
-        """A checked copy, with the times that the store sets."""
+        """A checked copy, with all that the store sets but the version."""
         calibration = Calibration()
         calibration.CopyFrom(draft)
         calibration.version = 0
@@ -50,13 +65,14 @@ class CalibrationStore:
         if not draft.HasField("valid_from_time"):
             calibration.valid_from_time.CopyFrom(calibration.create_time)
         check_calibration(calibration)
+        calibration.simulated = any(devices_simulated(self._plant, calibration))
         return calibration
 
     def get(self, version: int) -> Calibration:
         rows = self._database.query("SELECT * FROM calibrations WHERE sequence = ?", [version])
         if not rows:
             raise NotFoundError(f"there is no calibration with version {version}")
-        calibration = _calibration(rows[0])
+        calibration = calibration_of(rows[0])
         if calibration.HasField("picture"):
             calibration.picture.values = rows[0]["picture_values"]
         return calibration
@@ -69,27 +85,50 @@ class CalibrationStore:
             " ORDER BY sequence LIMIT ?",
             [after, kind, limit],
         )
-        return [_calibration(row) for row in rows]
+        return [calibration_of(row) for row in rows]
 
-    def commission(self, initial: InitialCalibrations) -> None:
-        """Store the values of `plant.yaml`, for each kind of which there is no version yet."""
-        stored = {(kind_of(each), each.device) for each in self.versions()}
-        for kind, given in initial.model_dump(exclude_none=True).items():
-            by_device = {"": given} if kind in OF_A_WHOLE_INSTRUMENT else given
-            for device, values in by_device.items():
-                if (kind, device) not in stored:
-                    self._commission(kind, device, values)
+    def uncommissioned(self) -> list[Calibration]:
+        """The values of `plant.yaml` for each kind and device that has no version yet."""
+        usable = [each for each in self.versions() if can_stand(self._plant, each)]
+        stored = {(kind_of(each), each.device) for each in usable}
+        return [each for each in self._initial() if (kind_of(each), each.device) not in stored]
 
-    def _commission(self, kind: str, device: str, values: Any) -> None:
-        signed: dict[str, Any] = {"author": "plant.yaml", "reason": "initial calibration"}
-        draft = Calibration(
-            device=device, valid_from_time=to_timestamp(0), **signed, **{kind: values}
-        )
-        try:
-            self.create(draft)
-        except InputError as error:
-            key = ".".join(filter(None, ("initial_calibrations", kind, device)))
-            raise InputError(f"{key}: {error}") from error
+    def commission(self) -> None:
+        for draft in self.uncommissioned():
+            try:
+                self.create(draft)
+            except InputError as error:
+                raise InputError(f"{setting_of(draft)}: {error}") from error
+
+    def initial_problem(self) -> str | None:
+        """What `plant.yaml` gives in vain, so that whoever wrote it is not misled."""
+        if self._judged is None or self._judged[0] != self.newest_version:
+            newest, versions = self.newest_version, self.versions()
+            ignored = [_ignored(draft, versions) for draft in self._initial()]
+            problems = filter(None, [refused_drafts(self._plant), *ignored])
+            self._judged = newest, "; ".join(problems) or None
+        return self._judged[1]
+
+    def _initial(self) -> list[Calibration]:
+        return [each for each in initial_drafts(self._plant) if can_stand(self._plant, each)]
+
+
+def _ignored(draft: Calibration, versions: list[Calibration]) -> str | None:
+    alike = [c for c in versions if (kind_of(c), c.device) == (kind_of(draft), draft.device)]
+    if not alike or _values(draft) in map(_values, alike):
+        return None
+    given, newest = draft.gain_ratio.ratio, alike[-1]
+    ratios = f" (K = {given:g}, and there {newest.gain_ratio.ratio:g})" if given else ""
+    return (
+        f"{setting_of(draft)} differs from the store{ratios}, and is ignored: version "
+        f"{newest.version} stands; store the new values with `slantpath calibration`, or delete "
+        "them from plant.yaml"
+    )
+
+
+def _values(calibration: Calibration) -> Any:
+    values = getattr(calibration, kind_of(calibration))
+    return numbers_of(values) if calibration.HasField("gain_ratio") else values
 
 
 def supersede_proposals(connection: Connection, kind: str) -> None:
@@ -98,14 +137,14 @@ def supersede_proposals(connection: Connection, kind: str) -> None:
     connection.execute(sql, [kind])
 
 
-def _calibration(row: Row) -> Calibration:
+def calibration_of(row: Row) -> Calibration:
     calibration = Calibration.FromString(row["message"])
     calibration.version = row["sequence"]
     return calibration
 
 
 def _points(row: Row) -> list[Point]:
-    calibration = _calibration(row)
+    calibration = calibration_of(row)
     fields: Fields = {
         "version": calibration.version,
         "author": calibration.author,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from slantpath.cli.output import json_option, print_json, print_table
+from slantpath.cli.output import json_option, print_json, print_table, warn
 from slantpath.cli.paths import INPUT
 
 
@@ -15,6 +15,7 @@ from slantpath.cli.paths import INPUT
 def config(file: Path | None, demo: bool, as_json: bool) -> None:
     """Check the plant.yaml FILE, and list its services."""
     from slantpath.runtime.config.loading import DEMO_PLANT, load_plant
+    from slantpath.runtime.initial_calibrations import refused_drafts
 
     if demo == (file is not None) or (demo and as_json):
         raise click.UsageError("give a FILE to check, or --demo alone")
@@ -22,6 +23,8 @@ def config(file: Path | None, demo: bool, as_json: bool) -> None:
         click.echo(DEMO_PLANT.read_bytes(), nl=False)
         return
     plant = load_plant(file)
+    if refused := refused_drafts(plant):
+        warn(refused)
     addresses = {name: plant.address_of(name) for name in plant.service_names}
     if as_json:
         print_json({"plant": plant.name, "addresses": addresses})

@@ -27,6 +27,7 @@ def as_json(estimate: Estimate) -> dict[str, Any]:
                 "uncertainty_pct": source.uncertainty_pct,
                 "weight": source.weight,
                 "calibration_version": source.calibration_version or None,
+                "site": source.site or None,
             }
             for source in estimate.sources
         ],
@@ -37,16 +38,19 @@ def as_json(estimate: Estimate) -> dict[str, Any]:
         },
         "dni_w_per_m2": estimate.dni_w_per_m2 if estimate.HasField("dni_w_per_m2") else None,
         "flags": list(estimate.flags),
+        "doubts": list(estimate.doubts),
+        "superseded": estimate.superseded,
         "simulated": estimate.simulated,
         "sequence": estimate.sequence,
     }
 
 
 def as_row(estimate: Estimate) -> list[str]:
-    names = " + ".join(source.name for source in estimate.sources)
+    names = " + ".join(s.name + f" at {s.site}" * bool(s.site) for s in estimate.sources)
     origin = names if estimate.level in ("instruments", names) else f"{estimate.level} ({names})"
     notes = ["simulated"] * estimate.simulated
-    notes += [f"from {origin}, {_age(estimate.age_s)} old", *estimate.flags]
+    notes += [f"from {origin}, {_age(estimate.age_s)} old", *estimate.flags, *estimate.doubts]
+    notes += ["superseded"] * estimate.superseded
     time = iso(estimate.time)[:19] + "Z"
     return [time, BEST, *value_cells(estimate.extinction), f"{estimate.path_m:g}", "; ".join(notes)]
 

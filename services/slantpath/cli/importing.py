@@ -4,10 +4,9 @@ from pathlib import Path
 
 import click
 
-from slantpath.api.times import to_datetime
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.aod_series_view import described, imported_rows, print_series
-from slantpath.cli.options import address_option
+from slantpath.cli.aod_series_view import imported_rows, print_series, stored_rows, warn_of_left_out
+from slantpath.cli.options import address_option, goes_to_subcommand
 from slantpath.cli.output import json_option
 from slantpath.cli.paths import INPUT
 from slantpath.formats.intake import Upload
@@ -32,22 +31,31 @@ def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) 
     print_series(imported_rows(imported), as_json)
 
 
-@click.command()
+@click.group(invoke_without_command=True)
 @address_option("validator")
 @json_option
-def sources(address: str, as_json: bool) -> None:
-    """List the AOD series that a running validator holds."""
+@click.pass_context
+def sources(context: click.Context, address: str, as_json: bool) -> None:
+    """List the AOD series that a running validator holds, or remove one."""
+    if goes_to_subcommand(context):
+        return
     with ValidatorClient(address) as validator:
         stored = validator.series()
-    rows = [
-        {
-            **described(series.key, series.value_count),
-            "first_date": to_datetime(series.first_time).date().isoformat(),
-            "last_date": to_datetime(series.last_time).date().isoformat(),
-            "simulated": series.simulated,
-        }
-        for series in stored
-    ]
-    print_series(rows, as_json)
-    if not (rows or as_json):
+    print_series(stored_rows(stored), as_json)
+    warn_of_left_out(stored)
+    if not (stored or as_json):
         click.echo("The validator has no AOD yet; give it some with `slantpath import`.")
+
+
+@sources.command()
+@click.argument("source")
+@click.option("--site", metavar="NAME", help="Which of its sites, if it has several.")
+@address_option("validator")
+@json_option
+def remove(source: str, site: str | None, address: str, as_json: bool) -> None:
+    """Remove the series of SOURCE, with what was made of it. Importing it brings it back."""
+    with ValidatorClient(address) as validator:
+        removed = validator.remove_series(source, site)
+    if not as_json:
+        click.echo("Removed:")
+    print_series(stored_rows(removed), as_json)

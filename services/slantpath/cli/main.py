@@ -22,6 +22,7 @@ SECTIONS = {
         "health": "health:health",
         "backup": "backup:backup",
         "restore": "backup:restore",
+        "adopt": "adopt:adopt",
         "grafana": "grafana:grafana",
     },
     "Ask a running plant": {
@@ -37,6 +38,8 @@ SECTIONS = {
     "Look after the instruments": {
         "calibration": "calibration:calibration",
         "reprocess": "reprocess:reprocess",
+        "confirm": "confirm:confirm",
+        "cleaned": "cleaned:cleaned",
         "pause": "pause:pause",
         "snapshot": "snapshot:snapshot",
     },

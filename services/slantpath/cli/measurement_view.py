@@ -6,6 +6,7 @@ import click
 
 from slantpath.api.times import iso
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
+from slantpath.cli.output import plain
 
 HEADERS = ["Time (UTC)", "Source", "Extinction (%)", "Coefficient (1/km)", "Path (m)", "Notes"]
 STREAM_WIDTHS = [20, 13, 15, 18, 8, 0]
@@ -24,6 +25,8 @@ def as_json(measurement: Measurement) -> dict[str, Any]:
         "band_nm": [measurement.band.min_nm, measurement.band.max_nm],
         "calibration_version": measurement.calibration_version or None,
         "flags": list(measurement.flags),
+        "doubt": plain(measurement.doubt) if measurement.HasField("doubt") else None,
+        "soiling_pct": measurement.soiling_pct if measurement.HasField("soiling_pct") else None,
         "rejection": None if accepted else rejection,
         "simulated": measurement.simulated,
         "sequence": measurement.sequence,
@@ -33,6 +36,9 @@ def as_json(measurement: Measurement) -> dict[str, Any]:
 
 def as_row(measurement: Measurement) -> list[str]:
     notes = ["simulated"] * measurement.simulated + list(measurement.flags)
+    if measurement.HasField("doubt"):
+        without_pct = measurement.doubt.without_change.extinction_pct
+        notes.append(f"{without_pct:.2f} % without {measurement.doubt.cause}")
     if measurement.replaces_sequence:
         notes.append(f"reprocessed with calibration {measurement.calibration_version}")
     if measurement.HasField("extinction"):

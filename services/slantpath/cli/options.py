@@ -61,3 +61,11 @@ def period_options(command: Command) -> Command:
     start = click.option("--start", type=Time(), help="From this date or time on, in UTC.")
     end = click.option("--end", type=Time(), help="Up to but not including this date or time.")
     return start(end(command))
+
+
+def goes_to_subcommand(ctx: click.Context) -> bool:
+    """For a group that is a command too, whose options a subcommand would not get."""
+    given = (ctx.get_parameter_source(str(each.name)) for each in ctx.command.params)
+    if ctx.invoked_subcommand and ParameterSource.COMMANDLINE in given:
+        raise click.UsageError(f"put the options after `{ctx.invoked_subcommand}`")
+    return bool(ctx.invoked_subcommand)

@@ -27,6 +27,16 @@ PATIENCE_S = 60
     metavar="VERSION",
     help="Use this calibration. By default, whichever is valid at each reading's time.",
 )
+@click.option(
+    "--keep-distances",
+    is_flag=True,
+    help="A distance that has changed in plant.yaml was no mistake: a unit was moved.",
+)
+@click.option(
+    "--restore-set-aside",
+    is_flag=True,
+    help="Take back readings that were set aside as from the future.",
+)
 @click.option("--status", is_flag=True, help="Start nothing, and tell how far the latest has come.")
 @address_option("processor")
 @json_option
@@ -35,11 +45,13 @@ def reprocess(
     end: datetime | None,
     source: str,
     version: int,
+    keep_distances: bool,
+    restore_set_aside: bool,
     status: bool,
     address: str,
     as_json: bool,
 ) -> None:
-    """Correct past results with newer calibrations. The earlier results stay readable.
+    """Correct past results with new calibrations or distances. The earlier results stay readable.
 
     The processor does the work, and goes on with it if this command or the processor is stopped.
     """
@@ -48,7 +60,12 @@ def reprocess(
             job = processor.reprocessing()
         else:
             job = processor.start_reprocessing(
-                start, end, source=source, calibration_version=version
+                start,
+                end,
+                source=source,
+                calibration_version=version,
+                keep_distances=keep_distances,
+                restore_set_aside=restore_set_aside,
             )
             job = follow(processor, job)
     if as_json:
@@ -84,4 +101,4 @@ def summary(job: Reprocessing) -> str:
         text += " The processor goes on; `slantpath reprocess --status` tells how far it is."
     elif not job.changed_count and job.total_count > job.unfit_count + job.expired_count:
         text += " To apply a calibration outside its own period, give --version."
-    return text
+    return "\n".join([*job.notes, text])

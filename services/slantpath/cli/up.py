@@ -73,9 +73,10 @@ def _check_before_starting(plant: "Plant", services: list[str]) -> None:
     """Refuse once, here, what every service would otherwise refuse for itself."""
     from slantpath.runtime.access import Access
     from slantpath.runtime.host import require_free_port
-    from slantpath.storage.state import refuse_newer_state
+    from slantpath.storage.state import refuse_foreign_state, refuse_newer_state
 
     refuse_newer_state(plant.state_dir, services)
+    refuse_foreign_state(plant)
     Access(plant)
     if plant.influxdb:
         plant.influxdb.authorization()

@@ -13,6 +13,8 @@ FRESH = "time > now() - ${stale_after} AND time <= now()"
 EVER = "time <= now()"
 ONE_KM = "range = '01000'"
 WITHDRAWABLE = {
+    "aod",
+    "modelled_extinction",
     "extinction",
     "spectrum",
     "spectral_causes",

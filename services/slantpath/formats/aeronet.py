@@ -7,7 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slantpath.errors import InputError, LimitError
-from slantpath.formats.aod_series import MAX_AOD, AodSeries, Period, period_means, utc_index
+from slantpath.formats.aod_series import (
+    MAX_AOD,
+    AodSeries,
+    Period,
+    period_means,
+    place_of,
+    utc_index,
+)
 from slantpath.formats.column import Column
 from slantpath.formats.dates import TimeArray
 from slantpath.formats.intake import WrongKindError
@@ -23,6 +30,7 @@ _CHANNEL = re.compile(r"ao[dt]_([1-9]\d{2,3})(?:nm)?")
 _SDA_AOD = "total_aod_500nm[tau_a]"
 _SDA_ALPHA = "angstrom_exponent(ae)-total_500nm[alpha]"
 SITES = ("aeronet_site", "aeronet_site_name")
+_PLACE = [(f"site_{name}(degrees)", f"{name}(degrees)") for name in ("latitude", "longitude")]
 FILLS = (-999, -9999)
 _TITLE_LINE = re.compile(
     rb"(?i)aeronet (data download|version)|version 3:|the following data|contact:|no data\b"
@@ -48,9 +56,10 @@ def read(table: Table) -> list[AodSeries]:
     date = next(filter(DATE.fullmatch, table.names), "month")
     period: Period = "month" if date == "month" else "day"
     site_column = [name for name in SITES if name in table.names][:1]
+    place_columns = [name for spellings in _PLACE for name in spellings if name in table.names]
     # Some SDA headers end with one name for all the wavelengths that went into a row.
     open_ended = is_sda and "wavelength" in table.names[-1]
-    columns = table.columns([date, *quantities, *site_column], open_ended)
+    columns = table.columns([date, *quantities, *site_column, *place_columns], open_ended)
 
     times = columns[date].times()
     values = np.array([_values(columns[name]) for name in quantities])
@@ -69,7 +78,9 @@ def read(table: Table) -> list[AodSeries]:
         else:
             law = fit_angstrom(means.T, np.array(wavelengths_nm, dtype=np.float64))
         tables = _valid_periods(starts, law, dict(zip(wavelengths_nm, means, strict=False)))
-        series.append(AodSeries(SOURCE, site, period, level, product, *tables))
+        cells = [columns[name].cell(rows[-1]) for name in place_columns]
+        place = place_of(*cells) if len(cells) == 2 else _place_in_title(table)
+        series.append(AodSeries(SOURCE, site, period, level, product, *tables, place_deg=place))
     return series
 
 
@@ -131,6 +142,12 @@ def _site_in_title(table: Table) -> str:
     raise InputError(
         f"{table.file}: names no site; keep the lines that AERONET puts above the header"
     )
+
+
+def _place_in_title(table: Table) -> tuple[float, float] | None:
+    title = " ".join(table.title_lines)
+    north, east = (re.search(rf"\b{word}=(-?\d+\.?\d*)", title) for word in ("lat", "long"))
+    return place_of(north[1], east[1]) if north and east else None
 
 
 def _level(table: Table) -> float | None:

@@ -156,6 +156,7 @@ def _join(found: list[_Found]) -> list[AodSeries]:
             joined.append(
                 replace(
                     parts[0],
+                    place_deg=next(filter(None, (s.place_deg for _, s in found)), None),
                     aod550=aod550[keep].sort_index(),
                     angstrom_alpha=alpha[keep].sort_index(),
                     channels=channels[keep].sort_index(),

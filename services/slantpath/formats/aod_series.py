@@ -37,6 +37,19 @@ class AodSeries:
     angstrom_alpha: "pd.Series[float]"
     channels: pd.DataFrame
     simulated: bool = False
+    place_deg: tuple[float, float] | None = None
+    """Latitude and longitude, where the file gives them beside a site that is only a name."""
+
+
+def place_of(latitude: str, longitude: str) -> tuple[float, float] | None:
+    """None for cells that hold no place: they are no reason to refuse the AOD beside them."""
+    try:
+        north, east = (
+            float(c.replace(",", ".").replace("−", "-").rstrip("° ")) for c in (latitude, longitude)
+        )
+    except ValueError:
+        return None
+    return (north, east - 360 * (east > 180)) if abs(north) <= 90 and -180 <= east <= 360 else None
 
 
 def mean_series(

@@ -1,5 +1,7 @@
 """A plain table `time,aod550`, at any cadence."""
 
+import re
+from dataclasses import replace
 from pathlib import PureWindowsPath
 
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 
 from slantpath.errors import LimitError
 from slantpath.formats import plain_table
-from slantpath.formats.aod_series import MAX_AOD, MIN_AOD, AodSeries, Period, mean_series
+from slantpath.formats.aod_series import MAX_AOD, MIN_AOD, AodSeries, Period, mean_series, place_of
 from slantpath.formats.headings import found, plain_number
 from slantpath.formats.intake import SHEET
 from slantpath.formats.table import Table
@@ -19,6 +21,10 @@ _AOD = {"aod550": plain_table.AOD550}
 _OPTIONAL = plain_table.labels("source", "site", "simulated") | {
     "angstrom_alpha": plain_number("[aå]ngstr[oö]m_(alpha|exponent)")
 }
+_PLACE = [
+    re.compile(rf"(site[ _])?({name})[\W_]*(deg(rees)?)?[\W_]*({side})?\W*")
+    for name, side in (("lat|latitude", "n|north"), ("lon|lng|long|longitude", "e|east"))
+]
 
 
 def is_header(names: list[str]) -> bool:
@@ -30,7 +36,9 @@ def read(table: Table) -> list[AodSeries]:
     table = table.named(plain_table.TIMES | _AOD | _OPTIONAL)
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
-    columns = table.columns([*time_names, "aod550", *optional])
+    place = [name for spelling in _PLACE for name in filter(spelling.fullmatch, table.names)]
+    place = place if len(set(place)) == len(place) == 2 else []
+    columns = table.columns([*time_names, "aod550", *optional, *place])
     aod550 = columns["aod550"].numbers(MIN_AOD, MAX_AOD, plain_table.FILLS, ungrouped=True)
     rows = pd.DataFrame(
         {
@@ -52,7 +60,15 @@ def read(table: Table) -> list[AodSeries]:
     if groups.ngroups > MAX_SERIES:
         raise LimitError(f"{table.file}: holds more than {MAX_SERIES} sources and sites; split it")
     time_column = columns[time_names[0]]
-    return [_series(table.file, each, time_column.cell(each.index[0])) for _, each in groups]
+    return [
+        replace(
+            _series(table.file, each, time_column.cell(each.index[0])),
+            place_deg=place_of(*(columns[name].cell(each.index[0]) for name in place))
+            if place
+            else None,
+        )
+        for _, each in groups
+    ]
 
 
 def _series(file: str, rows: pd.DataFrame, first_time: str) -> AodSeries:

@@ -11,7 +11,7 @@ from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.formats.csv_text import plain_text
 
 VALUES = [field.name for field in Extinction.DESCRIPTOR.fields]
-LEVELS = [field.name for field in TargetLevels.DESCRIPTOR.fields if field.message_type is None]
+LEVELS = [field.name for field in TargetLevels.DESCRIPTOR.fields if field.type != field.TYPE_STRING]
 WEATHER = [f.name for f in Weather.DESCRIPTOR.fields if f.name not in ("time", "simulated")]
 COLUMNS = [
     "time",

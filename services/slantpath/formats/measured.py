@@ -51,6 +51,8 @@ def read_measured(upload: Upload) -> MeasuredFile:
     table = table.named(plain_table.TIMES | {_VALUE: plain_table.EXTINCTION} | _OPTIONAL)
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
+    # Only in Slantpath's own export is it known what the flags mean.
+    optional += ["flags"] * ({"flags", "rejection_detail"} <= set(table.names))
     columns = table.columns([*time_names, _VALUE, *optional])
     times = plain_table.row_times(table, columns)
     values = columns[_VALUE].numbers(_MIN_PCT, 100, plain_table.FILLS, ungrouped=True)
@@ -58,6 +60,9 @@ def read_measured(upload: Upload) -> MeasuredFile:
     accepted = np.ones(len(values), dtype=bool)
     if "rejection" in columns:
         accepted = plain_table.row_labels(columns["rejection"]) == ""
+    if "flags" in columns:
+        texts, codes = columns["flags"].labels()
+        accepted &= ~np.array(["doubtful" in text.split() for text in texts])[codes]
     rows = np.flatnonzero(accepted & ~np.isnan(values))
     if not rows.size:
         raise NoDataError(f"{table.file}: has no accepted {_VALUE}; export another period")

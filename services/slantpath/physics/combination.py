@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.broadband import Curve, at_range
+from slantpath.physics.broadband import RANGES_M, Curve, at_range
+from slantpath.physics.extinction import COVERAGE_FACTOR
 
-COVERAGE_FACTOR = 1.96
 # A prior counts as this many days of the site's own. Errors last for days, so hours do not count.
 PRIOR_DAYS = 3
 SAMPLES_IN_A_DAY = 6
@@ -29,9 +29,19 @@ def combine(curves: Sequence[Curve], path_m: float, max_deviations: float) -> Co
     mean = Curve(weights @ per_km, np.sqrt(weights**2 @ own**2), weights @ shared)
     apart = np.subtract.outer(values, values) / np.sqrt(np.add.outer(variances, variances))
     if disagree := bool(apart.max() > max_deviations):
-        reach = np.abs(per_km - mean.per_km) / COVERAGE_FACTOR + own
-        mean = mean._replace(own_deviation=reach.max(axis=0))
+        mean = holding(mean, curves)
     return Combined(mean, weights, disagree)
+
+
+def holding(curve: Curve, others: Sequence[Curve]) -> Curve:
+    """Widened until its 95 % interval holds each of theirs, as a coefficient and as a loss."""
+    ranges_km, deviation = RANGES_M / 1000, curve.own_deviation
+    for other in others:
+        above = curve.per_km - other.per_km
+        as_loss = np.expm1(np.clip(above * ranges_km, 0, 50)) / ranges_km
+        reach = np.maximum(np.abs(above), as_loss) / COVERAGE_FACTOR
+        deviation = np.maximum(deviation, reach + other.own_deviation * (1 + as_loss * ranges_km))
+    return curve._replace(own_deviation=deviation)
 
 
 class Skill(NamedTuple):

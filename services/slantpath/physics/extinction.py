@@ -1,11 +1,15 @@
 """Beer–Lambert extinction and its uncertainty (Ballestrín et al. 2018, eqs. 1–6)."""
 
 import math
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
 from slantpath.physics.arrays import Floats
+
+# How much the air's coefficient changes in an hour, as a share. It grows as the root of the time.
+DRIFT_SHARE = 0.15
+COVERAGE_FACTOR = 1.96
 
 
 class Uncertain(NamedTuple, Generic[Floats]):
@@ -15,13 +19,18 @@ class Uncertain(NamedTuple, Generic[Floats]):
     deviation: Floats
 
 
+def drift_share(age_s: Floats) -> Floats:
+    share: Floats = DRIFT_SHARE * np.sqrt(np.abs(age_s) / 3600)
+    return share
+
+
 def contrast(white: Uncertain[Floats], black: Uncertain[Floats]) -> Uncertain[Floats]:
     """White minus black, which is free of the sensor's bias and of airlight."""
     return Uncertain(white.value - black.value, np.hypot(white.deviation, black.deviation))
 
 
 def transmittance(
-    near: Uncertain[Floats], far: Uncertain[Floats], gain_ratio: Uncertain[float]
+    near: Uncertain[Floats], far: Uncertain[Floats], gain_ratio: Uncertain[Any]
 ) -> Uncertain[Floats]:
     """Transmittance of the air between two cameras that see these contrasts."""
     value = gain_ratio.value * far.value / near.value
@@ -32,6 +41,26 @@ def transmittance(
         + np.square(gain_ratio.deviation / gain_ratio.value)
     )
     return Uncertain(value, value * np.sqrt(relative_variance))
+
+
+def through_dirt(ratio: Uncertain[Any], dirt: Uncertain[Any] | None) -> Uncertain[Any]:
+    """The gain ratio that makes up for windows whose dirt adds this optical depth."""
+    if dirt is None:
+        return ratio
+    factor = np.exp(dirt.value)
+    return Uncertain(
+        ratio.value * factor, np.hypot(ratio.deviation, ratio.value * dirt.deviation) * factor
+    )
+
+
+def pct_of_depth(depth: Floats) -> Floats:
+    lost_pct: Floats = -100 * np.expm1(-depth)
+    return lost_pct
+
+
+def depth_of_pct(lost_pct: float) -> float:
+    """It stays finite where all light is lost."""
+    return -math.log(max(1 - lost_pct / 100, 1e-6))
 
 
 def extinction_pct(transmitted: Uncertain[Floats]) -> Uncertain[Floats]:
@@ -50,8 +79,8 @@ def coefficient_per_km(
 
 
 def per_km_of(lost_pct: float, path_m: float) -> float:
-    """The coefficient of a path that loses this much. It stays finite where all light is lost."""
-    return -math.log(max(1 - lost_pct / 100, 1e-6)) / (path_m / 1000)
+    """The coefficient of a path that loses this much."""
+    return depth_of_pct(lost_pct) / (path_m / 1000)
 
 
 def visual_range_km(coefficient_per_km: float) -> float | None:

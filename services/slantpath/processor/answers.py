@@ -10,6 +10,7 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import NotFoundError
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.pauses import Pauses
+from slantpath.processor.records import Reason
 from slantpath.processor.schedule import LEAD
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.config.plant import Plant
@@ -86,7 +87,13 @@ class Latest:
         return self._journal.went_on_past(measurement, to_microseconds(now + LEAD))
 
     def _why_not(self, source: str, accepted: Measurement | None) -> str:
-        last = self._journal.newest(Selection(source, include_rejected=True))
+        everything, now_us = (
+            Selection(source, include_rejected=True),
+            to_microseconds(self._clock.now()),
+        )
+        last = self._journal.newest(everything)
+        if last and last.rejection.reason == Reason.CLOCK_AHEAD:
+            last = self._journal.newest(everything, now_us)
         if not is_daylight(self._plant, self._clock.now()):
             cause = f"the {source} rest at night"
         elif until := self._pauses.until(source):

@@ -1,8 +1,8 @@
-"""The processor's copy of the calibration store, which it goes on using while that is down."""
+"""Which calibrations hold for a reading, and the processor's copy of the store that has them."""
 
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import lru_cache
 
@@ -10,10 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.api.calibration import CalibrationClient
-from slantpath.api.calibration_values import is_valid_at, kind_of, split_picture
+from slantpath.api.calibration_values import is_valid_at, kind_of, source_of, split_picture
 from slantpath.api.times import to_microseconds
-from slantpath.api.v1.calibration_pb2 import Calibration
+from slantpath.api.v1.calibration_pb2 import Calibration, Distance, RestoreCalibrationsResponse
 from slantpath.errors import NotFoundError
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import Uncertain, depth_of_pct
+from slantpath.physics.soiling import Soiling
+from slantpath.processor.records import Entry, Reading, Result
 from slantpath.storage.database import Database
 
 REFRESH_EVERY_S = 1.0
@@ -21,45 +25,118 @@ REFRESH_EVERY_S = 1.0
 
 @dataclass(frozen=True)
 class Calibrations:
-    """The versions at one moment, the lowest first."""
+    """The versions at one moment, the lowest first, and what was known of the windows."""
 
     versions: Sequence[Calibration] = ()
-    pinned: Calibration | None = None
-    """One that is in force at all times, whatever its own period."""
+    pinned: Sequence[Calibration] = ()
+    """Those that are in force at all times, whatever their own periods. The last one wins."""
+    soiling: Mapping[str, Soiling] = field(default_factory=dict)
 
     def in_force(self, kind: str, time: datetime, device: str = "") -> Calibration | None:
-        def fits(calibration: Calibration) -> bool:
-            return kind_of(calibration) == kind and calibration.device == device
+        return next((c for c in self._all_in_force(kind, time) if c.device == device), None)
 
-        if self.pinned and fits(self.pinned):
-            return self.pinned
-        return next((c for c in reversed(self.versions) if fits(c) and is_valid_at(c, time)), None)
+    def distance(self, source: str, time: datetime, recorded_path_m: float) -> Calibration | None:
+        """The correction of a reading's path, if there is one."""
+        for each in self._all_in_force("distance", time):
+            named_m = each.distance.recorded_path_m or recorded_path_m
+            if each.distance.source == source and abs(named_m - recorded_path_m) < 0.005:
+                return each
+        return None
 
-    def change_times_us(self, kind: str) -> list[int]:
-        """When a version of this kind begins or ends. In between, one and the same is in force."""
+    def corrected_path_m(self, source: str, time: datetime, recorded_m: float) -> float | None:
+        found = self.distance(source, time, recorded_m)
+        return found.distance.path_m if found and found.distance.path_m != recorded_m else None
+
+    def path_m(self, reading: Reading) -> float:
+        return self.corrected_path_m(reading.source, reading.time, reading.path_m) or reading.path_m
+
+    def dirt(self, ratio: Calibration, unix_s: FloatArray) -> Uncertain[FloatArray] | None:
+        """The optical depth that the windows add under this K. None if no cleaning is on record."""
+        if (soiling := self.soiling.get(source_of(ratio))) is None:
+            return None
+        depth = soiling.depth(unix_s)
+        if ratio.gain_ratio.HasField("reference"):
+            # K has taken in whatever dirt of its own period it was not corrected for.
+            period = ratio.gain_ratio.reference
+            then = soiling.depth(
+                np.array([(period.first_time.seconds + period.last_time.seconds) / 2])
+            )
+            unknown = then.value - depth_of_pct(period.soiling_pct)
+            depth = Uncertain(depth.value - unknown, np.hypot(depth.deviation, then.deviation))
+        return depth
+
+    def dirt_at(self, ratio: Calibration, time: datetime) -> Uncertain[float] | None:
+        dirt = self.dirt(ratio, np.array([to_microseconds(time) / 1e6]))
+        return dirt and Uncertain(float(dirt.value[0]), float(dirt.deviation[0]))
+
+    def change_times_us(self, *kinds: str) -> list[int]:
+        """When a version of these kinds begins or ends. In between, the same are in force."""
         times = ("valid_from_time", "valid_until_time")
-        of_kind = [each for each in self.versions if kind_of(each) == kind]
+        of_kind = [each for each in self.versions if kind_of(each) in kinds]
         return [to_microseconds(getattr(c, name)) for c in of_kind for name in times]
 
     def pinning(self, version: int) -> "Calibrations":
         """Zero pins none."""
-        pinned = next((each for each in self.versions if each.version == version), None)
-        if version and pinned is None:
-            raise NotFoundError(f"there is no calibration with version {version}")
-        return Calibrations(self.versions, pinned)
+        pinned = [each for each in self.versions if each.version == version]
+        if version and not pinned:
+            raise NotFoundError(f"there is no calibration with version {version} for these devices")
+        return replace(self, pinned=pinned)
+
+    def only(self, versions: Collection[int], *drafts: Calibration) -> "Calibrations":
+        pinned = [each for each in self.versions if each.version in versions]
+        return Calibrations((), [*pinned, *drafts], self.soiling)
+
+    def as_of(self, time: datetime, *drafts: Calibration) -> "Calibrations":
+        """What a reading would meet at that time, whatever its own."""
+        return self.only({c.version for c in self.versions if is_valid_at(c, time)}, *drafts)
+
+    def behind(self, entry: Entry) -> "Calibrations":
+        """Those that its result was made with."""
+        path = Distance(source=entry.reading.source, path_m=entry.path_m)
+        return self.only(entry.result.versions, Calibration(distance=path))
+
+    def _all_in_force(self, kind: str, time: datetime) -> Iterator[Calibration]:
+        yield from (each for each in reversed(self.pinned) if kind_of(each) == kind)
+        yield from (
+            c for c in reversed(self.versions) if kind_of(c) == kind and is_valid_at(c, time)
+        )
+
+
+Evaluator = Callable[[Reading, Calibrations], Result]
 
 
 class KnownCalibrations:
-    def __init__(self, database: Database) -> None:
+    """It goes on serving while the store is down, and gives back what that has lost."""
+
+    def __init__(
+        self,
+        database: Database,
+        can_stand: Callable[[Calibration], bool] = lambda _: True,
+        on_loss: Callable[[RestoreCalibrationsResponse], None] = lambda _: None,
+    ) -> None:
         self._database = database
+        self._can_stand = can_stand
+        self._on_loss = on_loss
         self._refreshing = threading.Lock()
+        self._compared = False
         self._pixels = lru_cache(maxsize=4)(self._load_pixels)
+        self._usable: tuple[object, list[Calibration]] = None, []
         rows = database.query("SELECT message FROM known_calibrations ORDER BY version")
         self.versions = [Calibration.FromString(row["message"]) for row in rows]
+        self.soiling: Mapping[str, Soiling] = {}
+
+    @property
+    def newest_version(self) -> int:
+        return self.versions[-1].version if self.versions else 0
 
     @property
     def snapshot(self) -> Calibrations:
-        return Calibrations(self.versions)
+        """Without those that cannot stand for the plant's devices."""
+        versions, (judged, usable) = self.versions, self._usable
+        if judged is not versions:
+            usable = list(filter(self._can_stand, versions))
+            self._usable = versions, usable
+        return Calibrations(usable, soiling=self.soiling)
 
     def in_force(self, kind: str, time: datetime, device: str = "") -> Calibration | None:
         return self.snapshot.in_force(kind, time, device)
@@ -70,14 +147,30 @@ class KnownCalibrations:
 
     def refresh(self, store: CalibrationClient) -> float:
         with self._refreshing:
-            newest = self.versions[-1].version if self.versions else 0
-            for listed in store.versions(after_version=newest):
+            # A store that has the newest version as it was has the older ones too.
+            own = self.versions[-1:] if self._compared else self.versions
+            offered = list(store.versions(after_version=own[0].version - 1 if own else 0))
+            by_version = {each.version: each for each in offered}
+            if any(by_version.get(each.version) != each for each in own):
+                outcome = store.restore([self._whole(each) for each in self.versions])
+                if outcome.restored_count:
+                    self._on_loss(outcome)
+                offered = list(store.versions(after_version=self.newest_version))
+            self._compared = True
+            for listed in (each for each in offered if each.version > self.newest_version):
                 whole = store.get(listed.version) if listed.HasField("picture") else listed
                 with self._database.transaction() as connection:
                     sql = "INSERT INTO known_calibrations VALUES (?, ?, ?)"
                     connection.execute(sql, [listed.version, *split_picture(whole)])
                 self.versions = [*self.versions, listed]
         return REFRESH_EVERY_S
+
+    def _whole(self, listed: Calibration) -> Calibration:
+        whole = Calibration()
+        whole.CopyFrom(listed)
+        if whole.HasField("picture"):
+            whole.picture.values = self._load_pixels(listed.version).tobytes()
+        return whole
 
     def _load_pixels(self, version: int) -> NDArray[np.float32]:
         sql = "SELECT picture_values FROM known_calibrations WHERE version = ?"

@@ -1,38 +1,51 @@
 """Puts the processor's parts together."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.times import DAY_US
-from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio
-from slantpath.api.v1.processor_pb2 import Reprocessing
+from slantpath.api.v1.calibration_pb2 import Assumption, Calibration, GainRatio
+from slantpath.api.v1.measurement_pb2 import Rejection
+from slantpath.api.v1.processor_pb2 import Reprocessing, TryCalibrationResponse
+from slantpath.api.v1.status_pb2 import GetStatusResponse, UnconfirmedChange
 from slantpath.api.weather import WeatherClient
-from slantpath.errors import InputError, LimitError
+from slantpath.errors import InputError, LimitError, UnavailableError
 from slantpath.processor.answers import Latest
-from slantpath.processor.calibrations import KnownCalibrations
+from slantpath.processor.calibrations import Evaluator, KnownCalibrations
 from slantpath.processor.cameras import evaluation as cameras_evaluation
 from slantpath.processor.cameras.clear_air import ClearAirSearch
 from slantpath.processor.cameras.instrument import TwoCameras
 from slantpath.processor.cameras.reference import derive_gain_ratio
+from slantpath.processor.cleanings.windows import Windows
+from slantpath.processor.clock_jumps import ClockJumps
 from slantpath.processor.daily import DailyMeans
+from slantpath.processor.distances import Distances
+from slantpath.processor.doubts.confirmations import Confirmations
+from slantpath.processor.doubts.judge import Judge
+from slantpath.processor.doubts.pending import Pending
+from slantpath.processor.doubts.trial import try_calibration
 from slantpath.processor.estimate.renewal import Renewal
 from slantpath.processor.estimate.store import Estimates
-from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.field.store import Fields
 from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reading, Result, Source
-from slantpath.processor.reprocessing import Evaluator, Reprocessor
+from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.reprocessing import Reprocessor
+from slantpath.processor.requests import chosen_sources, require_author
 from slantpath.processor.retention import CountsRetention
 from slantpath.processor.schedule import Instrument, Recorder, Schedule
 from slantpath.processor.series import FEEDS
 from slantpath.processor.spectrometers import evaluation as spectral_evaluation
 from slantpath.processor.spectrometers.instrument import TwoTelescopes
+from slantpath.processor.store_losses import StoreLosses
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.config.instruments import Cameras
 from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.config.spectrometers import Spectrometers
 from slantpath.runtime.host import Host
+from slantpath.runtime.initial_calibrations import can_stand
 from slantpath.runtime.watchers import Watchers
 from slantpath.storage.state import attach_state
 
@@ -42,8 +55,8 @@ MAX_REFERENCE_READINGS = 50_000
 
 class Processor:
     def __init__(self, host: Host) -> None:
-        plant = host.plant
-        self._database = attach_state(host, MIGRATIONS, [*FEEDS, FIELD_LOSSES])
+        plant, self._clock = host.plant, host.clock
+        self._database = attach_state(host, MIGRATIONS, FEEDS)
         self.journal = Journal(self._database, plant.name)
         self.daily_means = DailyMeans(self._database)
         self.watchers = Watchers(host.stopping)
@@ -53,13 +66,21 @@ class Processor:
         self.fields = Fields(self._database, host.clock, plant.field)
         host.health.add("field", lambda: self.fields.problem, vital=False)
 
-        self.calibrations = KnownCalibrations(self._database)
+        losses = StoreLosses(self._database, host.clock)
+        host.health.add("calibration_store", losses.problem, vital=False)
+        self.calibrations = KnownCalibrations(
+            self._database, partial(can_stand, plant), losses.record
+        )
         self._store = host.connect(CalibrationClient, "calibration")
         host.repeat("calibration", lambda: self.calibrations.refresh(self._store), vital=False)
 
-        self._evaluators = evaluators(plant)
+        self._judge = Judge(self.journal, Confirmations(self._database), evaluators(plant))
         self.reprocessor = Reprocessor(
-            self._database, self.journal, self.calibrations, self._evaluators
+            self._database,
+            self.journal,
+            self.calibrations,
+            self._judge.evaluators,
+            lambda: self._renewal.followed,
         )
         host.repeat("reprocessing", self.reprocessor.step, vital=False)
 
@@ -68,8 +89,18 @@ class Processor:
             self._add_cameras(host, plant.instruments.cameras)
         if plant.instruments.spectrometers:
             self._add_telescopes(host, plant.instruments.spectrometers)
-        self.pauses = Pauses(self._database, [each.source for each in self.instruments], host.clock)
+        self._intervals = intervals = {str(each.source): each.interval for each in self.instruments}
+        self._paths_m = {source: getattr(plant.instruments, source).path_m for source in intervals}
+        self.windows = Windows(
+            self.reprocessor, list(intervals), plant.instruments.soiling_pct_per_day, host.clock
+        )
+        host.repeat("cleanings", self.windows.step, vital=False)
+        self._pending = Pending(
+            self._judge, self.calibrations, self.reprocessor, self._paths_m, host.clock
+        )
+        self.pauses = Pauses(self._database, list(intervals), host.clock)
         host.status.add(self.pauses.status)
+        host.status.add(self._status)
         station = _weather_station(host)
         self.recorder = Recorder(
             plant, self.journal, self._evaluate, station, self.pauses, host.metrics
@@ -78,9 +109,20 @@ class Processor:
             schedule = Schedule(instrument, self.recorder.measure, host.clock)
             host.repeat(instrument.source, schedule.step, vital=True, stuck_s=1800)
 
-        intervals = {str(each.source): each.interval for each in self.instruments}
         self.latest = Latest(plant, self.journal, intervals, self.pauses, host.clock)
-        Renewal(host, self._database, self.journal, self.estimates, station, intervals)
+        self._renewal = Renewal(
+            host, self._database, self.journal, self.estimates, station, intervals
+        )
+        self._jumps = ClockJumps(
+            plant,
+            self._database,
+            self.journal,
+            self.estimates,
+            self.pauses,
+            self.windows,
+            host.clock,
+        )
+        host.repeat("clock", self._jumps.step, vital=False)
 
     def derive_gain_ratio(self, period: Period, assumed: Assumption | None) -> GainRatio:
         if period.end_us - period.start_us > MAX_REFERENCE_US:
@@ -90,15 +132,67 @@ class Processor:
                 f"the clear period has {count:,} readings; "
                 f"choose one with up to {MAX_REFERENCE_READINGS:,}"
             )
-        return derive_gain_ratio([e.reading for e in self.journal.sound_entries(period)], assumed)
+        readings = [entry.reading for entry in self.journal.sound_entries(period)]
+        return derive_gain_ratio(readings, self.calibrations.snapshot, assumed)
 
-    def reprocess(self, period: Period, calibration_version: int) -> Reprocessing:
+    def reprocess(
+        self,
+        period: Period,
+        calibration_version: int,
+        keep_distances: bool = False,
+        restore_set_aside: bool = False,
+    ) -> Reprocessing:
         # The caller has most likely stored the calibration a moment ago.
         self.calibrations.refresh(self._store)
-        return self.reprocessor.start(period, calibration_version)
+        self.calibrations.snapshot.pinning(calibration_version)
+        if restore_set_aside:
+            self._jumps.restore(period)
+        notes: list[str] = []
+        if not keep_distances:
+            distances = Distances(self.journal, self._store, self.calibrations.snapshot)
+            for own in (each for each in period.by_source() if each.source in self._paths_m):
+                notes += distances.mend(own, self._paths_m[own.source])
+            self.calibrations.refresh(self._store)
+        notes += self._pending.confirm_by_reprocessing(period, calibration_version)
+        return self.reprocessor.start(period, calibration_version, notes)
+
+    def confirm(self, source: str, author: str) -> list[UnconfirmedChange]:
+        sources = chosen_sources(source, list(self._intervals))
+        require_author(author)
+        with suppress(UnavailableError):
+            self.calibrations.refresh(self._store)
+        found = [
+            (self._pending.confirm(s, author), self._renewal.clean_air.confirm(s)) for s in sources
+        ]
+        self._renewal.hasten()
+        return [change for stepped, low in found if (change := stepped or low)]
+
+    def try_calibration(self, draft: Calibration) -> TryCalibrationResponse:
+        with suppress(UnavailableError):
+            self.calibrations.refresh(self._store)
+        known, now = self.calibrations.snapshot, self._clock.now()
+        return try_calibration(draft, self._judge, known, self._intervals, now)
+
+    def _status(self) -> GetStatusResponse:
+        changes = (
+            self._pending.change(s) or self._renewal.clean_air.change(s) for s in self._intervals
+        )
+        return GetStatusResponse(
+            unconfirmed_changes=filter(None, changes),
+            windows=self.windows.status(),
+            newest_calibration_version=self.calibrations.newest_version,
+        )
 
     def _evaluate(self, reading: Reading) -> Result:
-        return self._evaluators[reading.source](reading, self.calibrations.snapshot)
+        known = self.calibrations.snapshot
+        result = self._judge.result(reading, known)
+        lacking = (
+            isinstance(result.outcome, Rejection) and result.outcome.reason == Reason.NO_CALIBRATION
+        )
+        if lacking and len(known.versions) < len(self.calibrations.versions):
+            detail = "the calibration on record was invented for simulated devices; calibrate these"
+            return replace(result, outcome=Reason.NO_CALIBRATION.because(detail))
+        return result
 
     def _add_cameras(self, host: Host, settings: Cameras) -> None:
         self.instruments.append(TwoCameras(host, settings, self.calibrations))

@@ -31,7 +31,7 @@ class DailyMeans:
             " band_min_nm, band_max_nm, max(simulated) AS any_simulated, count(*) AS count,"
             " avg(extinction_pct) AS mean_pct FROM measurements"
             " WHERE time_us >= :start_us AND time_us < :end_us AND rejection IS NULL"
-            f" AND {IS_CURRENT} GROUP BY 1, 2, 3, 4, 5 ORDER BY 1, 2, 3, 4, 5",
+            f" AND doubt IS NULL AND {IS_CURRENT} GROUP BY 1, 2, 3, 4, 5 ORDER BY 1, 2, 3, 4, 5",
             {"start_us": start_us, "end_us": end_us, "day_us": DAY_US},
         )
         return [

@@ -109,7 +109,7 @@ class Journal(Growing):
         """Whether a reading that was stored after this one is of a later time than `time_us`."""
         return bool(
             self._database.value(
-                "SELECT 1 FROM readings WHERE source = ?1 AND time_us > ?2"
+                "SELECT 1 FROM readings WHERE source = ?1 AND time_us > ?2 AND NOT set_aside"
                 " AND +id > (SELECT id FROM readings WHERE source = ?1 AND time_us = ?3) LIMIT 1",
                 [measurement.source, time_us, to_microseconds(measurement.time)],
             )
@@ -151,6 +151,21 @@ class Journal(Growing):
         # Source by source, the index alone answers.
         return sum(self._database.value(sql + _sound(p), vars(p)) for p in period.by_source())
 
+    def recorded_paths(self, period: Period) -> list[tuple[float, Period]]:
+        """Each path that sound readings were recorded with, and the period that they span."""
+        sql = f"SELECT path_m, min(time_us), max(time_us) + 1 FROM readings WHERE {_sound(period)}"
+        found = self._database.query(f"{sql} GROUP BY 1 ORDER BY 2", vars(period))
+        return [(path_m, Period(start, end, period.source)) for path_m, start, end in found]
+
+    def next_path_us(self, reading: Reading) -> int | None:
+        """The time of the next reading of its source that was recorded with another path."""
+        time_us: int | None = self._database.value(
+            "SELECT time_us FROM readings WHERE source = ? AND time_us > ? AND path_m != ?"
+            " AND fault IS NULL ORDER BY time_us LIMIT 1",
+            [reading.source, to_microseconds(reading.time), reading.path_m],
+        )
+        return time_us
+
     def end_after_us(self, period: Period, count: int) -> int:
         """Where to end the period so that it holds the instants of its first so many readings."""
         sql = f"SELECT time_us + 1 FROM readings WHERE {_within(period)} ORDER BY time_us LIMIT 1"
@@ -163,24 +178,46 @@ class Journal(Growing):
         first = f"{_sound(period)} AND time_us <= coalesce(({last}), :end_us)"
         return self._entries(first, {**vars(period), "limit": limit})
 
+    def last_entries(self, period: Period, count: int = 1, *, accepted: bool = True) -> list[Entry]:
+        """The period's last that gave a value, or else that have no fault. The newest is first."""
+        return self._entries_in_order(period, "DESC", count, accepted)
+
+    def first_entries(self, period: Period, count: int = 1) -> list[Entry]:
+        """The period's first that gave a value."""
+        return self._entries_in_order(period, "ASC", count, accepted=True)
+
+    def first_undoubted_us(self, start_us: int, end_us: int) -> int | None:
+        sql = f"SELECT time_us FROM measurements WHERE {_within(Period())} AND rejection IS NULL"
+        sql += f" AND doubt IS NULL AND {IS_CURRENT} ORDER BY time_us LIMIT 1"
+        time_us: int | None = self._database.value(sql, {"start_us": start_us, "end_us": end_us})
+        return time_us
+
     def entries_of(self, reading_ids: Sequence[int]) -> list[Entry]:
         among = "id IN (SELECT value FROM json_each(:ids))"
         return self._entries(among, {"ids": json.dumps(reading_ids)})
 
-    def sound_lists(self, period: Period, columns: Sequence[str]) -> list[str]:
+    def sound_lists(self, period: Period, columns: Sequence[str], **values: object) -> list[str]:
         """Each column as one text, joined by spaces, which is far quicker to fetch than rows."""
         lists = ", ".join(f"group_concat({column}, ' ')" for column in columns)
         sql = f"SELECT {lists} FROM measurements WHERE {_sound(period)} AND {IS_CURRENT}"
-        return [text or "" for text in self._database.query(sql, vars(period))[0]]
+        return [text or "" for text in self._database.query(sql, vars(period) | values)[0]]
 
     def values_of(self, sequences: Sequence[int]) -> list[Row]:
         sql = f"SELECT {', '.join(rows.VALUES)} FROM json_each(?) JOIN results ON sequence = value"
         return self._database.query(f"{sql} ORDER BY key", [json.dumps(sequences)])
 
-    def _entries(self, condition: str, values: Mapping[str, object]) -> list[Entry]:
+    def _entries_in_order(
+        self, period: Period, order: str, count: int, accepted: bool
+    ) -> list[Entry]:
+        condition = _sound(period) + " AND rejection IS NULL" * accepted
+        return self._entries(condition, vars(period), f"{order} LIMIT {count}")
+
+    def _entries(
+        self, condition: str, values: Mapping[str, object], order: str = ""
+    ) -> list[Entry]:
         found = self._database.query(
             f"SELECT {COLUMNS} FROM measurements WHERE {condition} AND {IS_CURRENT}"
-            " ORDER BY time_us",
+            f" ORDER BY time_us {order}",
             {**values, "include_counts": True, "include_spectrum": True},
         )
         return [rows.entry(row) for row in found]

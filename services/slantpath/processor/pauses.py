@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 from slantpath.api.times import EPOCH, MICROSECOND, to_microseconds
 from slantpath.api.v1.status_pb2 import GetStatusResponse
 from slantpath.errors import InputError
-from slantpath.runtime.clock import Clock
+from slantpath.processor.requests import require_instrument
+from slantpath.runtime.clock import JUMP_US, Clock
 from slantpath.storage.database import Database
 
 MAX_PAUSE = timedelta(days=31)
@@ -29,21 +30,29 @@ class Pauses:
         )
         return EPOCH + until_us * MICROSECOND if until_us else None
 
+    def come_back(self) -> None:
+        """A pause that began by a clock that was ahead begins now instead."""
+        now_us = to_microseconds(self._clock.now())
+        ahead = f"start_us > ?1 + {JUMP_US}"
+        if self._database.value(f"SELECT 1 FROM pauses WHERE {ahead}", [now_us]):
+            with self._database.transaction() as connection:
+                sql = "UPDATE pauses SET until_us = until_us - start_us + ?1, start_us = ?1"
+                connection.execute(f"{sql} WHERE {ahead}", [now_us])
+
     def status(self) -> GetStatusResponse:
         return GetStatusResponse(paused_instruments=filter(self.until, self.busy))
 
     def pause(self, source: str, duration_s: float) -> tuple[datetime, timedelta]:
         """Wait out any cycle. Returns the pause's end, and what was left of the one before."""
-        if source not in self.busy:
-            known = ", ".join(self.busy) or "none"
-            raise InputError(f"the plant has no instrument {source!r}; it has {known}")
+        require_instrument(source, list(self.busy))
         if not 0 <= duration_s <= MAX_PAUSE.total_seconds():
             raise InputError(f"a pause lasts from 0 to {MAX_PAUSE.days} days")
         now = self._clock.now()
         replaced, until = (self.until(source) or now) - now, now + timedelta(seconds=duration_s)
         with self._database.transaction() as connection:
             connection.execute(
-                "REPLACE INTO pauses VALUES (?, ?)", [source, to_microseconds(until)]
+                "REPLACE INTO pauses VALUES (?, ?, ?)",
+                [source, *map(to_microseconds, (until, now))],
             )
         with self.busy[source]:
             return until, replaced

@@ -1,14 +1,17 @@
 """What a measuring cycle produces: a raw reading, and the result that is made of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from slantpath.api.v1.measurement_pb2 import Extinction, RawReading, Rejection
+from slantpath.api.v1.measurement_pb2 import Doubt, Extinction, RawReading, Rejection
 from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.physics.arrays import Floats
+from slantpath.physics.extinction import Uncertain, pct_of_depth
 
+# Of what the processor proposes or stores unasked.
+AUTHOR = "processor"
 IMPLAUSIBLE_DEVIATIONS = 4
 IMPLAUSIBLE_PCT = 2
 
@@ -22,6 +25,7 @@ class Flag(StrEnum):
     NEGATIVE = "negative"
     VIS_ONLY = "vis_only"
     UNCORRECTED = "uncorrected"
+    DOUBTFUL = "doubtful"
 
 
 class Reason(StrEnum):
@@ -40,7 +44,9 @@ class Reason(StrEnum):
     NO_CALIBRATION = "no_calibration"
     EXPOSURE_MISMATCH = "exposure_mismatch"
     FLAT_FIELD_MISMATCH = "flat_field_mismatch"
+    CAMERA_MISMATCH = "camera_mismatch"
     IMPLAUSIBLE = "implausible"
+    CLOCK_AHEAD = "clock_ahead"
 
     def because(self, detail: str) -> Rejection:
         return Rejection(reason=self, detail=detail)
@@ -72,6 +78,24 @@ class Result:
     calibration_version: int = 0
     flags: tuple[Flag, ...] = ()
     spectrum: Spectrum | None = None
+    corrected_path_m: float | None = None
+    soiling_pct: float | None = None
+    doubt: Doubt | None = None
+
+    @property
+    def versions(self) -> set[int]:
+        """The calibrations that it was made with."""
+        return {self.calibration_version, *(self.spectrum or Spectrum()).calibration_versions}
+
+    def corrected(self, reading: Reading, path_m: float, dirt: Uncertain[float] | None) -> "Result":
+        """With a note of the path and the dirt that it was made with."""
+        if path_m == reading.path_m and dirt is None:
+            return self
+        return replace(
+            self,
+            corrected_path_m=None if path_m == reading.path_m else path_m,
+            soiling_pct=dirt and float(pct_of_depth(dirt.value)),
+        )
 
 
 @dataclass(frozen=True)
@@ -82,6 +106,10 @@ class Entry:
     reading: Reading
     sequence: int
     result: Result
+
+    @property
+    def path_m(self) -> float:
+        return self.result.corrected_path_m or self.reading.path_m
 
 
 def is_implausible(extinction_pct: Floats, uncertainty_pct: Floats) -> Any:

@@ -1,26 +1,36 @@
 """Makes new results from old raw readings, in steps that survive a restart."""
 
-from collections.abc import Callable, Mapping
+import json
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from sqlite3 import Row
 
 from slantpath.api.v1.measurement_pb2 import Extinction, Rejection
 from slantpath.api.v1.processor_pb2 import Reprocessing
 from slantpath.errors import NotFoundError
-from slantpath.processor.calibrations import Calibrations, KnownCalibrations
+from slantpath.physics.extinction import pct_of_depth
+from slantpath.processor.calibrations import Calibrations, Evaluator, KnownCalibrations
 from slantpath.processor.cameras.batch import Batch, reprocess_batch
-from slantpath.processor.journal import Journal, Period
+from slantpath.processor.doubts.confirmations import Confirmations
+from slantpath.processor.doubts.steps import redone
+from slantpath.processor.journal import LATEST_US, Journal, Period
 from slantpath.processor.records import Entry, Reading, Reason, Result, Source
 from slantpath.processor.rows import insert_result, insert_results
 from slantpath.storage.database import Database, insert
 
-Evaluator = Callable[[Reading, Calibrations], Result]
-
 STEP_READINGS = 20_000
+STEP_RENEWALS = 2000
 STEP_SPECTRA = 500
 IDLE_PAUSE_S = 0.25
 # These say that a calibration does not fit a reading, which is no news against its old value.
-UNFIT = {Reason.NO_CALIBRATION, Reason.EXPOSURE_MISMATCH, Reason.FLAT_FIELD_MISMATCH}
+UNFIT = {
+    Reason.NO_CALIBRATION,
+    Reason.EXPOSURE_MISMATCH,
+    Reason.FLAT_FIELD_MISMATCH,
+    Reason.CAMERA_MISMATCH,
+}
+# The processor makes no new result of its own accord for less than this many points.
+WORTH_A_RESULT_PCT = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,30 +39,42 @@ class Reprocessor:
     journal: Journal
     calibrations: KnownCalibrations
     evaluators: Mapping[Source, Evaluator]
+    followed: Callable[[], int] = lambda: LATEST_US
+    """Up to which result the corrections have reached all that learnt from the old ones."""
 
-    def start(self, period: Period, calibration_version: int = 0) -> Reprocessing:
+    def start(
+        self, period: Period, calibration_version: int = 0, notes: Sequence[str] = ()
+    ) -> Reprocessing:
         self.calibrations.snapshot.pinning(calibration_version)
         job = {
             **vars(period),
             "calibration_version": calibration_version,
-            "newest_version": len(self.calibrations.versions),
+            "newest_version": self.calibrations.newest_version,
+            "automatic": False,
         }
         same = " AND ".join(f"{name} = :{name}" for name in job)
         if rows := self.database.query(
             f"SELECT * FROM reprocessings WHERE NOT finished AND {same}", job
         ):
-            return _progress(rows[0])
-        job |= {"next_us": period.start_us, "total_count": self.journal.count_sound(period)}
-        with self.database.transaction() as connection:
-            job_id = insert(connection, "reprocessings", job)
-        return self.progress(job_id)
+            return self._progress(rows[0])
+        job |= {"total_count": self.journal.count_sound(period), "notes": json.dumps(notes)}
+        return self.progress(self._queue(job | {"next_us": period.start_us}))
+
+    def renew(self, period: Period) -> None:
+        """Bring the soiling and the doubts up to date. Each reading keeps its calibrations."""
+        unused = dict.fromkeys(("calibration_version", "newest_version", "total_count"), 0)
+        self._queue({**vars(period), **unused, "automatic": True, "next_us": period.start_us})
 
     def progress(self, job_id: int) -> Reprocessing:
-        """Zero is the latest."""
-        sql = "SELECT * FROM reprocessings WHERE ? IN (0, id) ORDER BY id DESC LIMIT 1"
-        if rows := self.database.query(sql, [job_id]):
-            return _progress(rows[0])
+        """Zero is the latest that was asked for."""
+        sql = "SELECT * FROM reprocessings WHERE ? IN (0, id) AND NOT automatic ORDER BY id DESC"
+        if rows := self.database.query(f"{sql} LIMIT 1", [job_id]):
+            return self._progress(rows[0])
         raise NotFoundError(f"there is no reprocessing {job_id or 'yet'}")
+
+    def last_finished_id(self) -> int:
+        sql = "SELECT max(id) FROM reprocessings WHERE finished AND NOT automatic AND changed_count"
+        return self.database.value(sql) or 0
 
     def step(self) -> float:
         """Do the next part of the oldest unfinished job, and return how long to pause."""
@@ -61,15 +83,22 @@ class Reprocessor:
             return IDLE_PAUSE_S
         job = jobs[0]
         calibrations = self.calibrations.snapshot.pinning(job["calibration_version"])
-        part = self._next_part(Period(job["next_us"], job["end_us"], job["source"]), calibrations)
+        rest = Period(job["next_us"], job["end_us"], job["source"])
+        part = self._next_part(
+            rest, calibrations, STEP_RENEWALS if job["automatic"] else STEP_READINGS
+        )
         batch, entries = Batch(), []
-        if part.source != Source.SPECTROMETERS:
-            batch = reprocess_batch(self.journal, part, calibrations)
-            entries += self.journal.entries_of(batch.other_reading_ids)
-        if part.source != Source.CAMERAS:
-            entries += self.journal.sound_entries(replace(part, source=Source.SPECTROMETERS))
-        looked_at, entries = len(entries), [e for e in entries if not _expired(e.reading)]
-        results = [self.evaluators[e.reading.source](e.reading, calibrations) for e in entries]
+        if job["automatic"]:
+            entries = self.journal.sound_entries(part)
+        else:
+            if part.source != Source.SPECTROMETERS:
+                batch = reprocess_batch(self.journal, part, calibrations)
+                entries += self.journal.entries_of(batch.other_reading_ids)
+            if part.source != Source.CAMERAS:
+                entries += self.journal.sound_entries(replace(part, source=Source.SPECTROMETERS))
+        looked_at, entries = len(entries), [e for e in entries if not expired(e.reading)]
+        redo = self._renewed if job["automatic"] else self._redone
+        results = [redo(entry, calibrations) for entry in entries]
         fitting = [(e, new) for e, new in zip(entries, results, strict=True) if _fits(e, new)]
         changes = [(entry, new) for entry, new in fitting if new != entry.result]
 
@@ -81,7 +110,8 @@ class Reprocessor:
             connection.execute(
                 "UPDATE reprocessings SET next_us = ?, done_count = done_count + ?,"
                 " changed_count = changed_count + ?, unfit_count = unfit_count + ?,"
-                " expired_count = expired_count + ?, finished = ? WHERE id = ?",
+                " expired_count = expired_count + ?, finished = ?,"
+                " last_sequence = (SELECT coalesce(max(sequence), 0) FROM results) WHERE id = ?",
                 [
                     part.end_us,
                     batch.done_count + looked_at,
@@ -94,11 +124,46 @@ class Reprocessor:
             )
         return 0
 
-    def _next_part(self, rest: Period, calibrations: Calibrations) -> Period:
+    def _queue(self, job: Mapping[str, object]) -> int:
+        with self.database.transaction() as connection:
+            return insert(connection, "reprocessings", job)
+
+    def _redone(self, entry: Entry, calibrations: Calibrations) -> Result:
+        new = self.evaluators[entry.reading.source](entry.reading, calibrations)
+        return redone(entry, new) if Confirmations(self.database).open_doubt(entry) else new
+
+    def _renewed(self, entry: Entry, calibrations: Calibrations) -> Result:
+        old = entry.result
+        if isinstance(old.outcome, Rejection) and (
+            old.outcome.reason != Reason.IMPLAUSIBLE or entry.reading.source != Source.CAMERAS
+        ):
+            return old
+        behind, ratio = calibrations.behind(entry), calibrations.only({old.calibration_version})
+        dirt = behind.dirt_at(ratio.pinned[0], entry.reading.time) if ratio.pinned else None
+        moved_pct = abs(pct_of_depth(dirt.value if dirt else 0.0) - (old.soiling_pct or 0))
+        confirmed = old.doubt and not Confirmations(self.database).open_doubt(entry)
+        return self._redone(entry, behind) if confirmed or moved_pct > WORTH_A_RESULT_PCT else old
+
+    def _progress(self, row: Row) -> Reprocessing:
+        return Reprocessing(
+            id=row["id"],
+            # Readings that arrive meanwhile are looked at too.
+            total_count=max(row["total_count"], row["done_count"]),
+            done_count=row["done_count"],
+            changed_count=row["changed_count"],
+            unfit_count=row["unfit_count"],
+            expired_count=row["expired_count"],
+            finished=row["finished"] and self.followed() >= row["last_sequence"],
+            notes=json.loads(row["notes"]),
+        )
+
+    def _next_part(self, rest: Period, calibrations: Calibrations, most: int) -> Period:
         """As much as one transaction should hold, under one gain ratio."""
         start_us = max(rest.start_us, self.journal.end_after_us(rest, 1) - 1)
-        ends_us = [us for us in calibrations.change_times_us("gain_ratio") if us > start_us]
-        ends_us.append(self.journal.end_after_us(rest, STEP_READINGS))
+        ends_us = [
+            us for us in calibrations.change_times_us("gain_ratio", "distance") if us > start_us
+        ]
+        ends_us.append(self.journal.end_after_us(rest, most))
         part = Period(start_us, min(ends_us), rest.source)
         if rest.source == Source.CAMERAS:
             return part
@@ -106,7 +171,7 @@ class Reprocessor:
         return replace(part, end_us=self.journal.end_after_us(spectra, STEP_SPECTRA))
 
 
-def _expired(reading: Reading) -> bool:
+def expired(reading: Reading) -> bool:
     """Whether the retention has taken its counts."""
     exposure_sets = reading.raw.spectrometers.near.vis.exposure_sets
     return bool(exposure_sets) and not exposure_sets[0].white_counts
@@ -115,16 +180,3 @@ def _expired(reading: Reading) -> bool:
 def _fits(entry: Entry, new: Result) -> bool:
     unfit = isinstance(new.outcome, Rejection) and new.outcome.reason in UNFIT
     return not (unfit and isinstance(entry.result.outcome, Extinction))
-
-
-def _progress(row: Row) -> Reprocessing:
-    return Reprocessing(
-        id=row["id"],
-        # Readings that arrive meanwhile are looked at too.
-        total_count=max(row["total_count"], row["done_count"]),
-        done_count=row["done_count"],
-        changed_count=row["changed_count"],
-        unfit_count=row["unfit_count"],
-        expired_count=row["expired_count"],
-        finished=bool(row["finished"]),
-    )

@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.api.times import EPOCH, MICROSECOND, to_microseconds, to_timestamp
-from slantpath.api.v1.measurement_pb2 import Band, Extinction, Measurement, RawReading, Rejection
+from slantpath.api.v1.measurement_pb2 import (
+    Band,
+    Doubt,
+    Extinction,
+    Measurement,
+    RawReading,
+    Rejection,
+)
 from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.processor.cameras.columns import packed
 from slantpath.processor.records import Entry, Flag, Reading, Result, Source
@@ -22,8 +29,11 @@ def insert_reading(connection: Connection, reading: Reading) -> int | None:
     """Its id, or None if the journal has that instant of that source already."""
     fault = (reading.fault.reason, reading.fault.detail) if reading.fault else (None, None)
     of_cameras = reading.source == Source.CAMERAS and not reading.fault
+    # A reading that was set aside keeps its instant, so the true one lies a microsecond later.
     cursor = connection.execute(
-        "INSERT INTO readings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+        "INSERT INTO readings VALUES (NULL,"
+        " ?1 + EXISTS (SELECT 1 FROM readings WHERE (time_us, source) = (?1, ?2) AND set_aside),"
+        " ?2, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, FALSE) ON CONFLICT DO NOTHING",
         [
             to_microseconds(reading.time),
             reading.source,
@@ -33,6 +43,8 @@ def insert_reading(connection: Connection, reading: Reading) -> int | None:
             _without_counts(reading.raw).SerializeToString(),
             *fault,
             packed(reading.raw.cameras, reading.path_m) if of_cameras else None,
+            reading.raw.cameras.near.serial_number,
+            reading.raw.cameras.far.serial_number,
         ],
     )
     if not cursor.rowcount:
@@ -51,6 +63,9 @@ def insert_result(
         "replaces_sequence": replaces,
         "calibration_version": result.calibration_version,
         "flags": " ".join(result.flags),
+        "corrected_path_m": result.corrected_path_m,
+        "soiling_pct": result.soiling_pct,
+        "doubt": result.doubt and result.doubt.SerializeToString(),
     }
     if isinstance(result.outcome, Rejection):
         columns |= {"rejection": result.outcome.reason, "rejection_detail": result.outcome.detail}
@@ -89,6 +104,8 @@ def measurement(row: Row, plant: str, with_raw: bool) -> Measurement:
         replaces_sequence=row["replaces_sequence"],
         raw=_raw(row) if with_raw else None,
         spectrum=_spectrum(row),
+        doubt=_doubt(row),
+        soiling_pct=row["soiling_pct"],
     )
 
 
@@ -97,12 +114,20 @@ def entry(row: Row) -> Entry:
         time=EPOCH + row["time_us"] * MICROSECOND,
         source=Source(row["source"]),
         simulated=bool(row["simulated"]),
-        path_m=row["path_m"],
+        path_m=row["recorded_path_m"],
         band_nm=(row["band_min_nm"], row["band_max_nm"]),
         raw=_raw(row),
     )
     flags = tuple(map(Flag, row["flags"].split()))
-    result = Result(_outcome(row), row["calibration_version"], flags, _spectrum(row))
+    result = Result(
+        _outcome(row),
+        row["calibration_version"],
+        flags,
+        _spectrum(row),
+        row["corrected_path_m"],
+        row["soiling_pct"],
+        _doubt(row),
+    )
     return Entry(row["id"], reading, row["sequence"], result)
 
 
@@ -121,6 +146,10 @@ def _raw(row: Row) -> RawReading:
 
 def _spectrum(row: Row) -> Spectrum | None:
     return Spectrum.FromString(row["spectrum"]) if row["spectrum"] else None
+
+
+def _doubt(row: Row) -> Doubt | None:
+    return Doubt.FromString(row["doubt"]) if row["doubt"] else None
 
 
 def _without_counts(raw: RawReading) -> RawReading:

@@ -9,6 +9,7 @@ from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.api.v1.spectrum_pb2 import Spectrum, UnitReading
 from slantpath.physics.broadband import precipitable_water_mm
 from slantpath.processor.estimate import series as estimate_series
+from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.rows import VALUES
 from slantpath.storage.points import Feed, Fields, Point, truth_tag
 
@@ -26,6 +27,7 @@ def _points(row: Row) -> list[Point]:
             *others,
         ]
     fields = {name: row[name] for name in (*VALUES, *QUALITY)}
+    fields |= {"soiling_pct": row["soiling_pct"] or 0.0, "doubtful": row["doubt"] is not None}
     return [Point("extinction", tags, {**fields, "valid": True}, row["time_us"]), *others]
 
 
@@ -99,4 +101,17 @@ def _cause_fields(spectrum: Spectrum) -> dict[str, float | int | bool]:
     return numbers_of(spectrum.causes) if spectrum.HasField("causes") else {}
 
 
-FEEDS = [Feed("changes", _points), estimate_series.FEED]
+def _supersessions(row: Row) -> list[Point]:
+    points = [
+        *estimate_series.FEED.points(row),
+        *(FIELD_LOSSES.points(row) if row["rings"] else ()),
+    ]
+    return [point._replace(fields={"superseded": True}) for point in points]
+
+
+FEEDS = [
+    Feed("changes", _points),
+    estimate_series.FEED,
+    FIELD_LOSSES,
+    Feed("superseded_estimates", _supersessions, amends=True),
+]

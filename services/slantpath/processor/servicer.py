@@ -10,6 +10,7 @@ from grpc import ServicerContext
 from slantpath.api.times import DAY_US, to_timestamp
 from slantpath.api.v1 import processor_pb2 as messages
 from slantpath.api.v1 import processor_pb2_grpc as rpc
+from slantpath.processor.cleanings.servicer import offer_cleanings
 from slantpath.processor.core import Processor
 from slantpath.processor.daily import MAX_PAGE_DAYS
 from slantpath.processor.estimate.servicer import offer_estimates
@@ -89,7 +90,9 @@ class Servicer(rpc.ProcessorServiceServicer):
         self, request: messages.StartReprocessingRequest, context: ServicerContext
     ) -> messages.StartReprocessingResponse:
         period = Period(*period_us(request), request.source)
-        started = self._processor.reprocess(period, request.calibration_version)
+        started = self._processor.reprocess(
+            period, request.calibration_version, request.keep_distances, request.restore_set_aside
+        )
         return messages.StartReprocessingResponse(reprocessing=started)
 
     def GetReprocessing(
@@ -105,6 +108,17 @@ class Servicer(rpc.ProcessorServiceServicer):
         return messages.PauseInstrumentResponse(
             resume_time=to_timestamp(until), replaced_duration_s=replaced.total_seconds()
         )
+
+    def ConfirmChanges(
+        self, request: messages.ConfirmChangesRequest, context: ServicerContext
+    ) -> messages.ConfirmChangesResponse:
+        confirmed = self._processor.confirm(request.source, request.author)
+        return messages.ConfirmChangesResponse(confirmed=confirmed)
+
+    def TryCalibration(
+        self, request: messages.TryCalibrationRequest, context: ServicerContext
+    ) -> messages.TryCalibrationResponse:
+        return self._processor.try_calibration(request.calibration)
 
 
 def _selection(request: Message) -> Selection:
@@ -122,4 +136,5 @@ def attach(host: Host) -> Processor:
     host.offer(messages.DESCRIPTOR, rpc.add_ProcessorServiceServicer_to_server, Servicer(processor))
     offer_estimates(host, processor.estimates)
     offer_field(host, processor.fields, processor.estimates)
+    offer_cleanings(host, processor.windows)
     return processor

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import NotFoundError
-from slantpath.reports.measured_series import Origin, Series
+from slantpath.reports.measured_series import DOUBTFUL, Origin, Series
 from slantpath.reports.spectra import MeanSpectrum
 
 BATCH = 5000
@@ -41,6 +41,8 @@ def analyse(measurements: Iterable[Measurement]) -> Analysis:
     if not series:
         cause = "; ".join(warnings) or "it has no readings; check --start, --end and --source"
         raise NotFoundError(f"there is nothing to analyse in this period: {cause}")
+    if count := sum(each.rejections[DOUBTFUL] for each in series):
+        warnings.append(f"{count:,} doubtful readings are left out; see `slantpath confirm --help`")
     if len(series) > 1:
         warnings.append(
             f"the readings differ in instrument, path, band or being simulated, so they form "

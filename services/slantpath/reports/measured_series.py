@@ -23,6 +23,9 @@ SAME_PATH_TOLERANCE = 0.01
 # The columns of a table of accepted readings.
 TIME, EXTINCTION, UNCERTAINTY, COEFFICIENT, HUMIDITY, PARTICLES = COLUMNS = range(6)
 
+# Counted with the rejected, since they enter no statistic until they are confirmed.
+DOUBTFUL = "doubtful"
+
 
 class Origin(NamedTuple):
     """What readings must have in common to enter one statistic."""
@@ -87,6 +90,9 @@ class Series:
         self._with_weather: dict[int, Moments] = {}
 
     def add(self, measurements: Sequence[Measurement]) -> None:
+        if doubted_count := sum(each.HasField("doubt") for each in measurements):
+            self.rejections[DOUBTFUL] += doubted_count
+            measurements = [each for each in measurements if not each.HasField("doubt")]
         self.spectra.add([each for each in measurements if each.HasField("spectrum")])
         rows = []
         for measurement in measurements:

@@ -4,6 +4,9 @@ import time
 from datetime import UTC, datetime
 from typing import Protocol
 
+# A clock that is corrected by less than this has drifted, and by more it has jumped.
+JUMP_US = 600 * 10**6
+
 
 class Clock(Protocol):
     def now(self) -> datetime:

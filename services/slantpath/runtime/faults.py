@@ -6,6 +6,8 @@ from enum import StrEnum
 class FaultName(StrEnum):
     DUST = "dust"
     DIRTY_WINDOW = "dirty-window"
+    DEW = "dew"
+    VEILING_GLARE = "veiling-glare"
     GLARE = "glare"
     UNPLUGGED = "unplugged"
     HANG = "hang"
@@ -24,3 +26,7 @@ class FaultName(StrEnum):
     MISALIGNED_TELESCOPE = "misaligned-telescope"
     SIDE_BY_SIDE = "side-by-side"
     FLICKERING_LIGHT = "flickering-light"
+
+
+# What each fault of a window takes from the picture, unless its `loss_pct` says otherwise.
+WINDOW_LOSS_PCT = {FaultName.DIRTY_WINDOW: 8.0, FaultName.DEW: 15.0, FaultName.VEILING_GLARE: 5.0}

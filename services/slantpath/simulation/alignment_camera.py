@@ -28,6 +28,7 @@ SKYLINE_M = 1.7
 
 
 class SimulatedAlignmentCamera(PluggedIn):
+    serial_number = ""
     simulated = True
     saturation_level = FULL_SCALE
 

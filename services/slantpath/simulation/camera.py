@@ -18,6 +18,7 @@ from slantpath.simulation.landscape import Image, Landscape, View, draw_landscap
 from slantpath.simulation.noise import stream
 from slantpath.simulation.optics import surviving_share
 from slantpath.simulation.plug import PluggedIn
+from slantpath.simulation.window import Window
 
 # The sensor's figures are near those of an ORCA-Flash4.0.
 BIAS_LEVELS = 99.0
@@ -33,10 +34,11 @@ FRAME_PERIOD_S = 0.045
 BLUR_PX = 1.2
 SHAKE_PX_PER_M_PER_S = 0.12
 HORIZON_RADIANCE = 0.85
+VEIL_RADIANCE = 0.45
+"""The mean of all that shines on the window, of which it makes its veil."""
 VIGNETTING = 0.02
 """The share of the light that is lost in the sensor's corners."""
 
-DIRTY_WINDOW_TRANSMITTANCE = 0.92
 FLAT_LIGHT_LEVELS = 0.7 * FULL_SCALE
 DARK_DRIFT_LEVELS = 8.0
 DRIFT_PERIOD_S = 3600
@@ -62,7 +64,9 @@ class SimulatedCamera(PluggedIn):
         super().__init__(plant, name, clock)
         self.exposure_ms = exposure_ms
         self._truth = truth
+        self.serial_number = serial_number(name, truth)
         self._atmosphere = Atmosphere(plant)
+        self._window = Window(plant, name)
 
         self._seed = stream(plant.simulation.seed, name)
         size_px = truth.target_px
@@ -91,6 +95,8 @@ class SimulatedCamera(PluggedIn):
         rng = np.random.default_rng([self._seed, round(1000 * unix_s[0])])
         air = self._atmosphere.at(unix_s)
         radiance = self._radiance(float(surviving_share(air, self._truth.distance_m).mean()))
+        direct, veil = (float(each[0]) for each in self._window.at(unix_s[:1]))
+        radiance = direct * radiance + veil * VEIL_RADIANCE
         levels = LEVELS_PER_MS * self.exposure_ms * self._truth.gain * self._lighting()
         shakes_px = rng.normal(0, SHAKE_PX_PER_M_PER_S * air.wind_m_per_s[0], (count, 2))
         offsets_px = shakes_px + self._drift_px(unix_s[0])
@@ -107,7 +113,6 @@ class SimulatedCamera(PluggedIn):
     def _lighting(self) -> float:
         """What the faults do to all the light that enters the lens."""
         factors = {
-            FaultName.DIRTY_WINDOW: DIRTY_WINDOW_TRANSMITTANCE,
             FaultName.GLARE: 4.0,
             FaultName.DARKNESS: 0.005,
             FaultName.LENS_CAP: 0.0,
@@ -157,6 +162,11 @@ class SimulatedCamera(PluggedIn):
         noise = np.sqrt(LEVELS_PER_ELECTRON * signal + READ_NOISE_LEVELS**2)
         levels = bias + signal + noise * rng.standard_normal(signal.shape, np.float32)
         return np.asarray(np.clip(levels + 0.5, 0, FULL_SCALE), np.uint16)
+
+
+def serial_number(name: str, truth: camera_backends.SimulatedCamera) -> str:
+    default = f"SIM{stream(0, name) % 100_000:05}"
+    return default if truth.serial_number is None else truth.serial_number
 
 
 def _vignette(height_px: int, width_px: int) -> Image:

@@ -7,7 +7,7 @@ import numpy as np
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.config.simulation import Fault
-from slantpath.runtime.faults import FaultName
+from slantpath.runtime.faults import WINDOW_LOSS_PCT, FaultName
 
 # These strike the whole plant, unless a device is named.
 EVERYWHERE = {
@@ -33,6 +33,14 @@ class Script:
             present[during] = 1
         return present
 
+    def loss(self, name: FaultName, unix_s: FloatArray) -> FloatArray:
+        """The share of the light that a fault of the window takes at each time."""
+        loss = np.zeros(unix_s.shape)
+        for fault in self._faults:
+            if fault.name == name:
+                loss[_during(fault, unix_s)] = (fault.loss_pct or WINDOW_LOSS_PCT[name]) / 100
+        return loss
+
     def has(self, name: FaultName, unix_s: float) -> bool:
         return bool(self.present(name, np.array([unix_s]))[0])
 
@@ -48,13 +56,18 @@ class Script:
 
     def _spells(self, name: FaultName, unix_s: FloatArray) -> list[tuple[float, BoolArray]]:
         """The start of each spell of the fault and the times within it, the earliest first."""
-        spells = []
-        for fault in self._faults:
-            if fault.name == name:
-                start = fault.start.timestamp() if fault.start else -math.inf
-                end = fault.end.timestamp() if fault.end else math.inf
-                spells.append((start if fault.start else 0, (start <= unix_s) & (unix_s < end)))
+        spells = [
+            (fault.start.timestamp() if fault.start else 0, _during(fault, unix_s))
+            for fault in self._faults
+            if fault.name == name
+        ]
         return sorted(spells, key=lambda spell: spell[0])
+
+
+def _during(fault: Fault, unix_s: FloatArray) -> BoolArray:
+    start = fault.start.timestamp() if fault.start else -math.inf
+    end = fault.end.timestamp() if fault.end else math.inf
+    return (start <= unix_s) & (unix_s < end)
 
 
 def _victim(plant: Plant, fault: Fault) -> str | None:

@@ -18,9 +18,9 @@ from slantpath.simulation.faults import Script
 from slantpath.simulation.landscape import BLACK, PAINT_UNEVENNESS, WHITE
 from slantpath.simulation.noise import smoothstep, stream, uniform
 from slantpath.simulation.optics import surviving_share
+from slantpath.simulation.window import SCATTERED, Window
 
 LIGHTING = {
-    FaultName.DIRTY_WINDOW: camera.DIRTY_WINDOW_TRANSMITTANCE,
     FaultName.GLARE: 4.0,
     FaultName.DARKNESS: 0.005,
 }
@@ -28,6 +28,7 @@ LATE_TRIGGER_S = 1.1
 # The other faults show only in a picture.
 FAULTS = (
     FaultName.DUST,
+    *SCATTERED,
     *LIGHTING,
     FaultName.LATE_TRIGGER,
     FaultName.UNPLUGGED,
@@ -54,6 +55,7 @@ class Bursts:
     levels: dict[str, FloatArray]
     """By the names of the `TargetLevels` message."""
     saturated_pixel_count: FloatArray
+    serial_number: str
 
 
 def with_real_nights(plant: Plant) -> Plant:
@@ -84,6 +86,7 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
     surviving = surviving_share(air, truth.distance_m)
     light = camera.LEVELS_PER_MS * settings.exposure_ms * truth.gain * air.daylight
     light *= (1 - SEEN_VIGNETTING) * _lighting(plant, name, unix_s, air)
+    direct, veil = Window(plant, name).at(unix_s)
     pixel_count = round(truth.target_px**2 / 8)
 
     levels = {
@@ -92,8 +95,9 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
     }
     saturated_pixel_count = np.zeros(unix_s.shape)
     for area, reflectance in (("white", WHITE), ("black", BLACK)):
-        paint = light * reflectance * surviving
-        signal = paint + light * camera.HORIZON_RADIANCE * (1 - surviving)
+        paint = light * direct * reflectance * surviving
+        airlight = light * direct * camera.HORIZON_RADIANCE * (1 - surviving)
+        signal = paint + airlight + light * veil * camera.VEIL_RADIANCE
         pattern = np.hypot(SEEN_UNEVENNESS * paint, camera.PIXEL_GAIN_SPREAD * signal)
         pattern = np.hypot(pattern, np.sqrt(2) * camera.BIAS_PATTERN_LEVELS)
         noise = np.sqrt(camera.LEVELS_PER_ELECTRON * signal + camera.READ_NOISE_LEVELS**2)
@@ -105,7 +109,12 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
         levels[f"{area}_level"] = np.minimum(level, camera.FULL_SCALE)
         deviation = np.hypot(pattern, noise / np.sqrt(frame_count))
         levels[f"{area}_deviation"] = np.where(level < camera.FULL_SCALE, deviation, 0)
-    return Bursts(answers(plant, name, unix_s), levels, saturated_pixel_count)
+    return Bursts(
+        answers(plant, name, unix_s),
+        levels,
+        saturated_pixel_count,
+        camera.serial_number(name, truth),
+    )
 
 
 def _lighting(plant: Plant, name: str, unix_s: FloatArray, air: Air) -> FloatArray:

@@ -10,6 +10,7 @@ from slantpath.runtime.config.simulated_telescopes import SimulatedSpectrometer,
 from slantpath.runtime.faults import FaultName
 from slantpath.simulation.atmosphere import Atmosphere, daylight_spectrum
 from slantpath.simulation.faults import Script
+from slantpath.simulation.window import Window
 
 # Places are in metres at the screens, to the right of and above the white one's centre.
 SCREEN_M = 2.0
@@ -34,7 +35,6 @@ FADING_PER_S = 0.055
 FADING_PERIOD_S = 30
 # What the faults do to all the light that enters.
 LIGHT_FACTORS = {
-    FaultName.DIRTY_WINDOW: 0.92,
     FaultName.GLARE: 1e5,
     FaultName.DARKNESS: 0.001,
     FaultName.LENS_CAP: 0.0,
@@ -59,6 +59,7 @@ class Telescope:
             and settings.backend.telescope == name
         ]
         self.script = Script(plant, device, self.truth.mount, *behind)
+        self._window = Window(plant, device, self.truth.mount, *behind)
         self._atmosphere = Atmosphere(plant)
         everyone = (self.truth, *plant.simulation.telescopes.values())
         self._nearest = min(everyone, key=lambda each: each.distance_m)
@@ -92,6 +93,9 @@ class Telescope:
             WHITE[0] * background_pct / 100 * (direct + diffuse), sunlight * bluish
         )
         arriving = on_screens * _reflectance(wavelength_nm, aim_m) * surviving + background
+        passed, veil = (each[:, None] for each in self._window.at(unix_s))
+        ground = on_screens * np.interp(wavelength_nm, REFLECTANCE_NM, GROUND)
+        arriving = passed * arriving + veil * ground
 
         lamp = np.outer(self.script.present(FaultName.FLAT_LIGHT, unix_s), _lamp(wavelength_nm))
         return np.asarray(arriving * self._dimming(unix_s)[:, None] + lamp)

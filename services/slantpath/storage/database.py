@@ -101,18 +101,26 @@ class Database:
             self._writer.executescript(f"BEGIN;\n{script}\nPRAGMA user_version = {number}; COMMIT;")
 
 
-def refuse_newer(path: Path, migrations: Path) -> None:
-    """Only look: an ordinary connection would fold a log that a crash has left into the file."""
+def peek(path: Path, sql: str) -> tuple[Any, ...] | None:
+    """The first row, or None if there is none or it cannot be read. The file is left untouched.
+
+    An ordinary connection would fold a log that a crash has left into the file.
+    """
     if not os.path.isfile(path):  # noqa: PTH113 (Path's raises where the folder is closed to us)
-        return
+        return None
     mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)) as connection:
-            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            row: tuple[Any, ...] | None = connection.execute(sql).fetchone()
     except sqlite3.Error:
         # Whoever opens it in earnest says what is wrong with it.
-        return
-    _require_known_format(path, version, len([*migrations.glob("*.sql")]))
+        return None
+    return row
+
+
+def refuse_newer(path: Path, migrations: Path) -> None:
+    if row := peek(path, "PRAGMA user_version"):
+        _require_known_format(path, row[0], len([*migrations.glob("*.sql")]))
 
 
 def _require_known_format(path: Path, version: int, known: int) -> None:

@@ -37,7 +37,9 @@ class Outbox:
 
     def forward(self) -> float:
         """Send one batch of each feed, and return how long to pause."""
-        sent = [self._forward(feed) for feed in self._feeds]
+        sent = [self._forward(feed) for feed in self._feeds if not feed.amends]
+        if not any(sent):
+            sent = [self._forward(feed) for feed in self._feeds if feed.amends]
         return 0 if any(sent) else IDLE_PAUSE_S
 
     def backlog(self) -> int:

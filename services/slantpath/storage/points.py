@@ -26,6 +26,8 @@ class Feed:
 
     table: str
     points: Callable[[Row], Sequence[Point]]
+    amends: bool = False
+    """Whether it overwrites the points of the other feeds, which must then go first."""
 
 
 def truth_tag(truth: object) -> str:

@@ -1,12 +1,17 @@
 """Gives a service its file in the state folder, and that file's copy in InfluxDB."""
 
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from slantpath.api.addresses import SERVICES
 from slantpath.api.v1.status_pb2 import DiskStatus, GetStatusResponse
+from slantpath.errors import InputError
+from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.host import Host
 from slantpath.storage.database import Database, refuse_newer
+from slantpath.storage.owner import record_owner, refuse_foreign, refuse_other_devices
 from slantpath.storage.points import Feed
 from slantpath.storage.servicer import offer_snapshots
 
@@ -15,16 +20,52 @@ def state_file(state_dir: Path, service: str) -> Path:
     return state_dir / f"{service}.sqlite"
 
 
+def migrations_of(service: str) -> Path:
+    return Path(__file__).parents[1] / service / "migrations"
+
+
 def refuse_newer_state(state_dir: Path, services: Iterable[str]) -> None:
     """For work on several services' files, which must not begin if one of them is newer."""
     for service in services:
-        migrations = Path(__file__).parents[1] / service / "migrations"
-        refuse_newer(state_file(state_dir, service), migrations)
+        refuse_newer(state_file(state_dir, service), migrations_of(service))
+
+
+def refuse_foreign_state(plant: Plant) -> None:
+    """By every file in the folder, so that no service adopts what another would refuse."""
+    for service in SERVICES:
+        refuse_foreign(state_file(plant.state_dir, service), plant)
+
+
+@contextmanager
+def own_state(plant: Plant, service: str, migrations: Path) -> Iterator[Database]:
+    """A service's file, which is this plant's or becomes so."""
+    path = state_file(plant.state_dir, service)
+    refuse_newer(path, migrations)
+    refuse_foreign_state(plant)
+    with Database(path, migrations) as database:
+        record_owner(database, plant)
+        yield database
+
+
+def adopt_state(plant: Plant) -> list[str]:
+    """Make the folder's files this plant's, whatever site they name. Returns their services."""
+    paths = {service: state_file(plant.state_dir, service) for service in SERVICES}
+    if not (present := [service for service, path in paths.items() if path.is_file()]):
+        raise InputError(f"{plant.state_dir}: holds no plant's state; check --state")
+    refuse_newer_state(plant.state_dir, present)
+    for service in present:
+        refuse_other_devices(paths[service], plant)
+    with ExitStack() as stack:
+        # All are opened first, so that none is changed while another is in use.
+        for database in [
+            stack.enter_context(Database(paths[s], migrations_of(s))) for s in present
+        ]:
+            record_owner(database, plant)
+    return present
 
 
 def attach_state(host: Host, migrations: Path, feeds: Sequence[Feed]) -> Database:
-    database = Database(state_file(host.plant.state_dir, host.name), migrations)
-    host.resources.enter_context(database)
+    database = host.resources.enter_context(own_state(host.plant, host.name, migrations))
     host.health.add("database", database.problem, vital=True)
     offer_snapshots(host, database.path)
     host.status.add(lambda: GetStatusResponse(disk=_disk(host.plant.state_dir)))

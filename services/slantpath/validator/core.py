@@ -2,22 +2,31 @@
 
 import time
 from collections.abc import Sequence
+from functools import partial
 
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear, TypicalYear
 from slantpath.api.v1.validation_pb2 import Validation
-from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice, ResidualSeries, SiteChoice
+from slantpath.api.v1.validator_pb2 import (
+    AodChoice,
+    MeasuredChoice,
+    ResidualSeries,
+    SiteChoice,
+    StoredSeries,
+)
 from slantpath.errors import InputError, NotFoundError, UnavailableError
 from slantpath.formats.intake import Upload
 from slantpath.physics.models import RANGE_M, aod_model_named
 from slantpath.runtime.host import Host
+from slantpath.storage.owner import names_of
 from slantpath.storage.state import attach_state
 from slantpath.validator import typical_years, validation
 from slantpath.validator.climate import climate_points, update_climate
 from slantpath.validator.downloads import attach_downloads
 from slantpath.validator.inputs import AodSource, Measured, left_out, measured_from, monthly_only
 from slantpath.validator.measurements import Measurements
+from slantpath.validator.own_air import why_left_out
 from slantpath.validator.residuals import list_residuals, update_residuals
 from slantpath.validator.series import FEEDS
 from slantpath.validator.site import SiteQuestion, assess
@@ -32,7 +41,10 @@ class Validator:
     def __init__(self, host: Host) -> None:
         self._settings, self._range_m = host.plant.validator, host.plant.model_range_m
         self._database = attach_state(host, MIGRATIONS, FEEDS)
-        self.store = AodStore(self._database, aod_model_named(self._settings.model), self._range_m)
+        judge = partial(why_left_out, plant=host.plant, names=names_of(self._database))
+        self.store = AodStore(
+            self._database, aod_model_named(self._settings.model), self._range_m, judge
+        )
         self.store.remodel()
         self.downloads = attach_downloads(host, self.store, self.store.add)
 
@@ -67,6 +79,29 @@ class Validator:
         result = validation.validate(measured, sources, chosen)
         result.warnings.extend([*map(left_out, monthly), *warnings])
         return result
+
+    def remove(self, source: str, site: str | None) -> list[StoredSeries]:
+        """With no site, the source must have only one."""
+        if not source:
+            raise InputError("the source is missing; `slantpath sources` lists them")
+        stored = self.store.series()
+        found = [each for each in stored if each.key.source.casefold() == source.casefold()]
+        found = [
+            each for each in found if site is None or each.key.site.casefold() == site.casefold()
+        ]
+        found = [
+            each for each in found if (each.key.source, each.key.site) == (source, site)
+        ] or found
+        origins = sorted({(each.key.source, each.key.site) for each in found or stored})
+        known = ", ".join(_named(*origin) for origin in origins) or "none"
+        if not found:
+            raise NotFoundError(
+                f"the validator has no AOD of {_named(source, site or '')}; it has {known}"
+            )
+        if len(origins) > 1:
+            raise InputError(f"{len(origins)} series fit ({known}); choose one with --site")
+        self.store.remove(*origins[0])
+        return found
 
     def residuals(self, start_us: int) -> list[ResidualSeries]:
         return list_residuals(self._database, start_us)

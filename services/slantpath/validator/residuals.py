@@ -20,7 +20,7 @@ def update_residuals(database: Database, instruments: Sequence[Measured]) -> Non
                 *(row["source"], row["site"], name, row["model"]),
                 *(int(simulated or row["simulated"]), row["time_us"]),
             ): (row["range_m"], row["extinction_pct"], days[row["time_us"]])
-            for row in connection.execute("SELECT * FROM aod WHERE period = 'day'")
+            for row in connection.execute("SELECT * FROM valid_aod WHERE period = 'day'")
             for name, (simulated, days) in measured.items()
             if row["time_us"] in days
         }

@@ -10,10 +10,12 @@ def _aod_points(row: Row) -> list[Point]:
     tags = {name: row[name] for name in ("source", "site", "period")}
     tags["simulated"] = truth_tag(row["simulated"])
     observed = {name: row[name] for name in ("aod550", "angstrom_alpha", "level")}
+    observed["valid"] = bool(row["valid"])
     modelled = {
         "extinction_pct": row["extinction_pct"],
         "range_m": row["range_m"],
         "extrapolated": bool(row["extrapolated"]),
+        "valid": bool(row["valid"]),
     }
     return [
         Point("aod", tags, observed, row["time_us"]),

@@ -42,7 +42,14 @@ class Servicer(rpc.ValidatorServiceServicer):
     def ListAodSeries(
         self, request: messages.ListAodSeriesRequest, context: ServicerContext
     ) -> messages.ListAodSeriesResponse:
-        return messages.ListAodSeriesResponse(series=self._validator.store.series())
+        store = self._validator.store
+        return messages.ListAodSeriesResponse(series=store.series(), removed=store.removed())
+
+    def RemoveAodSeries(
+        self, request: messages.RemoveAodSeriesRequest, context: ServicerContext
+    ) -> messages.RemoveAodSeriesResponse:
+        site = request.site if request.HasField("site") else None
+        return messages.RemoveAodSeriesResponse(series=self._validator.remove(request.source, site))
 
     def DownloadAod(
         self, request: messages.DownloadAodRequest, context: ServicerContext

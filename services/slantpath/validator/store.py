@@ -1,7 +1,7 @@
 """The AOD series on disk, each value with the extinction that is modelled from it."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from sqlite3 import Connection, Row
 from typing import Any
@@ -11,20 +11,36 @@ import pandas as pd
 
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.validator_pb2 import AodSeriesKey, AodValue, ImportedSeries, StoredSeries
+from slantpath.errors import InputError
 from slantpath.formats.aod_series import AodSeries, quality, utc_index
 from slantpath.physics.models import Model
+from slantpath.physics.places import distance_km
 from slantpath.storage.database import Database
 from slantpath.validator.inputs import AodSource
+from slantpath.validator.own_air import place_in_name
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 
 KEY = ("source", "site", "period")
+ONE_PLACE_KM = 100
 FIRST = ("", "", "", 0)
 CONTENT = ("level", "product", "aod550", "angstrom_alpha", "channels", "simulated")
+_REPLACE = (
+    "REPLACE INTO aod VALUES (NULL, :source, :site, :period, :time_us, :level, :product, :aod550,"
+    " :angstrom_alpha, :channels, :simulated, :model, :range_m, :extinction_pct, :extrapolated,"
+    " :valid)"
+)
 
 
 class AodStore:
-    def __init__(self, database: Database, model: Model, range_m: float) -> None:
+    def __init__(
+        self,
+        database: Database,
+        model: Model,
+        range_m: float,
+        why_left_out: Callable[[StoredSeries], str] = lambda _: "",
+    ) -> None:
+        self._why_left_out = why_left_out
         self._database = database
         self._model = model
         self._range_m = range_m
@@ -37,12 +53,29 @@ class AodStore:
     def add(self, found: Sequence[AodSeries]) -> list[ImportedSeries]:
         """Store all of the series or none."""
         with self._database.transaction() as connection:
-            return [self._add(connection, series) for series in found]
+            imported = [self._add(connection, series) for series in found]
+        stored = self.series()
+        for each in imported:
+            each.left_out = next((s.left_out for s in stored if s.key == each.key), "")
+        return imported
+
+    def remove(self, source: str, site: str) -> None:
+        with self._database.transaction() as connection:
+            sql = "SELECT * FROM valid_aod WHERE (source, site) = (?, ?)"
+            rows = connection.execute(sql, [source, site]).fetchall()
+            connection.executemany(_REPLACE, ({**row, "valid": False} for row in rows))
+            connection.execute(
+                "DELETE FROM aod_places WHERE (source, site) = (?, ?)", [source, site]
+            )
+
+    def removed(self) -> list[AodSeriesKey]:
+        sql = "SELECT source, site, period FROM aod GROUP BY 1, 2, 3 HAVING NOT max(valid)"
+        return [AodSeriesKey(**row) for row in self._database.query(f"{sql} ORDER BY 1, 2, 3")]
 
     def remodel(self) -> None:
         """Bring the values up to date with the model and the range in the settings."""
         with self._database.transaction() as connection:
-            stale = "SELECT * FROM aod WHERE model != ? OR range_m != ?"
+            stale = "SELECT * FROM valid_aod WHERE model != ? OR range_m != ?"
             rows = connection.execute(stale, [self._model.name, self._range_m])
             self._write(connection, [dict(row) for row in rows])
 
@@ -50,7 +83,7 @@ class AodStore:
         self, source: str = "", site: str = "", after: Sequence[Any] = FIRST, limit: int = -1
     ) -> list[AodValue]:
         rows = self._database.query(
-            "SELECT * FROM aod WHERE ? IN ('', source) AND ? IN ('', site)"
+            "SELECT * FROM valid_aod WHERE ? IN ('', source) AND ? IN ('', site)"
             " AND (source, site, period, time_us) > (?, ?, ?, ?)"
             " ORDER BY source, site, period, time_us LIMIT ?",
             [source, site, *after, limit],
@@ -59,23 +92,30 @@ class AodStore:
 
     def series(self) -> list[StoredSeries]:
         rows = self._database.query(
-            "SELECT source, site, period, count(*), min(time_us), max(time_us), max(simulated)"
-            " FROM aod GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
+            "SELECT source, site, period, count(*), min(time_us), max(time_us), max(simulated),"
+            " latitude_deg, longitude_deg FROM valid_aod LEFT JOIN aod_places USING (source, site)"
+            " GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
         )
-        return [
-            StoredSeries(
+        found = []
+        for source, site, period, count, first_us, last_us, simulated, north, east in rows:
+            if north is None:
+                north, east = place_in_name(site) or (None, None)
+            series = StoredSeries(
                 key=AodSeriesKey(source=source, site=site, period=period),
                 value_count=count,
                 first_time=to_timestamp(first_us),
                 last_time=to_timestamp(last_us),
                 simulated=bool(simulated),
+                latitude_deg=north,
+                longitude_deg=east,
             )
-            for source, site, period, count, first_us, last_us, simulated in rows
-        ]
+            series.left_out = self._why_left_out(series)
+            found.append(series)
+        return found
 
     def daily(self, source: str, site: str) -> AodSource:
         rows = self._database.query(
-            "SELECT * FROM aod WHERE (source, site, period) = (?, ?, 'day') ORDER BY time_us",
+            "SELECT * FROM valid_aod WHERE (source, site, period) = (?, ?, 'day') ORDER BY time_us",
             [source, site],
         )
         days = utc_index(np.array([row["time_us"] for row in rows], "datetime64[us]"))
@@ -91,11 +131,15 @@ class AodStore:
 
     def _add(self, connection: Connection, series: AodSeries) -> ImportedSeries:
         key = {name: getattr(series, name) for name in KEY}
-        of_series = "SELECT * FROM aod WHERE (source, site, period) = (:source, :site, :period)"
+        of_series = (
+            "SELECT * FROM valid_aod WHERE (source, site, period) = (:source, :site, :period)"
+        )
         stored = {row["time_us"]: row for row in connection.execute(of_series, key)}
         offered = [{**key, **value} for value in _offered(series)]
         changes = [new for new in offered if _replaces(new, stored.get(new["time_us"]))]
         self._write(connection, changes)
+        if series.place_deg:
+            _keep_place(connection, series.source, series.site, series.place_deg)
         return ImportedSeries(
             key=AodSeriesKey(**key), value_count=len(offered), changed_count=len(changes)
         )
@@ -103,16 +147,27 @@ class AodStore:
     def _write(self, connection: Connection, values: Sequence[dict[str, Any]]) -> None:
         aod550 = np.array([value["aod550"] for value in values], np.float64)
         lost_pct, extrapolated = self._model.estimate(self._range_m, aod550=aod550)
-        model = {"model": self._model.name, "range_m": self._range_m}
+        model = {"model": self._model.name, "range_m": self._range_m, "valid": True}
         connection.executemany(
-            "REPLACE INTO aod VALUES (NULL, :source, :site, :period, :time_us, :level, :product,"
-            " :aod550, :angstrom_alpha, :channels, :simulated,"
-            " :model, :range_m, :extinction_pct, :extrapolated)",
+            _REPLACE,
             (
                 {**value, **model, "extinction_pct": float(pct), "extrapolated": bool(beyond)}
                 for value, pct, beyond in zip(values, lost_pct, extrapolated, strict=True)
             ),
         )
+
+
+def _keep_place(
+    connection: Connection, source: str, site: str, place_deg: tuple[float, float]
+) -> None:
+    sql = "SELECT latitude_deg, longitude_deg FROM aod_places WHERE (source, site) = (?, ?)"
+    known = connection.execute(sql, [source, site]).fetchone()
+    if known and (apart_km := distance_km(tuple(known), place_deg)) > ONE_PLACE_KM:
+        raise InputError(
+            f"{source}: the validator has values of this source and site from a place "
+            f"{apart_km:,.0f} km away; give these another `site`, or use `slantpath sources remove`"
+        )
+    connection.execute("REPLACE INTO aod_places VALUES (?, ?, ?, ?)", [source, site, *place_deg])
 
 
 def sort_key(value: AodValue) -> tuple[str, str, str, int]:

@@ -10,20 +10,26 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.status import StatusClient
 from slantpath.api.validator import ValidatorClient
+from slantpath.cli.serve import attach_service
 from slantpath.cli.simulated.aerosol import fill_aod
 from slantpath.cli.simulated.state import fill_state
+from slantpath.errors import SlantpathWarning
 from slantpath.processor.cameras import clear_air
 from slantpath.processor.cameras.procedures import check_dark
 from slantpath.processor.spectrometers.channel import Channel
 from slantpath.processor.spectrometers.procedures import check_ratio, measure_ratio
 from slantpath.runtime.config.alert_rules import Rules
+from slantpath.runtime.host import Host
+from tests.support.calibrations import gain_ratio
 from tests.support.influxd import Influxd
-from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, fault
+from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, demo_plant, fault
 from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 SOON = NOON + 5 * MINUTE
+# Or else a cleaning is due too, in a case that takes weeks.
+NO_DUST = {"instruments.soiling_pct_per_day": 0.01}
 CASES = {}
 
 
@@ -117,7 +123,7 @@ def ratio_drift(watched):
 @case
 def ratio_check_overdue(watched):
     late = NOON + 36 * DAY
-    plant = watched(fault("side-by-side", late, 60), changes=WITH_TELESCOPES).run(1)
+    plant = watched(fault("side-by-side", late, 60), changes=WITH_TELESCOPES | NO_DUST).run(1)
     plant.clock.time = late
     yield plant.run(1, measuring=False)
     check_k(plant)
@@ -147,8 +153,56 @@ def reference_awaiting_approval(watched, monkeypatch):
     plant = watched(changes=clear | {"initial_calibrations.gain_ratio.ratio": 1.03}).run(6)
     (proposal,) = eventually(lambda: list(plant.local.store().proposals()))
     yield plant.run(3, measuring=False)
-    plant.local.store().approve(proposal.id, "operator")
+    plant.local.store().approve(proposal.id, "operator", confirmed=True)
     plant.run(1, measuring=False)
+
+
+@case
+def unconfirmed_change(watched):
+    plant = watched().run(1)
+    with pytest.warns(SlantpathWarning):
+        store(plant, gain_ratio(1.03))
+    yield plant.run(3)
+    plant.local.client().confirm("operator")
+    plant.run(1)
+
+
+@case
+def cleaning_due(watched):
+    plant = watched().run(1)
+    plant.local.client().cleaned("operator")
+    plant.clock.time += 19 * DAY
+    assert not plant.run(1).told()
+    plant.clock.time += 2 * DAY
+    yield plant.run(1)
+    plant.local.client().cleaned("operator")
+    plant.run(1)
+
+
+@case
+def calibration_store_lost(watched):
+    plant = watched().run(1)
+    plant.local.stop("calibration")
+    (plant.plant.state_dir / "calibration.sqlite").unlink()
+    plant.local.hosts["calibration"] = host = Host(plant.plant, "calibration", plant.clock)
+    attach_service(host)
+    host.start()
+    eventually(lambda: plant.poll() or plant.told())
+    yield plant
+    plant.clock.time += DAY + HOUR
+    eventually(lambda: plant.poll() or len(plant.told()) == 2)
+
+
+@case
+def initial_calibration_ignored(watched):
+    def commission_with_another_k(settings):
+        changes = {"state_dir": settings.state_dir, "initial_calibrations.gain_ratio.ratio": 1.05}
+        fill_state(demo_plant(changes), NOON - HOUR, NOON, HOUR)
+
+    plant = watched(before=commission_with_another_k)
+    yield plant.run(1)
+    store(plant, gain_ratio(1.0526, ratio_uncertainty=0.003))
+    eventually(lambda: plant.poll() or len(plant.told()) == 2)
 
 
 @case
@@ -227,7 +281,9 @@ def model_drift(watched):
             return eventually(lambda: len(validator.residuals(day - 4 * DAY)) == 3)
 
     dirt = fault("dirty-window", NOON - 12 * DAY, 12 * 1440)
-    plant = watched(dirt, changes={"validator.interval_s": 0.1}, cycle_s=1800, before=record)
+    plant = watched(
+        dirt, changes=NO_DUST | {"validator.interval_s": 0.1}, cycle_s=1800, before=record
+    )
     compared_until(NOON)
     yield plant.run(4)
     plant.local.stop("calibration", "processor", "validator")

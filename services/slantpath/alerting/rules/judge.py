@@ -7,7 +7,7 @@ from datetime import datetime
 
 from pydantic import ValidationError
 
-from slantpath.alerting.rules import air, calibration, instruments, readings, system
+from slantpath.alerting.rules import air, calibration, instruments, readings, system, upkeep
 from slantpath.alerting.rules.memory import Memory, Record
 from slantpath.alerting.rules.services import Services
 from slantpath.alerting.status import Status
@@ -84,6 +84,7 @@ class Judge:
             self._services.refusals(status, now, self._memory, rules),
             *self._silences(status, now),
             *self._on_record(status, now),
+            *upkeep.judge_upkeep(status.answers, self._intervals_s, rules),
         ]
         return [
             replace(each, simulated=each.simulated or self._is_simulated(each.key.subject))
@@ -145,7 +146,8 @@ class Judge:
             if night or paused or self._memory.troubles.intersection(causes):
                 self._quiet_since.pop(source, None)
                 continue
-            quiet_s = (now - self._quiet_since.setdefault(source, now)).total_seconds()
+            since = self._quiet_since[source] = min(self._quiet_since.get(source, now), now)
+            quiet_s = (now - since).total_seconds()
             rule, why = self.rules.no_valid_reading, "the processor reports no cycle"
             verdict = instruments.no_valid_reading(source, quiet_s / 60, why, False, rule)
             if verdict and quiet_s > readings.MIN_BLIND_CYCLES * interval_s:

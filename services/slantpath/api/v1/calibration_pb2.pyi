@@ -34,6 +34,8 @@ class Calibration(_message.Message):
     VALID_UNTIL_TIME_FIELD_NUMBER: _builtins.int
     DEVICE_FIELD_NUMBER: _builtins.int
     PICTURE_FIELD_NUMBER: _builtins.int
+    SIMULATED_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     GAIN_RATIO_FIELD_NUMBER: _builtins.int
     DARK_CHECK_FIELD_NUMBER: _builtins.int
     DARK_FRAME_FIELD_NUMBER: _builtins.int
@@ -43,6 +45,7 @@ class Calibration(_message.Message):
     LINEARITY_FIELD_NUMBER: _builtins.int
     SPECTRAL_RATIO_FIELD_NUMBER: _builtins.int
     SPECTRAL_RATIO_CHECK_FIELD_NUMBER: _builtins.int
+    DISTANCE_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     """Set by the store. Versions count from 1 across all kinds."""
     author: _builtins.str
@@ -51,6 +54,10 @@ class Calibration(_message.Message):
     """Why it was stored."""
     device: _builtins.str
     """The device that it is of. Empty for a kind that is of a whole instrument."""
+    simulated: _builtins.bool
+    """Set by the store if it is of a simulated device. It then never applies to a real one."""
+    confirmed: _builtins.bool
+    """True if its author has seen its effect and means it. A large one then raises no doubt."""
     @_builtins.property
     def create_time(self) -> _timestamp_pb2.Timestamp:
         """Set by the store: when it was stored."""
@@ -103,6 +110,10 @@ class Calibration(_message.Message):
     def spectral_ratio_check(self) -> Global___SpectralRatioCheck:
         """A check of that."""
 
+    @_builtins.property
+    def distance(self) -> Global___Distance:
+        """The true path of readings that were recorded with a wrong one."""
+
     def __init__(
         self,
         *,
@@ -114,6 +125,8 @@ class Calibration(_message.Message):
         valid_until_time: _timestamp_pb2.Timestamp | None = ...,
         device: _builtins.str = ...,
         picture: Global___PixelMap | None = ...,
+        simulated: _builtins.bool = ...,
+        confirmed: _builtins.bool = ...,
         gain_ratio: Global___GainRatio | None = ...,
         dark_check: Global___DarkCheck | None = ...,
         dark_frame: Global___DarkFrame | None = ...,
@@ -123,12 +136,13 @@ class Calibration(_message.Message):
         linearity: Global___Linearity | None = ...,
         spectral_ratio: Global___SpectralRatio | None = ...,
         spectral_ratio_check: Global___SpectralRatioCheck | None = ...,
+        distance: Global___Distance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "dark_check", b"dark_check", "dark_frame", b"dark_frame", "flat_field", b"flat_field", "gain_ratio", b"gain_ratio", "homogeneity_check", b"homogeneity_check", "kind", b"kind", "linearity", b"linearity", "picture", b"picture", "spectral_ratio", b"spectral_ratio", "spectral_ratio_check", b"spectral_ratio_check", "spectrometer_dark", b"spectrometer_dark", "valid_from_time", b"valid_from_time", "valid_until_time", b"valid_until_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "dark_check", b"dark_check", "dark_frame", b"dark_frame", "distance", b"distance", "flat_field", b"flat_field", "gain_ratio", b"gain_ratio", "homogeneity_check", b"homogeneity_check", "kind", b"kind", "linearity", b"linearity", "picture", b"picture", "spectral_ratio", b"spectral_ratio", "spectral_ratio_check", b"spectral_ratio_check", "spectrometer_dark", b"spectrometer_dark", "valid_from_time", b"valid_from_time", "valid_until_time", b"valid_until_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["author", b"author", "create_time", b"create_time", "dark_check", b"dark_check", "dark_frame", b"dark_frame", "device", b"device", "flat_field", b"flat_field", "gain_ratio", b"gain_ratio", "homogeneity_check", b"homogeneity_check", "kind", b"kind", "linearity", b"linearity", "picture", b"picture", "reason", b"reason", "spectral_ratio", b"spectral_ratio", "spectral_ratio_check", b"spectral_ratio_check", "spectrometer_dark", b"spectrometer_dark", "valid_from_time", b"valid_from_time", "valid_until_time", b"valid_until_time", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["author", b"author", "confirmed", b"confirmed", "create_time", b"create_time", "dark_check", b"dark_check", "dark_frame", b"dark_frame", "device", b"device", "distance", b"distance", "flat_field", b"flat_field", "gain_ratio", b"gain_ratio", "homogeneity_check", b"homogeneity_check", "kind", b"kind", "linearity", b"linearity", "picture", b"picture", "reason", b"reason", "simulated", b"simulated", "spectral_ratio", b"spectral_ratio", "spectral_ratio_check", b"spectral_ratio_check", "spectrometer_dark", b"spectrometer_dark", "valid_from_time", b"valid_from_time", "valid_until_time", b"valid_until_time", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["gain_ratio", "dark_check", "dark_frame", "flat_field", "homogeneity_check", "spectrometer_dark", "linearity", "spectral_ratio", "spectral_ratio_check"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["gain_ratio", "dark_check", "dark_frame", "flat_field", "homogeneity_check", "spectrometer_dark", "linearity", "spectral_ratio", "spectral_ratio_check", "distance"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -147,6 +161,8 @@ class GainRatio(_message.Message):
     NEAR_FLAT_FIELD_VERSION_FIELD_NUMBER: _builtins.int
     FAR_FLAT_FIELD_VERSION_FIELD_NUMBER: _builtins.int
     REFERENCE_FIELD_NUMBER: _builtins.int
+    NEAR_SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
+    FAR_SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     ratio: _builtins.float
     """K."""
     ratio_uncertainty: _builtins.float
@@ -159,6 +175,12 @@ class GainRatio(_message.Message):
     """The flat field with which the near camera was corrected, or zero. K holds for no other."""
     far_flat_field_version: _builtins.int
     """The flat field with which the far camera was corrected, or zero. K holds for no other."""
+    near_serial_number: _builtins.str
+    """The near camera's serial number. K holds for no other camera. If it is empty, the store takes
+    that of the camera that is measuring, if it has one.
+    """
+    far_serial_number: _builtins.str
+    """The same for the far camera."""
     @_builtins.property
     def reference(self) -> Global___ReferencePeriod:
         """The readings that K was derived from. Unset if it was given as a number."""
@@ -173,14 +195,91 @@ class GainRatio(_message.Message):
         near_flat_field_version: _builtins.int = ...,
         far_flat_field_version: _builtins.int = ...,
         reference: Global___ReferencePeriod | None = ...,
+        near_serial_number: _builtins.str = ...,
+        far_serial_number: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["reference", b"reference"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["far_exposure_ms", b"far_exposure_ms", "far_flat_field_version", b"far_flat_field_version", "near_exposure_ms", b"near_exposure_ms", "near_flat_field_version", b"near_flat_field_version", "ratio", b"ratio", "ratio_uncertainty", b"ratio_uncertainty", "reference", b"reference"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["far_exposure_ms", b"far_exposure_ms", "far_flat_field_version", b"far_flat_field_version", "far_serial_number", b"far_serial_number", "near_exposure_ms", b"near_exposure_ms", "near_flat_field_version", b"near_flat_field_version", "near_serial_number", b"near_serial_number", "ratio", b"ratio", "ratio_uncertainty", b"ratio_uncertainty", "reference", b"reference"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GainRatio: _TypeAlias = GainRatio  # noqa: Y015
+
+@_typing.final
+class Distance(_message.Message):
+    """Replaces the path that plant.yaml gave when the readings were taken. Its period must end."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    PATH_M_FIELD_NUMBER: _builtins.int
+    RECORDED_PATH_M_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """The instrument: "cameras" or "spectrometers"."""
+    path_m: _builtins.float
+    """The true length of air between its near and its far unit."""
+    recorded_path_m: _builtins.float
+    """It applies only to readings that were recorded with this path. Zero means to all."""
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        path_m: _builtins.float = ...,
+        recorded_path_m: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["path_m", b"path_m", "recorded_path_m", b"recorded_path_m", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Distance: _TypeAlias = Distance  # noqa: Y015
+
+@_typing.final
+class CalibrationEffect(_message.Message):
+    """What a calibration does to the newest reading of its period."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    BEFORE_PCT_FIELD_NUMBER: _builtins.int
+    AFTER_PCT_FIELD_NUMBER: _builtins.int
+    LARGE_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """The instrument, or empty if the calibration changes no value."""
+    before_pct: _builtins.float
+    """The value without it. Unset if there is none."""
+    after_pct: _builtins.float
+    """The value with it. Unset if there is none."""
+    large: _builtins.bool
+    """True if it moves the value by more than a point, or takes the value away."""
+    summary: _builtins.str
+    """For people. The wording may change. Empty if there is nothing to tell."""
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        before_pct: _builtins.float | None = ...,
+        after_pct: _builtins.float | None = ...,
+        large: _builtins.bool = ...,
+        summary: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_pct", b"_after_pct", "_before_pct", b"_before_pct", "after_pct", b"after_pct", "before_pct", b"before_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_pct", b"_after_pct", "_before_pct", b"_before_pct", "after_pct", b"after_pct", "before_pct", b"before_pct", "large", b"large", "source", b"source", "summary", b"summary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after_pct: _TypeAlias = _typing.Literal["after_pct"]  # noqa: Y015
+    _WhichOneofArgType__after_pct: _TypeAlias = _typing.Literal["_after_pct", b"_after_pct"]  # noqa: Y015
+    _WhichOneofReturnType__before_pct: _TypeAlias = _typing.Literal["before_pct"]  # noqa: Y015
+    _WhichOneofArgType__before_pct: _TypeAlias = _typing.Literal["_before_pct", b"_before_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_pct) -> _WhichOneofReturnType__after_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__before_pct) -> _WhichOneofReturnType__before_pct | None: ...
+
+Global___CalibrationEffect: _TypeAlias = CalibrationEffect  # noqa: Y015
 
 @_typing.final
 class ReferencePeriod(_message.Message):
@@ -195,12 +294,15 @@ class ReferencePeriod(_message.Message):
     SIGNAL_RATIO_DEVIATION_FIELD_NUMBER: _builtins.int
     ASSUMED_FIELD_NUMBER: _builtins.int
     WEATHER_FIELD_NUMBER: _builtins.int
+    SOILING_PCT_FIELD_NUMBER: _builtins.int
     reading_count: _builtins.int
     """How many readings were averaged."""
     signal_ratio: _builtins.float
     """The mean of I_far/I_near."""
     signal_ratio_deviation: _builtins.float
     """The standard deviation of I_far/I_near over the readings."""
+    soiling_pct: _builtins.float
+    """What the windows' dirt was taken to add to the extinction, and `signal_ratio` is corrected for."""
     @_builtins.property
     def first_time(self) -> _timestamp_pb2.Timestamp:
         """The time of its first reading."""
@@ -227,10 +329,11 @@ class ReferencePeriod(_message.Message):
         signal_ratio_deviation: _builtins.float = ...,
         assumed: Global___Assumption | None = ...,
         weather: _weather_pb2.Weather | None = ...,
+        soiling_pct: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "first_time", b"first_time", "last_time", b"last_time", "weather", b"weather"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "first_time", b"first_time", "last_time", b"last_time", "reading_count", b"reading_count", "signal_ratio", b"signal_ratio", "signal_ratio_deviation", b"signal_ratio_deviation", "weather", b"weather"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "first_time", b"first_time", "last_time", b"last_time", "reading_count", b"reading_count", "signal_ratio", b"signal_ratio", "signal_ratio_deviation", b"signal_ratio_deviation", "soiling_pct", b"soiling_pct", "weather", b"weather"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -639,9 +742,39 @@ class CreateCalibrationResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CALIBRATION_FIELD_NUMBER: _builtins.int
+    EFFECT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def calibration(self) -> Global___Calibration:
         """The calibration as stored."""
+
+    @_builtins.property
+    def effect(self) -> Global___CalibrationEffect:
+        """Warn whoever asked if it is large."""
+
+    def __init__(
+        self,
+        *,
+        calibration: Global___Calibration | None = ...,
+        effect: Global___CalibrationEffect | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "effect", b"effect"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "effect", b"effect"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateCalibrationResponse: _TypeAlias = CreateCalibrationResponse  # noqa: Y015
+
+@_typing.final
+class PreviewCalibrationRequest(_message.Message):
+    """The calibration to try."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def calibration(self) -> Global___Calibration:
+        """As in CreateCalibrationRequest."""
 
     def __init__(
         self,
@@ -654,7 +787,91 @@ class CreateCalibrationResponse(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___CreateCalibrationResponse: _TypeAlias = CreateCalibrationResponse  # noqa: Y015
+Global___PreviewCalibrationRequest: _TypeAlias = PreviewCalibrationRequest  # noqa: Y015
+
+@_typing.final
+class PreviewCalibrationResponse(_message.Message):
+    """The answer to PreviewCalibration."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EFFECT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def effect(self) -> Global___CalibrationEffect:
+        """What storing it would do."""
+
+    def __init__(
+        self,
+        *,
+        effect: Global___CalibrationEffect | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["effect", b"effect"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["effect", b"effect"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PreviewCalibrationResponse: _TypeAlias = PreviewCalibrationResponse  # noqa: Y015
+
+@_typing.final
+class RestoreCalibrationsRequest(_message.Message):
+    """One of the processor's versions. They come in rising order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    CALIBRATION_COUNT_FIELD_NUMBER: _builtins.int
+    calibration_count: _builtins.int
+    """How many the stream holds."""
+    @_builtins.property
+    def calibration(self) -> Global___Calibration:
+        """With its picture's values."""
+
+    def __init__(
+        self,
+        *,
+        calibration: Global___Calibration | None = ...,
+        calibration_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "calibration_count", b"calibration_count"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RestoreCalibrationsRequest: _TypeAlias = RestoreCalibrationsRequest  # noqa: Y015
+
+@_typing.final
+class RestoreCalibrationsResponse(_message.Message):
+    """The answer to RestoreCalibrations."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESTORED_COUNT_FIELD_NUMBER: _builtins.int
+    LATER_VERSIONS_FIELD_NUMBER: _builtins.int
+    DISPLACED_COUNT_FIELD_NUMBER: _builtins.int
+    restored_count: _builtins.int
+    """How many of them the store lacked, or had with other values."""
+    displaced_count: _builtins.int
+    """How many of the store's own were set aside, as older than the processor's or as repeats."""
+    @_builtins.property
+    def later_versions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The present versions of those that were stored after the loss."""
+
+    def __init__(
+        self,
+        *,
+        restored_count: _builtins.int = ...,
+        later_versions: _abc.Iterable[_builtins.int] | None = ...,
+        displaced_count: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["displaced_count", b"displaced_count", "later_versions", b"later_versions", "restored_count", b"restored_count"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RestoreCalibrationsResponse: _TypeAlias = RestoreCalibrationsResponse  # noqa: Y015
 
 @_typing.final
 class GetCalibrationRequest(_message.Message):
@@ -884,12 +1101,15 @@ class ApproveProposalRequest(_message.Message):
     AUTHOR_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     ASSUMED_FIELD_NUMBER: _builtins.int
+    CONFIRMED_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """The proposal."""
     author: _builtins.str
     """Who approves it."""
     reason: _builtins.str
     """Why. Empty keeps the proposal's reason."""
+    confirmed: _builtins.bool
+    """As in Calibration."""
     @_builtins.property
     def assumed(self) -> Global___Assumption:
         """For a gain ratio: replaces the proposal's assumption, and K is derived anew."""
@@ -901,10 +1121,11 @@ class ApproveProposalRequest(_message.Message):
         author: _builtins.str = ...,
         reason: _builtins.str = ...,
         assumed: Global___Assumption | None = ...,
+        confirmed: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "author", b"author", "id", b"id", "reason", b"reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumed", b"assumed", "author", b"author", "confirmed", b"confirmed", "id", b"id", "reason", b"reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -917,18 +1138,24 @@ class ApproveProposalResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     CALIBRATION_FIELD_NUMBER: _builtins.int
+    EFFECT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def calibration(self) -> Global___Calibration:
         """The calibration as stored."""
+
+    @_builtins.property
+    def effect(self) -> Global___CalibrationEffect:
+        """Warn whoever asked if it is large."""
 
     def __init__(
         self,
         *,
         calibration: Global___Calibration | None = ...,
+        effect: Global___CalibrationEffect | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "effect", b"effect"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration", "effect", b"effect"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -942,19 +1169,23 @@ class DeclineProposalRequest(_message.Message):
 
     ID_FIELD_NUMBER: _builtins.int
     AUTHOR_FIELD_NUMBER: _builtins.int
+    SUPERSEDED_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """The proposal."""
     author: _builtins.str
     """Who declines it."""
+    superseded: _builtins.bool
+    """Close it as "superseded": its readings have been corrected since it was made."""
     def __init__(
         self,
         *,
         id: _builtins.int = ...,
         author: _builtins.str = ...,
+        superseded: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["author", b"author", "id", b"id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["author", b"author", "id", b"id", "superseded", b"superseded"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -42,6 +42,16 @@ class CalibrationServiceStub:
                 request_serializer=slantpath_dot_v1_dot_calibration__pb2.CreateCalibrationRequest.SerializeToString,
                 response_deserializer=slantpath_dot_v1_dot_calibration__pb2.CreateCalibrationResponse.FromString,
                 _registered_method=True)
+        self.PreviewCalibration = channel.unary_unary(
+                '/slantpath.v1.CalibrationService/PreviewCalibration',
+                request_serializer=slantpath_dot_v1_dot_calibration__pb2.PreviewCalibrationRequest.SerializeToString,
+                response_deserializer=slantpath_dot_v1_dot_calibration__pb2.PreviewCalibrationResponse.FromString,
+                _registered_method=True)
+        self.RestoreCalibrations = channel.stream_unary(
+                '/slantpath.v1.CalibrationService/RestoreCalibrations',
+                request_serializer=slantpath_dot_v1_dot_calibration__pb2.RestoreCalibrationsRequest.SerializeToString,
+                response_deserializer=slantpath_dot_v1_dot_calibration__pb2.RestoreCalibrationsResponse.FromString,
+                _registered_method=True)
         self.GetCalibration = channel.unary_unary(
                 '/slantpath.v1.CalibrationService/GetCalibration',
                 request_serializer=slantpath_dot_v1_dot_calibration__pb2.GetCalibrationRequest.SerializeToString,
@@ -81,9 +91,28 @@ class CalibrationServiceServicer:
     """
 
     def CreateCalibration(self, request, context):
-        """Stores a calibration under the next version.
+        """Stores a calibration under the next version, and tells its effect. One with a large effect is
+        stored too, but the values under it are in doubt until an operator confirms it.
 
         INVALID_ARGUMENT: the values, the author or the reason are missing or out of range.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PreviewCalibration(self, request, context):
+        """Tells what storing a calibration would do to the current value. It stores nothing, and fails
+        as CreateCalibration does.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RestoreCalibrations(self, request_iterator, context):
+        """For the processor: gives back its copy of the versions to a store that was lost, replaced or set
+        back. What was stored meanwhile follows them, under new versions where its own are taken.
+
+        INVALID_ARGUMENT: the stream was cut off, or its versions do not rise.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -153,6 +182,16 @@ def add_CalibrationServiceServicer_to_server(servicer, server):
                     request_deserializer=slantpath_dot_v1_dot_calibration__pb2.CreateCalibrationRequest.FromString,
                     response_serializer=slantpath_dot_v1_dot_calibration__pb2.CreateCalibrationResponse.SerializeToString,
             ),
+            'PreviewCalibration': grpc.unary_unary_rpc_method_handler(
+                    servicer.PreviewCalibration,
+                    request_deserializer=slantpath_dot_v1_dot_calibration__pb2.PreviewCalibrationRequest.FromString,
+                    response_serializer=slantpath_dot_v1_dot_calibration__pb2.PreviewCalibrationResponse.SerializeToString,
+            ),
+            'RestoreCalibrations': grpc.stream_unary_rpc_method_handler(
+                    servicer.RestoreCalibrations,
+                    request_deserializer=slantpath_dot_v1_dot_calibration__pb2.RestoreCalibrationsRequest.FromString,
+                    response_serializer=slantpath_dot_v1_dot_calibration__pb2.RestoreCalibrationsResponse.SerializeToString,
+            ),
             'GetCalibration': grpc.unary_unary_rpc_method_handler(
                     servicer.GetCalibration,
                     request_deserializer=slantpath_dot_v1_dot_calibration__pb2.GetCalibrationRequest.FromString,
@@ -214,6 +253,60 @@ class CalibrationService:
             '/slantpath.v1.CalibrationService/CreateCalibration',
             slantpath_dot_v1_dot_calibration__pb2.CreateCalibrationRequest.SerializeToString,
             slantpath_dot_v1_dot_calibration__pb2.CreateCalibrationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PreviewCalibration(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/slantpath.v1.CalibrationService/PreviewCalibration',
+            slantpath_dot_v1_dot_calibration__pb2.PreviewCalibrationRequest.SerializeToString,
+            slantpath_dot_v1_dot_calibration__pb2.PreviewCalibrationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RestoreCalibrations(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/slantpath.v1.CalibrationService/RestoreCalibrations',
+            slantpath_dot_v1_dot_calibration__pb2.RestoreCalibrationsRequest.SerializeToString,
+            slantpath_dot_v1_dot_calibration__pb2.RestoreCalibrationsResponse.FromString,
             options,
             channel_credentials,
             insecure,

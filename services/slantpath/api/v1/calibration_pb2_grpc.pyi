@@ -20,9 +20,20 @@ class CalibrationServiceStub:
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
     CreateCalibration: _grpc.UnaryUnaryMultiCallable[_calibration_pb2.CreateCalibrationRequest, _calibration_pb2.CreateCalibrationResponse]
-    """Stores a calibration under the next version.
+    """Stores a calibration under the next version, and tells its effect. One with a large effect is
+    stored too, but the values under it are in doubt until an operator confirms it.
 
     INVALID_ARGUMENT: the values, the author or the reason are missing or out of range.
+    """
+    PreviewCalibration: _grpc.UnaryUnaryMultiCallable[_calibration_pb2.PreviewCalibrationRequest, _calibration_pb2.PreviewCalibrationResponse]
+    """Tells what storing a calibration would do to the current value. It stores nothing, and fails
+    as CreateCalibration does.
+    """
+    RestoreCalibrations: _grpc.StreamUnaryMultiCallable[_calibration_pb2.RestoreCalibrationsRequest, _calibration_pb2.RestoreCalibrationsResponse]
+    """For the processor: gives back its copy of the versions to a store that was lost, replaced or set
+    back. What was stored meanwhile follows them, under new versions where its own are taken.
+
+    INVALID_ARGUMENT: the stream was cut off, or its versions do not rise.
     """
     GetCalibration: _grpc.UnaryUnaryMultiCallable[_calibration_pb2.GetCalibrationRequest, _calibration_pb2.GetCalibrationResponse]
     """Returns one version, with its picture if it has one.
@@ -68,9 +79,32 @@ class CalibrationServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _calibration_pb2.CreateCalibrationRequest,
         context: _grpc.ServicerContext,
     ) -> _calibration_pb2.CreateCalibrationResponse:
-        """Stores a calibration under the next version.
+        """Stores a calibration under the next version, and tells its effect. One with a large effect is
+        stored too, but the values under it are in doubt until an operator confirms it.
 
         INVALID_ARGUMENT: the values, the author or the reason are missing or out of range.
+        """
+
+    @_abc_1.abstractmethod
+    def PreviewCalibration(
+        self,
+        request: _calibration_pb2.PreviewCalibrationRequest,
+        context: _grpc.ServicerContext,
+    ) -> _calibration_pb2.PreviewCalibrationResponse:
+        """Tells what storing a calibration would do to the current value. It stores nothing, and fails
+        as CreateCalibration does.
+        """
+
+    @_abc_1.abstractmethod
+    def RestoreCalibrations(
+        self,
+        request_iterator: _abc.Iterator[_calibration_pb2.RestoreCalibrationsRequest],
+        context: _grpc.ServicerContext,
+    ) -> _calibration_pb2.RestoreCalibrationsResponse:
+        """For the processor: gives back its copy of the versions to a store that was lost, replaced or set
+        back. What was stored meanwhile follows them, under new versions where its own are taken.
+
+        INVALID_ARGUMENT: the stream was cut off, or its versions do not rise.
         """
 
     @_abc_1.abstractmethod

@@ -127,6 +127,8 @@ class Burst(_message.Message):
     PREVIEWS_FIELD_NUMBER: _builtins.int
     PREVIEW_STRIDE_PX_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
+    SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
+    SETUP_DIGEST_FIELD_NUMBER: _builtins.int
     frame_count: _builtins.int
     """How many frames were averaged."""
     exposure_ms: _builtins.float
@@ -147,6 +149,12 @@ class Burst(_message.Message):
     """The spacing of the previews' pixels."""
     simulated: _builtins.bool
     """True if no real camera took these frames."""
+    serial_number: _builtins.str
+    """The camera's serial number. Empty if it tells none."""
+    setup_digest: _builtins.int
+    """It changes with the camera's settings in the driver's plant.yaml. For a camera without a serial
+    number it also changes whenever that is opened, since it may then be another.
+    """
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """When the first frame really began, by the driver's clock."""
@@ -174,10 +182,12 @@ class Burst(_message.Message):
         previews: _builtins.bytes = ...,
         preview_stride_px: _builtins.int = ...,
         simulated: _builtins.bool = ...,
+        serial_number: _builtins.str = ...,
+        setup_digest: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "region", b"region", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "exposure_ms", b"exposure_ms", "frame_count", b"frame_count", "mean_levels", b"mean_levels", "preview_stride_px", b"preview_stride_px", "previews", b"previews", "region", b"region", "saturated_mask", b"saturated_mask", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "simulated", b"simulated", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "exposure_ms", b"exposure_ms", "frame_count", b"frame_count", "mean_levels", b"mean_levels", "preview_stride_px", b"preview_stride_px", "previews", b"previews", "region", b"region", "saturated_mask", b"saturated_mask", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "serial_number", b"serial_number", "setup_digest", b"setup_digest", "simulated", b"simulated", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

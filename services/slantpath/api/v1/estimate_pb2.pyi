@@ -39,6 +39,8 @@ class Estimate(_message.Message):
     FLAGS_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
     DNI_W_PER_M2_FIELD_NUMBER: _builtins.int
+    SUPERSEDED_FIELD_NUMBER: _builtins.int
+    DOUBTS_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Each estimate gets a higher one than all before it."""
     plant: _builtins.str
@@ -53,6 +55,8 @@ class Estimate(_message.Message):
     """True if any source is simulated."""
     dni_w_per_m2: _builtins.float
     """The direct normal irradiance, if the weather station gave one just now."""
+    superseded: _builtins.bool
+    """True once something that it rests on has been corrected or removed."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
@@ -78,8 +82,14 @@ class Estimate(_message.Message):
         """Remarks. "instruments_disagree": they differ beyond their uncertainties, as when a window is
         dirty, and the uncertainty is widened to cover both. "night": the instruments rest, and the
         value is for the standard sun once it has set. "unadapted": a fallback that has been held against
-        this site's instruments for less than three days.
+        this site's instruments for less than three days. "doubtful": a source is in doubt, as `doubts`
+        says, and the uncertainty is widened to cover both readings. "below_clean_air": the doubt is
+        that an instrument has read less than clean air takes.
         """
+
+    @_builtins.property
+    def doubts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Why it is flagged "doubtful", for people. The wording may change."""
 
     def __init__(
         self,
@@ -97,10 +107,12 @@ class Estimate(_message.Message):
         flags: _abc.Iterable[_builtins.str] | None = ...,
         simulated: _builtins.bool = ...,
         dni_w_per_m2: _builtins.float | None = ...,
+        superseded: _builtins.bool = ...,
+        doubts: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "expire_time", b"expire_time", "extinction", b"extinction", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "age_s", b"age_s", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "expire_time", b"expire_time", "extinction", b"extinction", "flags", b"flags", "level", b"level", "path_m", b"path_m", "plant", b"plant", "sequence", b"sequence", "simulated", b"simulated", "sources", b"sources", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "age_s", b"age_s", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "doubts", b"doubts", "expire_time", b"expire_time", "extinction", b"extinction", "flags", b"flags", "level", b"level", "path_m", b"path_m", "plant", b"plant", "sequence", b"sequence", "simulated", b"simulated", "sources", b"sources", "superseded", b"superseded", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dni_w_per_m2: _TypeAlias = _typing.Literal["dni_w_per_m2"]  # noqa: Y015
     _WhichOneofArgType__dni_w_per_m2: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2"]  # noqa: Y015
@@ -120,6 +132,7 @@ class EstimateSource(_message.Message):
     UNCERTAINTY_PCT_FIELD_NUMBER: _builtins.int
     WEIGHT_FIELD_NUMBER: _builtins.int
     CALIBRATION_VERSION_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """An instrument, "weather", or the name of an AOD source or typical year."""
     extinction_pct: _builtins.float
@@ -130,6 +143,8 @@ class EstimateSource(_message.Message):
     """Its share of the estimate. The shares add up to 1."""
     calibration_version: _builtins.int
     """The calibration behind it, or zero if there is none."""
+    site: _builtins.str
+    """For AOD and its typical year, the site or the area that the series names, if it names one."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When its data was observed."""
@@ -143,10 +158,11 @@ class EstimateSource(_message.Message):
         uncertainty_pct: _builtins.float = ...,
         weight: _builtins.float = ...,
         calibration_version: _builtins.int = ...,
+        site: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration_version", b"calibration_version", "extinction_pct", b"extinction_pct", "name", b"name", "time", b"time", "uncertainty_pct", b"uncertainty_pct", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration_version", b"calibration_version", "extinction_pct", b"extinction_pct", "name", b"name", "site", b"site", "time", b"time", "uncertainty_pct", b"uncertainty_pct", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

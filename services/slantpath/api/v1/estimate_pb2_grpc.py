@@ -68,7 +68,8 @@ class EstimateServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListEstimates(self, request, context):
-        """Lists past estimates as they were served, the earliest first. Reprocessing does not change them.
+        """Lists past estimates as they were served, the earliest first. A correction does not change
+        them, but marks them as `superseded`.
 
         INVALID_ARGUMENT: the period ends before it starts, or the page token is not from this method.
         """

@@ -24,7 +24,8 @@ class EstimateServiceStub:
     NOT_FOUND: there is nothing to make one of. The message says why.
     """
     ListEstimates: _grpc.UnaryUnaryMultiCallable[_estimate_pb2.ListEstimatesRequest, _estimate_pb2.ListEstimatesResponse]
-    """Lists past estimates as they were served, the earliest first. Reprocessing does not change them.
+    """Lists past estimates as they were served, the earliest first. A correction does not change
+    them, but marks them as `superseded`.
 
     INVALID_ARGUMENT: the period ends before it starts, or the page token is not from this method.
     """
@@ -55,7 +56,8 @@ class EstimateServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _estimate_pb2.ListEstimatesRequest,
         context: _grpc.ServicerContext,
     ) -> _estimate_pb2.ListEstimatesResponse:
-        """Lists past estimates as they were served, the earliest first. Reprocessing does not change them.
+        """Lists past estimates as they were served, the earliest first. A correction does not change
+        them, but marks them as `superseded`.
 
         INVALID_ARGUMENT: the period ends before it starts, or the page token is not from this method.
         """

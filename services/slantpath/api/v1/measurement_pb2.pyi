@@ -45,6 +45,8 @@ class Measurement(_message.Message):
     REPLACES_SEQUENCE_FIELD_NUMBER: _builtins.int
     RAW_FIELD_NUMBER: _builtins.int
     SPECTRUM_FIELD_NUMBER: _builtins.int
+    DOUBT_FIELD_NUMBER: _builtins.int
+    SOILING_PCT_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """The result's place in the journal. Each result gets a higher one than all before it."""
     plant: _builtins.str
@@ -59,6 +61,10 @@ class Measurement(_message.Message):
     """The version of the calibration used, or zero if none was."""
     replaces_sequence: _builtins.int
     """If the reading was processed again, the `sequence` of the result that this one replaces."""
+    soiling_pct: _builtins.float
+    """What the windows' dirt would have added to the extinction, in percent of the light. The value
+    is corrected for it, and the uncertainty allows for it. Unset where no cleanings are on record.
+    """
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """The instant of the reading."""
@@ -79,7 +85,7 @@ class Measurement(_message.Message):
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Remarks on an accepted value. "negative": noise took it below zero; it is kept as it is,
         since clipping would bias means. "vis_only": the near infrared is missing, as `band` shows.
-        "uncorrected": a spectrometer has no dark levels or no linearity table.
+        "uncorrected": a spectrometer has no dark levels or no linearity table. "doubtful": see `doubt`.
         """
 
     @_builtins.property
@@ -89,6 +95,12 @@ class Measurement(_message.Message):
     @_builtins.property
     def spectrum(self) -> _spectrum_pb2.Spectrum:
         """For an accepted reading of the spectrometers. Set only where the request asks for it."""
+
+    @_builtins.property
+    def doubt(self) -> Global___Doubt:
+        """Set while the value rests on a change that no operator has confirmed. The uncertainty is then
+        so wide that the 95 % interval holds both readings.
+        """
 
     def __init__(
         self,
@@ -107,16 +119,71 @@ class Measurement(_message.Message):
         replaces_sequence: _builtins.int = ...,
         raw: Global___RawReading | None = ...,
         spectrum: _spectrum_pb2.Spectrum | None = ...,
+        doubt: Global___Doubt | None = ...,
+        soiling_pct: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["band", b"band", "extinction", b"extinction", "outcome", b"outcome", "raw", b"raw", "rejection", b"rejection", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_soiling_pct", b"_soiling_pct", "band", b"band", "doubt", b"doubt", "extinction", b"extinction", "outcome", b"outcome", "raw", b"raw", "rejection", b"rejection", "soiling_pct", b"soiling_pct", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["band", b"band", "calibration_version", b"calibration_version", "extinction", b"extinction", "flags", b"flags", "outcome", b"outcome", "path_m", b"path_m", "plant", b"plant", "raw", b"raw", "rejection", b"rejection", "replaces_sequence", b"replaces_sequence", "sequence", b"sequence", "simulated", b"simulated", "source", b"source", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_soiling_pct", b"_soiling_pct", "band", b"band", "calibration_version", b"calibration_version", "doubt", b"doubt", "extinction", b"extinction", "flags", b"flags", "outcome", b"outcome", "path_m", b"path_m", "plant", b"plant", "raw", b"raw", "rejection", b"rejection", "replaces_sequence", b"replaces_sequence", "sequence", b"sequence", "simulated", b"simulated", "soiling_pct", b"soiling_pct", "source", b"source", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__soiling_pct: _TypeAlias = _typing.Literal["soiling_pct"]  # noqa: Y015
+    _WhichOneofArgType__soiling_pct: _TypeAlias = _typing.Literal["_soiling_pct", b"_soiling_pct"]  # noqa: Y015
     _WhichOneofReturnType_outcome: _TypeAlias = _typing.Literal["extinction", "rejection"]  # noqa: Y015
     _WhichOneofArgType_outcome: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__soiling_pct) -> _WhichOneofReturnType__soiling_pct | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_outcome) -> _WhichOneofReturnType_outcome | None: ...
 
 Global___Measurement: _TypeAlias = Measurement  # noqa: Y015
+
+@_typing.final
+class Doubt(_message.Message):
+    """A step in an instrument's values that came with a change, and that nothing else at the plant saw."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_TIME_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    WITHOUT_CHANGE_FIELD_NUMBER: _builtins.int
+    EARLIER_PATH_M_FIELD_NUMBER: _builtins.int
+    STEP_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    cause: _builtins.str
+    """For people. The wording may change."""
+    earlier_path_m: _builtins.float
+    """The path that it had without the change."""
+    step_uncertainty: _builtins.float
+    """The uncertainty of the step, as an optical depth. It is zero unless the air may have changed too."""
+    @_builtins.property
+    def start_time(self) -> _timestamp_pb2.Timestamp:
+        """The time of the first reading after the change."""
+
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What changed: "calibration", "distance", "device" or "settings"."""
+
+    @_builtins.property
+    def without_change(self) -> Global___Extinction:
+        """What the instrument would read without the change, over the measurement's path."""
+
+    def __init__(
+        self,
+        *,
+        start_time: _timestamp_pb2.Timestamp | None = ...,
+        changes: _abc.Iterable[_builtins.str] | None = ...,
+        cause: _builtins.str = ...,
+        without_change: Global___Extinction | None = ...,
+        earlier_path_m: _builtins.float = ...,
+        step_uncertainty: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["start_time", b"start_time", "without_change", b"without_change"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "changes", b"changes", "earlier_path_m", b"earlier_path_m", "start_time", b"start_time", "step_uncertainty", b"step_uncertainty", "without_change", b"without_change"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Doubt: _TypeAlias = Doubt  # noqa: Y015
 
 @_typing.final
 class Band(_message.Message):
@@ -212,7 +279,10 @@ class RawReading(_message.Message):
 
     CAMERAS_FIELD_NUMBER: _builtins.int
     SPECTROMETERS_FIELD_NUMBER: _builtins.int
+    SETUP_DIGEST_FIELD_NUMBER: _builtins.int
     WEATHER_FIELD_NUMBER: _builtins.int
+    setup_digest: _builtins.int
+    """It changes with the settings that can move the instrument's values. Zero if they are unknown."""
     @_builtins.property
     def cameras(self) -> Global___CameraPair:
         """From the two cameras."""
@@ -230,11 +300,12 @@ class RawReading(_message.Message):
         *,
         cameras: Global___CameraPair | None = ...,
         spectrometers: _spectrum_pb2.SpectralCycle | None = ...,
+        setup_digest: _builtins.int = ...,
         weather: _weather_pb2.Weather | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "instrument", b"instrument", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "instrument", b"instrument", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "instrument", b"instrument", "setup_digest", b"setup_digest", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_instrument: _TypeAlias = _typing.Literal["cameras", "spectrometers"]  # noqa: Y015
     _WhichOneofArgType_instrument: _TypeAlias = _typing.Literal["instrument", b"instrument"]  # noqa: Y015
@@ -293,6 +364,7 @@ class TargetLevels(_message.Message):
     FLAT_FIELD_VERSION_FIELD_NUMBER: _builtins.int
     CENTRE_X_PX_FIELD_NUMBER: _builtins.int
     CENTRE_Y_PX_FIELD_NUMBER: _builtins.int
+    SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     white_level: _builtins.float
     """The mean over the white area."""
     white_deviation: _builtins.float
@@ -315,6 +387,8 @@ class TargetLevels(_message.Message):
     """The column of the target's centre on the sensor. It shows how the mount creeps."""
     centre_y_px: _builtins.float
     """The row of the target's centre on the sensor."""
+    serial_number: _builtins.str
+    """The camera's serial number. Empty if it tells none."""
     def __init__(
         self,
         *,
@@ -329,10 +403,11 @@ class TargetLevels(_message.Message):
         flat_field_version: _builtins.int = ...,
         centre_x_px: _builtins.float = ...,
         centre_y_px: _builtins.float = ...,
+        serial_number: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["black_deviation", b"black_deviation", "black_level", b"black_level", "centre_x_px", b"centre_x_px", "centre_y_px", b"centre_y_px", "dark_frame_version", b"dark_frame_version", "delay_s", b"delay_s", "exposure_ms", b"exposure_ms", "flat_field_version", b"flat_field_version", "saturated_pixel_count", b"saturated_pixel_count", "white_deviation", b"white_deviation", "white_level", b"white_level"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["black_deviation", b"black_deviation", "black_level", b"black_level", "centre_x_px", b"centre_x_px", "centre_y_px", b"centre_y_px", "dark_frame_version", b"dark_frame_version", "delay_s", b"delay_s", "exposure_ms", b"exposure_ms", "flat_field_version", b"flat_field_version", "saturated_pixel_count", b"saturated_pixel_count", "serial_number", b"serial_number", "white_deviation", b"white_deviation", "white_level", b"white_level"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -25,9 +25,10 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from slantpath.api.v1 import calibration_pb2 as slantpath_dot_v1_dot_calibration__pb2
 from slantpath.api.v1 import measurement_pb2 as slantpath_dot_v1_dot_measurement__pb2
+from slantpath.api.v1 import status_pb2 as slantpath_dot_v1_dot_status__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cslantpath/v1/processor.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1eslantpath/v1/calibration.proto\x1a\x1eslantpath/v1/measurement.proto\"<\n\x10GetLatestRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x18\n\x10include_spectrum\x18\x02 \x01(\x08\"C\n\x11GetLatestResponse\x12.\n\x0bmeasurement\x18\x01 \x01(\x0b\x32\x19.slantpath.v1.Measurement\"\xa9\x02\n\x17ListMeasurementsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06source\x18\x05 \x01(\t\x12\x18\n\x10include_rejected\x18\x06 \x01(\x08\x12\x13\n\x0binclude_raw\x18\x07 \x01(\x08\x12\x18\n\x10include_replaced\x18\x08 \x01(\x08\x12\x18\n\x10include_spectrum\x18\t \x01(\x08\x12\x16\n\x0einclude_counts\x18\n \x01(\x08\"d\n\x18ListMeasurementsResponse\x12/\n\x0cmeasurements\x18\x01 \x03(\x0b\x32\x19.slantpath.v1.Measurement\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc0\x01\n\x18WatchMeasurementsRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x18\n\x10include_rejected\x18\x03 \x01(\x08\x12\x13\n\x0binclude_raw\x18\x04 \x01(\x08\x12\x1b\n\x13include_reprocessed\x18\x05 \x01(\x08\x12\x18\n\x10include_spectrum\x18\x06 \x01(\x08\x42\x11\n\x0f_after_sequence\"j\n\x19WatchMeasurementsResponse\x12.\n\x0bmeasurement\x18\x01 \x01(\x0b\x32\x19.slantpath.v1.Measurement\x12\x1d\n\x15resume_after_sequence\x18\x02 \x01(\x03\"\xa1\x01\n\x16\x44\x65riveGainRatioRequest\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x07\x61ssumed\x18\x03 \x01(\x0b\x32\x18.slantpath.v1.Assumption\"F\n\x17\x44\x65riveGainRatioResponse\x12+\n\ngain_ratio\x18\x01 \x01(\x0b\x32\x17.slantpath.v1.GainRatio\"\xa5\x01\n\x18StartReprocessingRequest\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x1b\n\x13\x63\x61libration_version\x18\x04 \x01(\x03\"M\n\x19StartReprocessingResponse\x12\x30\n\x0creprocessing\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.Reprocessing\"$\n\x16GetReprocessingRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"K\n\x17GetReprocessingResponse\x12\x30\n\x0creprocessing\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.Reprocessing\"\x98\x01\n\x0cReprocessing\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x13\n\x0btotal_count\x18\x02 \x01(\x03\x12\x12\n\ndone_count\x18\x03 \x01(\x03\x12\x15\n\rchanged_count\x18\x04 \x01(\x03\x12\x13\n\x0bunfit_count\x18\x05 \x01(\x03\x12\x10\n\x08\x66inished\x18\x06 \x01(\x08\x12\x15\n\rexpired_count\x18\x07 \x01(\x03\"<\n\x16PauseInstrumentRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x12\n\nduration_s\x18\x02 \x01(\x01\"g\n\x17PauseInstrumentResponse\x12/\n\x0bresume_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1b\n\x13replaced_duration_s\x18\x02 \x01(\x01\"^\n\x15ListDailyMeansRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x1e\n\x16\x63hanged_after_sequence\x18\x03 \x01(\x03\"\xa0\x01\n\x16ListDailyMeansResponse\x12&\n\x05means\x18\x01 \x03(\x0b\x32\x17.slantpath.v1.DailyMean\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x15\n\rlast_sequence\x18\x03 \x01(\x03\x12.\n\nstart_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xbd\x01\n\tDailyMean\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06source\x18\x02 \x01(\t\x12 \n\x04\x62\x61nd\x18\x03 \x01(\x0b\x32\x12.slantpath.v1.Band\x12\x0e\n\x06path_m\x18\x04 \x01(\x01\x12\x11\n\tsimulated\x18\x05 \x01(\x08\x12\x19\n\x11measurement_count\x18\x06 \x01(\x05\x12\x16\n\x0e\x65xtinction_pct\x18\x07 \x01(\x01\x32\xa7\x06\n\x10ProcessorService\x12Q\n\tGetLatest\x12\x1e.slantpath.v1.GetLatestRequest\x1a\x1f.slantpath.v1.GetLatestResponse\"\x03\x90\x02\x01\x12\x66\n\x10ListMeasurements\x12%.slantpath.v1.ListMeasurementsRequest\x1a&.slantpath.v1.ListMeasurementsResponse\"\x03\x90\x02\x01\x12k\n\x11WatchMeasurements\x12&.slantpath.v1.WatchMeasurementsRequest\x1a\'.slantpath.v1.WatchMeasurementsResponse\"\x03\x90\x02\x01\x30\x01\x12`\n\x0eListDailyMeans\x12#.slantpath.v1.ListDailyMeansRequest\x1a$.slantpath.v1.ListDailyMeansResponse\"\x03\x90\x02\x01\x12^\n\x0f\x44\x65riveGainRatio\x12$.slantpath.v1.DeriveGainRatioRequest\x1a%.slantpath.v1.DeriveGainRatioResponse\x12\x64\n\x11StartReprocessing\x12&.slantpath.v1.StartReprocessingRequest\x1a\'.slantpath.v1.StartReprocessingResponse\x12\x63\n\x0fGetReprocessing\x12$.slantpath.v1.GetReprocessingRequest\x1a%.slantpath.v1.GetReprocessingResponse\"\x03\x90\x02\x01\x12^\n\x0fPauseInstrument\x12$.slantpath.v1.PauseInstrumentRequest\x1a%.slantpath.v1.PauseInstrumentResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cslantpath/v1/processor.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1eslantpath/v1/calibration.proto\x1a\x1eslantpath/v1/measurement.proto\x1a\x19slantpath/v1/status.proto\"7\n\x15\x43onfirmChangesRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06\x61uthor\x18\x02 \x01(\t\"L\n\x16\x43onfirmChangesResponse\x12\x32\n\tconfirmed\x18\x01 \x03(\x0b\x32\x1f.slantpath.v1.UnconfirmedChange\"G\n\x15TryCalibrationRequest\x12.\n\x0b\x63\x61libration\x18\x01 \x01(\x0b\x32\x19.slantpath.v1.Calibration\"\x80\x01\n\x16TryCalibrationResponse\x12/\n\x06\x65\x66\x66\x65\x63t\x18\x01 \x01(\x0b\x32\x1f.slantpath.v1.CalibrationEffect\x12\x1a\n\x12near_serial_number\x18\x02 \x01(\t\x12\x19\n\x11\x66\x61r_serial_number\x18\x03 \x01(\t\"<\n\x10GetLatestRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x18\n\x10include_spectrum\x18\x02 \x01(\x08\"C\n\x11GetLatestResponse\x12.\n\x0bmeasurement\x18\x01 \x01(\x0b\x32\x19.slantpath.v1.Measurement\"\xa9\x02\n\x17ListMeasurementsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06source\x18\x05 \x01(\t\x12\x18\n\x10include_rejected\x18\x06 \x01(\x08\x12\x13\n\x0binclude_raw\x18\x07 \x01(\x08\x12\x18\n\x10include_replaced\x18\x08 \x01(\x08\x12\x18\n\x10include_spectrum\x18\t \x01(\x08\x12\x16\n\x0einclude_counts\x18\n \x01(\x08\"d\n\x18ListMeasurementsResponse\x12/\n\x0cmeasurements\x18\x01 \x03(\x0b\x32\x19.slantpath.v1.Measurement\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc0\x01\n\x18WatchMeasurementsRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x18\n\x10include_rejected\x18\x03 \x01(\x08\x12\x13\n\x0binclude_raw\x18\x04 \x01(\x08\x12\x1b\n\x13include_reprocessed\x18\x05 \x01(\x08\x12\x18\n\x10include_spectrum\x18\x06 \x01(\x08\x42\x11\n\x0f_after_sequence\"j\n\x19WatchMeasurementsResponse\x12.\n\x0bmeasurement\x18\x01 \x01(\x0b\x32\x19.slantpath.v1.Measurement\x12\x1d\n\x15resume_after_sequence\x18\x02 \x01(\x03\"\xa1\x01\n\x16\x44\x65riveGainRatioRequest\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x07\x61ssumed\x18\x03 \x01(\x0b\x32\x18.slantpath.v1.Assumption\"F\n\x17\x44\x65riveGainRatioResponse\x12+\n\ngain_ratio\x18\x01 \x01(\x0b\x32\x17.slantpath.v1.GainRatio\"\xd8\x01\n\x18StartReprocessingRequest\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06source\x18\x03 \x01(\t\x12\x1b\n\x13\x63\x61libration_version\x18\x04 \x01(\x03\x12\x16\n\x0ekeep_distances\x18\x05 \x01(\x08\x12\x19\n\x11restore_set_aside\x18\x06 \x01(\x08\"M\n\x19StartReprocessingResponse\x12\x30\n\x0creprocessing\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.Reprocessing\"$\n\x16GetReprocessingRequest\x12\n\n\x02id\x18\x01 \x01(\x03\"K\n\x17GetReprocessingResponse\x12\x30\n\x0creprocessing\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.Reprocessing\"\xa7\x01\n\x0cReprocessing\x12\n\n\x02id\x18\x01 \x01(\x03\x12\x13\n\x0btotal_count\x18\x02 \x01(\x03\x12\x12\n\ndone_count\x18\x03 \x01(\x03\x12\x15\n\rchanged_count\x18\x04 \x01(\x03\x12\x13\n\x0bunfit_count\x18\x05 \x01(\x03\x12\x10\n\x08\x66inished\x18\x06 \x01(\x08\x12\x15\n\rexpired_count\x18\x07 \x01(\x03\x12\r\n\x05notes\x18\x08 \x03(\t\"<\n\x16PauseInstrumentRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x12\n\nduration_s\x18\x02 \x01(\x01\"g\n\x17PauseInstrumentResponse\x12/\n\x0bresume_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1b\n\x13replaced_duration_s\x18\x02 \x01(\x01\"^\n\x15ListDailyMeansRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x1e\n\x16\x63hanged_after_sequence\x18\x03 \x01(\x03\"\xa0\x01\n\x16ListDailyMeansResponse\x12&\n\x05means\x18\x01 \x03(\x0b\x32\x17.slantpath.v1.DailyMean\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x15\n\rlast_sequence\x18\x03 \x01(\x03\x12.\n\nstart_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xbd\x01\n\tDailyMean\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06source\x18\x02 \x01(\t\x12 \n\x04\x62\x61nd\x18\x03 \x01(\x0b\x32\x12.slantpath.v1.Band\x12\x0e\n\x06path_m\x18\x04 \x01(\x01\x12\x11\n\tsimulated\x18\x05 \x01(\x08\x12\x19\n\x11measurement_count\x18\x06 \x01(\x05\x12\x16\n\x0e\x65xtinction_pct\x18\x07 \x01(\x01\x32\xe6\x07\n\x10ProcessorService\x12Q\n\tGetLatest\x12\x1e.slantpath.v1.GetLatestRequest\x1a\x1f.slantpath.v1.GetLatestResponse\"\x03\x90\x02\x01\x12\x66\n\x10ListMeasurements\x12%.slantpath.v1.ListMeasurementsRequest\x1a&.slantpath.v1.ListMeasurementsResponse\"\x03\x90\x02\x01\x12k\n\x11WatchMeasurements\x12&.slantpath.v1.WatchMeasurementsRequest\x1a\'.slantpath.v1.WatchMeasurementsResponse\"\x03\x90\x02\x01\x30\x01\x12`\n\x0eListDailyMeans\x12#.slantpath.v1.ListDailyMeansRequest\x1a$.slantpath.v1.ListDailyMeansResponse\"\x03\x90\x02\x01\x12^\n\x0f\x44\x65riveGainRatio\x12$.slantpath.v1.DeriveGainRatioRequest\x1a%.slantpath.v1.DeriveGainRatioResponse\x12\x64\n\x11StartReprocessing\x12&.slantpath.v1.StartReprocessingRequest\x1a\'.slantpath.v1.StartReprocessingResponse\x12\x63\n\x0fGetReprocessing\x12$.slantpath.v1.GetReprocessingRequest\x1a%.slantpath.v1.GetReprocessingResponse\"\x03\x90\x02\x01\x12^\n\x0fPauseInstrument\x12$.slantpath.v1.PauseInstrumentRequest\x1a%.slantpath.v1.PauseInstrumentResponse\x12[\n\x0e\x43onfirmChanges\x12#.slantpath.v1.ConfirmChangesRequest\x1a$.slantpath.v1.ConfirmChangesResponse\x12`\n\x0eTryCalibration\x12#.slantpath.v1.TryCalibrationRequest\x1a$.slantpath.v1.TryCalibrationResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,42 +45,52 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PROCESSORSERVICE'].methods_by_name['ListDailyMeans']._serialized_options = b'\220\002\001'
   _globals['_PROCESSORSERVICE'].methods_by_name['GetReprocessing']._loaded_options = None
   _globals['_PROCESSORSERVICE'].methods_by_name['GetReprocessing']._serialized_options = b'\220\002\001'
-  _globals['_GETLATESTREQUEST']._serialized_start=143
-  _globals['_GETLATESTREQUEST']._serialized_end=203
-  _globals['_GETLATESTRESPONSE']._serialized_start=205
-  _globals['_GETLATESTRESPONSE']._serialized_end=272
-  _globals['_LISTMEASUREMENTSREQUEST']._serialized_start=275
-  _globals['_LISTMEASUREMENTSREQUEST']._serialized_end=572
-  _globals['_LISTMEASUREMENTSRESPONSE']._serialized_start=574
-  _globals['_LISTMEASUREMENTSRESPONSE']._serialized_end=674
-  _globals['_WATCHMEASUREMENTSREQUEST']._serialized_start=677
-  _globals['_WATCHMEASUREMENTSREQUEST']._serialized_end=869
-  _globals['_WATCHMEASUREMENTSRESPONSE']._serialized_start=871
-  _globals['_WATCHMEASUREMENTSRESPONSE']._serialized_end=977
-  _globals['_DERIVEGAINRATIOREQUEST']._serialized_start=980
-  _globals['_DERIVEGAINRATIOREQUEST']._serialized_end=1141
-  _globals['_DERIVEGAINRATIORESPONSE']._serialized_start=1143
-  _globals['_DERIVEGAINRATIORESPONSE']._serialized_end=1213
-  _globals['_STARTREPROCESSINGREQUEST']._serialized_start=1216
-  _globals['_STARTREPROCESSINGREQUEST']._serialized_end=1381
-  _globals['_STARTREPROCESSINGRESPONSE']._serialized_start=1383
-  _globals['_STARTREPROCESSINGRESPONSE']._serialized_end=1460
-  _globals['_GETREPROCESSINGREQUEST']._serialized_start=1462
-  _globals['_GETREPROCESSINGREQUEST']._serialized_end=1498
-  _globals['_GETREPROCESSINGRESPONSE']._serialized_start=1500
-  _globals['_GETREPROCESSINGRESPONSE']._serialized_end=1575
-  _globals['_REPROCESSING']._serialized_start=1578
-  _globals['_REPROCESSING']._serialized_end=1730
-  _globals['_PAUSEINSTRUMENTREQUEST']._serialized_start=1732
-  _globals['_PAUSEINSTRUMENTREQUEST']._serialized_end=1792
-  _globals['_PAUSEINSTRUMENTRESPONSE']._serialized_start=1794
-  _globals['_PAUSEINSTRUMENTRESPONSE']._serialized_end=1897
-  _globals['_LISTDAILYMEANSREQUEST']._serialized_start=1899
-  _globals['_LISTDAILYMEANSREQUEST']._serialized_end=1993
-  _globals['_LISTDAILYMEANSRESPONSE']._serialized_start=1996
-  _globals['_LISTDAILYMEANSRESPONSE']._serialized_end=2156
-  _globals['_DAILYMEAN']._serialized_start=2159
-  _globals['_DAILYMEAN']._serialized_end=2348
-  _globals['_PROCESSORSERVICE']._serialized_start=2351
-  _globals['_PROCESSORSERVICE']._serialized_end=3158
+  _globals['_PROCESSORSERVICE'].methods_by_name['TryCalibration']._loaded_options = None
+  _globals['_PROCESSORSERVICE'].methods_by_name['TryCalibration']._serialized_options = b'\220\002\001'
+  _globals['_CONFIRMCHANGESREQUEST']._serialized_start=170
+  _globals['_CONFIRMCHANGESREQUEST']._serialized_end=225
+  _globals['_CONFIRMCHANGESRESPONSE']._serialized_start=227
+  _globals['_CONFIRMCHANGESRESPONSE']._serialized_end=303
+  _globals['_TRYCALIBRATIONREQUEST']._serialized_start=305
+  _globals['_TRYCALIBRATIONREQUEST']._serialized_end=376
+  _globals['_TRYCALIBRATIONRESPONSE']._serialized_start=379
+  _globals['_TRYCALIBRATIONRESPONSE']._serialized_end=507
+  _globals['_GETLATESTREQUEST']._serialized_start=509
+  _globals['_GETLATESTREQUEST']._serialized_end=569
+  _globals['_GETLATESTRESPONSE']._serialized_start=571
+  _globals['_GETLATESTRESPONSE']._serialized_end=638
+  _globals['_LISTMEASUREMENTSREQUEST']._serialized_start=641
+  _globals['_LISTMEASUREMENTSREQUEST']._serialized_end=938
+  _globals['_LISTMEASUREMENTSRESPONSE']._serialized_start=940
+  _globals['_LISTMEASUREMENTSRESPONSE']._serialized_end=1040
+  _globals['_WATCHMEASUREMENTSREQUEST']._serialized_start=1043
+  _globals['_WATCHMEASUREMENTSREQUEST']._serialized_end=1235
+  _globals['_WATCHMEASUREMENTSRESPONSE']._serialized_start=1237
+  _globals['_WATCHMEASUREMENTSRESPONSE']._serialized_end=1343
+  _globals['_DERIVEGAINRATIOREQUEST']._serialized_start=1346
+  _globals['_DERIVEGAINRATIOREQUEST']._serialized_end=1507
+  _globals['_DERIVEGAINRATIORESPONSE']._serialized_start=1509
+  _globals['_DERIVEGAINRATIORESPONSE']._serialized_end=1579
+  _globals['_STARTREPROCESSINGREQUEST']._serialized_start=1582
+  _globals['_STARTREPROCESSINGREQUEST']._serialized_end=1798
+  _globals['_STARTREPROCESSINGRESPONSE']._serialized_start=1800
+  _globals['_STARTREPROCESSINGRESPONSE']._serialized_end=1877
+  _globals['_GETREPROCESSINGREQUEST']._serialized_start=1879
+  _globals['_GETREPROCESSINGREQUEST']._serialized_end=1915
+  _globals['_GETREPROCESSINGRESPONSE']._serialized_start=1917
+  _globals['_GETREPROCESSINGRESPONSE']._serialized_end=1992
+  _globals['_REPROCESSING']._serialized_start=1995
+  _globals['_REPROCESSING']._serialized_end=2162
+  _globals['_PAUSEINSTRUMENTREQUEST']._serialized_start=2164
+  _globals['_PAUSEINSTRUMENTREQUEST']._serialized_end=2224
+  _globals['_PAUSEINSTRUMENTRESPONSE']._serialized_start=2226
+  _globals['_PAUSEINSTRUMENTRESPONSE']._serialized_end=2329
+  _globals['_LISTDAILYMEANSREQUEST']._serialized_start=2331
+  _globals['_LISTDAILYMEANSREQUEST']._serialized_end=2425
+  _globals['_LISTDAILYMEANSRESPONSE']._serialized_start=2428
+  _globals['_LISTDAILYMEANSRESPONSE']._serialized_end=2588
+  _globals['_DAILYMEAN']._serialized_start=2591
+  _globals['_DAILYMEAN']._serialized_end=2780
+  _globals['_PROCESSORSERVICE']._serialized_start=2783
+  _globals['_PROCESSORSERVICE']._serialized_end=3781
 # @@protoc_insertion_point(module_scope)

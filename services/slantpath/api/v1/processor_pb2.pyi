@@ -10,6 +10,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from slantpath.api.v1 import calibration_pb2 as _calibration_pb2
 from slantpath.api.v1 import measurement_pb2 as _measurement_pb2
+from slantpath.api.v1 import status_pb2 as _status_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -20,6 +21,112 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+@_typing.final
+class ConfirmChangesRequest(_message.Message):
+    """An operator's word that a change is right."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    AUTHOR_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """Only this instrument. Empty means all."""
+    author: _builtins.str
+    """Who confirms it."""
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        author: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["author", b"author", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ConfirmChangesRequest: _TypeAlias = ConfirmChangesRequest  # noqa: Y015
+
+@_typing.final
+class ConfirmChangesResponse(_message.Message):
+    """The answer to ConfirmChanges."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONFIRMED_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def confirmed(self) -> _containers.RepeatedCompositeFieldContainer[_status_pb2.UnconfirmedChange]:
+        """Empty if none was waiting."""
+
+    def __init__(
+        self,
+        *,
+        confirmed: _abc.Iterable[_status_pb2.UnconfirmedChange] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["confirmed", b"confirmed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ConfirmChangesResponse: _TypeAlias = ConfirmChangesResponse  # noqa: Y015
+
+@_typing.final
+class TryCalibrationRequest(_message.Message):
+    """The calibration to try."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CALIBRATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def calibration(self) -> _calibration_pb2.Calibration:
+        """With its times set, and without its picture's values."""
+
+    def __init__(
+        self,
+        *,
+        calibration: _calibration_pb2.Calibration | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration", b"calibration"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TryCalibrationRequest: _TypeAlias = TryCalibrationRequest  # noqa: Y015
+
+@_typing.final
+class TryCalibrationResponse(_message.Message):
+    """The answer to TryCalibration."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EFFECT_FIELD_NUMBER: _builtins.int
+    NEAR_SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
+    FAR_SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
+    near_serial_number: _builtins.str
+    """The near camera's serial number, if the reading is current or the calibration's period is over."""
+    far_serial_number: _builtins.str
+    """The same for the far camera."""
+    @_builtins.property
+    def effect(self) -> _calibration_pb2.CalibrationEffect:
+        """Unset if there is no reading to try it on."""
+
+    def __init__(
+        self,
+        *,
+        effect: _calibration_pb2.CalibrationEffect | None = ...,
+        near_serial_number: _builtins.str = ...,
+        far_serial_number: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["effect", b"effect"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["effect", b"effect", "far_serial_number", b"far_serial_number", "near_serial_number", b"near_serial_number"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TryCalibrationResponse: _TypeAlias = TryCalibrationResponse  # noqa: Y015
 
 @_typing.final
 class GetLatestRequest(_message.Message):
@@ -303,12 +410,20 @@ class StartReprocessingRequest(_message.Message):
     END_TIME_FIELD_NUMBER: _builtins.int
     SOURCE_FIELD_NUMBER: _builtins.int
     CALIBRATION_VERSION_FIELD_NUMBER: _builtins.int
+    KEEP_DISTANCES_FIELD_NUMBER: _builtins.int
+    RESTORE_SET_ASIDE_FIELD_NUMBER: _builtins.int
     source: _builtins.str
     """Only this instrument. Empty means all."""
     calibration_version: _builtins.int
     """Use this version for its kind, whatever its period of validity.
     Zero means whichever is in force at each reading's time.
     """
+    keep_distances: _builtins.bool
+    """Leave each reading its distance. Otherwise one that plant.yaml has changed since is taken for
+    a mended mistake, unless the readings show that a unit was moved.
+    """
+    restore_set_aside: _builtins.bool
+    """Take back the readings that were set aside as from a clock that was ahead."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """Only readings at or after this time."""
@@ -324,10 +439,12 @@ class StartReprocessingRequest(_message.Message):
         end_time: _timestamp_pb2.Timestamp | None = ...,
         source: _builtins.str = ...,
         calibration_version: _builtins.int = ...,
+        keep_distances: _builtins.bool = ...,
+        restore_set_aside: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration_version", b"calibration_version", "end_time", b"end_time", "source", b"source", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calibration_version", b"calibration_version", "end_time", b"end_time", "keep_distances", b"keep_distances", "restore_set_aside", b"restore_set_aside", "source", b"source", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -416,6 +533,7 @@ class Reprocessing(_message.Message):
     UNFIT_COUNT_FIELD_NUMBER: _builtins.int
     FINISHED_FIELD_NUMBER: _builtins.int
     EXPIRED_COUNT_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     id: _builtins.int
     """Counts from 1."""
     total_count: _builtins.int
@@ -430,6 +548,10 @@ class Reprocessing(_message.Message):
     """True once all are done."""
     expired_count: _builtins.int
     """How many keep their result because their raw counts are past the retention, and deleted."""
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was decided at its start, such as a corrected distance, for people."""
+
     def __init__(
         self,
         *,
@@ -440,10 +562,11 @@ class Reprocessing(_message.Message):
         unfit_count: _builtins.int = ...,
         finished: _builtins.bool = ...,
         expired_count: _builtins.int = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_count", b"changed_count", "done_count", b"done_count", "expired_count", b"expired_count", "finished", b"finished", "id", b"id", "total_count", b"total_count", "unfit_count", b"unfit_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_count", b"changed_count", "done_count", b"done_count", "expired_count", b"expired_count", "finished", b"finished", "id", b"id", "notes", b"notes", "total_count", b"total_count", "unfit_count", b"unfit_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -76,6 +76,16 @@ class ProcessorServiceStub:
                 request_serializer=slantpath_dot_v1_dot_processor__pb2.PauseInstrumentRequest.SerializeToString,
                 response_deserializer=slantpath_dot_v1_dot_processor__pb2.PauseInstrumentResponse.FromString,
                 _registered_method=True)
+        self.ConfirmChanges = channel.unary_unary(
+                '/slantpath.v1.ProcessorService/ConfirmChanges',
+                request_serializer=slantpath_dot_v1_dot_processor__pb2.ConfirmChangesRequest.SerializeToString,
+                response_deserializer=slantpath_dot_v1_dot_processor__pb2.ConfirmChangesResponse.FromString,
+                _registered_method=True)
+        self.TryCalibration = channel.unary_unary(
+                '/slantpath.v1.ProcessorService/TryCalibration',
+                request_serializer=slantpath_dot_v1_dot_processor__pb2.TryCalibrationRequest.SerializeToString,
+                response_deserializer=slantpath_dot_v1_dot_processor__pb2.TryCalibrationResponse.FromString,
+                _registered_method=True)
 
 
 class ProcessorServiceServicer:
@@ -118,7 +128,8 @@ class ProcessorServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListDailyMeans(self, request, context):
-        """Lists the mean of each UTC day's accepted measurements, the earliest day first.
+        """Lists the mean of each UTC day's accepted measurements, the earliest day first. Those in doubt
+        are left out until they are confirmed.
 
         INVALID_ARGUMENT: the page token is not from this method.
         """
@@ -140,7 +151,8 @@ class ProcessorServiceServicer:
 
     def StartReprocessing(self, request, context):
         """Begins to make new results from the raw readings of a period. The work goes on in the
-        background, also after a restart. Earlier results stay readable.
+        background, also after a restart. Earlier results stay readable. It confirms the calibration
+        or the distance that it applies.
 
         INVALID_ARGUMENT: the source is unknown, or the period ends before it starts.
         NOT_FOUND: there is no such calibration version.
@@ -164,6 +176,23 @@ class ProcessorServiceServicer:
         It answers once any cycle under way has ended, which can take two minutes.
 
         INVALID_ARGUMENT: the plant has no such instrument, or the duration is out of range.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ConfirmChanges(self, request, context):
+        """Ends the doubt about a change of calibration, distance, device or settings. The readings since
+        the change get new results, without the flag.
+
+        INVALID_ARGUMENT: the plant has no such instrument, or the author is missing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def TryCalibration(self, request, context):
+        """For the calibration store: tries a calibration on the newest reading of its period.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -211,6 +240,16 @@ def add_ProcessorServiceServicer_to_server(servicer, server):
                     servicer.PauseInstrument,
                     request_deserializer=slantpath_dot_v1_dot_processor__pb2.PauseInstrumentRequest.FromString,
                     response_serializer=slantpath_dot_v1_dot_processor__pb2.PauseInstrumentResponse.SerializeToString,
+            ),
+            'ConfirmChanges': grpc.unary_unary_rpc_method_handler(
+                    servicer.ConfirmChanges,
+                    request_deserializer=slantpath_dot_v1_dot_processor__pb2.ConfirmChangesRequest.FromString,
+                    response_serializer=slantpath_dot_v1_dot_processor__pb2.ConfirmChangesResponse.SerializeToString,
+            ),
+            'TryCalibration': grpc.unary_unary_rpc_method_handler(
+                    servicer.TryCalibration,
+                    request_deserializer=slantpath_dot_v1_dot_processor__pb2.TryCalibrationRequest.FromString,
+                    response_serializer=slantpath_dot_v1_dot_processor__pb2.TryCalibrationResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -431,6 +470,60 @@ class ProcessorService:
             '/slantpath.v1.ProcessorService/PauseInstrument',
             slantpath_dot_v1_dot_processor__pb2.PauseInstrumentRequest.SerializeToString,
             slantpath_dot_v1_dot_processor__pb2.PauseInstrumentResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ConfirmChanges(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/slantpath.v1.ProcessorService/ConfirmChanges',
+            slantpath_dot_v1_dot_processor__pb2.ConfirmChangesRequest.SerializeToString,
+            slantpath_dot_v1_dot_processor__pb2.ConfirmChangesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def TryCalibration(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/slantpath.v1.ProcessorService/TryCalibration',
+            slantpath_dot_v1_dot_processor__pb2.TryCalibrationRequest.SerializeToString,
+            slantpath_dot_v1_dot_processor__pb2.TryCalibrationResponse.FromString,
             options,
             channel_credentials,
             insecure,

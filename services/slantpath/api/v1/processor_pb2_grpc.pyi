@@ -41,7 +41,8 @@ class ProcessorServiceStub:
     UNAVAILABLE: the processor is stopping. Resume when it is back.
     """
     ListDailyMeans: _grpc.UnaryUnaryMultiCallable[_processor_pb2.ListDailyMeansRequest, _processor_pb2.ListDailyMeansResponse]
-    """Lists the mean of each UTC day's accepted measurements, the earliest day first.
+    """Lists the mean of each UTC day's accepted measurements, the earliest day first. Those in doubt
+    are left out until they are confirmed.
 
     INVALID_ARGUMENT: the page token is not from this method.
     """
@@ -55,7 +56,8 @@ class ProcessorServiceStub:
     """
     StartReprocessing: _grpc.UnaryUnaryMultiCallable[_processor_pb2.StartReprocessingRequest, _processor_pb2.StartReprocessingResponse]
     """Begins to make new results from the raw readings of a period. The work goes on in the
-    background, also after a restart. Earlier results stay readable.
+    background, also after a restart. Earlier results stay readable. It confirms the calibration
+    or the distance that it applies.
 
     INVALID_ARGUMENT: the source is unknown, or the period ends before it starts.
     NOT_FOUND: there is no such calibration version.
@@ -72,6 +74,14 @@ class ProcessorServiceStub:
 
     INVALID_ARGUMENT: the plant has no such instrument, or the duration is out of range.
     """
+    ConfirmChanges: _grpc.UnaryUnaryMultiCallable[_processor_pb2.ConfirmChangesRequest, _processor_pb2.ConfirmChangesResponse]
+    """Ends the doubt about a change of calibration, distance, device or settings. The readings since
+    the change get new results, without the flag.
+
+    INVALID_ARGUMENT: the plant has no such instrument, or the author is missing.
+    """
+    TryCalibration: _grpc.UnaryUnaryMultiCallable[_processor_pb2.TryCalibrationRequest, _processor_pb2.TryCalibrationResponse]
+    """For the calibration store: tries a calibration on the newest reading of its period."""
 
 class ProcessorServiceServicer(metaclass=_abc_1.ABCMeta):
     """Runs the measuring cycles and answers from their journal.
@@ -124,7 +134,8 @@ class ProcessorServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _processor_pb2.ListDailyMeansRequest,
         context: _grpc.ServicerContext,
     ) -> _processor_pb2.ListDailyMeansResponse:
-        """Lists the mean of each UTC day's accepted measurements, the earliest day first.
+        """Lists the mean of each UTC day's accepted measurements, the earliest day first. Those in doubt
+        are left out until they are confirmed.
 
         INVALID_ARGUMENT: the page token is not from this method.
         """
@@ -150,7 +161,8 @@ class ProcessorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _processor_pb2.StartReprocessingResponse:
         """Begins to make new results from the raw readings of a period. The work goes on in the
-        background, also after a restart. Earlier results stay readable.
+        background, also after a restart. Earlier results stay readable. It confirms the calibration
+        or the distance that it applies.
 
         INVALID_ARGUMENT: the source is unknown, or the period ends before it starts.
         NOT_FOUND: there is no such calibration version.
@@ -179,5 +191,25 @@ class ProcessorServiceServicer(metaclass=_abc_1.ABCMeta):
 
         INVALID_ARGUMENT: the plant has no such instrument, or the duration is out of range.
         """
+
+    @_abc_1.abstractmethod
+    def ConfirmChanges(
+        self,
+        request: _processor_pb2.ConfirmChangesRequest,
+        context: _grpc.ServicerContext,
+    ) -> _processor_pb2.ConfirmChangesResponse:
+        """Ends the doubt about a change of calibration, distance, device or settings. The readings since
+        the change get new results, without the flag.
+
+        INVALID_ARGUMENT: the plant has no such instrument, or the author is missing.
+        """
+
+    @_abc_1.abstractmethod
+    def TryCalibration(
+        self,
+        request: _processor_pb2.TryCalibrationRequest,
+        context: _grpc.ServicerContext,
+    ) -> _processor_pb2.TryCalibrationResponse:
+        """For the calibration store: tries a calibration on the newest reading of its period."""
 
 def add_ProcessorServiceServicer_to_server(servicer: ProcessorServiceServicer, server: _grpc.Server) -> None: ...

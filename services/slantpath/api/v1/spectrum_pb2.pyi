@@ -258,8 +258,11 @@ class ChannelReading(_message.Message):
     DEVICE_FIELD_NUMBER: _builtins.int
     WAVELENGTH_COEFFICIENTS_FIELD_NUMBER: _builtins.int
     EXPOSURE_SETS_FIELD_NUMBER: _builtins.int
+    SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     device: _builtins.str
     """The device's name, under which its dark levels and linearity are stored."""
+    serial_number: _builtins.str
+    """The spectrometer's serial number."""
     @_builtins.property
     def wavelength_coefficients(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Pixel i has the wavelength c0 + c1·i + c2·i² + … in nm."""
@@ -274,10 +277,11 @@ class ChannelReading(_message.Message):
         device: _builtins.str = ...,
         wavelength_coefficients: _abc.Iterable[_builtins.float] | None = ...,
         exposure_sets: _abc.Iterable[Global___ExposureSet] | None = ...,
+        serial_number: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["device", b"device", "exposure_sets", b"exposure_sets", "wavelength_coefficients", b"wavelength_coefficients"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["device", b"device", "exposure_sets", b"exposure_sets", "serial_number", b"serial_number", "wavelength_coefficients", b"wavelength_coefficients"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -47,6 +47,11 @@ class GetStatusResponse(_message.Message):
     OUTBOX_FIELD_NUMBER: _builtins.int
     DISK_FIELD_NUMBER: _builtins.int
     PAUSED_INSTRUMENTS_FIELD_NUMBER: _builtins.int
+    UNCONFIRMED_CHANGES_FIELD_NUMBER: _builtins.int
+    WINDOWS_FIELD_NUMBER: _builtins.int
+    NEWEST_CALIBRATION_VERSION_FIELD_NUMBER: _builtins.int
+    newest_calibration_version: _builtins.int
+    """The highest version of a calibration that the processor has a copy of."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """By the service's own clock."""
@@ -67,6 +72,14 @@ class GetStatusResponse(_message.Message):
     def paused_instruments(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The instruments that an operator has paused. Only the processor has any."""
 
+    @_builtins.property
+    def unconfirmed_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___UnconfirmedChange]:
+        """The instruments whose values are in doubt. Only the processor has any."""
+
+    @_builtins.property
+    def windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___WindowStatus]:
+        """The instruments' windows. Only the processor has any."""
+
     def __init__(
         self,
         *,
@@ -75,14 +88,99 @@ class GetStatusResponse(_message.Message):
         outbox: Global___OutboxStatus | None = ...,
         disk: Global___DiskStatus | None = ...,
         paused_instruments: _abc.Iterable[_builtins.str] | None = ...,
+        unconfirmed_changes: _abc.Iterable[Global___UnconfirmedChange] | None = ...,
+        windows: _abc.Iterable[Global___WindowStatus] | None = ...,
+        newest_calibration_version: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "outbox", b"outbox", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "outbox", b"outbox", "paused_instruments", b"paused_instruments", "problems", b"problems", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "newest_calibration_version", b"newest_calibration_version", "outbox", b"outbox", "paused_instruments", b"paused_instruments", "problems", b"problems", "time", b"time", "unconfirmed_changes", b"unconfirmed_changes", "windows", b"windows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetStatusResponse: _TypeAlias = GetStatusResponse  # noqa: Y015
+
+@_typing.final
+class UnconfirmedChange(_message.Message):
+    """A change that has moved an instrument's values, and that waits for an operator."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    SUMMARY_FIELD_NUMBER: _builtins.int
+    STEP_PCT_FIELD_NUMBER: _builtins.int
+    BELOW_CLEAN_AIR_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """The instrument."""
+    summary: _builtins.str
+    """For people. The wording may change."""
+    step_pct: _builtins.float
+    """The value with the change less that without, in percentage points."""
+    below_clean_air: _builtins.bool
+    """True if no change is known, and the doubt is of a value below clean air's."""
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        summary: _builtins.str = ...,
+        step_pct: _builtins.float = ...,
+        below_clean_air: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["below_clean_air", b"below_clean_air", "source", b"source", "step_pct", b"step_pct", "summary", b"summary"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UnconfirmedChange: _TypeAlias = UnconfirmedChange  # noqa: Y015
+
+@_typing.final
+class WindowStatus(_message.Message):
+    """How dirty one window is taken to be."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    WINDOW_FIELD_NUMBER: _builtins.int
+    CLEANED_TIME_FIELD_NUMBER: _builtins.int
+    AGE_DAYS_FIELD_NUMBER: _builtins.int
+    SOILING_PCT_PER_DAY_FIELD_NUMBER: _builtins.int
+    UNCERTAINTY_PCT_PER_DAY_FIELD_NUMBER: _builtins.int
+    SOILING_PCT_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """The instrument."""
+    window: _builtins.str
+    """"near" or "far"."""
+    age_days: _builtins.float
+    """The time since then, or else since the instrument began to measure."""
+    soiling_pct_per_day: _builtins.float
+    """How much more of the light it takes each day, in the site's mean haze."""
+    uncertainty_pct_per_day: _builtins.float
+    """One standard deviation of that."""
+    soiling_pct: _builtins.float
+    """How much of the light it takes now. With no cleaning on record, if none was done."""
+    @_builtins.property
+    def cleaned_time(self) -> _timestamp_pb2.Timestamp:
+        """Unset if no cleaning of it is on record."""
+
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        window: _builtins.str = ...,
+        cleaned_time: _timestamp_pb2.Timestamp | None = ...,
+        age_days: _builtins.float = ...,
+        soiling_pct_per_day: _builtins.float = ...,
+        uncertainty_pct_per_day: _builtins.float = ...,
+        soiling_pct: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cleaned_time", b"cleaned_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["age_days", b"age_days", "cleaned_time", b"cleaned_time", "soiling_pct", b"soiling_pct", "soiling_pct_per_day", b"soiling_pct_per_day", "source", b"source", "uncertainty_pct_per_day", b"uncertainty_pct_per_day", "window", b"window"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WindowStatus: _TypeAlias = WindowStatus  # noqa: Y015
 
 @_typing.final
 class PartProblem(_message.Message):

@@ -117,10 +117,13 @@ class ImportedSeries(_message.Message):
     KEY_FIELD_NUMBER: _builtins.int
     VALUE_COUNT_FIELD_NUMBER: _builtins.int
     CHANGED_COUNT_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_FIELD_NUMBER: _builtins.int
     value_count: _builtins.int
     """How many values the files hold."""
     changed_count: _builtins.int
     """How many of them were new, or replaced a different one."""
+    left_out: _builtins.str
+    """As in StoredSeries."""
     @_builtins.property
     def key(self) -> Global___AodSeriesKey:
         """The series."""
@@ -131,10 +134,11 @@ class ImportedSeries(_message.Message):
         key: Global___AodSeriesKey | None = ...,
         value_count: _builtins.int = ...,
         changed_count: _builtins.int = ...,
+        left_out: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["key", b"key"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_count", b"changed_count", "key", b"key", "value_count", b"value_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_count", b"changed_count", "key", b"key", "left_out", b"left_out", "value_count", b"value_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -295,9 +299,67 @@ class ListAodSeriesResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SERIES_FIELD_NUMBER: _builtins.int
+    REMOVED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def series(self) -> _containers.RepeatedCompositeFieldContainer[Global___StoredSeries]:
         """In the order of their keys."""
+
+    @_builtins.property
+    def removed(self) -> _containers.RepeatedCompositeFieldContainer[Global___AodSeriesKey]:
+        """Those that were removed, and have not been imported since."""
+
+    def __init__(
+        self,
+        *,
+        series: _abc.Iterable[Global___StoredSeries] | None = ...,
+        removed: _abc.Iterable[Global___AodSeriesKey] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["removed", b"removed", "series", b"series"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListAodSeriesResponse: _TypeAlias = ListAodSeriesResponse  # noqa: Y015
+
+@_typing.final
+class RemoveAodSeriesRequest(_message.Message):
+    """The series to remove: its days and its months."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """As in AodSeriesKey."""
+    site: _builtins.str
+    """As in AodSeriesKey. Unset means the source's only site."""
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        site: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_site", b"_site", "site", b"site"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_site", b"_site", "site", b"site", "source", b"source"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__site: _TypeAlias = _typing.Literal["site"]  # noqa: Y015
+    _WhichOneofArgType__site: _TypeAlias = _typing.Literal["_site", b"_site"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__site) -> _WhichOneofReturnType__site | None: ...
+
+Global___RemoveAodSeriesRequest: _TypeAlias = RemoveAodSeriesRequest  # noqa: Y015
+
+@_typing.final
+class RemoveAodSeriesResponse(_message.Message):
+    """The answer to RemoveAodSeries."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def series(self) -> _containers.RepeatedCompositeFieldContainer[Global___StoredSeries]:
+        """As they were."""
 
     def __init__(
         self,
@@ -310,7 +372,7 @@ class ListAodSeriesResponse(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___ListAodSeriesResponse: _TypeAlias = ListAodSeriesResponse  # noqa: Y015
+Global___RemoveAodSeriesResponse: _TypeAlias = RemoveAodSeriesResponse  # noqa: Y015
 
 @_typing.final
 class StoredSeries(_message.Message):
@@ -323,10 +385,19 @@ class StoredSeries(_message.Message):
     FIRST_TIME_FIELD_NUMBER: _builtins.int
     LAST_TIME_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
+    LATITUDE_DEG_FIELD_NUMBER: _builtins.int
+    LONGITUDE_DEG_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_FIELD_NUMBER: _builtins.int
     value_count: _builtins.int
     """How many days or months it has."""
     simulated: _builtins.bool
     """True if any of them is simulated."""
+    latitude_deg: _builtins.float
+    """Where it is of, if its files say. North is positive."""
+    longitude_deg: _builtins.float
+    """East is positive."""
+    left_out: _builtins.str
+    """Why it is not taken for this plant's air, for people. Empty if the best estimate may use it."""
     @_builtins.property
     def key(self) -> Global___AodSeriesKey:
         """The series."""
@@ -347,12 +418,22 @@ class StoredSeries(_message.Message):
         first_time: _timestamp_pb2.Timestamp | None = ...,
         last_time: _timestamp_pb2.Timestamp | None = ...,
         simulated: _builtins.bool = ...,
+        latitude_deg: _builtins.float | None = ...,
+        longitude_deg: _builtins.float | None = ...,
+        left_out: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["first_time", b"first_time", "key", b"key", "last_time", b"last_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "first_time", b"first_time", "key", b"key", "last_time", b"last_time", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["first_time", b"first_time", "key", b"key", "last_time", b"last_time", "simulated", b"simulated", "value_count", b"value_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "first_time", b"first_time", "key", b"key", "last_time", b"last_time", "latitude_deg", b"latitude_deg", "left_out", b"left_out", "longitude_deg", b"longitude_deg", "simulated", b"simulated", "value_count", b"value_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__latitude_deg: _TypeAlias = _typing.Literal["latitude_deg"]  # noqa: Y015
+    _WhichOneofArgType__latitude_deg: _TypeAlias = _typing.Literal["_latitude_deg", b"_latitude_deg"]  # noqa: Y015
+    _WhichOneofReturnType__longitude_deg: _TypeAlias = _typing.Literal["longitude_deg"]  # noqa: Y015
+    _WhichOneofArgType__longitude_deg: _TypeAlias = _typing.Literal["_longitude_deg", b"_longitude_deg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__latitude_deg) -> _WhichOneofReturnType__latitude_deg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__longitude_deg) -> _WhichOneofReturnType__longitude_deg | None: ...
 
 Global___StoredSeries: _TypeAlias = StoredSeries  # noqa: Y015
 

@@ -51,6 +51,11 @@ class ValidatorServiceStub:
                 request_serializer=slantpath_dot_v1_dot_validator__pb2.ListAodSeriesRequest.SerializeToString,
                 response_deserializer=slantpath_dot_v1_dot_validator__pb2.ListAodSeriesResponse.FromString,
                 _registered_method=True)
+        self.RemoveAodSeries = channel.unary_unary(
+                '/slantpath.v1.ValidatorService/RemoveAodSeries',
+                request_serializer=slantpath_dot_v1_dot_validator__pb2.RemoveAodSeriesRequest.SerializeToString,
+                response_deserializer=slantpath_dot_v1_dot_validator__pb2.RemoveAodSeriesResponse.FromString,
+                _registered_method=True)
         self.DownloadAod = channel.unary_unary(
                 '/slantpath.v1.ValidatorService/DownloadAod',
                 request_serializer=slantpath_dot_v1_dot_validator__pb2.DownloadAodRequest.SerializeToString,
@@ -110,6 +115,16 @@ class ValidatorServiceServicer:
 
     def ListAodSeries(self, request, context):
         """Lists the stored series. There are few, so they come in one answer.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RemoveAodSeries(self, request, context):
+        """Removes a series, with its residuals and typical year. Importing it again brings it back.
+
+        NOT_FOUND: no series fits.
+        INVALID_ARGUMENT: the source is missing, or it has several sites and none is chosen.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -189,6 +204,11 @@ def add_ValidatorServiceServicer_to_server(servicer, server):
                     servicer.ListAodSeries,
                     request_deserializer=slantpath_dot_v1_dot_validator__pb2.ListAodSeriesRequest.FromString,
                     response_serializer=slantpath_dot_v1_dot_validator__pb2.ListAodSeriesResponse.SerializeToString,
+            ),
+            'RemoveAodSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.RemoveAodSeries,
+                    request_deserializer=slantpath_dot_v1_dot_validator__pb2.RemoveAodSeriesRequest.FromString,
+                    response_serializer=slantpath_dot_v1_dot_validator__pb2.RemoveAodSeriesResponse.SerializeToString,
             ),
             'DownloadAod': grpc.unary_unary_rpc_method_handler(
                     servicer.DownloadAod,
@@ -304,6 +324,33 @@ class ValidatorService:
             '/slantpath.v1.ValidatorService/ListAodSeries',
             slantpath_dot_v1_dot_validator__pb2.ListAodSeriesRequest.SerializeToString,
             slantpath_dot_v1_dot_validator__pb2.ListAodSeriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RemoveAodSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/slantpath.v1.ValidatorService/RemoveAodSeries',
+            slantpath_dot_v1_dot_validator__pb2.RemoveAodSeriesRequest.SerializeToString,
+            slantpath_dot_v1_dot_validator__pb2.RemoveAodSeriesResponse.FromString,
             options,
             channel_credentials,
             insecure,

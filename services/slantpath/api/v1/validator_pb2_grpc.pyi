@@ -32,6 +32,12 @@ class ValidatorServiceStub:
     """
     ListAodSeries: _grpc.UnaryUnaryMultiCallable[_validator_pb2.ListAodSeriesRequest, _validator_pb2.ListAodSeriesResponse]
     """Lists the stored series. There are few, so they come in one answer."""
+    RemoveAodSeries: _grpc.UnaryUnaryMultiCallable[_validator_pb2.RemoveAodSeriesRequest, _validator_pb2.RemoveAodSeriesResponse]
+    """Removes a series, with its residuals and typical year. Importing it again brings it back.
+
+    NOT_FOUND: no series fits.
+    INVALID_ARGUMENT: the source is missing, or it has several sites and none is chosen.
+    """
     DownloadAod: _grpc.UnaryUnaryMultiCallable[_validator_pb2.DownloadAodRequest, _validator_pb2.DownloadAodResponse]
     """Fetches daily AOD from AERONET's web service, at the address in plant.yaml, and imports it.
 
@@ -102,6 +108,18 @@ class ValidatorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _validator_pb2.ListAodSeriesResponse:
         """Lists the stored series. There are few, so they come in one answer."""
+
+    @_abc_1.abstractmethod
+    def RemoveAodSeries(
+        self,
+        request: _validator_pb2.RemoveAodSeriesRequest,
+        context: _grpc.ServicerContext,
+    ) -> _validator_pb2.RemoveAodSeriesResponse:
+        """Removes a series, with its residuals and typical year. Importing it again brings it back.
+
+        NOT_FOUND: no series fits.
+        INVALID_ARGUMENT: the source is missing, or it has several sites and none is chosen.
+        """
 
     @_abc_1.abstractmethod
     def DownloadAod(

@@ -1,11 +1,10 @@
 """`slantpath alerts`: what is wrong now, and the commands that go with that."""
 
 import click
-from click.core import ParameterSource
 
 from slantpath.api.alerting import AlertingClient
 from slantpath.cli.alerts import events, operating, replay, view
-from slantpath.cli.options import address_option
+from slantpath.cli.options import address_option, goes_to_subcommand
 from slantpath.cli.output import json_option, plain, print_json, print_table
 
 
@@ -27,10 +26,7 @@ from slantpath.cli.output import json_option, plain, print_json, print_table
 @click.pass_context
 def alerts(ctx: click.Context, address: str, held_back: bool, as_json: bool) -> None:
     """The alerts that are pending or firing. Its commands watch, acknowledge and silence them."""
-    if ctx.invoked_subcommand:
-        given = (ctx.get_parameter_source(str(each.name)) for each in ctx.command.params)
-        if ParameterSource.COMMANDLINE in given:
-            raise click.UsageError(f"put the options after `{ctx.invoked_subcommand}`")
+    if goes_to_subcommand(ctx):
         return
     with AlertingClient(address) as alerting:
         found = alerting.alerts(include_held_back=held_back)

@@ -12,6 +12,7 @@ from slantpath.cli.calibration import camera_checks, gain_ratio, proposals, spec
         versions.compare,
         gain_ratio.gain_ratio,
         gain_ratio.store,
+        gain_ratio.distance,
         proposals.proposals,
         proposals.approve,
         proposals.decline,

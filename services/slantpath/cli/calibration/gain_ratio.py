@@ -1,19 +1,23 @@
-"""Storing a gain ratio: from a clear period, or as a number."""
+"""Storing a gain ratio, from a clear period or as a number, and a past distance."""
 
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 import click
 
-from slantpath.api.times import iso, to_timestamp
-from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
+from slantpath.api.times import iso, to_datetime, to_timestamp
+from slantpath.api.v1.calibration_pb2 import Calibration, Distance, GainRatio
 from slantpath.cli.calibration.options import (
     RunningPlant,
     assumption,
     assumption_options,
     running_plant_options,
 )
+from slantpath.cli.calibration.storing import confirm_option, store_shown
 from slantpath.cli.calibration.view import print_calibration
 from slantpath.cli.options import Command, Time, author_option
+from slantpath.cli.output import warn
+
+SHORT_PERIOD = timedelta(minutes=25)
 
 
 def _signing_options(command: Command) -> Command:
@@ -22,7 +26,7 @@ def _signing_options(command: Command) -> Command:
     )
     valid_until = click.option("--valid-until", type=Time(), help="It applies only before then.")
     reason = click.option("--reason", required=True, help="Why, for those who read it later.")
-    return valid_from(valid_until(author_option(reason(command))))
+    return valid_from(valid_until(author_option(reason(confirm_option(command)))))
 
 
 @click.command("gain-ratio")
@@ -42,6 +46,7 @@ def gain_ratio(
     valid_until: datetime | None,
     author: str,
     reason: str,
+    confirm: bool,
     dry_run: bool,
     as_json: bool,
 ) -> None:
@@ -50,10 +55,21 @@ def gain_ratio(
     with plant.processor() as processor:
         gain = processor.derive_gain_ratio(start, end, assumed)
     draft = _draft(gain, valid_from, valid_until, author, reason)
+    first, last = map(to_datetime, (gain.reference.first_time, gain.reference.last_time))
+    if last - first < SHORT_PERIOD:
+        warn(
+            f"the readings span only {(last - first).total_seconds() / 60:.0f} minutes, which "
+            "cannot show that the air was steady; half an hour or more is safer"
+        )
     if dry_run:
-        print_calibration(draft, as_json)
+        with plant.store() as client:
+            effect = client.preview(draft)
+        click.echo(
+            f"{effect.summary}." if effect.summary else "", err=True, nl=bool(effect.summary)
+        )
+        print_calibration(draft, as_json, effect)
     else:
-        _store(plant, draft, as_json)
+        _store(plant, draft, confirm, as_json)
 
 
 @click.command()
@@ -61,6 +77,12 @@ def gain_ratio(
 @click.option("--ratio-uncertainty", type=float, required=True, help="One standard deviation.")
 @click.option("--near-exposure", type=float, required=True, metavar="MS", help="As read back.")
 @click.option("--far-exposure", type=float, required=True, metavar="MS", help="As read back.")
+@click.option(
+    "--near-serial", metavar="NUMBER", help="By default, that of the camera that measures."
+)
+@click.option(
+    "--far-serial", metavar="NUMBER", help="By default, that of the camera that measures."
+)
 @_signing_options
 @running_plant_options
 def store(
@@ -69,10 +91,13 @@ def store(
     ratio_uncertainty: float,
     near_exposure: float,
     far_exposure: float,
+    near_serial: str | None,
+    far_serial: str | None,
     valid_from: datetime | None,
     valid_until: datetime | None,
     author: str,
     reason: str,
+    confirm: bool,
     as_json: bool,
 ) -> None:
     """Store a gain ratio that is known already, as from the cameras side by side."""
@@ -81,8 +106,41 @@ def store(
         ratio_uncertainty=ratio_uncertainty,
         near_exposure_ms=near_exposure,
         far_exposure_ms=far_exposure,
+        near_serial_number=near_serial or "",
+        far_serial_number=far_serial or "",
     )
-    _store(plant, _draft(gain, valid_from, valid_until, author, reason), as_json)
+    _store(plant, _draft(gain, valid_from, valid_until, author, reason), confirm, as_json)
+
+
+@click.command()
+@click.argument("source", type=click.Choice(["cameras", "spectrometers"]))
+@click.option("--path", type=float, required=True, metavar="METRES", help="From near unit to far.")
+@click.option("--start", type=Time(), help="Of the readings, in UTC. By default, the beginning.")
+@click.option("--end", type=Time(), help="Up to but not including this time. By default, now.")
+@author_option
+@click.option("--reason", required=True, help="Why, for those who read it later.")
+@confirm_option
+@running_plant_options
+def distance(
+    plant: RunningPlant,
+    source: str,
+    path: float,
+    start: datetime | None,
+    end: datetime | None,
+    author: str,
+    reason: str,
+    confirm: bool,
+    as_json: bool,
+) -> None:
+    """Store the true path of SOURCE's past readings. plant.yaml gives that of new ones."""
+    draft = Calibration(
+        distance=Distance(source=source, path_m=path),
+        valid_from_time=to_timestamp(start or 0),
+        valid_until_time=to_timestamp(end or datetime.now(UTC)),
+        author=author,
+        reason=reason,
+    )
+    _store(plant, draft, confirm, as_json)
 
 
 def _draft(
@@ -97,10 +155,15 @@ def _draft(
     )
 
 
-def _store(plant: RunningPlant, draft: Calibration, as_json: bool) -> None:
+def _store(plant: RunningPlant, draft: Calibration, confirm: bool, as_json: bool) -> None:
     with plant.store() as client:
-        stored = client.create(draft)
-    print_calibration(stored, as_json)
-    if stored.valid_from_time.seconds < stored.create_time.seconds:
+        stored, effect = store_shown(client, draft, confirm)
+    print_calibration(stored, as_json, effect if effect.large else None)
+    if not draft.HasField("valid_from_time"):
+        command = f"slantpath reprocess --version {stored.version} --start TIME"
+        warn(
+            f"without --valid-from it applies only from now on; to correct the past, run: {command}"
+        )
+    elif stored.valid_from_time.seconds < stored.create_time.seconds:
         command = f"slantpath reprocess --start {iso(stored.valid_from_time)}"
         click.echo(f"\nPast results are unchanged until you run: {command}", err=True)

@@ -11,6 +11,7 @@ import click
 
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.cli.calibration.options import RunningPlant
+from slantpath.cli.calibration.storing import confirm_option, store_shown
 from slantpath.cli.options import author_option
 from slantpath.errors import InputError, UnavailableError
 
@@ -27,6 +28,7 @@ class Procedure:
     yes: bool
     author: str
     reason: str
+    confirm: bool = False
 
     @contextmanager
     def hands_on(self, source: str, instruction: str) -> Iterator[None]:
@@ -54,7 +56,7 @@ class Procedure:
     def store(self, draft: Calibration, device: str = "") -> Calibration:
         draft.device, draft.author, draft.reason = device, self.author, self.reason
         with self.plant.store() as store:
-            return store.create(draft)
+            return store_shown(store, draft, self.confirm, may_ask=not self.yes)[0]
 
     def _ask(self, instruction: str) -> None:
         if not self.yes and sys.stdin.isatty():
@@ -67,10 +69,11 @@ def procedure_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--yes", is_flag=True, help="All is ready: do not wait for Enter.")
     @author_option
     @click.option("--reason", default="routine", help="Why it is done.")
+    @confirm_option
     @functools.wraps(command)
     def with_procedure(
-        plant: RunningPlant, yes: bool, author: str, reason: str, **options: Any
+        plant: RunningPlant, yes: bool, author: str, reason: str, confirm: bool, **options: Any
     ) -> None:
-        command(Procedure(plant, yes, author, reason), **options)
+        command(Procedure(plant, yes, author, reason, confirm), **options)
 
     return with_procedure

@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+from slantpath.api.calibration import CalibrationClient
 from slantpath.api.times import to_datetime
-from slantpath.api.v1.calibration_pb2 import Proposal
+from slantpath.api.v1.calibration_pb2 import Assumption, CalibrationEffect, Proposal
 from slantpath.cli import reprocess as reprocessing
 from slantpath.cli.calibration import view
 from slantpath.cli.calibration.options import (
@@ -14,6 +15,7 @@ from slantpath.cli.calibration.options import (
     assumption_options,
     running_plant_options,
 )
+from slantpath.cli.calibration.storing import agreed, at_a_terminal, confirm_option, warned_already
 from slantpath.cli.calibration.versions import VERSION
 from slantpath.cli.options import author_option
 from slantpath.cli.output import plain, print_json, print_table
@@ -45,6 +47,7 @@ def proposals(plant: RunningPlant, include_closed: bool, as_json: bool) -> None:
     "--reason", default="", show_default=False, help="Why, if not for the proposal's own reason."
 )
 @click.option("--reprocess/--no-reprocess", default=True, help="Correct past results too.")
+@confirm_option
 @running_plant_options
 def approve(
     plant: RunningPlant,
@@ -54,19 +57,26 @@ def approve(
     author: str,
     reason: str,
     reprocess: bool,
+    confirm: bool,
     as_json: bool,
 ) -> None:
     """Store the proposal ID as a calibration, and correct the past with it."""
     assumed = assumption(assumed_extinction, assumed_uncertainty)
     with plant.store() as store:
-        stored = store.approve(proposal_id, author, reason, assumed)
+        effect = _effect_of(store, proposal_id, assumed)
+        # The reprocessing that follows confirms it, so only a person at a terminal is asked.
+        confirmed = agreed(effect, confirm or (reprocess and not at_a_terminal()))
+        with warned_already():
+            stored = store.approve(proposal_id, author, reason, assumed, confirmed=confirmed)
     result = {"calibration": view.as_json(stored), "reprocessing": None}
     if not as_json:
         click.echo(f"Stored as version {stored.version}: {view.summary(stored)}")
     if reprocess:
         with plant.processor() as processor:
             try:
-                job = processor.start_reprocessing(to_datetime(stored.valid_from_time))
+                job = processor.start_reprocessing(
+                    to_datetime(stored.valid_from_time), keep_distances=True
+                )
             except UnavailableError as error:
                 advice = "run `slantpath reprocess` once that is cured"
                 raise UnavailableError(
@@ -91,6 +101,19 @@ def decline(plant: RunningPlant, proposal_id: int, author: str, as_json: bool) -
         print_json(_as_json(declined))
     else:
         click.echo(f"Proposal {declined.id} is declined.")
+
+
+def _effect_of(
+    store: CalibrationClient, proposal_id: int, assumed: Assumption | None
+) -> CalibrationEffect:
+    """Nothing for a proposal that does not wait, which approving it will say."""
+    from slantpath.runtime.gain_ratios import assume
+
+    for proposal in (each for each in store.proposals() if each.id == proposal_id):
+        if assumed:
+            assume(proposal.calibration.gain_ratio, assumed)
+        return store.preview(proposal.calibration)
+    return CalibrationEffect()
 
 
 def _as_json(proposal: Proposal) -> dict[str, Any]:

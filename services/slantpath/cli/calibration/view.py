@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from slantpath.api.calibration_values import kind_of
-from slantpath.api.v1.calibration_pb2 import Calibration
+from slantpath.api.v1.calibration_pb2 import Calibration, CalibrationEffect
 from slantpath.cli.output import plain, print_json, print_table
 
 
@@ -35,14 +35,18 @@ def summary(calibration: Calibration) -> str:
     values = getattr(calibration, kind_of(calibration))
     if calibration.HasField("gain_ratio"):
         return f"K = {values.ratio:.4f} ± {values.ratio_uncertainty:.4f}"
+    if calibration.HasField("distance"):
+        return f"{values.source}: {values.path_m:g} m"
     if hasattr(values, "passed"):
         return "passed" if values.passed else "FAILED"
     return ""
 
 
-def print_calibration(calibration: Calibration, as_json_object: bool) -> None:
+def print_calibration(
+    calibration: Calibration, as_json_object: bool, effect: CalibrationEffect | None = None
+) -> None:
     fields = as_json(calibration)
     if as_json_object:
-        print_json(fields)
+        print_json(fields | ({"effect": plain(effect)} if effect else {}))
     else:
         print_table(["Field", "Value"], ([n, as_text(value)] for n, value in flattened(fields)))

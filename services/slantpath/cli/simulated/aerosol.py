@@ -10,8 +10,7 @@ from slantpath.physics.models import aod_model_named
 from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.aerosol_column import OBSERVERS, daily_aod550
 from slantpath.simulation.history import with_real_nights
-from slantpath.storage.database import Database
-from slantpath.storage.state import state_file
+from slantpath.storage.state import own_state
 from slantpath.validator.store import MIGRATIONS, AodStore
 
 
@@ -22,7 +21,7 @@ def fill_aod(plant: Plant, start: datetime, end: datetime) -> None:
     if first >= last:
         return
     found = [_series(with_real_nights(plant), source, days) for source in OBSERVERS]
-    with Database(state_file(plant.state_dir, "validator"), MIGRATIONS) as database:
+    with own_state(plant, "validator", MIGRATIONS) as database:
         AodStore(database, aod_model_named(plant.validator.model), plant.model_range_m).add(found)
 
 
@@ -39,4 +38,5 @@ def _series(plant: Plant, source: str, days: pd.DatetimeIndex) -> AodSeries:
         angstrom_alpha=aod550 * np.nan,
         channels=pd.DataFrame(index=aod550.index),
         simulated=True,
+        place_deg=(plant.site.latitude_deg, plant.site.longitude_deg),
     )

@@ -48,6 +48,8 @@ def _seen(
     counts = bursts.saturated_pixel_count.astype(int).tolist()
     for answered, levels, count in zip(bursts.answered, rows(bursts.levels), counts, strict=True):
         if answered:
-            yield TargetLevels(**levels, saturated_pixel_count=count)
+            yield TargetLevels(
+                **levels, saturated_pixel_count=count, serial_number=bursts.serial_number
+            )
         else:
             yield Reason.DEVICE_UNAVAILABLE.because(f"the simulated {name} does not answer")

@@ -10,9 +10,9 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.cli.simulated.weather import weather_readings
 from slantpath.errors import NotFoundError
 from slantpath.physics.models import aod_model_named
+from slantpath.processor.estimate.corrections import in_full
 from slantpath.processor.estimate.estimator import Estimator
 from slantpath.processor.estimate.outlook import AodDays, Outlook
-from slantpath.processor.estimate.renewal import in_full
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import store
 from slantpath.processor.journal import MIGRATIONS, Journal
@@ -20,8 +20,10 @@ from slantpath.processor.records import Source
 from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.history import with_real_nights
 from slantpath.storage.database import Database
+from slantpath.storage.owner import names_of
 from slantpath.storage.state import state_file
 from slantpath.validator import store as validator
+from slantpath.validator.own_air import why_left_out
 
 PERIOD = timedelta(days=31)
 STEP = timedelta(minutes=30)
@@ -72,5 +74,6 @@ def _stored_aod(plant: Plant) -> Outlook:
     with Database(state_file(plant.state_dir, "validator"), validator.MIGRATIONS) as database:
         model = aod_model_named(plant.validator.model)
         aod = validator.AodStore(database, model, plant.model_range_m)
-        keys = [each.key for each in aod.series() if each.key.period == "day"]
+        own = [each for each in aod.series() if not why_left_out(each, plant, names_of(database))]
+        keys = [each.key for each in own if each.key.period == "day"]
         return Outlook(aod=[AodDays.of(aod.values(key.source, key.site)) for key in keys])

@@ -20,8 +20,8 @@ from slantpath.processor.records import Reading, Result
 from slantpath.runtime.clock import SystemClock
 from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.history import FAULTS, with_real_nights
-from slantpath.storage.database import Database
-from slantpath.storage.state import refuse_newer_state, state_file
+from slantpath.storage.database import peek
+from slantpath.storage.state import own_state, refuse_newer_state, state_file
 
 
 class Instrument(NamedTuple):
@@ -51,9 +51,9 @@ def fill_state(
     refuse_newer_state(plant.state_dir, plant.service_names)
     plant = with_real_nights(plant)
     added_count = made_count = 0
-    with Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database:
-        if database.value("SELECT 1 FROM readings WHERE NOT simulated LIMIT 1"):
-            raise StateError(f"{plant.state_dir}: holds real measurements; choose another --state")
+    if peek(state_file(plant.state_dir, "processor"), "SELECT 1 FROM readings WHERE NOT simulated"):
+        raise StateError(f"{plant.state_dir}: holds real measurements; choose another --state")
+    with own_state(plant, "processor", MIGRATIONS) as database:
         journal, calibrations = Journal(database, plant.name), _commissioned(plant)
         instruments = _instruments(plant, interval, spectral_interval)
         span = min(each.interval * each.instants_per_transaction for each in instruments)
@@ -98,9 +98,9 @@ def _require_known_faults(plant: Plant, start: datetime, end: datetime) -> None:
 
 
 def _commissioned(plant: Plant) -> Calibrations:
-    with Database(state_file(plant.state_dir, "calibration"), store.MIGRATIONS) as database:
-        calibrations = store.CalibrationStore(database, SystemClock())
-        calibrations.commission(plant.initial_calibrations)
+    with own_state(plant, "calibration", store.MIGRATIONS) as database:
+        calibrations = store.CalibrationStore(database, SystemClock(), plant)
+        calibrations.commission()
         return Calibrations(calibrations.versions())
 
 

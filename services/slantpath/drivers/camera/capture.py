@@ -1,7 +1,9 @@
 """One burst, at the instant that was asked for."""
 
+import secrets
 from datetime import timedelta
 from itertools import chain
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
 from slantpath.physics.frames import average_frames
 from slantpath.runtime.clock import Clock
+from slantpath.runtime.config import devices
+from slantpath.runtime.config.base import digest_of
 
 DEFAULT_FRAME_COUNT = 20
 MAX_FRAME_COUNT = 200
@@ -20,9 +24,11 @@ READOUT_S = 0.05
 
 
 class Capturer:
-    def __init__(self, keeper: Keeper[Camera], exposure_ms: float, clock: Clock) -> None:
+    def __init__(self, keeper: Keeper[Camera], settings: devices.Camera, clock: Clock) -> None:
         self._keeper = keeper
-        self._frame_s = exposure_ms / 1000 + READOUT_S
+        self._settings = settings
+        self._frame_s = settings.exposure_ms / 1000 + READOUT_S
+        self._digests = WeakKeyDictionary[Camera, int]()
         self._clock = clock
 
     def capture(self, request: CaptureRequest) -> Burst:
@@ -66,7 +72,16 @@ class Capturer:
             previews=picture.previews.astype("<u2", copy=False).tobytes(),
             preview_stride_px=picture.preview_stride_px,
             simulated=camera.simulated,
+            serial_number=camera.serial_number,
+            setup_digest=self._digest(camera),
         )
+
+    def _digest(self, camera: Camera) -> int:
+        if camera not in self._digests:
+            # Without a serial number, the camera that is opened may be another one each time.
+            opening = [] if camera.serial_number else [secrets.token_hex()]
+            self._digests[camera] = digest_of(self._settings, *opening)
+        return self._digests[camera]
 
 
 def _size(region: Region) -> tuple[int, int]:

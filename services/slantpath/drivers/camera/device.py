@@ -16,6 +16,10 @@ class Camera(Device, Protocol):
     def simulated(self) -> bool: ...
 
     @property
+    def serial_number(self) -> str:
+        """Empty if the camera tells none."""
+
+    @property
     def exposure_ms(self) -> float:
         """As the camera reports it, which may be rounded from the one that was set."""
 

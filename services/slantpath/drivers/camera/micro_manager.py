@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -15,6 +16,9 @@ from slantpath.runtime.config import camera_backends
 
 LABEL = "Camera"
 POLL_S = 0.002
+SERIAL_NUMBER_PROPERTIES = ("SerialNumber", "Serial Number", "CameraID")
+# HamamatsuHam's CameraID is like "S/N: 500975", but many adapters put their own version there.
+ADAPTER_VERSION = re.compile(r"[Vv]\d+(\.\d+)*")
 
 
 class MicroManagerCamera:
@@ -24,6 +28,7 @@ class MicroManagerCamera:
         try:
             self._label = _load(core, settings)
             _configure(core, self._label, settings, exposure_ms)
+            self.serial_number = _serial_number(core, self._label, settings.serial_number_property)
         except Exception:
             self.close()
             raise
@@ -145,6 +150,16 @@ def _configure(
     grey = core.getNumberOfComponents() == core.getNumberOfCameraChannels() == 1
     if not grey or core.getBytesPerPixel() > 2:
         raise OSError("the camera must give one grey picture of 8 to 16 bits; set its PixelType")
+
+
+def _serial_number(core: CMMCore, label: str, chosen: str | None) -> str:
+    if chosen and not core.hasProperty(label, chosen):
+        raise OSError(f"the camera has no property {chosen!r}; check serial_number_property")
+    for name in [chosen] if chosen else SERIAL_NUMBER_PROPERTIES:
+        text = core.getProperty(label, name).strip() if core.hasProperty(label, name) else ""
+        if chosen or (re.search(r"\d", text) and not ADAPTER_VERSION.fullmatch(text)):
+            return text
+    return ""
 
 
 def _set(core: CMMCore, label: str, properties: dict[str, str]) -> None:

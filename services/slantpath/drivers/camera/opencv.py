@@ -26,6 +26,7 @@ class OpenCvCamera:
     many. Only a new connection is sure to hold no picture from before a slew.
     """
 
+    serial_number = ""
     saturation_level = 255
 
     def __init__(self, settings: camera_backends.OpenCvCamera, exposure_ms: float) -> None:

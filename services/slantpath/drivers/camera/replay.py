@@ -12,6 +12,7 @@ from slantpath.runtime.config import camera_backends
 class ReplayCamera:
     # The frames may be real, but the time that they are given is not theirs.
     simulated = True
+    serial_number = ""
 
     def __init__(self, settings: camera_backends.ReplayCamera, exposure_ms: float) -> None:
         self.saturation_level = settings.saturation_level or FULL_SCALE

@@ -25,5 +25,5 @@ def attach(host: Host) -> None:
     settings = host.plant.device(host.name, Camera)
     require_library(settings)
     keeper = attach_device(host, lambda: open_camera(host.plant, host.name, host.clock))
-    capturer = Capturer(keeper, settings.exposure_ms, host.clock)
+    capturer = Capturer(keeper, settings, host.clock)
     host.offer(messages.DESCRIPTOR, rpc.add_CameraServiceServicer_to_server, Servicer(capturer))

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.api.times import EPOCH, MICROSECOND
-from slantpath.api.v1.calibration_pb2 import GainRatio
+from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.physics.extinction import Uncertain, contrast
+from slantpath.physics.extinction import Uncertain, contrast, pct_of_depth
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.cameras.columns import LEVELS, unpacked
 from slantpath.processor.cameras.evaluation import extinction_values, same_exposure
@@ -28,25 +29,43 @@ class Batch:
     changes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     """Columns for the table of results."""
     other_reading_ids: Sequence[int] = ()
-    """Those that give no value, and are left to be judged one by one."""
+    """Those that give no value or are in doubt, and are left to be judged one by one."""
 
 
 def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations) -> Batch:
-    """One gain ratio, or none, must be in force throughout the period."""
-    columns = ["id", "sequence", "calibration_version", "hex(camera_levels)"]
-    *numbers, packed = journal.sound_lists(replace(period, source=Source.CAMERAS), columns)
-    ids, sequences, versions = (np.fromstring(text, np.int64, sep=" ") for text in numbers)
-    if not packed:
+    """The same gain ratio, or none, and the same distances must be in force throughout."""
+    if not journal.count_sound(replace(period, source=Source.CAMERAS)):
         return Batch()
-    calibration = calibrations.in_force("gain_ratio", EPOCH + period.start_us * MICROSECOND)
-    if calibration is None:
+    start = EPOCH + period.start_us * MICROSECOND
+    calibration = calibrations.in_force("gain_ratio", start) or Calibration()
+    gain, soiled = calibration.gain_ratio, Source.CAMERAS in calibrations.soiling
+    # One that is in doubt, or of another camera, shows as version -1.
+    plain = "doubt IS NULL" + "".join(
+        f" AND {side}_serial_number IN ('', :{side})"
+        for side in ("near", "far")
+        if getattr(gain, f"{side}_serial_number")
+    )
+    columns = ["hex(camera_levels)", "id", "sequence", f"iif({plain}, calibration_version, -1)"]
+    packed, *numbers = journal.sound_lists(
+        replace(period, source=Source.CAMERAS),
+        columns + ["time_us"] * soiled,
+        near=gain.near_serial_number,
+        far=gain.far_serial_number,
+    )
+    ids, sequences, versions, *times_us = (np.fromstring(t, np.int64, sep=" ") for t in numbers)
+    if not calibration.version:
         return Batch(other_reading_ids=ids.tolist())
 
-    levels, gain = unpacked(bytes.fromhex(packed)), calibration.gain_ratio
-    path_m = Uncertain(levels["path_m"], levels["path_uncertainty_m"])
-    values = extinction_values(_contrast(levels, "near"), _contrast(levels, "far"), path_m, gain)
+    levels = unpacked(bytes.fromhex(packed))
+    true_m = _true_paths_m(levels["path_m"], calibrations, start)
+    dirt = calibrations.dirt(calibration, times_us[0] / 1e6) if soiled else None
+    path_m = Uncertain(true_m, levels["path_uncertainty_m"])
+    values = extinction_values(
+        _contrast(levels, "near"), _contrast(levels, "far"), path_m, gain, dirt
+    )
     lost_pct = values["extinction_pct"]
     accepted = _fit(levels, gain) & ~is_implausible(lost_pct, values["uncertainty_pct"])
+    accepted &= versions >= 0
     changed = accepted.copy()
     again = accepted & (versions == calibration.version)
     if again.any():
@@ -60,12 +79,23 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         "flags": np.where(lost_pct < 0, Flag.NEGATIVE.value, ""),
         **values,
     }
+    if (corrected := true_m != levels["path_m"]).any():
+        # SQLite stores NaN as null.
+        results["corrected_path_m"] = np.where(corrected, true_m, np.nan)
+    if dirt:
+        results["soiling_pct"] = pct_of_depth(dirt.value)
     return Batch(
         done_count=int(accepted.sum()),
         changed_count=int(changed.sum()),
         changes={name: column[changed] for name, column in results.items()},
         other_reading_ids=ids[~accepted].tolist(),
     )
+
+
+def _true_paths_m(recorded_m: FloatArray, calibrations: Calibrations, time: datetime) -> FloatArray:
+    paths_m, places = np.unique(recorded_m, return_inverse=True)
+    true_m = [calibrations.corrected_path_m(Source.CAMERAS, time, m) or m for m in paths_m.tolist()]
+    return np.array(true_m)[places]
 
 
 def _contrast(levels: Levels, camera: str) -> Uncertain[FloatArray]:

@@ -14,7 +14,7 @@ from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.evaluation import misfit
 from slantpath.processor.cameras.reference import derive_gain_ratio, expected_pct
 from slantpath.processor.journal import Journal, Period
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import AUTHOR, Reading, Source
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.config.instruments import ClearAir
 from slantpath.storage.database import Database
@@ -69,7 +69,11 @@ class ClearAirSearch:
         now = self.clock.now()
         self.calibrations.refresh(self.store)
         current = self.calibrations.in_force("gain_ratio", now) or Calibration()
+        self._come_back_to(_window_start(to_microseconds(now)))
         next_us, best = self._position(current)
+        if best and best != current.gain_ratio and (right := self._reviewed(best, current)) != best:
+            self._keep(current, next_us, right)
+            return 0
         rest = Period(next_us, max(next_us, _window_start(to_microseconds(now))), Source.CAMERAS)
         if not (first := self.journal.sound_entries(rest, limit=1)):
             return IDLE_PAUSE_S
@@ -82,10 +86,43 @@ class ClearAirSearch:
                 best, reason = candidate, why
         if best and reason:
             self._propose(best, reason, current)
-        with self.database.transaction() as connection:
-            row = [current.version, day.end_us, best.SerializeToString() if best else None]
-            connection.execute("REPLACE INTO clear_air_searches VALUES (?, ?, ?)", row)
+        self._keep(current, day.end_us, best)
         return 0
+
+    def _keep(self, current: Calibration, next_us: int, best: GainRatio | None) -> None:
+        with self.database.transaction() as connection:
+            row = [current.version, next_us, best.SerializeToString() if best else None]
+            connection.execute("REPLACE INTO clear_air_searches VALUES (?, ?, ?)", row)
+
+    def _come_back_to(self, present_us: int) -> None:
+        """A clock that was ahead has taken the search with it."""
+        if self.database.value("SELECT 1 FROM clear_air_searches WHERE next_us > ?", [present_us]):
+            with self.database.transaction() as connection:
+                sql = "UPDATE clear_air_searches SET next_us = min(next_us, ?)"
+                connection.execute(sql, [present_us])
+
+    def _reviewed(self, best: GainRatio, current: Calibration) -> GainRatio | None:
+        """What its readings give now. If they were corrected, so is the proposal made of them."""
+        first_us, last_us = map(
+            to_microseconds, (best.reference.first_time, best.reference.last_time)
+        )
+        entries = self.journal.sound_entries(Period(first_us, last_us + 1, Source.CAMERAS))
+        readings, right = [entry.reading for entry in entries], None
+        with suppress(StateError):
+            right = derive_gain_ratio(self._fitting(readings, current), self.calibrations.snapshot)
+        if right and abs(right.ratio - best.ratio) < WORTH_A_CHANGE * best.ratio:
+            return best
+        for proposal in self.store.proposals():
+            if proposal.calibration.gain_ratio == best:
+                self.store.decline(proposal.id, AUTHOR, superseded=True)
+                if right:
+                    self._propose(
+                        right, f"proposal {proposal.id}, from corrected readings", current
+                    )
+        return right or (current.gain_ratio if current.version else None)
+
+    def _fitting(self, readings: list[Reading], current: Calibration) -> list[Reading]:
+        return [r for r in readings if not (current.version and misfit(r.raw.cameras, current))]
 
     def _position(self, current: Calibration) -> tuple[int, GainRatio | None]:
         sql = "SELECT next_us, best FROM clear_air_searches WHERE calibration_version = ?"
@@ -102,12 +139,11 @@ class ClearAirSearch:
             return _window_start(to_microseconds(reading.time))
 
         readings = [entry.reading for entry in self.journal.sound_entries(day)]
-        if current.version:
-            readings = [r for r in readings if not misfit(r.raw.cameras, current)]
-        for _, window in groupby(readings, window_of):
+        known = self.calibrations.snapshot
+        for _, window in groupby(self._fitting(readings, current), window_of):
             together = list(window)
             with suppress(StateError):
-                yield derive_gain_ratio(together), together[0].path_m
+                yield derive_gain_ratio(together, known), known.path_m(together[0])
 
     def _propose(self, gain: GainRatio, reason: str, current: Calibration) -> None:
         if abs(gain.ratio - current.gain_ratio.ratio) < WORTH_A_CHANGE * gain.ratio:
@@ -116,10 +152,11 @@ class ClearAirSearch:
         draft = Calibration(
             gain_ratio=gain,
             valid_from_time=current.valid_from_time if current.version else to_timestamp(0),
-            author="processor",
+            author=AUTHOR,
             reason=f"{when}: {reason}",
         )
-        self.store.propose(draft, request_id=f"clear air at {when} under {current.version}")
+        request_id = f"clear air at {when} under {current.version}: {gain.ratio:.5f}"
+        self.store.propose(draft, request_id)
 
 
 def _window_start(time_us: int) -> int:

@@ -16,6 +16,7 @@ from slantpath.processor.cameras.levels import fault
 from slantpath.processor.cameras.sighting import Miss, Sighting, sight
 from slantpath.processor.cameras.view import missed, obstructed
 from slantpath.processor.records import Reading, Reason, Source
+from slantpath.runtime.config.base import digest_of
 from slantpath.runtime.config.devices import Camera
 from slantpath.runtime.config.instruments import Cameras, CameraStation
 from slantpath.runtime.config.plant import Plant
@@ -48,6 +49,7 @@ class Station:
         # Where on the sensor the target was last seen, and what to ask for next.
         self._target: Target | None = None
         self._region: Region | None = None
+        self.setup_digest = 0
 
     def look(self, instant: datetime) -> Sighting | Miss:
         # Unless this look finds the target, the next one searches the whole sensor.
@@ -56,7 +58,7 @@ class Station:
             burst = self.peer.capture(instant, self._cameras.frame_count, region, self._deadline_s)
         except SlantpathError as error:
             return Miss(Reason.DEVICE_UNAVAILABLE.because(str(error)))
-        self.simulated = burst.simulated
+        self.simulated, self.setup_digest = burst.simulated, burst.setup_digest
         return self._sight(burst, instant)
 
     def _sight(self, burst: Burst, instant: datetime) -> Sighting | Miss:
@@ -73,6 +75,7 @@ class Station:
         seen.levels.MergeFrom(versions)
         seen.levels.centre_x_px += left_px
         seen.levels.centre_y_px += top_px
+        seen.levels.serial_number = burst.serial_number
         seen.levels.exposure_ms = burst.exposure_ms
         seen.levels.delay_s = (to_datetime(burst.start_time) - instant).total_seconds()
         return seen
@@ -126,4 +129,9 @@ class TwoCameras:
             near=near.levels, far=far.levels, path_uncertainty_m=self._settings.path_uncertainty_m
         )
         rejection = fault(pair, self._settings.limits) or obstructed(near, far, timed=True)
-        return RawReading(cameras=pair), rejection
+        # A dark frame is taken off before the levels are read, so no later step can undo it.
+        corrections = [each.levels.dark_frame_version for each in (near, far)]
+        setup = digest_of(
+            self._settings, *(each.setup_digest for each in self._stations), corrections
+        )
+        return RawReading(cameras=pair, setup_digest=setup), rejection

@@ -1,7 +1,10 @@
 """The gain ratio that a period of clear air implies."""
 
+import math
 import statistics
 from collections.abc import Sequence
+
+import numpy as np
 
 from slantpath.api.message_numbers import numbers_of
 from slantpath.api.times import to_timestamp
@@ -10,16 +13,19 @@ from slantpath.api.v1.measurement_pb2 import CameraPair
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.errors import StateError
 from slantpath.physics import gain_ratio as physics
-from slantpath.physics.extinction import Uncertain
+from slantpath.physics.extinction import Uncertain, pct_of_depth
+from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.cameras.evaluation import contrast
-from slantpath.processor.records import Reading
+from slantpath.processor.records import Reading, Source
 from slantpath.runtime.gain_ratios import assume
 
 MIN_READINGS = 5
 MAX_SPREAD_PCT = 1.0
 
 
-def derive_gain_ratio(readings: Sequence[Reading], assumed: Assumption | None = None) -> GainRatio:
+def derive_gain_ratio(
+    readings: Sequence[Reading], calibrations: Calibrations, assumed: Assumption | None = None
+) -> GainRatio:
     """From readings without a fault. With no assumption, the period's weather gives one."""
     if len(readings) < MIN_READINGS:
         count = len(readings)
@@ -29,7 +35,9 @@ def derive_gain_ratio(readings: Sequence[Reading], assumed: Assumption | None = 
     pairs = [reading.raw.cameras for reading in readings]
     gain = _settings_of(pairs[0])
     if any(_settings_of(pair) != gain for pair in pairs):
-        raise StateError("an exposure or a flat field changed in the period; choose a shorter one")
+        raise StateError(
+            "a camera, an exposure or a flat field changed in the period; choose a shorter one"
+        )
 
     ratios = [contrast(pair.far).value / contrast(pair.near).value for pair in pairs]
     mean, deviation = statistics.fmean(ratios), statistics.stdev(ratios)
@@ -37,18 +45,23 @@ def derive_gain_ratio(readings: Sequence[Reading], assumed: Assumption | None = 
         raise StateError(
             f"the air varied by {spread_pct:.1f} % in the period; choose a steadier one"
         )
+    soiling, dirt = calibrations.soiling.get(Source.CAMERAS), 0.0
+    if soiling:
+        times_s = np.array([reading.time.timestamp() for reading in readings])
+        dirt = float(soiling.depth(times_s).value.mean())
     gain.reference.CopyFrom(
         ReferencePeriod(
             first_time=to_timestamp(readings[0].time),
             last_time=to_timestamp(readings[-1].time),
             reading_count=len(readings),
-            signal_ratio=mean,
+            signal_ratio=mean * math.exp(dirt),
             signal_ratio_deviation=deviation,
             weather=_mean_weather(readings),
+            soiling_pct=pct_of_depth(dirt) or 0,
         )
     )
     if assumed is None:
-        path_m = readings[0].path_m
+        path_m = calibrations.path_m(readings[0])
         pct = expected_pct(gain.reference.weather, path_m) or physics.clean_air_pct(path_m)
         assumed = Assumption(extinction_pct=pct.value, uncertainty_pct=pct.deviation)
     assume(gain, assumed)
@@ -68,6 +81,8 @@ def _settings_of(pair: CameraPair) -> GainRatio:
         far_exposure_ms=pair.far.exposure_ms,
         near_flat_field_version=pair.near.flat_field_version,
         far_flat_field_version=pair.far.flat_field_version,
+        near_serial_number=pair.near.serial_number,
+        far_serial_number=pair.far.serial_number,
     )
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import cache
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.errors import NotFoundError
 from slantpath.physics.broadband import RANGES_M, Curve, at_range, from_broadband
-from slantpath.physics.combination import Combined, combine
-from slantpath.physics.extinction import Uncertain
+from slantpath.physics.combination import Combined, combine, holding
+from slantpath.physics.extinction import Uncertain, per_km_of
+from slantpath.physics.soiling import Soiling
 from slantpath.processor.answers import current_for
+from slantpath.processor.estimate.clean_air import CleanAir
 from slantpath.processor.estimate.fallbacks import Fallbacks, Guess
 from slantpath.processor.estimate.instruments import Instruments, View, drifted
 from slantpath.processor.estimate.outlook import Outlook
@@ -28,6 +31,10 @@ from slantpath.runtime.daylight import is_daylight
 HANDOVER = timedelta(seconds=5)
 # A fallback is never held against a measurement at night.
 NIGHT_SHARE = 0.1
+# A plant that records no cleanings is taken to clean weekly. This is the dirt's RMS age then.
+MAX_UNRECORDED_AGE = timedelta(days=7) / math.sqrt(3)
+# With no fallback, the air may be as hazy as any that a plant meets.
+HAZIEST_PER_KM = Uncertain(per_km_of(25, 1000), 0.0)
 
 
 class Level(StrEnum):
@@ -41,6 +48,8 @@ class Flag(StrEnum):
     INSTRUMENTS_DISAGREE = "instruments_disagree"
     NIGHT = "night"
     UNADAPTED = "unadapted"
+    DOUBTFUL = "doubtful"
+    BELOW_CLEAN_AIR = "below_clean_air"
 
 
 class Estimator:
@@ -52,6 +61,8 @@ class Estimator:
         self._instruments = Instruments({s: current_for(each) for s, each in intervals.items()})
         self._surroundings = Surroundings(plant)
         self._weather, self._weather_time = Weather(), EPOCH
+        self._unrecorded = Soiling(0, [], plant.instruments.soiling_pct_per_day / 100)
+        self.clean_air = CleanAir(self._path_m)
 
     def observe(self, measurement: Measurement) -> None:
         """An accepted measurement, with its raw reading and its spectrum."""
@@ -59,7 +70,12 @@ class Estimator:
         if measurement.raw.HasField("weather"):
             self.observe_weather(measurement.raw.weather, time)
         self._surroundings.observe_spectrum(measurement)
-        self._instruments.observe(measurement, self._surroundings.at(time))
+        age_s = min(self._samples.span_s(time), MAX_UNRECORDED_AGE.total_seconds())
+        (unknown_dirt,) = self._unrecorded.depth(np.array([age_s])).deviation
+        self._instruments.observe(measurement, self._surroundings.at(time), unknown_dirt)
+
+    def forget_measurements(self) -> None:
+        self._instruments.forget()
 
     def observe_weather(self, weather: Weather, time: datetime) -> None:
         self._weather, self._weather_time = weather, time
@@ -70,6 +86,8 @@ class Estimator:
         is_fresh = timedelta() <= now - self._weather_time <= self._lifetime
         weather = self._weather if is_fresh else Weather()
         if views := self._instruments.current(now):
+            fallback = cache(lambda: self._fallback_curve(weather, outlook, now))
+            views = [self.clean_air.judged(view, fallback) for view in views]
             estimate = self._measured(views, weather, now)
         else:
             estimate = self._guessed(weather, outlook, now)
@@ -79,24 +97,38 @@ class Estimator:
         return estimate
 
     def _measured(self, views: list[View], weather: Weather, now: datetime) -> Estimate:
-        limit = self._plant.estimate.disagreement_deviations
-        combined = combine([view.curve for view in views], self._path_m, limit)
-        newest = max(views, key=lambda view: view.time)
-        if not combined.disagree:
-            curve, range_m = combined.curve, self._plant.model_range_m
+        # An instrument in doubt has no weight while another is sound.
+        sound = [view for view in views if not view.doubt]
+        used, limit = sound or views, self._plant.estimate.disagreement_deviations
+        curve, own_weights, disagree = combine([view.curve for view in used], self._path_m, limit)
+        newest = max(used, key=lambda view: view.time)
+        if sound and not disagree:
+            range_m = self._plant.model_range_m
             per_km = Uncertain(at_range(curve.per_km, range_m), at_range(curve.deviation, range_m))
-            self._samples.offer(newest.time, per_km, weather, any(v.simulated for v in views))
-        combined = combined._replace(curve=drifted(combined.curve, now - newest.time))
-        stale = max(map(self._instruments.stale_after, views))
-        flags = [Flag.INSTRUMENTS_DISAGREE] * combined.disagree
+            self._samples.offer(newest.time, per_km, weather, any(v.simulated for v in used))
+        if len(views) > 1 and not sound:
+            curve = holding(curve, [view.curve for view in views])
+        weights = np.zeros(len(views))
+        weights[[not (sound and view.doubt) for view in views]] = own_weights
+        combined = Combined(drifted(curve, now - newest.time), weights, disagree)
+        stale = max(map(self._instruments.stale_after, used))
+        flags = [Flag.INSTRUMENTS_DISAGREE] * disagree + [Flag.DOUBTFUL] * (len(sound) < len(views))
+        flags += [Flag.BELOW_CLEAN_AIR] * any(view.below_clean_air for view in views)
         return self._message(Level.INSTRUMENTS, views, combined, flags, now, stale + HANDOVER)
+
+    def _fallback_curve(self, weather: Weather, outlook: Outlook, now: datetime) -> Curve:
+        try:
+            per_km = self._best_guess(weather, outlook, now)[1].per_km
+        except NotFoundError:
+            per_km = HAZIEST_PER_KM
+        return from_broadband(per_km, self._plant.model_range_m, self._surroundings.at(now))
 
     def _guessed(self, weather: Weather, outlook: Outlook, now: datetime) -> Estimate:
         level, guess = self._best_guess(weather, outlook, now)
         curve = from_broadband(guess.per_km, self._plant.model_range_m, self._surroundings.at(now))
         if night := not is_daylight(self._plant, now):
             curve = curve.widened(NIGHT_SHARE * curve.per_km)
-        view = View(guess.name, guess.time, curve, guess.simulated)
+        view = View(guess.name, guess.time, curve, guess.simulated, site=guess.site)
         flags = [Flag.NIGHT] * night + [Flag.UNADAPTED] * (not guess.adapted)
         stale = (guess.time if level == Level.WEATHER else now) + self._lifetime + HANDOVER
         return self._message(level, [view], Combined(curve, np.ones(1), False), flags, now, stale)
@@ -142,6 +174,7 @@ class Estimator:
                 coefficient_uncertainty_per_km=curve.deviation.tolist(),
             ),
             flags=flags,
+            doubts=[view.doubt for view in views if view.doubt],
             simulated=any(view.simulated for view in views),
         )
 
@@ -153,6 +186,7 @@ class Estimator:
             extinction_pct=own.extinction_pct,
             uncertainty_pct=own.uncertainty_pct,
             weight=weight,
+            site=view.site,
             calibration_version=view.calibration_version,
         )
 

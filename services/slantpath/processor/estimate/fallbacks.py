@@ -37,6 +37,7 @@ class Guess(NamedTuple):
     per_km: Uncertain[float]
     simulated: bool
     adapted: bool
+    site: str = ""
 
 
 class Fallbacks:
@@ -72,7 +73,9 @@ class Fallbacks:
         record = np.array([year.per_km.get(month, np.nan) for month in range(1, 13)])[months]
         per_km, spread = year.per_km[self._now.month], year.spread_share[self._now.month]
         time, prior = self._noon(year.last_day), max(TYPICAL_PRIOR, math.hypot(AOD_PRIOR, spread))
-        return self._adapted(year.name, time, per_km, record, prior, year.simulated)
+        return self._adapted(year.name, time, per_km, record, prior, year.simulated)._replace(
+            site=year.site
+        )
 
     def _one_aod(self, series: AodDays, max_age_days: int) -> Guess | None:
         today = int(self._now.timestamp() // DAY_S)
@@ -82,7 +85,9 @@ class Fallbacks:
         record = np.array([series.per_km.get(day - lag, np.nan) for day in self._days.tolist()])
         prior = math.hypot(AOD_PRIOR, AOD_PRIOR_A_DAY * math.sqrt(lag))
         time, per_km = self._noon(today - lag), series.per_km[today - lag]
-        return self._adapted(series.name, time, per_km, record, prior, series.simulated)
+        return self._adapted(series.name, time, per_km, record, prior, series.simulated)._replace(
+            site=series.site
+        )
 
     def _own_season(self) -> Guess | None:
         """The plant's own values at this time of any year."""

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from slantpath.api.times import DAY_US, to_datetime, to_microseconds
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
-from slantpath.api.v1.validator_pb2 import AodChoice, AodSeriesKey, AodValue, StoredSeries
+from slantpath.api.v1.validator_pb2 import AodChoice, AodValue, ListAodSeriesResponse, StoredSeries
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import InputError, NotFoundError, UnavailableError
 from slantpath.physics.extinction import per_km_of
@@ -27,12 +27,14 @@ class AodDays(BaseModel):
     simulated: bool
     per_km: dict[int, float]
     """The modelled coefficient, by UTC days since 1970."""
+    site: str = ""
 
     @classmethod
     def of(cls, values: Iterable[AodValue]) -> "AodDays":
         days = cls(name="", simulated=False, per_km={})
         for value in values:
             days.name, days.simulated = value.key.source, days.simulated or value.simulated
+            days.site = value.key.site
             if value.key.period == "day":
                 day = to_microseconds(value.time) // DAY_US
                 days.per_km[day] = per_km_of(value.extinction_pct, value.range_m)
@@ -49,6 +51,7 @@ class TypicalMonths(BaseModel):
     last_day: int
     per_km: dict[int, float]
     spread_share: dict[int, float]
+    site: str = ""
 
     @classmethod
     def of(cls, year: TypicalYear) -> "TypicalMonths":
@@ -58,6 +61,7 @@ class TypicalMonths(BaseModel):
         means = {month: fmean(days) for month, days in months.items() if any(days)}
         return cls(
             name=year.name,
+            site=year.site,
             simulated=year.simulated,
             last_day=max(to_microseconds(day.time) for day in year.daily) // DAY_US,
             per_km=means,
@@ -77,24 +81,28 @@ class KnownOutlook:
         self._validator = validator
         self._fetched: list[StoredSeries] | None = None
         self._refetch_at = 0.0
+        self.removed: frozenset[tuple[str, str]] = frozenset()
         kept = database.value("SELECT json FROM estimate_outlook")
         self.snapshot = Outlook.model_validate_json(kept) if kept else Outlook()
 
     def refresh(self) -> float:
         try:
-            series = [each for each in self._validator.series() if self._is_chosen(each.key)]
+            listing = self._validator.listing()
+            series = [each for each in listing.series if self._is_chosen(each)]
             if series != self._fetched or time.monotonic() > self._refetch_at:
                 self._keep(self._fetch(series))
                 self._fetched, self._refetch_at = series, time.monotonic() + REFETCH_S
+            self.removed = _origins_removed(listing)
         except UnavailableError:
             # Measuring does not need the validator, and what it said last still holds.
             return min(self._settings.interval_s, 2)
         return min(self._settings.interval_s, POLL_S)
 
-    def _is_chosen(self, key: AodSeriesKey) -> bool:
+    def _is_chosen(self, series: StoredSeries) -> bool:
+        key = series.key
         pairs = (self._settings.aod_source, key.source), (self._settings.aod_site, key.site)
         fits = all(wanted.casefold() in ("", name.casefold()) for wanted, name in pairs)
-        return fits and key.period == "day"
+        return fits and key.period == "day" and bool(self._settings.aod_site or not series.left_out)
 
     def _fetch(self, series: list[StoredSeries]) -> Outlook:
         aod = [
@@ -116,3 +124,9 @@ class KnownOutlook:
                 sql = "REPLACE INTO estimate_outlook VALUES (1, ?)"
                 connection.execute(sql, [outlook.model_dump_json()])
             self.snapshot = outlook
+
+
+def _origins_removed(listing: ListAodSeriesResponse) -> frozenset[tuple[str, str]]:
+    """As an estimate names them: by source and site, or in release 0.1.0 by the source alone."""
+    gone = {key.source for key in listing.removed} - {each.key.source for each in listing.series}
+    return frozenset({(key.source, key.site) for key in listing.removed} | {(s, "") for s in gone})

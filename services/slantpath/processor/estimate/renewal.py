@@ -6,11 +6,12 @@ from datetime import timedelta
 from slantpath.api.times import EPOCH, to_datetime, to_microseconds
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import NotFoundError
+from slantpath.processor.estimate.corrections import Corrections, in_full, observe_newest
 from slantpath.processor.estimate.estimator import HANDOVER, Estimator, Level
 from slantpath.processor.estimate.outlook import KnownOutlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import Estimates
-from slantpath.processor.journal import Journal, Selection
+from slantpath.processor.journal import EARLIEST_US, Journal
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.host import Host
 from slantpath.storage.database import Database
@@ -18,10 +19,6 @@ from slantpath.storage.database import Database
 # The longest wait, so that a step of the clock is noticed.
 MAX_WAIT_S = 0.25
 RETRY = timedelta(seconds=2)
-
-
-def in_full(source: str = "") -> Selection:
-    return Selection(source, include_raw=True, include_spectrum=True)
 
 
 class Renewal:
@@ -48,15 +45,53 @@ class Renewal:
         )
         self._made = self._due = EPOCH
         self._position = journal.last_sequence
-        now_us = to_microseconds(host.clock.now())
-        last = filter(None, (journal.newest(in_full(source), now_us) for source in intervals))
-        for measurement in sorted(last, key=lambda each: to_datetime(each.time)):
-            self._estimator.observe(measurement)
+        self._sources = list(intervals)
+        self._corrections = Corrections(
+            host.plant, database, journal, estimates, self._samples, intervals
+        )
+        self._corrected = self.followed = self._corrections.stored_position()
+        self._removed = self._outlook.removed
+        self.clean_air = self._estimator.clean_air
+        self._look_again()
         host.repeat("outlook", self._outlook.refresh, vital=False, stuck_s=3600)
         host.repeat("estimate", self.step, vital=False)
 
     def step(self) -> float:
         through = self._journal.last_sequence
+        self._follow_measurements(through)
+        self._follow_corrections(through)
+        if (removed := self._outlook.removed) != self._removed:
+            self._estimates.supersede(
+                EARLIEST_US, rests_on=lambda s: (s.name, s.site) in removed, only_fallbacks=True
+            )
+            self._removed, self._due = removed, EPOCH
+        if self.followed >= through:
+            self._journal.wait_beyond(through, min(MAX_WAIT_S, self._interval.total_seconds()))
+        return 0
+
+    def hasten(self) -> None:
+        self._due = EPOCH
+        self._journal.wake()
+
+    def _follow_corrections(self, through: int) -> None:
+        """`followed` moves on only once the served estimate is corrected too."""
+        if self.followed >= through:
+            return
+        if position := self._corrections.follow(self._corrected, through, self._clock.now()):
+            self._corrected = position
+            return
+        if self._corrected > self.followed:
+            self._look_again()
+            self._ask_station()
+            self._renew()
+        self._corrected = self.followed = through
+
+    def _look_again(self) -> None:
+        self._estimator.forget_measurements()
+        now_us = to_microseconds(self._clock.now())
+        observe_newest(self._estimator, self._journal, self._sources, now_us)
+
+    def _follow_measurements(self, through: int) -> None:
         after, self._position = self._position, through
         new = self._journal.in_sequence(in_full(), after, through) if through > after else []
         for measurement in new:
@@ -64,11 +99,12 @@ class Renewal:
         if new:
             self._renew()
         elif not self._made <= self._clock.now() < self._due:
-            if self._station and (weather := self._station.read()):
-                self._estimator.observe_weather(weather, self._clock.now())
+            self._ask_station()
             self._renew()
-        self._journal.wait_beyond(through, min(MAX_WAIT_S, self._interval.total_seconds()))
-        return 0
+
+    def _ask_station(self) -> None:
+        if self._station and (weather := self._station.read()):
+            self._estimator.observe_weather(weather, self._clock.now())
 
     def _renew(self) -> None:
         now = self._clock.now()

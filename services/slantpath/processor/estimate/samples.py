@@ -1,5 +1,7 @@
 """One estimate from the instruments for each hour: what the fallbacks learn from."""
 
+import json
+from collections.abc import Collection
 from datetime import datetime
 from typing import Final
 
@@ -25,9 +27,24 @@ class Samples:
         rows = database.query(f"SELECT {', '.join(COLUMNS)} FROM estimate_samples")
         self._rows: Rows = np.array([tuple(row) for row in rows], ROW)
         self._saved_count = len(rows)
+        self._forgotten: list[int] = []
 
     def until(self, time: datetime) -> Rows:
         return self._rows[self._rows["unix_s"] <= time.timestamp()]
+
+    def span_s(self, time: datetime) -> float:
+        """For how long the instruments had measured by then."""
+        return float(time.timestamp() - self._rows["unix_s"].min(initial=time.timestamp()))
+
+    def hours(self) -> set[int]:
+        """Those that have a sample, counted from 1970."""
+        return set((self._rows["unix_s"] // HOUR_S).astype(int).tolist())
+
+    def forget(self, hours: Collection[int]) -> None:
+        """On disk they stay until `save` puts the new ones in their place."""
+        self.save()
+        self._rows = self._rows[~np.isin(self._rows["unix_s"] // HOUR_S, list(hours))]
+        self._saved_count, self._forgotten = len(self._rows), list(hours)
 
     def offer(
         self, time: datetime, per_km: Uncertain[float], weather: Weather, simulated: bool
@@ -38,8 +55,16 @@ class Samples:
             self._rows = np.append(self._rows, row)
 
     def save(self) -> None:
-        if unsaved := self._rows[self._saved_count :].tolist():
-            with self._database.transaction() as connection:
-                places = ", ".join("?" * len(COLUMNS))
-                connection.executemany(f"INSERT INTO estimate_samples VALUES ({places})", unsaved)
-            self._saved_count += len(unsaved)
+        unsaved = self._rows[self._saved_count :].tolist()
+        if not (unsaved or self._forgotten):
+            return
+        with self._database.transaction() as connection:
+            if self._forgotten:
+                connection.execute(
+                    f"DELETE FROM estimate_samples WHERE CAST(unix_s / {HOUR_S} AS INTEGER)"
+                    " IN (SELECT value FROM json_each(?))",
+                    [json.dumps(self._forgotten)],
+                )
+            places = ", ".join("?" * len(COLUMNS))
+            connection.executemany(f"INSERT INTO estimate_samples VALUES ({places})", unsaved)
+        self._saved_count, self._forgotten = len(self._rows), []

@@ -17,6 +17,7 @@ _RANGE_TAGS = [(range_m, f"{range_m:05.0f}") for range_m in DRAWN_RANGES_M.tolis
 
 def _points(row: Row) -> list[Point]:
     estimate, time_us = Estimate.FromString(row["message"]), row["time_us"]
+    mark = {"superseded": bool(row["superseded"])}
     # The level is a field, so that one line runs through all fallbacks.
     tags = {"simulated": truth_tag(estimate.simulated)}
     fields: Fields = {
@@ -28,11 +29,16 @@ def _points(row: Row) -> list[Point]:
         "age_s": estimate.age_s,
         "flags": " ".join(estimate.flags),
         "instruments_disagree": Flag.INSTRUMENTS_DISAGREE in estimate.flags,
+        "doubtful": Flag.DOUBTFUL in estimate.flags,
+        "site": " ".join(source.site for source in estimate.sources if source.site),
+        **mark,
     }
     points = [Point("estimate", tags, fields, time_us)]
     for source in estimate.sources:
         own = {n: getattr(source, n) for n in ("extinction_pct", "uncertainty_pct", "weight")}
-        points.append(Point("estimate_source", {**tags, "source": source.name}, own, time_us))
+        points.append(
+            Point("estimate_source", {**tags, "source": source.name}, own | mark, time_us)
+        )
     values, deviations = (each.tolist() for each in attenuation_of(estimate).over(DRAWN_RANGES_M))
     for (range_m, name), value, deviation in zip(_RANGE_TAGS, values, deviations, strict=True):
         loss = {
@@ -40,8 +46,8 @@ def _points(row: Row) -> list[Point]:
             "extinction_pct": 100 * (1 - value),
             "uncertainty_pct": 100 * deviation,
         }
-        points.append(Point("estimate_range", {**tags, "range": name}, loss, time_us))
+        points.append(Point("estimate_range", {**tags, "range": name}, loss | mark, time_us))
     return points
 
 
-FEED = Feed("estimates", _points)
+FEED = Feed("marked_estimates", _points)

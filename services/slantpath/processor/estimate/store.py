@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 
 from slantpath.api.times import iso, to_datetime, to_microseconds
-from slantpath.api.v1.estimate_pb2 import Estimate
+from slantpath.api.v1.estimate_pb2 import Estimate, EstimateSource
 from slantpath.errors import NotFoundError
+from slantpath.processor.journal import LATEST_US
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.watchers import Growing, Watchers
 from slantpath.storage.database import Database, insert
+
+MARKED_AT_ONCE = 5000
 
 
 class Estimates(Growing):
@@ -52,14 +55,41 @@ class Estimates(Growing):
             [after[0], *after, end_us, limit],
         )
 
+    def supersede(
+        self,
+        start_us: int,
+        end_us: int = LATEST_US,
+        rests_on: Callable[[EstimateSource], bool] = lambda _: True,
+        *,
+        only_fallbacks: bool = False,
+    ) -> None:
+        """Mark the estimates of a period that have such a source."""
+        # Looking for the field's bytes spares reading months of estimates from the instruments.
+        measured = Estimate(level="instruments").SerializeToString()
+        after = start_us, 0
+        while found := self._select(
+            "time_us >= ? AND (time_us, sequence) > (?, ?) AND time_us < ?"
+            " AND NOT superseded AND NOT (? AND instr(message, ?))"
+            f" ORDER BY time_us, sequence LIMIT {MARKED_AT_ONCE}",
+            [after[0], *after, end_us, only_fallbacks, measured],
+        ):
+            if marks := [[each.sequence] for each in found if any(map(rests_on, each.sources))]:
+                with self._database.transaction() as connection:
+                    connection.executemany(
+                        "INSERT OR IGNORE INTO supersessions VALUES (NULL, ?)", marks
+                    )
+            after = to_microseconds(found[-1].time), found[-1].sequence
+
     def _in_sequence(self, after: int, through: int) -> list[Estimate]:
         return self._select("sequence > ? AND sequence <= ? ORDER BY sequence", [after, through])
 
-    def _select(self, condition: str, values: list[int]) -> list[Estimate]:
+    def _select(self, condition: str, values: list[object]) -> list[Estimate]:
         found = []
-        for row in self._database.query(f"SELECT * FROM estimates WHERE {condition}", values):
+        for row in self._database.query(
+            f"SELECT * FROM marked_estimates WHERE {condition}", values
+        ):
             found.append(Estimate.FromString(row["message"]))
-            found[-1].sequence = row["sequence"]
+            found[-1].sequence, found[-1].superseded = row["sequence"], bool(row["superseded"])
         return found
 
 

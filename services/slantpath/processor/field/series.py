@@ -32,6 +32,8 @@ def _points(row: Row) -> list[Point]:
         "heliostats": field.heliostat_count,
         "field_version": field.version,
         "level": estimate.level,
+        "doubtful": "doubtful" in estimate.flags,
+        "superseded": bool(row["superseded"]),
     }
     tags = {"simulated": truth_tag(estimate.simulated or field.simulated)}
     return [Point("field_loss", tags, values, row["time_us"])]

@@ -59,6 +59,7 @@ class Cycle:
         gain = max(channel.long_integration_ms / channel.integration_ms for channel in pair)
         for channel, record in zip(pair, self._records(band), strict=True):
             record.device = channel.client.name
+            record.serial_number = channel.description.serial_number
             record.wavelength_coefficients[:] = wavelength_coefficients(
                 channel.description.wavelength_nm
             )

@@ -103,8 +103,10 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
         return Result(Reason.NO_CALIBRATION.because("no spectral ratio applies to this time"))
     cycle, corrector = reading.raw.spectrometers, Corrector(calibrations, reading.time)
     signals = corrector.signals(cycle)
+    path_m, dirt = calibrations.path_m(reading), calibrations.dirt_at(ratio, reading.time)
+    gain = beer_lambert.through_dirt(ratio_by_bin(ratio.spectral_ratio), dirt)
     try:
-        spectrum = transmittance(signals, ratio_by_bin(ratio.spectral_ratio), formula)
+        spectrum = transmittance(signals, gain, formula)
     except InputError as error:
         return Result(Reason.TOO_DARK.because(str(error)), ratio.version)
 
@@ -112,7 +114,7 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
     uncertainty_pct = float(np.hypot(weighted.random_pct, weighted.systematic_pct))
     transmitted = Uncertain(1 - weighted.extinction_pct / 100, uncertainty_pct / 100)
     per_km = beer_lambert.coefficient_per_km(
-        transmitted, Uncertain(reading.path_m, cycle.path_uncertainty_m)
+        transmitted, Uncertain(path_m, cycle.path_uncertainty_m)
     )
     value = Extinction(
         extinction_pct=weighted.extinction_pct,
@@ -125,10 +127,11 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
     message.systematic_uncertainty_pct = weighted.systematic_pct
     message.formula = formula
     message.calibration_versions[:] = sorted({ratio.version, *corrector.versions})
-    if causes := split_causes(spectrum, reading.path_m, _density(reading)):
+    if causes := split_causes(spectrum, path_m, _density(reading)):
         message.causes.CopyFrom(Causes(**causes._asdict()))
     flags = (Flag.VIS_ONLY,) * bool(spectrum.wavelength_nm[-1] < JOIN_NM)
-    return accept(value, ratio.version, flags + (Flag.UNCORRECTED,) * corrector.lacking, message)
+    result = accept(value, ratio.version, flags + (Flag.UNCORRECTED,) * corrector.lacking, message)
+    return result.corrected(reading, path_m, dirt)
 
 
 def ratio_by_bin(ratio: SpectralRatio) -> Uncertain[FloatArray]:

@@ -13,6 +13,7 @@ from slantpath.processor.spectrometers.channel import Channel
 from slantpath.processor.spectrometers.cycle import Cycle
 from slantpath.processor.spectrometers.judgement import fault
 from slantpath.processor.spectrometers.telescope import Telescope
+from slantpath.runtime.config.base import digest_of
 from slantpath.runtime.config.spectrometers import Spectrometers
 from slantpath.runtime.host import Host
 
@@ -28,6 +29,8 @@ class TwoTelescopes:
         self._clock = host.clock
         self._settings = settings
         self._calibrations = calibrations
+        devices = (host.plant.devices[name] for _, name, _ in settings.device_uses())
+        self._setup_digest = digest_of(settings, *devices)
         near, far = settings.near, settings.far
         self._telescopes = [
             Telescope(host, "near", near, settings),
@@ -73,7 +76,7 @@ class TwoTelescopes:
             self._plant.devices[n].backend.simulated for _, n, _ in settings.device_uses()
         )
         simulated |= any(c.description.simulated for pair in self._pairs.values() for c in pair)
-        raw = RawReading(spectrometers=record)
+        raw = RawReading(spectrometers=record, setup_digest=self._setup_digest)
         return Reading(instant, self.source, simulated, settings.path_m, band_nm, raw, rejection)
 
     def _run(self, cycle: Cycle) -> Rejection | None:

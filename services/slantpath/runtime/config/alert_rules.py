@@ -105,6 +105,22 @@ class Rules(Settings):
         0, 0, 0, "info",
         "Read it with `slantpath calibration proposals`, and approve or decline it.",
     )  # fmt: skip
+    unconfirmed_change: PercentRule = _rule(
+        0, 0, 0, "critical",
+        "If the new values are right, run `slantpath confirm`. If not, undo it and reprocess.",
+    )  # fmt: skip
+    cleaning_due: PercentRule = _rule(
+        2, 0.5, 0, "info",
+        "Clean both windows while the instrument measures, and run `slantpath cleaned`.",
+    )  # fmt: skip
+    calibration_store_lost: Rule = _rule(
+        0, 0, 0, "warning",
+        "Check `slantpath calibration list`, and find out what happened to the store's file.",
+    )  # fmt: skip
+    initial_calibration_ignored: Rule = _rule(
+        0, 0, 0, "warning",
+        "Store the values with `slantpath calibration`, or delete them from plant.yaml.",
+    )  # fmt: skip
 
     service_unreachable: Rule = _rule(
         15, 0, MINUTE_S, "critical",

@@ -1,6 +1,8 @@
 """The building blocks of every section of the settings."""
 
+import json
 import os
+import zlib
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,6 +23,16 @@ class Settings(BaseModel):
     """A section. A misspelt key is an error, so that it cannot leave a default in force."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def digest_of(*parts: object) -> int:
+    """A number that changes with these settings or values, and is never zero."""
+    # Without the defaults, a release that adds a setting changes no digest.
+    plain = [
+        part.model_dump(mode="json", exclude_defaults=True) if isinstance(part, Settings) else part
+        for part in parts
+    ]
+    return zlib.crc32(json.dumps(plain, sort_keys=True).encode()) or 1
 
 
 class Backend(Settings):

@@ -29,6 +29,7 @@ class SimulatedCamera(Pretend):
     target_px: float = Field(190, ge=50, le=1000)
     gain: float = Field(1, gt=0)
     tilt_deg: float = Field(0, ge=-10, le=10)
+    serial_number: Text | None = None
 
 
 class MicroManagerCamera(Backend):
@@ -40,6 +41,7 @@ class MicroManagerCamera(Backend):
     pre_init_properties: Properties = Field(default_factory=dict)
     properties: Properties = Field(default_factory=dict)
     saturation_level: int | None = Field(None, ge=1, le=65_535)
+    serial_number_property: str | None = None
     buffer_frames: int = Field(24, ge=2, le=256)
     frame_timeout_s: float = Field(2, gt=0, le=600)
 

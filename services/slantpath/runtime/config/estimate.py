@@ -12,4 +12,5 @@ class Estimate(Settings):
     zenith_deg: float | None = Field(None, ge=0, le=85)
     aod_source: str = ""
     aod_site: str = ""
+    max_aod_distance_km: float = Field(100, gt=0)
     max_aod_age_days: int = Field(3, ge=0, le=30)

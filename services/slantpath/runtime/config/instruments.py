@@ -74,6 +74,7 @@ class Instruments(Settings):
     spectrometers: Spectrometers | None = None
     weather: str | None = None
     min_sun_elevation_deg: float = Field(5, ge=-90, le=90)
+    soiling_pct_per_day: float = Field(0.1, ge=0.001, le=10)
 
     def device_uses(self) -> Iterator[DeviceUse]:
         if self.cameras:

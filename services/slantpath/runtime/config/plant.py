@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from slantpath.api.addresses import DEFAULT_PORT, LOOPBACK, SERVICES, split_address
 from slantpath.errors import InputError
 from slantpath.runtime.config.alerting import Alerting
-from slantpath.runtime.config.base import FilePath, HttpUrl, Secret, SettingError, Settings
+from slantpath.runtime.config.base import FilePath, HttpUrl, Secret, SettingError, Settings, Text
 from slantpath.runtime.config.devices import AnyDevice, Device
 from slantpath.runtime.config.estimate import Estimate
 from slantpath.runtime.config.field import HeliostatField
@@ -91,6 +91,8 @@ class InitialGainRatio(Settings):
     ratio_uncertainty: float = Field(ge=0)
     near_exposure_ms: float = Field(gt=0)
     far_exposure_ms: float = Field(gt=0)
+    near_serial_number: Text = ""
+    far_serial_number: Text = ""
 
 
 class InitialDark(Settings):
@@ -144,6 +146,9 @@ class Plant(Settings):
         for index, fault in enumerate(self.simulation.faults):
             if fault.device is not None and fault.device not in self.devices:
                 raise SettingError(("simulation", "faults", index, "device"), "is not in `devices`")
+        for name in self.simulation.windows:
+            if name not in self.devices:
+                raise SettingError(("simulation", "windows", name), "is not in `devices`")
         for name in self.network.addresses:
             if name not in self.service_names:
                 raise SettingError(("network", "addresses", name), "is no service or device")
@@ -162,6 +167,20 @@ class Plant(Settings):
     @property
     def service_names(self) -> list[str]:
         return [*SERVICES, *self.devices]
+
+    def sensors(self, instrument: str = "") -> list[str]:
+        """The cameras and spectrometers that measure, of one instrument or of all."""
+        return [
+            name
+            for key, name, _ in self.instruments.device_uses()
+            if instrument in ("", key[0]) and key[-1] in ("device", "vis", "nir")
+        ]
+
+    @property
+    def simulated(self) -> bool | None:
+        """By its sensors, or lacking those by its other devices. None if it has no device."""
+        names = self.sensors() or self.devices
+        return all(self.devices[name].backend.simulated for name in names) if names else None
 
     def device(self, name: str, kind: type[Kind]) -> Kind:
         """The settings of a device that must be of this kind."""

@@ -1,0 +1,52 @@
+"""The rules about what waits for an operator's hand or word, as the services report it."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from slantpath.alerting.rules.scale import condition
+from slantpath.alerting.status import Answer
+from slantpath.alerting.verdicts import Condition, Key, Verdict
+from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
+from slantpath.runtime.config.alert_rules import Rule, Rules
+
+# Each rule's service, and the part of its health that it goes by.
+OF_HEALTH = {
+    "calibration_store_lost": ("processor", "calibration_store"),
+    "initial_calibration_ignored": ("calibration", "initial_calibrations"),
+}
+
+
+def judge_upkeep(
+    answers: Mapping[str, Answer], sources: Collection[str], rules: Rules
+) -> Iterator[Verdict]:
+    for name, (service, part) in OF_HEALTH.items():
+        if service in answers:
+            problem = next(
+                (p.problem for p in answers[service].report.problems if p.part == part), ""
+            )
+            state = Condition.BREACHED if problem else Condition.CLEAR
+            summary = problem or "The calibrations are in order"
+            yield Verdict(Key(name, "calibration"), state, summary)
+    for source in sources if "processor" in answers else ():
+        report = answers["processor"].report
+        yield unconfirmed_change(source, report, rules.unconfirmed_change)
+        if windows := [each for each in report.windows if each.source == source]:
+            yield cleaning_due(max(windows, key=lambda each: each.soiling_pct), rules.cleaning_due)
+
+
+def unconfirmed_change(source: str, report: GetStatusResponse, rule: Rule) -> Verdict:
+    key = Key("unconfirmed_change", source)
+    for change in (each for each in report.unconfirmed_changes if each.source == source):
+        step_pct = abs(change.step_pct)
+        causes = (Key("below_clean_air", source),) * change.below_clean_air
+        state = Condition.BREACHED if step_pct >= rule.threshold else Condition.LINGERING
+        return Verdict(key, state, change.summary, step_pct, causes=causes)
+    return Verdict(key, Condition.CLEAR, f"No change of the {source} waits for confirmation", 0)
+
+
+def cleaning_due(window: WindowStatus, rule: Rule) -> Verdict:
+    which, days = f"{window.window} window of the {window.source}", f"{window.age_days:.0f} days"
+    summary = f"No cleaning of the {which} is on record for {days}"
+    if window.HasField("cleaned_time"):
+        summary = f"The {which} takes about {window.soiling_pct:.1f} %, {days} after its cleaning"
+    key = Key("cleaning_due", window.source)
+    return Verdict(key, condition(window.soiling_pct, rule), summary, window.soiling_pct)

@@ -1,0 +1,73 @@
+"""How far an instrument's optical depth fell at a cleaning, apart from what the air did."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import Uncertain, drift_share
+from slantpath.physics.frames import robust_deviation
+
+STANDS_OUT_DEVIATIONS = 4
+MIN_NOISE = 2e-4
+# Above the noise of a witness from one reading to the next.
+MIN_FRONT = 0.005
+MIN_LIKE_GAPS = 6
+
+
+def find_step(
+    unix_s: FloatArray,
+    depth: FloatArray,
+    recorded_s: float,
+    between_s: tuple[float, float],
+    witnessed: FloatArray | None = None,
+) -> tuple[float, Uncertain[float]] | None:
+    """When the depth stepped, and how far it fell. It needs readings before and after.
+
+    `witnessed` is the depth by something else, or NaN. A step that it shares is the air's.
+    """
+    falls, gaps_s = -np.diff(depth), np.diff(unix_s)
+    if len(falls) < 4 or not unix_s[0] < recorded_s <= unix_s[-1]:
+        return None
+    usual_gap_s = np.median(gaps_s)
+    # The air's own trend goes on through a cleaning.
+    falls -= np.median(falls) * np.minimum(gaps_s / usual_gap_s, 1)
+    drift = drift_share(np.maximum(gaps_s - usual_gap_s, 0)) * np.median(np.abs(depth))
+    noise = np.hypot(max(robust_deviation(falls), MIN_NOISE), drift)
+    if witnessed is not None:
+        noise = np.hypot(noise, _fronts(witnessed))
+    possible = (unix_s[1:] >= between_s[0]) & (unix_s[:-1] < between_s[1])
+
+    # The two windows are wiped minutes apart, and a cloth in the way adds a fall and a rise.
+    if (clear := possible & (np.abs(falls) > STANDS_OUT_DEVIATIONS * noise)).any():
+        last = np.flatnonzero(clear)[-1]
+        step = Uncertain(float(falls[clear].sum()), float(np.linalg.norm(noise[clear])))
+        return float(np.clip(recorded_s, unix_s[last] + 1e-3, unix_s[last + 1])), step
+    overall, unseen = np.linalg.norm(noise[possible]), noise[possible].max() * 2
+    if overall <= unseen:
+        return recorded_s, Uncertain(float(falls[possible].sum()), float(overall))
+    return recorded_s, Uncertain(
+        float(falls[np.searchsorted(unix_s, recorded_s) - 1]), float(unseen)
+    )
+
+
+def _fronts(depth: FloatArray) -> FloatArray:
+    """How far it jumped at each gap or beside it, since no two sensors see a front at once."""
+    jumps = np.abs(np.nan_to_num(np.diff(depth)))
+    jumps[jumps < MIN_FRONT] = 0
+    return np.asarray(sliding_window_view(np.pad(jumps, 1), 3).max(axis=1))
+
+
+def air_change(
+    witnessed: float, earlier_own: FloatArray, earlier_witnessed: FloatArray
+) -> Uncertain[float] | None:
+    """Across a gap, from what a witness saw, and from how both changed across like gaps before."""
+    known = np.isfinite(earlier_own + earlier_witnessed)
+    own, seen = earlier_own[known], earlier_witnessed[known]
+    if len(own) < MIN_LIKE_GAPS or not np.isfinite(witnessed):
+        return None
+    leverage = seen @ seen + MIN_NOISE**2
+    slope = own @ seen / leverage
+    scatter = max(np.linalg.norm(own - slope * seen) / np.sqrt(len(own) - 1), MIN_NOISE)
+    return Uncertain(
+        float(slope * witnessed), float(scatter * np.sqrt(1 + witnessed**2 / leverage))
+    )

@@ -1,0 +1,1 @@
+"""The record of the windows' cleanings, and the corrections that come of it."""

@@ -1,0 +1,141 @@
+"""Measures a cleaning's step in the readings around it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from sqlite3 import Row
+
+import numpy as np
+
+from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.api.v1.measurement_pb2 import Extinction
+from slantpath.physics.cleaning_steps import air_change, find_step
+from slantpath.physics.extinction import Uncertain, depth_of_pct
+from slantpath.processor.calibrations import Evaluator, KnownCalibrations
+from slantpath.processor.cleanings.record import EXAMINED, GLIMPSED, UNSEEN, CleaningRecord
+from slantpath.processor.doubts.changes import Change, changes_between
+from slantpath.processor.journal import LATEST_US, Journal, Period
+from slantpath.processor.records import Entry, Reading, Source
+from slantpath.processor.reprocessing import expired
+from slantpath.processor.witnesses import Witnesses, by_weather
+
+# How far the recorded time may be off, and how many readings beyond that show the air's noise.
+SLACK_US = 1800 * 10**6
+FLANK_READINGS = 12
+MIN_READINGS_AFTER = 3
+# A night or an outage is held against the same hours of so many earlier days.
+LIKE_DAYS = 30
+
+Witness = Callable[[Reading], float | None]
+# A reading, and its optical depth with the dirt in it.
+Point = tuple[Entry, float]
+
+
+@dataclass(frozen=True)
+class Steps:
+    journal: Journal
+    calibrations: KnownCalibrations
+    evaluators: Mapping[Source, Evaluator]
+    record: CleaningRecord
+
+    def examine(self, visit: Row) -> bool:
+        """First by the readings right after it, and again once those beyond the slack are in."""
+        source, recorded_us, journal = visit["source"], visit["last_us"], self.journal
+        start_us, end_us = visit["first_us"] - SLACK_US, recorded_us + SLACK_US
+        after = journal.first_entries(Period(end_us, LATEST_US, source), FLANK_READINGS)
+        state = EXAMINED if len(after) >= MIN_READINGS_AFTER else GLIMPSED
+        if state == GLIMPSED:
+            since = journal.first_entries(Period(recorded_us, source=source), MIN_READINGS_AFTER)
+            if visit["examined"] != UNSEEN or len(since) < MIN_READINGS_AFTER:
+                return False
+        before = journal.last_entries(Period(end_us=start_us, source=source), FLANK_READINGS)
+        during = journal.first_entries(Period(start_us, end_us, source), -1)
+        points = self._points([*reversed(before), *during, *after], recorded_us)
+        time_us, step = self._step(points, recorded_us, (start_us / 1e6, end_us / 1e6))
+        self.record.note_step(visit, state, time_us, step)
+        return True
+
+    def _points(self, entries: Sequence[Entry], recorded_us: int) -> list[Point]:
+        points = []
+        for last in [each for each in entries if _time_us(each) < recorded_us][-1:]:
+            # A new calibration often follows a cleaning, and its step must not count.
+            calibrations = replace(self.calibrations.snapshot.behind(last), soiling={})
+            for each in (e for e in entries if _is_comparable(e, last) and not expired(e.reading)):
+                value = self.evaluators[each.reading.source](each.reading, calibrations).outcome
+                if isinstance(value, Extinction):
+                    points.append((each, depth_of_pct(value.extinction_pct)))
+        return points
+
+    def _step(
+        self, points: Sequence[Point], recorded_us: int, between_s: tuple[float, float]
+    ) -> tuple[int, Uncertain[float] | None]:
+        earlier_count = sum(_time_us(each) < recorded_us for each, _ in points)
+        if not 0 < earlier_count < len(points):
+            return recorded_us, None
+        (last, last_depth), (first, first_depth) = points[earlier_count - 1 : earlier_count + 1]
+        witnesses = self._witnesses(last, first)
+        near = witnesses[0] if by_weather(last.reading) else witnesses[-1]
+        rows = [(_time_us(e) / 1e6, depth, _witnessed(near, e)) for e, depth in points]
+        unix_s, depth, witnessed = np.array(rows).T
+        found = [find_step(unix_s, depth, recorded_us / 1e6, between_s, witnessed)]
+        if _time_us(first) - _time_us(last) > SLACK_US:
+            for air in self._air_changes(last, first, witnesses):
+                fall = Uncertain(last_depth - first_depth + air.value, air.deviation)
+                found.append((recorded_us / 1e6, fall))
+        best = min(filter(None, found), key=lambda each: each[1].deviation, default=None)
+        return (round(1e6 * best[0]), best[1]) if best else (recorded_us, None)
+
+    def _witnesses(self, last: Entry, first: Entry) -> list[Witness]:
+        """The other instrument is none if it was cleaned too."""
+        others = [w for s in Source if s != last.reading.source for w in self.record.washes(s)]
+        start_us, end_us = _time_us(last) - 2 * SLACK_US, _time_us(first) + 2 * SLACK_US
+        if any(start_us < 1e6 * wash.unix_s < end_us for wash in others):
+            return [by_weather]
+        return [by_weather, Witnesses(self.journal).by_other_instrument]
+
+    def _air_changes(
+        self, last: Entry, first: Entry, witnesses: Sequence[Witness]
+    ) -> list[Uncertain[float]]:
+        """What the air did in the gap, by each witness and by none."""
+        like = [
+            (before, after)
+            for days in range(1, LIKE_DAYS + 1)
+            if (before := self._days_before(last, days))
+            and (after := self._days_before(first, days))
+            and _time_us(after) <= _time_us(last)
+            and before.result.versions == after.result.versions
+            and _is_comparable(before, after)
+        ]
+        own = np.array([_depth(after) - _depth(before) for before, after in like])
+        changes = [air_change(0, own, 0 * own)]
+        for witness in witnesses:
+            now, *then = (
+                _witnessed(witness, b) - _witnessed(witness, a) for a, b in [(last, first), *like]
+            )
+            changes.append(air_change(now, own, np.array(then)))
+        return [each for each in changes if each]
+
+    def _days_before(self, entry: Entry, days: int) -> Entry | None:
+        time_us = _time_us(entry) - days * DAY_US
+        about = Period(time_us - SLACK_US, time_us + SLACK_US, entry.reading.source)
+        return next(
+            (each for each in self.journal.last_entries(about) if not each.result.doubt), None
+        )
+
+
+def _is_comparable(first: Entry, second: Entry) -> bool:
+    """Another camera, path or setting would give a step of its own."""
+    same_band = first.reading.band_nm == second.reading.band_nm
+    return same_band and changes_between(first, second).keys() <= {Change.CALIBRATION}
+
+
+def _time_us(entry: Entry) -> int:
+    return to_microseconds(entry.reading.time)
+
+
+def _depth(entry: Entry) -> float:
+    assert isinstance(entry.result.outcome, Extinction)
+    return depth_of_pct(entry.result.outcome.extinction_pct)
+
+
+def _witnessed(witness: Witness, entry: Entry) -> float:
+    return (witness(entry.reading) or np.nan) * entry.path_m / 1000

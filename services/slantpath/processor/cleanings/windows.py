@@ -1,0 +1,166 @@
+"""Learns the windows' soiling from the cleanings, and has the results follow it."""
+
+import threading
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from slantpath.api.times import DAY_US, iso, to_microseconds, to_timestamp
+from slantpath.api.v1.cleaning_pb2 import Cleaning
+from slantpath.api.v1.status_pb2 import WindowStatus
+from slantpath.errors import InputError
+from slantpath.physics.extinction import pct_of_depth
+from slantpath.physics.soiling import DAY_S, WINDOWS, Exposure, Soiling, Wash
+from slantpath.processor.cleanings.record import CleaningRecord
+from slantpath.processor.cleanings.steps import Steps
+from slantpath.processor.journal import LATEST_US, Period
+from slantpath.processor.records import Source
+from slantpath.processor.reprocessing import WORTH_A_RESULT_PCT, Reprocessor
+from slantpath.processor.requests import chosen_sources, require_author
+from slantpath.runtime.clock import Clock
+
+# The first cleaning on record is taken to end a stretch of at most this length.
+FIRST_STRETCH_US = 30 * DAY_US
+CLOCKS_APART_US = 60 * 10**6
+PAUSE_S = 1.0
+
+
+class Windows:
+    def __init__(
+        self,
+        reprocessor: Reprocessor,
+        sources: Sequence[str],
+        usual_pct_per_day: float,
+        clock: Clock,
+    ) -> None:
+        self.record = CleaningRecord(reprocessor.database)
+        self._reprocessor = reprocessor
+        self._journal = reprocessor.journal
+        self._calibrations = reprocessor.calibrations
+        self._sources = sources
+        self._usual_per_day = usual_pct_per_day / 100
+        self._clock = clock
+        self._steps = Steps(self._journal, self._calibrations, reprocessor.evaluators, self.record)
+        self._reprocessed_id = reprocessor.last_finished_id()
+        self._learning = threading.Lock()
+        self._learnt_day = clock.now().date()
+        self._calibrations.soiling = self._learnt()
+
+    def cleaned(self, source: str, window: str, time_us: int | None, author: str) -> list[Cleaning]:
+        now_us = to_microseconds(self._clock.now())
+        sources = chosen_sources(source, self._sources)
+        if window not in ("", *WINDOWS):
+            raise InputError(f"there is no window {window!r}; choose near or far")
+        if time_us is not None and time_us > now_us + CLOCKS_APART_US:
+            raise InputError(f"{iso(to_timestamp(time_us))} is in the future; times are in UTC")
+        require_author(author)
+        time_us = now_us if time_us is None else min(time_us, now_us)
+        for first in self._journal.first_entries(Period()):
+            if time_us < to_microseconds(first.reading.time) - FIRST_STRETCH_US:
+                began = iso(first.reading.time)[:10]
+                raise InputError(f"that is long before the first value, of {began}; check the date")
+        cleanings = [self.record.add(each, window, time_us, author) for each in sources]
+        self.learn()
+        return cleanings
+
+    def withdraw(self, cleaning_id: int) -> Cleaning:
+        cleaning = self.record.withdraw(cleaning_id)
+        self.learn()
+        return cleaning
+
+    def step(self) -> float:
+        """Measure each cleaning that has readings after it, and take in each day's dust."""
+        if (job_id := self._reprocessor.last_finished_id()) != self._reprocessed_id:
+            # Readings that were rejected may have values now.
+            self.record.reopen_rough_steps()
+            self._reprocessed_id = job_id
+        examined = [visit for visit in self.record.unexamined() if self._steps.examine(visit)]
+        if examined or self._learnt_day != self._clock.now().date():
+            self.learn()
+        return PAUSE_S
+
+    def learn(self) -> None:
+        with self._learning:
+            self._learnt_day = self._clock.now().date()
+            before, self._calibrations.soiling = self._calibrations.soiling, self._learnt()
+            for source in Source:
+                old, new = before.get(source), self._calibrations.soiling.get(source)
+                for start_us, end_us in _differing(old, new, self._clock.now().timestamp()):
+                    self._reprocessor.renew(self._reach(Period(start_us, end_us, source)))
+
+    def _reach(self, period: Period) -> Period:
+        """A gain ratio from clear air hangs on the dirt of its day, and so do all its values."""
+        for each in self._calibrations.versions if period.source == Source.CAMERAS else ():
+            if (
+                period.start_us
+                <= to_microseconds(each.gain_ratio.reference.first_time)
+                < period.end_us
+            ):
+                return Period(source=period.source)
+        return period
+
+    def status(self) -> Iterator[WindowStatus]:
+        now_s = self._clock.now().timestamp()
+        for source in self._sources:
+            washes = self.record.washes(source)
+            soiling = self._calibrations.soiling.get(source) or self._soiling(source, [])
+            for index, name in enumerate(WINDOWS if soiling else ()):
+                assert soiling
+                cleaned_s = [wash.unix_s for wash in washes if wash.windows[index]]
+                since_s, rate = max([soiling.edges_s[0], *cleaned_s]), soiling.rate_per_day(index)
+                yield WindowStatus(
+                    source=source,
+                    window=name,
+                    cleaned_time=to_timestamp(round(1e6 * cleaned_s[-1])) if cleaned_s else None,
+                    age_days=max(now_s - since_s, 0) / DAY_S,
+                    soiling_pct_per_day=100 * rate.value,
+                    uncertainty_pct_per_day=100 * rate.deviation,
+                    soiling_pct=pct_of_depth(rate.value * soiling.exposed_days(index, now_s)),
+                )
+
+    def _learnt(self) -> dict[str, Soiling]:
+        recorded = {source: self.record.washes(source) for source in Source}
+        return {
+            s: model
+            for s, washes in recorded.items()
+            if washes and (model := self._soiling(s, washes))
+        }
+
+    def _soiling(self, source: str, washes: Sequence[Wash]) -> Soiling | None:
+        starts_s = [
+            each.reading.time.timestamp()
+            for each in self._journal.first_entries(Period(source=source))
+        ]
+        if washes:
+            first_s = washes[0].unix_s
+            starts_s = [max(min([*starts_s, first_s]), first_s - FIRST_STRETCH_US / 1e6)]
+        exposure = self._exposure() if washes else None
+        return Soiling(starts_s[0], washes, self._usual_per_day, exposure) if starts_s else None
+
+    def _exposure(self) -> Exposure:
+        """By the hourly samples. A count of particles has no dirt in it, so it is the best."""
+        samples = self._reprocessor.database.query(
+            "SELECT unix_s, per_km, particles_per_litre FROM estimate_samples"
+            " WHERE unix_s <= ? ORDER BY 1",
+            [self._clock.now().timestamp()],
+        )
+        counted = [(unix_s, count) for unix_s, _, count in samples if count]
+        chosen = counted if 2 * len(counted) > len(samples) else [each[:2] for each in samples]
+        return Exposure(*zip(*chosen, strict=True))
+
+
+def _differing(old: Soiling | None, new: Soiling | None, now_s: float) -> list[tuple[int, int]]:
+    """The periods in which the correction has changed enough to matter."""
+    if not (models := [each for each in (old, new) if each]):
+        return []
+    # Both are all but straight for a day without a cleaning, so the ends of such pieces tell.
+    cleanings_s = [edge for each in models for edge in each.edges_s]
+    edges_s = np.unique([*cleanings_s, *np.arange(min(cleanings_s), now_s, DAY_S), now_s + 1])
+    ends_s = np.stack([edges_s[:-1], edges_s[1:] - 1e-3])
+    before, after = (each.depth(ends_s.ravel()).value if each else 0 for each in (old, new))
+    moved = (
+        100 * np.abs(np.subtract(after, before)).reshape(2, -1).max(axis=0) > WORTH_A_RESULT_PCT / 2
+    )
+    edges_us = [*(int(1e6 * edge) for edge in edges_s[:-1]), LATEST_US]
+    runs = np.flatnonzero(np.diff(moved, prepend=False, append=False)).reshape(-1, 2)
+    return [(edges_us[first], edges_us[last]) for first, last in runs]

@@ -1,0 +1,1 @@
+"""Doubts a step in the values that comes with a change, until an operator confirms it."""

@@ -1,0 +1,119 @@
+"""Holds each new value against the last one, wherever something has changed in between."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from slantpath.api.calibration_values import LARGE_STEP_PCT, kind_of
+from slantpath.api.times import iso, to_microseconds, to_timestamp
+from slantpath.api.v1.calibration_pb2 import Calibration, Distance
+from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
+from slantpath.processor.calibrations import Calibrations, Evaluator
+from slantpath.processor.doubts.changes import Change, changes_between
+from slantpath.processor.doubts.confirmations import Confirmations
+from slantpath.processor.doubts.steps import Trusted, air_deviation, depth_of, doubted
+from slantpath.processor.journal import Journal, Period
+from slantpath.processor.records import Entry, Reading, Result, Source
+from slantpath.processor.witnesses import Witnesses
+
+
+@dataclass(frozen=True)
+class Judge:
+    """It keeps nothing: the journal's last result carries the doubt on, also over a restart."""
+
+    journal: Journal
+    confirmations: Confirmations
+    evaluators: Mapping[Source, Evaluator]
+
+    def last(self, source: str, before_us: int) -> Entry | None:
+        return next(iter(self.journal.last_entries(Period(end_us=before_us, source=source))), None)
+
+    def result(self, reading: Reading, calibrations: Calibrations) -> Result:
+        result = self.evaluators[reading.source](reading, calibrations)
+        if not isinstance(result.outcome, Extinction):
+            return result
+        last = self.last(reading.source, to_microseconds(reading.time))
+        return self._judged(last, Entry(0, reading, 0, result), calibrations) if last else result
+
+    def foreseen(self, last: Entry, now: datetime, calibrations: Calibrations) -> Result:
+        """What the next result would be in the same air, so that a doubt is known by night too."""
+        path = Calibration(distance=Distance(source=last.reading.source, path_m=last.path_m))
+        result = self.evaluators[last.reading.source](last.reading, calibrations.as_of(now, path))
+        return self._judged(last, replace(last, result=result), calibrations)
+
+    def _judged(self, last: Entry, new: Entry, calibrations: Calibrations) -> Result:
+        if (depth := _depth(new)) is None:
+            return new.result
+        doubt, changes = self.confirmations.open_doubt(last), changes_between(last, new)
+        if not (doubt or changes):
+            return new.result
+        assert isinstance(last.result.outcome, Extinction)
+        trusted = before = Trusted.of(last.result.outcome, last.path_m, doubt)
+        if changes:
+            trusted = self._across(changes, last, new, before, calibrations)
+            if not trusted.differs(depth, new.path_m):
+                return new.result
+        stepped = 100 * abs(trusted.offset - before.offset) > LARGE_STEP_PCT
+        if (
+            doubt
+            and not stepped
+            and math.isclose(trusted.path_m / before.path_m, new.path_m / last.path_m)
+        ):
+            return doubted(new.result, new.path_m, trusted, doubt)
+        # A further step begins a doubt of its own: to confirm it is not to vouch for the last.
+        since = iso(new.reading.time.replace(microsecond=0))
+        about = Doubt(
+            start_time=to_timestamp(new.reading.time),
+            changes=sorted({*changes, *(doubt.changes if doubt else ())}),
+            cause=f"{' and '.join(changes.values())} since {since}"
+            + ", after an earlier change" * bool(doubt),
+        )
+        return doubted(new.result, new.path_m, trusted, about)
+
+    def _across(
+        self,
+        changes: Mapping[Change, str],
+        last: Entry,
+        new: Entry,
+        trusted: Trusted,
+        calibrations: Calibrations,
+    ) -> Trusted:
+        """The trusted reading beyond these changes."""
+        depth, last_depth = _depth(new) or 0, _depth(last) or 0
+        version, path_m = self.confirmations.after(last)
+        if new.path_m == path_m != last.path_m:
+            return Trusted(new.path_m)
+        as_before: float | None = depth
+        unknown = bool(changes.keys() - {Change.CALIBRATION})
+        if Change.CALIBRATION in changes:
+            added = calibrations.only(new.result.versions - last.result.versions).pinned
+            if added and all(each.confirmed or each.version <= version for each in added):
+                if any(kind_of(each).endswith("ratio") for each in added):
+                    # That settles the instrument's response, but not its path.
+                    trusted, unknown = Trusted(trusted.path_m), Change.DISTANCE in changes
+            else:
+                earlier = self.evaluators[new.reading.source](
+                    new.reading, calibrations.behind(last)
+                )
+                as_before = _depth(replace(new, result=earlier))
+        if as_before is not None and not unknown:
+            return trusted.after(depth - as_before)
+
+        # No formula undoes the change, so the air is taken to be as it was, or as a witness saw it.
+        seen = (
+            Witnesses(self.journal).change_per_km(last.reading, new.reading) * trusted.path_m / 1000
+        )
+        gap_s = (new.reading.time - last.reading.time).total_seconds()
+        deviation = air_deviation(last_depth + trusted.offset, gap_s, seen)
+        measured = depth if as_before is None else as_before
+        step = measured - (last_depth + seen)
+        if Trusted(last.path_m).after(step, deviation).differs(measured, new.path_m):
+            return trusted.after(depth - measured + step, deviation)
+        moved = new.path_m / last.path_m
+        return replace(trusted, path_m=trusted.path_m * moved).after(depth - measured)
+
+
+def _depth(entry: Entry) -> float | None:
+    value = entry.result.outcome
+    return depth_of(value, entry.path_m) if isinstance(value, Extinction) else None

@@ -1,0 +1,116 @@
+"""The arithmetic of a doubt: what an instrument would read without a change."""
+
+import math
+from dataclasses import dataclass, replace
+
+from slantpath.api.calibration_values import LARGE_STEP_PCT
+from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
+from slantpath.physics.extinction import COVERAGE_FACTOR, DRIFT_SHARE, drift_share, pct_of_depth
+from slantpath.processor.records import Entry, Flag, Result
+
+# A witness sees another band, or only the weather, so its step is no exact measure.
+WITNESS_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Trusted:
+    """Turns an instrument's optical depth into the coefficient that it gave before a change."""
+
+    path_m: float
+    offset: float = 0
+    deviation: float = 0
+
+    @classmethod
+    def of(cls, value: Extinction, path_m: float, doubt: Doubt | None) -> "Trusted":
+        if doubt is None:
+            return cls(path_m)
+        earlier = doubt.without_change.coefficient_per_km * doubt.earlier_path_m / 1000
+        return cls(doubt.earlier_path_m, earlier - depth_of(value, path_m), doubt.step_uncertainty)
+
+    def per_km(self, depth: float) -> float:
+        return (depth + self.offset) / (self.path_m / 1000)
+
+    def after(self, step: float, deviation: float = 0) -> "Trusted":
+        """Once a further change has added this to the optical depth."""
+        return Trusted(self.path_m, self.offset - step, math.hypot(self.deviation, deviation))
+
+    def differs(self, depth: float, path_m: float) -> bool:
+        """Whether its own coefficient is further from this one than the air can explain."""
+        longer_km = max(path_m, self.path_m) / 1000
+        own, trusted = depth / (path_m / 1000) * longer_km, self.per_km(depth) * longer_km
+        allowed = math.hypot(
+            LARGE_STEP_PCT / 100, 2 * self.deviation * longer_km * 1000 / self.path_m
+        )
+        return abs(own - trusted) > allowed
+
+
+def depth_of(value: Extinction, path_m: float) -> float:
+    return value.coefficient_per_km * path_m / 1000
+
+
+def air_deviation(depth: float, gap_s: float, witnessed: float) -> float:
+    """How well the optical depth is known after a gap, in which a witness saw it change so much."""
+    # Over a long gap the air could explain any step, and a doubt costs less than a wrong number.
+    return math.hypot(min(drift_share(gap_s), DRIFT_SHARE) * depth, WITNESS_SHARE * witnessed)
+
+
+def doubted(result: Result, path_m: float, trusted: Trusted, about: Doubt) -> Result:
+    """Flagged, and with an interval that holds both readings. `about` gives the cause."""
+    value = result.outcome
+    assert isinstance(value, Extinction)
+    per_km, path_km = trusted.per_km(depth_of(value, path_m)), path_m / 1000
+    deviation = (
+        math.hypot(value.coefficient_uncertainty_per_km * path_m, 1000 * trusted.deviation)
+        / trusted.path_m
+    )
+    other = Extinction(
+        extinction_pct=pct_of_depth(per_km * path_km),
+        uncertainty_pct=100 * math.exp(-per_km * path_km) * deviation * path_km,
+        coefficient_per_km=per_km,
+        coefficient_uncertainty_per_km=deviation,
+    )
+    widened = Extinction()
+    widened.CopyFrom(value)
+    for name, spread in (
+        ("extinction_pct", "uncertainty_pct"),
+        ("coefficient_per_km", "coefficient_uncertainty_per_km"),
+    ):
+        reach = abs(getattr(value, name) - getattr(other, name)) / COVERAGE_FACTOR
+        setattr(widened, spread, reach + max(getattr(value, spread), getattr(other, spread)))
+    doubt = Doubt(
+        start_time=about.start_time,
+        changes=about.changes,
+        cause=about.cause,
+        without_change=other,
+        earlier_path_m=trusted.path_m,
+        step_uncertainty=trusted.deviation,
+    )
+    return replace(result, outcome=widened, flags=(*result.flags, Flag.DOUBTFUL), doubt=doubt)
+
+
+def is_about_the_path(doubt: Doubt, path_m: float) -> bool:
+    return not math.isclose(doubt.earlier_path_m, path_m)
+
+
+def redone(old: Entry, new: Result) -> Result:
+    """A doubted reading's new result. The doubt stays, unless this answers it."""
+    was, doubt = old.result.outcome, old.result.doubt
+    if not (doubt and isinstance(was, Extinction) and isinstance(new.outcome, Extinction)):
+        return new
+    if new.corrected_path_m != old.result.corrected_path_m:
+        path_m = new.corrected_path_m or old.reading.path_m
+        if is_about_the_path(doubt, old.path_m):
+            return new
+        trusted = Trusted(path_m, Trusted.of(was, old.path_m, doubt).offset, doubt.step_uncertainty)
+        return doubted(new, path_m, trusted, doubt)
+    if new.versions == old.result.versions:
+        if new.outcome.coefficient_per_km == was.coefficient_per_km:
+            return old.result
+    elif not is_about_the_path(doubt, old.path_m):
+        moved_pct, left_pct = (
+            abs(new.outcome.extinction_pct - each.extinction_pct)
+            for each in (was, doubt.without_change)
+        )
+        if moved_pct > LARGE_STEP_PCT or left_pct <= LARGE_STEP_PCT:
+            return new
+    return doubted(new, old.path_m, Trusted.of(was, old.path_m, doubt), doubt)

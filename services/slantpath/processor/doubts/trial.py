@@ -1,0 +1,72 @@
+"""Tries a calibration on a reading, before it is stored."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from slantpath.api.calibration_values import LARGE_STEP_PCT, kind_of, source_of
+from slantpath.api.times import iso, to_datetime, to_microseconds
+from slantpath.api.v1.calibration_pb2 import Calibration, CalibrationEffect
+from slantpath.api.v1.measurement_pb2 import Extinction
+from slantpath.api.v1.processor_pb2 import TryCalibrationResponse
+from slantpath.physics.extinction import pct_of_depth
+from slantpath.processor.answers import current_for
+from slantpath.processor.calibrations import Calibrations
+from slantpath.processor.doubts.judge import Judge
+from slantpath.processor.journal import Period
+from slantpath.processor.records import Reading, Result
+from slantpath.processor.reprocessing import expired
+from slantpath.processor.schedule import LEAD
+
+# The others are checks, or act on pictures, which the journal does not keep.
+ACTING_ON_READINGS = {"gain_ratio", "spectral_ratio", "spectrometer_dark", "linearity", "distance"}
+
+
+def try_calibration(
+    draft: Calibration,
+    judge: Judge,
+    calibrations: Calibrations,
+    intervals: Mapping[str, timedelta],
+    now: datetime,
+) -> TryCalibrationResponse:
+    source, end = source_of(draft), now + LEAD
+    if over := draft.HasField("valid_until_time") and to_datetime(draft.valid_until_time) < end:
+        end = to_datetime(draft.valid_until_time)
+    period = Period(end_us=to_microseconds(end), source=source)
+    found = judge.journal.last_entries(period, accepted=False)
+    if kind_of(draft) not in ACTING_ON_READINGS or not found or expired(found[0].reading):
+        return TryCalibrationResponse()
+    reading = found[0].reading
+    time = (
+        max(reading.time, to_datetime(draft.valid_from_time))
+        if over
+        else max(now, to_datetime(draft.valid_from_time))
+    )
+    before, after = (
+        judge.evaluators[reading.source](reading, calibrations.as_of(time, *drafts))
+        for drafts in ((), (draft,))
+    )
+    answer = TryCalibrationResponse(effect=_effect(reading, before, after))
+    # A camera may have been replaced since an older reading.
+    if over or now - reading.time <= current_for(intervals.get(source, timedelta())):
+        answer.near_serial_number = reading.raw.cameras.near.serial_number
+        answer.far_serial_number = reading.raw.cameras.far.serial_number
+    return answer
+
+
+def _effect(reading: Reading, before: Result, after: Result) -> CalibrationEffect:
+    effect = CalibrationEffect(source=reading.source)
+    path_km, words = (after.corrected_path_m or reading.path_m) / 1000, []
+    for name, result in (("before_pct", before), ("after_pct", after)):
+        if isinstance(result.outcome, Extinction):
+            setattr(effect, name, pct_of_depth(result.outcome.coefficient_per_km * path_km))
+            words.append(f"{getattr(effect, name):.1f} %")
+        else:
+            words.append(f"no value ({result.outcome.reason})")
+    moved = (
+        not effect.HasField("after_pct")
+        or abs(effect.after_pct - effect.before_pct) > LARGE_STEP_PCT
+    )
+    effect.large = effect.HasField("before_pct") and moved
+    when = iso(reading.time.replace(microsecond=0))
+    effect.summary = f"The {reading.source}' reading of {when} goes from {words[0]} to {words[1]}"
+    return effect

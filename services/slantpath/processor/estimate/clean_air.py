@@ -1,0 +1,72 @@
+"""Doubts an instrument that has read less than clean air takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from slantpath.api.times import iso
+from slantpath.api.v1.status_pb2 import UnconfirmedChange
+from slantpath.physics.broadband import Curve, at_range
+from slantpath.physics.combination import holding
+from slantpath.physics.extinction import pct_of_depth
+from slantpath.processor.estimate.instruments import View
+
+
+@dataclass
+class _Episode:
+    calibration_version: int
+    cause: str
+    lack_pct: float = 0
+    """How far below the fallback it read, when it last read too little."""
+    confirmed: bool = False
+
+
+class CleanAir:
+    """What made it read too little is still there when haze lifts it above the bound.
+
+    So the doubt lasts until it has come halfway back to the fallback, or has a new calibration.
+    """
+
+    def __init__(self, path_m: float) -> None:
+        self._path_m = path_m
+        self._episodes: dict[str, _Episode] = {}
+
+    def judged(self, view: View, fallback: Callable[[], Curve]) -> View:
+        episode = self._episodes.get(view.name)
+        if episode is None or episode.calibration_version != view.calibration_version:
+            if not view.below_clean_air:
+                self._episodes.pop(view.name, None)
+                return view
+            when = iso(view.time.replace(microsecond=0))
+            cause = f"the {view.name} read less than clean air takes at {when}"
+            episode = self._episodes[view.name] = _Episode(view.calibration_version, cause)
+        other = fallback()
+        lack_pct = self._pct(other) - self._pct(view.curve)
+        if view.below_clean_air:
+            episode.lack_pct = lack_pct
+        elif lack_pct < episode.lack_pct / 2 or episode.confirmed:
+            del self._episodes[view.name]
+            return view
+        if episode.confirmed or view.doubt:
+            return view
+        return replace(
+            view, curve=holding(view.curve, [other]), doubt=episode.cause, below_clean_air=True
+        )
+
+    def change(self, source: str) -> UnconfirmedChange | None:
+        if (episode := self._episodes.get(source)) is None or episode.confirmed:
+            return None
+        return UnconfirmedChange(
+            source=source,
+            summary=f"T{episode.cause[1:]}",
+            step_pct=-episode.lack_pct,
+            below_clean_air=True,
+        )
+
+    def confirm(self, source: str) -> UnconfirmedChange | None:
+        change = self.change(source)
+        if episode := self._episodes.get(source):
+            episode.confirmed = True
+        return change
+
+    def _pct(self, curve: Curve) -> float:
+        return float(pct_of_depth(at_range(curve.per_km, self._path_m) * self._path_m / 1000))

@@ -1,0 +1,111 @@
+"""Passes each new result of an old reading on to the samples and the estimates that came of it."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from slantpath.api.times import DAY_US, EPOCH, MICROSECOND, to_datetime, to_microseconds
+from slantpath.errors import NotFoundError
+from slantpath.processor.answers import current_for
+from slantpath.processor.estimate.estimator import Estimator
+from slantpath.processor.estimate.fallbacks import LEARNING_DAYS
+from slantpath.processor.estimate.outlook import Outlook
+from slantpath.processor.estimate.samples import HOUR_S, Samples
+from slantpath.processor.estimate.store import Estimates
+from slantpath.processor.journal import Journal, Selection
+from slantpath.runtime.config.plant import Plant
+from slantpath.storage.database import Database
+
+HOUR_US = HOUR_S * 10**6
+# So that the current estimate waits for no more than a second or so.
+STEP_RESULTS = 20_000
+STEP_HOURS = 200
+# An estimate is superseded if a value in it has moved by more than this optical depth.
+MATERIAL_DEPTH = 0.002
+
+_REPLACED = f"""
+SELECT new.sequence, source, time_us, first.rejection IS NULL AND CASE
+    WHEN new.rejection NOT NULL THEN TRUE
+    ELSE new.coefficient_per_km IS NOT old.coefficient_per_km
+        AND abs(new.coefficient_per_km - first.coefficient_per_km)
+            * coalesce(new.corrected_path_m, path_m) / 1000 > {MATERIAL_DEPTH}
+    END AS material
+FROM results AS new
+CROSS JOIN readings ON id = new.reading_id
+JOIN results AS old ON old.sequence = new.replaces_sequence
+JOIN results AS first ON first.sequence = (SELECT min(sequence) FROM results WHERE reading_id = id)
+WHERE new.sequence > ? AND new.sequence <= ? ORDER BY new.sequence LIMIT {STEP_RESULTS}"""
+
+
+def in_full(source: str = "") -> Selection:
+    return Selection(source, include_raw=True, include_spectrum=True)
+
+
+def observe_newest(
+    estimator: Estimator, journal: Journal, sources: Collection[str], until_us: int
+) -> None:
+    # At one instant the telescopes come first, since the cameras need their exponent.
+    last = filter(
+        None, (journal.newest(in_full(s), until_us) for s in sorted(sources, reverse=True))
+    )
+    for measurement in sorted(last, key=lambda each: to_datetime(each.time)):
+        estimator.observe(measurement)
+
+
+@dataclass(frozen=True)
+class Corrections:
+    plant: Plant
+    database: Database
+    journal: Journal
+    estimates: Estimates
+    samples: Samples
+    intervals: Mapping[str, timedelta]
+
+    def stored_position(self) -> int:
+        return self.database.value("SELECT sequence FROM corrections_followed") or 0
+
+    def follow(self, after: int, through: int, now: datetime) -> int | None:
+        """Take the next few results that replace others, and return the last if there is one."""
+        hours: set[int] = set()
+        moved, position = set(), None
+        for sequence, source, time_us, material in self.database.query(_REPLACED, [after, through]):
+            if len(hours) == STEP_HOURS and time_us // HOUR_US not in hours:
+                break
+            hours.add(time_us // HOUR_US)
+            position = sequence
+            if material:
+                moved.add((source, time_us))
+        if position is None:
+            return None
+        self._resample(hours, now)
+        if moved:
+            self._supersede(moved)
+        with self.database.transaction() as connection:
+            connection.execute("REPLACE INTO corrections_followed VALUES (1, ?)", [position])
+        return int(position)
+
+    def _resample(self, hours: set[int], now: datetime) -> None:
+        """Older hours that have no sample get none, as in a history that was only simulated."""
+        sampled, recent = self.samples.hours(), to_microseconds(now) // HOUR_US - 24 * LEARNING_DAYS
+        wanted = sorted(hour for hour in hours if hour in sampled or hour >= recent)
+        self.samples.forget(wanted)
+        for hour in wanted:
+            first_us = self.journal.first_undoubted_us(hour * HOUR_US, (hour + 1) * HOUR_US)
+            if first_us is not None:
+                estimator = Estimator(self.plant, self.intervals, self.samples)
+                observe_newest(estimator, self.journal, self.intervals, first_us)
+                with suppress(NotFoundError):
+                    estimator.estimate(EPOCH + first_us * MICROSECOND, Outlook())
+        self.samples.save()
+
+    def _supersede(self, moved: set[tuple[str, int]]) -> None:
+        times_us = [time_us for _, time_us in moved]
+        first_us, last_us = min(times_us), max(times_us)
+        slowest = max(self.intervals.values(), default=timedelta(hours=1))
+        self.estimates.supersede(
+            first_us,
+            last_us + current_for(slowest) // MICROSECOND + 1,
+            lambda source: (source.name, to_microseconds(source.time)) in moved,
+        )
+        self.estimates.supersede(first_us, last_us + LEARNING_DAYS * DAY_US, only_fallbacks=True)

@@ -1,0 +1,60 @@
+"""What else at the plant can tell how clear the air was at a reading."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from slantpath.api.times import to_datetime, to_microseconds
+from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.physics.weather_model import PUBLISHED_COEFFICIENT_PER_KM
+from slantpath.processor.journal import Journal, Selection
+from slantpath.processor.records import Reading, Source
+
+MAX_AGE = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Witnesses:
+    """The other instrument if it can say, or else the weather by the published model."""
+
+    journal: Journal
+
+    def per_km(self, reading: Reading) -> float | None:
+        return self.by_other_instrument(reading) or by_weather(reading)
+
+    def by_other_instrument(self, reading: Reading) -> float | None:
+        other = self._other_instrument(reading)
+        return other.extinction.coefficient_per_km if other else None
+
+    def change_per_km(self, before: Reading, after: Reading) -> float:
+        """Zero if nothing saw both times."""
+        first, second = self._other_instrument(before), self._other_instrument(after)
+        if first and second and _setup(first) == _setup(second):
+            return second.extinction.coefficient_per_km - first.extinction.coefficient_per_km
+        earlier, later = by_weather(before), by_weather(after)
+        return 0 if earlier is None or later is None else later - earlier
+
+    def _other_instrument(self, reading: Reading) -> Measurement | None:
+        (other,) = set(Source) - {reading.source}
+        found = self.journal.newest(
+            Selection(other, include_raw=True), to_microseconds(reading.time)
+        )
+        if (
+            found
+            and reading.time - to_datetime(found.time) <= MAX_AGE
+            and not found.HasField("doubt")
+        ):
+            return found
+        return None
+
+
+def _setup(measurement: Measurement) -> tuple[int, float, int]:
+    return measurement.calibration_version, measurement.path_m, measurement.raw.setup_digest
+
+
+def by_weather(reading: Reading) -> float | None:
+    weather = reading.raw.weather
+    if weather.HasField("humidity_pct") and weather.HasField("particles_per_litre"):
+        return PUBLISHED_COEFFICIENT_PER_KM.predict(
+            weather.humidity_pct, weather.particles_per_litre
+        )
+    return None
