@@ -92,14 +92,18 @@ class Calibrations:
 
     def behind(self, entry: Entry) -> "Calibrations":
         """Those that its result was made with."""
-        path = Distance(source=entry.reading.source, path_m=entry.path_m)
-        return self.only(entry.result.versions, Calibration(distance=path))
+        return self.only(entry.result.versions, path_of(entry))
 
     def _all_in_force(self, kind: str, time: datetime) -> Iterator[Calibration]:
         yield from (each for each in reversed(self.pinned) if kind_of(each) == kind)
         yield from (
             c for c in reversed(self.versions) if kind_of(c) == kind and is_valid_at(c, time)
         )
+
+
+def path_of(entry: Entry) -> Calibration:
+    """A draft that holds a reading to the path that its result has."""
+    return Calibration(distance=Distance(source=entry.reading.source, path_m=entry.path_m))
 
 
 Evaluator = Callable[[Reading, Calibrations], Result]

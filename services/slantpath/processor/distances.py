@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.times import iso, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, Distance
-from slantpath.api.v1.measurement_pb2 import Extinction
-from slantpath.physics.extinction import depth_of_pct, pct_of_depth
+from slantpath.physics.extinction import pct_of_depth
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import AUTHOR, Entry
@@ -95,8 +94,7 @@ def _is_usual(per_km: float) -> bool:
 
 
 def _depth(entry: Entry) -> float:
-    assert isinstance(entry.result.outcome, Extinction)
-    return max(depth_of_pct(entry.result.outcome.extinction_pct), 1e-3)
+    return max(entry.depth, 1e-3)
 
 
 def _apart(first: float, second: float) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction, RawReading, Rejection
 from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.physics.arrays import Floats
-from slantpath.physics.extinction import Uncertain, pct_of_depth
+from slantpath.physics.extinction import Uncertain, depth_of_pct, pct_of_depth
 
 # Of what the processor proposes or stores unasked.
 AUTHOR = "processor"
@@ -110,6 +110,12 @@ class Entry:
     @property
     def path_m(self) -> float:
         return self.result.corrected_path_m or self.reading.path_m
+
+    @property
+    def depth(self) -> float:
+        """The optical depth of one that gave a value."""
+        assert isinstance(self.result.outcome, Extinction)
+        return depth_of_pct(self.result.outcome.extinction_pct)
 
 
 def is_implausible(extinction_pct: Floats, uncertainty_pct: Floats) -> Any:

@@ -12,7 +12,7 @@ from slantpath.cli.calibration.options import (
     assumption_options,
     running_plant_options,
 )
-from slantpath.cli.calibration.storing import confirm_option, store_shown
+from slantpath.cli.calibration.storing import confirm_option, show, store_shown
 from slantpath.cli.calibration.view import print_calibration
 from slantpath.cli.options import Command, Time, author_option
 from slantpath.cli.output import warn
@@ -64,9 +64,7 @@ def gain_ratio(
     if dry_run:
         with plant.store() as client:
             effect = client.preview(draft)
-        click.echo(
-            f"{effect.summary}." if effect.summary else "", err=True, nl=bool(effect.summary)
-        )
+        show(effect)
         print_calibration(draft, as_json, effect)
     else:
         _store(plant, draft, confirm, as_json)

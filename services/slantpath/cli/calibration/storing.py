@@ -21,10 +21,14 @@ def at_a_terminal() -> bool:
     return sys.stdin.isatty() and sys.stderr.isatty()
 
 
-def agreed(effect: CalibrationEffect, confirm: bool, may_ask: bool = True) -> bool:
-    """Whether the operator has confirmed a large effect. One who refuses it ends the command."""
+def show(effect: CalibrationEffect) -> None:
     if effect.summary:
         click.echo(f"{effect.summary}.", err=True)
+
+
+def agreed(effect: CalibrationEffect, confirm: bool, may_ask: bool = True) -> bool:
+    """Whether the operator has confirmed a large effect. One who refuses it ends the command."""
+    show(effect)
     if confirm or not effect.large:
         return confirm
     if may_ask and at_a_terminal():

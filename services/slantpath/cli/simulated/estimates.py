@@ -74,6 +74,7 @@ def _stored_aod(plant: Plant) -> Outlook:
     with Database(state_file(plant.state_dir, "validator"), validator.MIGRATIONS) as database:
         model = aod_model_named(plant.validator.model)
         aod = validator.AodStore(database, model, plant.model_range_m)
-        own = [each for each in aod.series() if not why_left_out(each, plant, names_of(database))]
+        names = names_of(database)
+        own = [each for each in aod.series() if not why_left_out(each, plant, names)]
         keys = [each.key for each in own if each.key.period == "day"]
         return Outlook(aod=[AodDays.of(aod.values(key.source, key.site)) for key in keys])

@@ -105,7 +105,7 @@ class Steps:
             and before.result.versions == after.result.versions
             and _is_comparable(before, after)
         ]
-        own = np.array([_depth(after) - _depth(before) for before, after in like])
+        own = np.array([after.depth - before.depth for before, after in like])
         changes = [air_change(0, own, 0 * own)]
         for witness in witnesses:
             now, *then = (
@@ -130,11 +130,6 @@ def _is_comparable(first: Entry, second: Entry) -> bool:
 
 def _time_us(entry: Entry) -> int:
     return to_microseconds(entry.reading.time)
-
-
-def _depth(entry: Entry) -> float:
-    assert isinstance(entry.result.outcome, Extinction)
-    return depth_of_pct(entry.result.outcome.extinction_pct)
 
 
 def _witnessed(witness: Witness, entry: Entry) -> float:

@@ -104,8 +104,9 @@ class Windows:
         for source in self._sources:
             washes = self.record.washes(source)
             soiling = self._calibrations.soiling.get(source) or self._soiling(source, [])
-            for index, name in enumerate(WINDOWS if soiling else ()):
-                assert soiling
+            if soiling is None:
+                continue
+            for index, name in enumerate(WINDOWS):
                 cleaned_s = [wash.unix_s for wash in washes if wash.windows[index]]
                 since_s, rate = max([soiling.edges_s[0], *cleaned_s]), soiling.rate_per_day(index)
                 yield WindowStatus(

@@ -7,9 +7,8 @@ from datetime import datetime
 
 from slantpath.api.calibration_values import LARGE_STEP_PCT, kind_of
 from slantpath.api.times import iso, to_microseconds, to_timestamp
-from slantpath.api.v1.calibration_pb2 import Calibration, Distance
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
-from slantpath.processor.calibrations import Calibrations, Evaluator
+from slantpath.processor.calibrations import Calibrations, Evaluator, path_of
 from slantpath.processor.doubts.changes import Change, changes_between
 from slantpath.processor.doubts.confirmations import Confirmations
 from slantpath.processor.doubts.steps import Trusted, air_deviation, depth_of, doubted
@@ -38,8 +37,8 @@ class Judge:
 
     def foreseen(self, last: Entry, now: datetime, calibrations: Calibrations) -> Result:
         """What the next result would be in the same air, so that a doubt is known by night too."""
-        path = Calibration(distance=Distance(source=last.reading.source, path_m=last.path_m))
-        result = self.evaluators[last.reading.source](last.reading, calibrations.as_of(now, path))
+        next_met = calibrations.as_of(now, path_of(last))
+        result = self.evaluators[last.reading.source](last.reading, next_met)
         return self._judged(last, replace(last, result=result), calibrations)
 
     def _judged(self, last: Entry, new: Entry, calibrations: Calibrations) -> Result:

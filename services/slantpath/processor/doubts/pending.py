@@ -28,19 +28,15 @@ class Pending:
     _foreseen: dict[str, tuple[object, Result]] = field(default_factory=dict)
 
     def change(self, source: str) -> UnconfirmedChange | None:
-        if (found := self._outlook(source)) is None or (doubt := found[1].doubt) is None:
-            return None
-        value = found[1].outcome
-        assert isinstance(value, Extinction)
-        now_pct, before_pct = value.extinction_pct, doubt.without_change.extinction_pct
-        summary = (
-            f"The {source} read {now_pct:.1f} % with {doubt.cause}, and {before_pct:.1f} % without"
-        )
-        return UnconfirmedChange(source=source, summary=summary, step_pct=now_pct - before_pct)
+        found = self._outlook(source)
+        return _change(source, found[1]) if found else None
 
     def confirm(self, source: str, author: str) -> UnconfirmedChange | None:
-        if (change := self.change(source)) and (found := self._outlook(source)):
-            self._record(found[0], author, found[0].path_m)
+        if (found := self._outlook(source)) is None:
+            return None
+        last, foreseen = found
+        if change := _change(source, foreseen):
+            self._record(last, author, last.path_m)
         return change
 
     def confirm_by_reprocessing(self, period: Period, version: int) -> list[str]:
@@ -49,10 +45,11 @@ class Pending:
         for source in (each for each in self.paths_m if period.source in ("", each)):
             if (found := self._outlook(source)) is None:
                 continue
-            last, change = found[0], self.change(source)
+            last, foreseen = found
+            change = _change(source, foreseen)
             if self._mends_path(last, period):
                 self._record(last, AUTHOR, self.paths_m[source])
-            elif self._applies_calibration(found[1], last.path_m, period, version):
+            elif self._applies_calibration(foreseen, last.path_m, period, version):
                 self._record(last, AUTHOR, last.path_m)
             else:
                 continue
@@ -107,3 +104,14 @@ class Pending:
         if known is None or known[0] != state:
             known = self._foreseen[source] = state, self.judge.foreseen(last, now, calibrations)
         return last, known[1]
+
+
+def _change(source: str, foreseen: Result) -> UnconfirmedChange | None:
+    if (doubt := foreseen.doubt) is None:
+        return None
+    assert isinstance(foreseen.outcome, Extinction)
+    now_pct, before_pct = foreseen.outcome.extinction_pct, doubt.without_change.extinction_pct
+    summary = (
+        f"The {source} read {now_pct:.1f} % with {doubt.cause}, and {before_pct:.1f} % without"
+    )
+    return UnconfirmedChange(source=source, summary=summary, step_pct=now_pct - before_pct)

@@ -28,19 +28,17 @@ def try_calibration(
     intervals: Mapping[str, timedelta],
     now: datetime,
 ) -> TryCalibrationResponse:
+    if kind_of(draft) not in ACTING_ON_READINGS:
+        return TryCalibrationResponse()
     source, end = source_of(draft), now + LEAD
     if over := draft.HasField("valid_until_time") and to_datetime(draft.valid_until_time) < end:
         end = to_datetime(draft.valid_until_time)
     period = Period(end_us=to_microseconds(end), source=source)
     found = judge.journal.last_entries(period, accepted=False)
-    if kind_of(draft) not in ACTING_ON_READINGS or not found or expired(found[0].reading):
+    if not found or expired(found[0].reading):
         return TryCalibrationResponse()
     reading = found[0].reading
-    time = (
-        max(reading.time, to_datetime(draft.valid_from_time))
-        if over
-        else max(now, to_datetime(draft.valid_from_time))
-    )
+    time = max(reading.time if over else now, to_datetime(draft.valid_from_time))
     before, after = (
         judge.evaluators[reading.source](reading, calibrations.as_of(time, *drafts))
         for drafts in ((), (draft,))
