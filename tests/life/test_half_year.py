@@ -190,7 +190,7 @@ def test_no_wrong_number_is_served_as_good_and_the_history_is_mended(life, plant
         assert (each.held >= 0.9).all(), each
         # Fewer are of a single outage, whose errors are one and the same.
         assert (each.ratio[each["count"] > 50] <= 3).all(), each
-    assert history["all"] < 0.3
+    assert max(history.values()) < 0.3
     assert not [each for each in lived_plant.operator.history() if "doubtful" in each.flags]
     assert to_datetime(list(lived_plant.operator.history())[-1].time) < START + DAYS * DAY
 
