@@ -92,6 +92,23 @@ def test_a_cleaning_at_night_is_measured_with_the_help_of_the_weather(life):
     assert cleaning.step_pct == approx(dirt_pct, abs=0.2 + 2 * cleaning.step_uncertainty_pct)
 
 
+def test_the_weather_tells_when_the_mud_came_that_a_cleaning_found(life):
+    splash = WASH - 2.5 * DAY
+    mud = fault("dirty-window", splash, 2.5 * 1440, "far-camera") | {"loss_pct": 8}
+    plant = life({"simulation.faults": [mud]}, NOON - 9 * DAY)
+    for wash in (WASH - 16 * DAY, WASH - 12 * DAY, WASH - 8 * DAY, WASH):
+        plant.run(plant.clock.time + HOUR, wash - HOUR, 4 * HOUR)
+        plant.run(wash - 47 * MINUTE, wash + 53 * MINUTE, 6 * MINUTE)
+        plant.operator.cleaned("Operator", time=wash)
+    plant.settle()
+
+    history = [(to_datetime(e.time), e.soiling_pct) for e in plant.operator.history()]
+
+    # Spread evenly, it would be 5 % half a day before it came, and 6 % half a day after.
+    assert max(pct for time, pct in history if time < splash - DAY / 2) < 1.5
+    assert min(pct for time, pct in history if splash + DAY / 2 < time < WASH) > 7
+
+
 def test_a_step_among_rejected_readings_is_measured_once_they_are_reprocessed(life):
     plant = life(soiling(far=0.4) | {"initial_calibrations.gain_ratio.ratio": 1.4})
     until_after_the_wash(plant)

@@ -39,6 +39,16 @@ def test_the_dirt_is_known_at_a_cleaning_and_least_known_between_and_long_after(
     assert 3e-4 < depth.deviation[2] < depth.deviation[5] < depth.deviation[6]
 
 
+def test_the_errors_within_a_measured_stretch_are_those_of_a_brownian_bridge():
+    soiling = Soiling(0, [Wash(10 * DAY_S, BOTH, Uncertain(0.05, 0))], 0.005)
+    days = np.array([2.0, 5, 9])
+
+    covariance = soiling.covariance(DAY_S * days, DAY_S * days)
+
+    bridge = np.minimum.outer(days, days) - np.outer(days, days) / 10
+    assert covariance / covariance[1, 1] == approx(bridge / bridge[1, 1], rel=0.01)
+
+
 def test_most_of_a_stretchs_dirt_is_put_down_to_its_dust_storm():
     hours_s = 3600.0 * np.arange(241)
     storm = (hours_s >= 2 * DAY_S) & (hours_s < 3 * DAY_S)
@@ -57,6 +67,17 @@ def test_one_splash_of_mud_does_not_set_the_rate():
 
     assert depth.value[1] == approx(0.01, abs=0.002)
     assert 1.96 * depth.deviation[0] > 0.09
+
+
+def test_mud_before_one_of_the_first_cleanings_widens_its_own_stretch_to_hold_it():
+    steps = [0.004, 0.002, 0.003, 0.08]
+    washes = [Wash(8 * DAY_S * (n + 1), BOTH, Uncertain(s, 3e-4)) for n, s in enumerate(steps)]
+
+    depth = Soiling(0, washes, 0.001).depth(DAY_S * np.array([28.0]))
+
+    # The mud may have come just before or just after.
+    assert depth.value - 1.96 * depth.deviation < 0.002
+    assert depth.value + 1.96 * depth.deviation > 0.078
 
 
 def test_the_stated_uncertainty_holds_for_windows_that_wander():

@@ -8,6 +8,7 @@ from slantpath.errors import InputError
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
+HOUR_US = 3600 * 10**6
 DAY_US = 86_400 * 10**6
 
 

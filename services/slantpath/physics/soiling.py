@@ -5,9 +5,11 @@ it. Each gathers at a rate of its own, about which it wanders. docs/windows.md h
 """
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.cleaning_steps import MIN_NOISE
@@ -38,6 +40,15 @@ class Wash(NamedTuple):
     """How far the optical depth fell, if the readings could tell."""
 
 
+class Stretch(NamedTuple):
+    """Where one window stands at each time."""
+
+    days: FloatArray
+    """Of exposure since its last cleaning."""
+    end: NDArray[np.intp]
+    """Which wash is its next."""
+
+
 class Exposure:
     """Counts time by the dust that it brought: a day of twice the mean haze counts as two."""
 
@@ -66,6 +77,7 @@ class Soiling:
         """Both windows count as clean at `start_s`. The washes follow it, in the order of time."""
         times_s = np.array([wash.unix_s for wash in washes], float)
         self._exposure = exposure or Exposure()
+        self._shift = np.zeros(1), np.zeros(1)
         self.edges_s = np.append(start_s, times_s)
         cleaned = np.array([wash.windows for wash in washes], bool).reshape(-1, 2)
         # Each window's stretches: when each begins, and which wash ends it. The last has none.
@@ -80,25 +92,25 @@ class Soiling:
 
     def depth(self, unix_s: FloatArray) -> Uncertain[FloatArray]:
         """What the dirt adds to the optical depth at each time. Before the start it is zero."""
-        (near_days, near), (far_days, far) = (self._stretch(window, unix_s) for window in (0, 1))
-        value, variance = np.zeros((2, len(unix_s)))
-        by_rate = SIGNS * np.column_stack([near_days, far_days])
-        value += (by_rate * self._rates).sum(axis=1)
-        for days, end in ((near_days, near), (far_days, far)):
-            wander = self._wander[end] * days
-            share = wander * self._weight[end]
-            value += share * self._surprise[end]
-            variance += wander * (1 - share)
-            by_rate -= share[:, np.newaxis] * self._design[end]
-        # One step ties down the difference of two windows better than either.
-        shared = self._wander[near] ** 2 * near_days * far_days * self._weight[near]
-        variance -= 2 * (near == far) * shared
-        variance += (by_rate[:, :, np.newaxis] * by_rate[:, np.newaxis] * self._covariance).sum(
-            (1, 2)
-        )
-        unmeasured = (self._weight[near] == 0) | (self._weight[far] == 0)
+        value, unmeasured = np.zeros(len(unix_s)), np.zeros(len(unix_s), bool)
+        stretches = self._stretches(unix_s)
+        for (days, end), rate in zip(stretches, SIGNS * self._rates, strict=True):
+            value += days * (rate + self._gain[end] * self._surprise[end])
+            unmeasured |= self._gain[end] == 0
+        variance = self._between(stretches, stretches)
         variance += unmeasured * np.square(UNRECORDED_SHARE * value)
+        value += np.interp(self._exposure.days(self.edges_s[0], unix_s), *self._shift, 0, 0)
         return Uncertain(value, np.sqrt(np.maximum(variance, 0)))
+
+    def covariance(self, first_s: FloatArray, second_s: FloatArray) -> FloatArray:
+        """Of the errors that the steps leave in the depth, with a row for each first time."""
+        return self._between(self._stretches(first_s[:, np.newaxis]), self._stretches(second_s))
+
+    def shifted(self, unix_s: FloatArray, depth: FloatArray) -> "Soiling":
+        """With so much added at these times, and between them. Its uncertainty stays."""
+        shifted = copy(self)
+        shifted._shift = self._exposure.days(self.edges_s[0], unix_s), depth
+        return shifted
 
     def rate_per_day(self, window: int) -> Uncertain[float]:
         """A cleaning of both tells only their difference, and no window cleans itself."""
@@ -106,12 +118,31 @@ class Soiling:
         return Uncertain(float(rates[window]), float(np.sqrt(self._covariance[window, window])))
 
     def exposed_days(self, window: int, unix_s: float) -> float:
-        return float(self._stretch(window, np.array([unix_s]))[0][0])
+        return float(self._stretches(np.array([unix_s]))[window].days[0])
 
-    def _stretch(self, window: int, unix_s: FloatArray) -> tuple[FloatArray, np.ndarray]:
-        starts_s = self._starts_s[window]
-        index = np.maximum(np.searchsorted(starts_s, unix_s, side="right") - 1, 0)
-        return self._exposure.days(starts_s[index], unix_s), self._ends[window][index]
+    def _stretches(self, unix_s: FloatArray) -> list[Stretch]:
+        found = []
+        for starts_s, ends in zip(self._starts_s, self._ends, strict=True):
+            index = np.maximum(np.searchsorted(starts_s, unix_s, side="right") - 1, 0)
+            found.append(Stretch(self._exposure.days(starts_s[index], unix_s), ends[index]))
+        return found
+
+    def _between(self, first: Sequence[Stretch], second: Sequence[Stretch]) -> FloatArray:
+        total = (self._by_rate(first) @ self._covariance * self._by_rate(second)).sum(axis=-1)
+        for window, (days, end) in enumerate(first):
+            for other, (other_days, other_end) in enumerate(second):
+                walk = (window == other) * np.minimum(days, other_days)
+                # One step ties down the difference of two windows better than either.
+                walk -= self._gain[end] * days * other_days
+                total += (end == other_end) * self._wander[end] * walk
+        return np.asarray(total)
+
+    def _by_rate(self, stretches: Sequence[Stretch]) -> FloatArray:
+        """How the depth follows each rate, less what the steps that end the stretches take back."""
+        taken = sum(
+            (days * self._gain[end])[..., np.newaxis] * self._design[end] for days, end in stretches
+        )
+        return np.asarray(SIGNS * np.stack([each.days for each in stretches], axis=-1) - taken)
 
     def _fit(self, days: FloatArray, step: FloatArray, noise: FloatArray, usual: float) -> None:
         self._design, length = SIGNS * days, days.sum(axis=1)
@@ -135,7 +166,11 @@ class Soiling:
             )
             # A step that is mostly noise says little of the wander.
             telling = (self._wander * length * weight) ** 2
-            shown = (telling * np.minimum(own, SUDDEN_DEVIATIONS**2 * wander)).sum()
-            wander = (PRIOR_STEPS * prior_wander + max(shown, 0)) / (PRIOR_STEPS + telling.sum())
-            self._wander = np.where(own > SUDDEN_DEVIATIONS**2 * wander, own, wander)
-        self._weight = seen / (self._wander * length + noise**2)
+            shown = telling * np.minimum(own, SUDDEN_DEVIATIONS**2 * wander)
+            count = PRIOR_STEPS + telling.sum()
+            wander = (PRIOR_STEPS * prior_wander + max(shown.sum(), 0)) / count
+            # Among few steps, a sudden one would hide behind the wander that it has raised.
+            by_others = (count * wander - shown) / (count - telling)
+            sudden = own > SUDDEN_DEVIATIONS**2 * by_others
+            self._wander = np.where(sudden, np.maximum(own, wander), wander)
+        self._gain = seen * self._wander / (self._wander * length + noise**2)

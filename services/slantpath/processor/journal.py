@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from sqlite3 import Connection, Row
 
-from slantpath.api.times import to_microseconds
+from slantpath.api.times import HOUR_US, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.processor import rows
@@ -191,6 +191,22 @@ class Journal(Growing):
         sql += f" AND doubt IS NULL AND {IS_CURRENT} ORDER BY time_us LIMIT 1"
         time_us: int | None = self._database.value(sql, {"start_us": start_us, "end_us": end_us})
         return time_us
+
+    def hourly_undoubted(self, period: Period) -> list[Row]:
+        """The first result of each hour that has a value and no doubt."""
+        # The index takes only one bound on each side.
+        hour = f"{_of(period.source)} AND time_us >= max(hour_us, :start_us)"
+        hour += f" AND time_us < min(hour_us + {HOUR_US}, :end_us) AND fault IS NULL"
+        return self._database.query(
+            "WITH RECURSIVE hours (hour_us) AS ("
+            f" SELECT :start_us / {HOUR_US} * {HOUR_US} UNION ALL"
+            f" SELECT hour_us + {HOUR_US} FROM hours WHERE hour_us < :end_us)"
+            " SELECT time_us, path_m, band_max_nm, raw, calibration_version, extinction_pct,"
+            " soiling_pct FROM hours JOIN measurements ON sequence = ("
+            f" SELECT sequence FROM measurements WHERE {hour} AND rejection IS NULL"
+            f" AND doubt IS NULL AND {IS_CURRENT} ORDER BY time_us LIMIT 1) ORDER BY time_us",
+            vars(period),
+        )
 
     def entries_of(self, reading_ids: Sequence[int]) -> list[Entry]:
         among = "id IN (SELECT value FROM json_each(:ids))"

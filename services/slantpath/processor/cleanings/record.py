@@ -3,14 +3,14 @@
 import math
 from sqlite3 import Row
 
-from slantpath.api.times import to_timestamp
+from slantpath.api.times import HOUR_US, to_timestamp
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling import WINDOWS, Wash
 from slantpath.storage.database import Database, insert
 
-VISIT_US = 3600 * 10**6
+VISIT_US = HOUR_US
 ROUGH_DEVIATION = 0.002
 # How far the step has been looked for: not yet, in the first readings after it, and in all.
 UNSEEN, GLIMPSED, EXAMINED = range(3)

@@ -11,7 +11,9 @@ from slantpath.api.v1.status_pb2 import WindowStatus
 from slantpath.errors import InputError
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.physics.soiling import DAY_S, WINDOWS, Exposure, Soiling, Wash
+from slantpath.physics.soiling_course import with_course
 from slantpath.processor.cleanings.record import CleaningRecord
+from slantpath.processor.cleanings.samples import hourly_samples
 from slantpath.processor.cleanings.steps import Steps
 from slantpath.processor.journal import LATEST_US, Period
 from slantpath.processor.records import Source
@@ -70,12 +72,13 @@ class Windows:
 
     def step(self) -> float:
         """Measure each cleaning that has readings after it, and take in each day's dust."""
-        if (job_id := self._reprocessor.last_finished_id()) != self._reprocessed_id:
+        job_id = self._reprocessor.last_finished_id()
+        if reprocessed := job_id != self._reprocessed_id:
             # Readings that were rejected may have values now.
             self.record.reopen_rough_steps()
             self._reprocessed_id = job_id
         examined = [visit for visit in self.record.unexamined() if self._steps.examine(visit)]
-        if examined or self._learnt_day != self._clock.now().date():
+        if examined or reprocessed or self._learnt_day != self._clock.now().date():
             self.learn()
         return PAUSE_S
 
@@ -120,11 +123,10 @@ class Windows:
                 )
 
     def _learnt(self) -> dict[str, Soiling]:
-        recorded = {source: self.record.washes(source) for source in Source}
         return {
-            s: model
-            for s, washes in recorded.items()
-            if washes and (model := self._soiling(s, washes))
+            source: with_course(model, hourly_samples(self._journal, source, model.edges_s))
+            for source in Source
+            if (washes := self.record.washes(source)) and (model := self._soiling(source, washes))
         }
 
     def _soiling(self, source: str, washes: Sequence[Wash]) -> Soiling | None:

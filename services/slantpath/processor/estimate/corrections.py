@@ -5,19 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from slantpath.api.times import DAY_US, EPOCH, MICROSECOND, to_datetime, to_microseconds
+from slantpath.api.times import DAY_US, EPOCH, HOUR_US, MICROSECOND, to_datetime, to_microseconds
 from slantpath.errors import NotFoundError
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.estimator import Estimator
 from slantpath.processor.estimate.fallbacks import LEARNING_DAYS
 from slantpath.processor.estimate.outlook import Outlook
-from slantpath.processor.estimate.samples import HOUR_S, Samples
+from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import Journal, Selection
 from slantpath.runtime.config.plant import Plant
 from slantpath.storage.database import Database
 
-HOUR_US = HOUR_S * 10**6
 # So that the current estimate waits for no more than a second or so.
 STEP_RESULTS = 20_000
 STEP_HOURS = 200

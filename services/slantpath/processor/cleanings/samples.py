@@ -1,0 +1,42 @@
+"""An instrument's first sound reading of each hour, with its dirt and its weather."""
+
+import numpy as np
+
+from slantpath.api.v1.measurement_pb2 import RawReading
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.broadband import precipitable_water_mm
+from slantpath.physics.extinction import depth_of_pct
+from slantpath.physics.soiling_course import AFTER_S, Samples
+from slantpath.processor.cleanings.steps import SLACK_US
+from slantpath.processor.journal import Journal, Period
+
+# Without a thermometer, the water goes by the humidity alone.
+USUAL_TEMPERATURE_C = 20
+
+
+def hourly_samples(journal: Journal, source: str, edges_s: FloatArray) -> Samples:
+    """About the stretches with these edges. Close to one, a reading may be of either side."""
+    period = Period(round(1e6 * edges_s[0]), round(1e6 * (edges_s[-1] + AFTER_S)), source)
+    setups: dict[tuple[float, ...], int] = {}
+    rows = []
+    for row in journal.hourly_undoubted(period):
+        raw = RawReading.FromString(row["raw"])
+        air = raw.weather
+        if air.HasField("humidity_pct") and air.HasField("particles_per_litre"):
+            setup = row["calibration_version"], row["path_m"], row["band_max_nm"], raw.setup_digest
+            air_c = air.temperature_c if air.HasField("temperature_c") else USUAL_TEMPERATURE_C
+            depth = depth_of_pct(row["extinction_pct"]) + depth_of_pct(row["soiling_pct"] or 0)
+            rows.append(
+                (
+                    row["time_us"] / 1e6,
+                    # So that a new correction's last digits do not call for another.
+                    round(depth, 6),
+                    setups.setdefault(setup, len(setups)),
+                    air.humidity_pct,
+                    air.particles_per_litre,
+                    precipitable_water_mm(air.humidity_pct, air_c),
+                )
+            )
+    table = np.array(rows, float).reshape(-1, len(Samples._fields))
+    before, after = (np.searchsorted(edges_s, table[:, 0] + s * SLACK_US / 1e6) for s in (-1, 1))
+    return Samples(*table[(before == after) & np.isfinite(table).all(axis=1)].T)
