@@ -85,3 +85,35 @@ def test_under_eight_days_of_weather_change_nothing(count):
     soiling, samples, dirt = world(0)
 
     assert error_ratio(soiling, Samples(*(each[:count] for each in samples)), dirt) == 1
+
+
+def test_a_stretch_of_years_is_left_to_the_steps():
+    _, samples, _ = world(0)
+    unix_s = 30 * UNIX_S
+    soiling = Soiling(0, [Wash(unix_s[-1], (True, True), Uncertain(0.02, 5e-4))], 0.001)
+
+    shaped = with_course(soiling, samples._replace(unix_s=unix_s))
+
+    assert shaped.depth(unix_s).value == approx(soiling.depth(unix_s).value)
+
+
+def test_windows_that_are_cleaned_apart_or_unmeasured_gain_too():
+    rng = np.random.default_rng(0)
+    _, samples, both = world(0)
+    settled = np.cumsum(rng.exponential(0.002, (2, 101)), axis=1)
+    near_days, far_days = np.arange(0, 91, 9), np.arange(0, 91, 15)
+
+    def dirt(window, days):
+        cleaned = (near_days, far_days)[window]
+        last = cleaned[np.searchsorted(cleaned, days, side="right") - 1]
+        return (2 * window - 1) * np.subtract(*np.interp([days, last], range(101), settled[window]))
+
+    washes = []
+    for day in np.union1d(near_days, far_days)[1:]:
+        windows = day in near_days, day in far_days
+        step = sum(dirt(w, day - 1e-6) for w in (0, 1) if windows[w])
+        washes.append(Wash(day * DAY_S, windows, Uncertain(step, 5e-4) if day % 2 else None))
+    apart = dirt(0, UNIX_S / DAY_S) + dirt(1, UNIX_S / DAY_S)
+    samples = samples._replace(depth=samples.depth - both + apart)
+
+    assert error_ratio(Soiling(0, washes, 0.001), samples, apart) < 0.6

@@ -14,7 +14,8 @@ from slantpath.physics.soiling import DAY_S, Soiling
 
 # The days about a stretch that teach the sum. Few follow it, so that the past soon stands still.
 BEFORE_S, AFTER_S = 30 * DAY_S, 3 * DAY_S
-MIN_DAYS = 8
+# The work grows with the cube of the days, and a stretch of many months has seen rain.
+MIN_DAYS, MAX_DAYS = 8, 200
 # The sum's error as a share of the depth, from a near-perfect witness to a useless one: on the
 # other days, and on the stretch's own, where a sensor may have failed.
 ERROR_SHARES = np.array([(s, s * worse) for s in np.geomspace(0.01, 1, 9) for worse in (1, 4)])
@@ -49,8 +50,8 @@ def with_course(soiling: Soiling, samples: Samples) -> Soiling:
         about = slice(*np.searchsorted(unix_s, [start_s - BEFORE_S, end_s + AFTER_S]))
         days_s = unix_s[about]
         own = (start_s <= days_s) & (days_s < end_s)
-        times_s.append(knots_s := np.array([start_s, *days_s[own], max(end_s - 1e-3, start_s)]))
-        if len(days_s) < MIN_DAYS:
+        times_s.append(knots_s := np.array([start_s, *days_s[own], max(end_s - 1e-4, start_s)]))
+        if not MIN_DAYS <= len(days_s) <= MAX_DAYS:
             shifts.append(0 * knots_s)
             continue
         known = soiling.covariance(days_s, days_s) + _of_sum(weather[about], setup[about])
