@@ -92,6 +92,19 @@ def test_a_cleaning_at_night_is_measured_with_the_help_of_the_weather(life):
     assert cleaning.step_pct == approx(dirt_pct, abs=0.2 + 2 * cleaning.step_uncertainty_pct)
 
 
+def test_a_storm_that_comes_in_the_gap_of_a_cleaning_is_not_taken_for_dirt(life):
+    night = NOON + 11.5 * DAY
+    window = {"soiling_pct_per_day": 0.1, "cleanings": [NOON, night]}
+    faults = [fault("unplugged", night - 5 * HOUR, 600, "far-camera"), fault("dust", night, 900)]
+    plant = life(STEADY | {"simulation.windows.far-camera": window, "simulation.faults": faults})
+    plant.run(NOON, night + DAY / 2, HOUR)
+
+    plant.operator.cleaned("Operator", time=night)
+    plant.settle()
+
+    assert abs(history_errors_pct(plant)).max() < 1
+
+
 def test_the_weather_tells_when_the_mud_came_that_a_cleaning_found(life):
     splash = WASH - 2.5 * DAY
     mud = fault("dirty-window", splash, 2.5 * 1440, "far-camera") | {"loss_pct": 8}

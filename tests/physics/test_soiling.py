@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slantpath.physics.cleaning_steps import find_step
+from slantpath.physics.cleaning_steps import air_change, find_step
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling import DAY_S, Exposure, Soiling, Wash
 
@@ -80,6 +80,18 @@ def test_mud_before_one_of_the_first_cleanings_widens_its_own_stretch_to_hold_it
     assert depth.value + 1.96 * depth.deviation > 0.078
 
 
+@pytest.mark.parametrize("storm", [-0.14, 0.14])
+def test_a_storm_that_no_one_saw_in_a_cleanings_gap_is_not_believed_to_be_dirt(storm):
+    steps = [Uncertain(0.01, 3e-4)] * 9
+    steps[4] = Uncertain(0.01 + storm, 0.01)
+    washes = [Wash(10 * DAY_S * (n + 1), BOTH, step) for n, step in enumerate(steps)]
+
+    depth = Soiling(0, washes, 0.001).depth(DAY_S * np.array([49.9, 100.0]))
+
+    assert depth.value[0] == approx(0.01, abs=min(1.96 * depth.deviation[0], abs(storm) / 4))
+    assert depth.value[1] == approx(0.01, abs=0.001)
+
+
 def test_the_stated_uncertainty_holds_for_windows_that_wander():
     rng, held = np.random.default_rng(0), []
     for _ in range(100):
@@ -128,3 +140,16 @@ def test_a_cleaning_at_night_tells_little_and_one_with_nothing_before_it_nothing
 
     assert step.deviation > step.value > 0
     assert find_step(unix_s, depth, -5000, (-6800, -3200)) is None
+
+
+@pytest.mark.parametrize("seen", [[0.13], [0.13, np.nan], [0.13, 0.12], [0, 0.13]])
+@pytest.mark.parametrize("known_gaps", [12, 3])
+def test_calm_nights_do_not_explain_away_a_storm_that_a_witness_saw(seen, known_gaps):
+    rng = np.random.default_rng(0)
+    own = rng.normal(0, 0.005, 12)
+    earlier = own + rng.normal(0, 0.003, (len(seen), 12))
+    earlier[:, known_gaps:] = np.nan
+
+    change = air_change(np.array(seen), own, earlier)
+
+    assert change.value == approx(0.13, abs=3 * change.deviation)

@@ -12,6 +12,8 @@ MIN_NOISE = 2e-4
 # Above the noise of a witness from one reading to the next.
 MIN_FRONT = 0.005
 MIN_LIKE_GAPS = 6
+# A step that is less certain was not seen as it happened, but across a gap or amid a front.
+ROUGH_DEVIATION = 0.002
 
 
 def find_step(
@@ -58,9 +60,30 @@ def _fronts(depth: FloatArray) -> FloatArray:
 
 
 def air_change(
+    witnessed: FloatArray, earlier_own: FloatArray, earlier_witnessed: FloatArray
+) -> Uncertain[float] | None:
+    """Across a gap, from what each witness saw, or NaN, and from like gaps before.
+
+    `earlier_witnessed` has a row for each witness.
+    """
+    pairs = zip(witnessed, earlier_witnessed, strict=True)
+    found = [each for now, then in pairs if (each := _scaled(now, earlier_own, then))]
+    if not found:
+        # Calm gaps say nothing of one in which a storm was seen to come or go.
+        usual = _scaled(0, earlier_own, 0 * earlier_own)
+        seen = np.abs(np.nan_to_num(witnessed)).max(initial=0)
+        return usual and Uncertain(0.0, float(np.hypot(usual.deviation, seen)))
+    best = min(found, key=lambda each: each.deviation)
+    for other in found:
+        apart = abs(other.value - best.value)
+        if apart > STANDS_OUT_DEVIATIONS * np.hypot(other.deviation, best.deviation):
+            return Uncertain(best.value, apart)
+    return best
+
+
+def _scaled(
     witnessed: float, earlier_own: FloatArray, earlier_witnessed: FloatArray
 ) -> Uncertain[float] | None:
-    """Across a gap, from what a witness saw, and from how both changed across like gaps before."""
     known = np.isfinite(earlier_own + earlier_witnessed)
     own, seen = earlier_own[known], earlier_witnessed[known]
     if len(own) < MIN_LIKE_GAPS or not np.isfinite(witnessed):
@@ -68,6 +91,7 @@ def air_change(
     leverage = seen @ seen + MIN_NOISE**2
     slope = own @ seen / leverage
     scatter = max(np.linalg.norm(own - slope * seen) / np.sqrt(len(own) - 1), MIN_NOISE)
-    return Uncertain(
-        float(slope * witnessed), float(scatter * np.sqrt(1 + witnessed**2 / leverage))
-    )
+    # In calm gaps a witness shows mostly its noise, which makes the slope too small for a storm.
+    untried = max(abs(witnessed) - np.abs(seen).max(), 0) * (1 - slope)
+    deviation = np.hypot(scatter * np.sqrt(1 + witnessed**2 / leverage), untried)
+    return Uncertain(float(slope * witnessed), float(deviation))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.cleaning_steps import MIN_NOISE
+from slantpath.physics.cleaning_steps import MIN_NOISE, ROUGH_DEVIATION
 from slantpath.physics.extinction import Uncertain
 
 DAY_S = 86_400
@@ -152,9 +152,9 @@ class Soiling:
         scale = max(usual, np.percentile(least_rates, 50, method="lower") if seen.any() else 0)
         prior_wander = STEADY_DAYS * scale**2
         wander = prior_wander
-        self._wander = np.full(len(step), wander)
+        self._wander, variance = np.full(len(step), wander), noise**2
         for _ in range(6):
-            weight = seen / (self._wander * length + noise**2)
+            weight = seen / (self._wander * length + variance)
             weighted = self._design.T * weight
             self._covariance = np.linalg.inv(np.eye(2) / scale**2 + weighted @ self._design)
             self._rates = self._covariance @ (usual / scale**2 + weighted @ step)
@@ -172,5 +172,9 @@ class Soiling:
             # Among few steps, a sudden one would hide behind the wander that it has raised.
             by_others = (count * wander - shown) / (count - telling)
             sudden = own > SUDDEN_DEVIATIONS**2 * by_others
-            self._wander = np.where(sudden, np.maximum(own, wander), wander)
-        self._gain = seen * self._wander / (self._wander * length + noise**2)
+            # A rough step that is far off may as well have been a storm's, so both share the blame.
+            rough = sudden & (noise > ROUGH_DEVIATION)
+            excess = np.maximum(rough * self._surprise**2 / (wander * length + noise**2), 1)
+            self._wander = np.where(sudden & ~rough, np.maximum(own, wander), excess * wander)
+            variance = excess * noise**2
+        self._gain = seen * self._wander / (self._wander * length + variance)

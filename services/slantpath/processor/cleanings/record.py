@@ -6,12 +6,12 @@ from sqlite3 import Row
 from slantpath.api.times import HOUR_US, to_timestamp
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.errors import NotFoundError
+from slantpath.physics.cleaning_steps import ROUGH_DEVIATION
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling import WINDOWS, Wash
 from slantpath.storage.database import Database, insert
 
 VISIT_US = HOUR_US
-ROUGH_DEVIATION = 0.002
 # How far the step has been looked for: not yet, in the first readings after it, and in all.
 UNSEEN, GLIMPSED, EXAMINED = range(3)
 

@@ -77,10 +77,10 @@ class Steps:
         rows = [(_time_us(e) / 1e6, depth, _witnessed(near, e)) for e, depth in points]
         unix_s, depth, witnessed = np.array(rows).T
         found = [find_step(unix_s, depth, recorded_us / 1e6, between_s, witnessed)]
-        if _time_us(first) - _time_us(last) > SLACK_US:
-            for air in self._air_changes(last, first, witnesses):
-                fall = Uncertain(last_depth - first_depth + air.value, air.deviation)
-                found.append((recorded_us / 1e6, fall))
+        across_gap = _time_us(first) - _time_us(last) > SLACK_US
+        if across_gap and (air := self._air_change(last, first, witnesses)):
+            fall = Uncertain(last_depth - first_depth + air.value, air.deviation)
+            found.append((recorded_us / 1e6, fall))
         best = min(filter(None, found), key=lambda each: each[1].deviation, default=None)
         return (round(1e6 * best[0]), best[1]) if best else (recorded_us, None)
 
@@ -92,10 +92,9 @@ class Steps:
             return [by_weather]
         return [by_weather, Witnesses(self.journal).by_other_instrument]
 
-    def _air_changes(
+    def _air_change(
         self, last: Entry, first: Entry, witnesses: Sequence[Witness]
-    ) -> list[Uncertain[float]]:
-        """What the air did in the gap, by each witness and by none."""
+    ) -> Uncertain[float] | None:
         like = [
             (before, after)
             for days in range(1, LIKE_DAYS + 1)
@@ -106,13 +105,9 @@ class Steps:
             and _is_comparable(before, after)
         ]
         own = np.array([after.depth - before.depth for before, after in like])
-        changes = [air_change(0, own, 0 * own)]
-        for witness in witnesses:
-            now, *then = (
-                _witnessed(witness, b) - _witnessed(witness, a) for a, b in [(last, first), *like]
-            )
-            changes.append(air_change(now, own, np.array(then)))
-        return [each for each in changes if each]
+        gaps = [(last, first), *like]
+        seen = np.array([[_witnessed(w, b) - _witnessed(w, a) for a, b in gaps] for w in witnesses])
+        return air_change(seen[:, 0], own, seen[:, 1:])
 
     def _days_before(self, entry: Entry, days: int) -> Entry | None:
         time_us = _time_us(entry) - days * DAY_US
