@@ -54,9 +54,20 @@ def test_most_of_a_stretchs_dirt_is_put_down_to_its_dust_storm():
     storm = (hours_s >= 2 * DAY_S) & (hours_s < 3 * DAY_S)
     exposure = Exposure(hours_s, np.where(storm, 0.55, 0.05))
 
-    soiling = Soiling(0, [Wash(10 * DAY_S, BOTH, Uncertain(0.02, 3e-4))], 0.001, exposure)
+    washes = [Wash(day * DAY_S, BOTH, Uncertain(0.02, 3e-4)) for day in range(10, 200, 10)]
+
+    soiling = Soiling(0, washes, 0.001, exposure)
 
     assert soiling.depth(DAY_S * np.array([1.9, 3.1])).value == approx([0.0019, 0.0131], abs=1e-4)
+
+
+def test_a_storms_dirt_is_less_certain_than_as_much_from_many_calm_days():
+    hours_s = 3600.0 * np.arange(2401)
+    exposure = Exposure(hours_s, np.where(hours_s // DAY_S == 50, 1, 0.05))
+    storm, calm = (DAY_S * np.array(days) for days in ([[49.0], [52]], [[10.0], [32]]))
+
+    assert exposure.days(*storm) == approx(exposure.days(*calm), rel=0.01)
+    assert exposure.wander_days(*storm) > 5 * exposure.wander_days(*calm)
 
 
 def test_one_splash_of_mud_does_not_set_the_rate():
@@ -129,6 +140,16 @@ def test_a_visit_is_found_whole_despite_a_trend_a_cloth_and_a_wrong_time(late_mi
 
     assert 180 < time_s <= 240
     assert step.value == approx(0.015, abs=2 * step.deviation)
+    assert step.deviation < 5e-4
+
+
+def test_the_noise_of_a_witness_in_haze_hides_no_step():
+    minutes, depth = hazy_hour()
+    witnessed = 0.1 + np.random.default_rng(1).normal(0, 0.005, len(minutes))
+
+    _, step = find_step(60 * minutes, depth + 0.02 * (minutes < 0), 0, (-1800, 1800), witnessed)
+
+    assert step.value == approx(0.02, abs=5e-4)
     assert step.deviation < 5e-4
 
 

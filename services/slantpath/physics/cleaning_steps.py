@@ -9,8 +9,8 @@ from slantpath.physics.frames import robust_deviation
 
 STANDS_OUT_DEVIATIONS = 4
 MIN_NOISE = 2e-4
-# Above the noise of a witness from one reading to the next.
-MIN_FRONT = 0.005
+# Above the noise of a witness from one reading to the next, which grows in haze.
+MIN_FRONT, FRONT_DEVIATIONS = 0.005, 3
 MIN_LIKE_GAPS = 6
 # A step that is less certain was not seen as it happened, but across a gap or amid a front.
 ROUGH_DEVIATION = 0.002
@@ -54,8 +54,11 @@ def find_step(
 
 def _fronts(depth: FloatArray) -> FloatArray:
     """How far it jumped at each gap or beside it, since no two sensors see a front at once."""
-    jumps = np.abs(np.nan_to_num(np.diff(depth)))
-    jumps[jumps < MIN_FRONT] = 0
+    changes = np.diff(depth)
+    known = changes[np.isfinite(changes)]
+    noise = robust_deviation(known) if len(known) >= MIN_LIKE_GAPS else 0
+    jumps = np.abs(np.nan_to_num(changes))
+    jumps[jumps < max(MIN_FRONT, FRONT_DEVIATIONS * noise)] = 0
     return np.asarray(sliding_window_view(np.pad(jumps, 1), 3).max(axis=1))
 
 

@@ -45,6 +45,7 @@ class Stretch(NamedTuple):
 
     days: FloatArray
     """Of exposure since its last cleaning."""
+    wander_days: FloatArray
     end: NDArray[np.intp]
     """Which wash is its next."""
 
@@ -56,11 +57,27 @@ class Exposure:
         """From samples in any unit, in the order of time. Beyond them the haze is the mean."""
         self._unix_s = np.array(unix_s, float)
         load = np.maximum(haze, max(LEAST_SHARE * np.mean(haze), 1e-9))
-        excess = (load[1:] + load[:-1]) / 2 / load.mean() - 1
-        self._gained_s = np.append(0, np.cumsum(excess * np.diff(self._unix_s)))
+        load /= load.mean()
+        # How much sticks holds for a whole storm, so its doubt goes by the storm's size squared.
+        first, last = (
+            np.searchsorted(self._unix_s, self._unix_s + side * STEADY_DAYS * DAY_S / 2)
+            for side in (-1, 1)
+        )
+        summed = np.append(0, np.cumsum(load))
+        squared = load * (summed[last] - summed[first]) / (last - first)
+        excess = np.array([load, squared]) - 1
+        gains_s = (excess[:, 1:] + excess[:, :-1]) / 2 * np.diff(self._unix_s)
+        self._gained_s = np.pad(np.cumsum(gains_s, axis=1), [(0, 0), (1, 0)])
 
     def days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
-        before, after = (np.interp(each, self._unix_s, self._gained_s) for each in (start_s, end_s))
+        return self._counted(self._gained_s[0], start_s, end_s)
+
+    def wander_days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+        """For the variance of the dirt: two days of twice the mean haze count as eight."""
+        return self._counted(self._gained_s[1], start_s, end_s)
+
+    def _counted(self, gained_s: FloatArray, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+        before, after = (np.interp(each, self._unix_s, gained_s) for each in (start_s, end_s))
         return np.asarray(np.maximum(end_s - start_s + after - before, 0) / DAY_S)
 
 
@@ -83,19 +100,21 @@ class Soiling:
         # Each window's stretches: when each begins, and which wash ends it. The last has none.
         self._starts_s = [np.append(start_s, times_s[own]) for own in cleaned.T]
         self._ends = [np.append(np.flatnonzero(own), len(washes)) for own in cleaned.T]
-        days = np.zeros((len(washes) + 1, 2))
+        # A wash's `length` is that of the stretches that it ends, as the wander counts it.
+        days, length = np.zeros((len(washes) + 1, 2)), np.zeros(len(washes) + 1)
         for window, (starts_s, ends) in enumerate(zip(self._starts_s, self._ends, strict=True)):
             days[ends[:-1], window] = self._exposure.days(starts_s[:-1], starts_s[1:])
+            length[ends[:-1]] += self._exposure.wander_days(starts_s[:-1], starts_s[1:])
         steps = [wash.step or (0.0, np.inf) for wash in washes]
         step, deviation = np.array([*steps, (0.0, np.inf)]).T
-        self._fit(days, step, np.maximum(deviation, MIN_NOISE), usual_per_day)
+        self._fit(days, length, step, np.maximum(deviation, MIN_NOISE), usual_per_day)
 
     def depth(self, unix_s: FloatArray) -> Uncertain[FloatArray]:
         """What the dirt adds to the optical depth at each time. Before the start it is zero."""
         value, unmeasured = np.zeros(len(unix_s)), np.zeros(len(unix_s), bool)
         stretches = self._stretches(unix_s)
-        for (days, end), rate in zip(stretches, SIGNS * self._rates, strict=True):
-            value += days * (rate + self._gain[end] * self._surprise[end])
+        for (days, wander_days, end), rate in zip(stretches, SIGNS * self._rates, strict=True):
+            value += days * rate + wander_days * self._gain[end] * self._surprise[end]
             unmeasured |= self._gain[end] == 0
         variance = self._between(stretches, stretches)
         variance += unmeasured * np.square(UNRECORDED_SHARE * value)
@@ -124,13 +143,15 @@ class Soiling:
         found = []
         for starts_s, ends in zip(self._starts_s, self._ends, strict=True):
             index = np.maximum(np.searchsorted(starts_s, unix_s, side="right") - 1, 0)
-            found.append(Stretch(self._exposure.days(starts_s[index], unix_s), ends[index]))
+            since = starts_s[index], unix_s
+            days = self._exposure.days(*since), self._exposure.wander_days(*since)
+            found.append(Stretch(*days, ends[index]))
         return found
 
     def _between(self, first: Sequence[Stretch], second: Sequence[Stretch]) -> FloatArray:
         total = (self._by_rate(first) @ self._covariance * self._by_rate(second)).sum(axis=-1)
-        for window, (days, end) in enumerate(first):
-            for other, (other_days, other_end) in enumerate(second):
+        for window, (_, days, end) in enumerate(first):
+            for other, (_, other_days, other_end) in enumerate(second):
                 walk = (window == other) * np.minimum(days, other_days)
                 # One step ties down the difference of two windows better than either.
                 walk -= self._gain[end] * days * other_days
@@ -140,12 +161,20 @@ class Soiling:
     def _by_rate(self, stretches: Sequence[Stretch]) -> FloatArray:
         """How the depth follows each rate, less what the steps that end the stretches take back."""
         taken = sum(
-            (days * self._gain[end])[..., np.newaxis] * self._design[end] for days, end in stretches
+            (days * self._gain[end])[..., np.newaxis] * self._design[end]
+            for _, days, end in stretches
         )
         return np.asarray(SIGNS * np.stack([each.days for each in stretches], axis=-1) - taken)
 
-    def _fit(self, days: FloatArray, step: FloatArray, noise: FloatArray, usual: float) -> None:
-        self._design, length = SIGNS * days, days.sum(axis=1)
+    def _fit(
+        self,
+        days: FloatArray,
+        length: FloatArray,
+        step: FloatArray,
+        noise: FloatArray,
+        usual: float,
+    ) -> None:
+        self._design = SIGNS * days
         seen = np.isfinite(noise) & (length > 0)
         # At a dustier site than the setting says, the rates are also less certain.
         least_rates = np.maximum(np.abs(step) - noise, 0)[seen] / days[seen].max(axis=1)
