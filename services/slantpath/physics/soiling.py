@@ -149,7 +149,9 @@ class Soiling:
         return found
 
     def _between(self, first: Sequence[Stretch], second: Sequence[Stretch]) -> FloatArray:
-        total = (self._by_rate(first) @ self._covariance * self._by_rate(second)).sum(axis=-1)
+        # A matrix product would round a time otherwise in a batch than alone.
+        weighted = (self._by_rate(first)[..., np.newaxis] * self._covariance).sum(axis=-2)
+        total = (weighted * self._by_rate(second)).sum(axis=-1)
         for window, (_, days, end) in enumerate(first):
             for other, (_, other_days, other_end) in enumerate(second):
                 walk = (window == other) * np.minimum(days, other_days)
