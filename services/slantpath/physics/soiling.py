@@ -149,22 +149,24 @@ class Soiling:
         return found
 
     def _between(self, first: Sequence[Stretch], second: Sequence[Stretch]) -> FloatArray:
+        by_rate = self._by_rate(first)
+        other_by_rate = by_rate if second is first else self._by_rate(second)
         # A matrix product would round a time otherwise in a batch than alone.
-        weighted = (self._by_rate(first)[..., np.newaxis] * self._covariance).sum(axis=-2)
-        total = (weighted * self._by_rate(second)).sum(axis=-1)
-        for window, (_, days, end) in enumerate(first):
-            for other, (_, other_days, other_end) in enumerate(second):
-                walk = (window == other) * np.minimum(days, other_days)
+        weighted = (by_rate[..., np.newaxis] * self._covariance).sum(axis=-2)
+        total = (weighted * other_by_rate).sum(axis=-1)
+        for window, own in enumerate(first):
+            for other_window, other in enumerate(second):
+                walk = (window == other_window) * np.minimum(own.wander_days, other.wander_days)
                 # One step ties down the difference of two windows better than either.
-                walk -= self._gain[end] * days * other_days
-                total += (end == other_end) * self._wander[end] * walk
+                walk -= self._gain[own.end] * own.wander_days * other.wander_days
+                total += (own.end == other.end) * self._wander[own.end] * walk
         return np.asarray(total)
 
     def _by_rate(self, stretches: Sequence[Stretch]) -> FloatArray:
         """How the depth follows each rate, less what the steps that end the stretches take back."""
         taken = sum(
-            (days * self._gain[end])[..., np.newaxis] * self._design[end]
-            for _, days, end in stretches
+            (wander_days * self._gain[end])[..., np.newaxis] * self._design[end]
+            for _, wander_days, end in stretches
         )
         return np.asarray(SIGNS * np.stack([each.days for each in stretches], axis=-1) - taken)
 

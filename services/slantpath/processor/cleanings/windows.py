@@ -123,13 +123,17 @@ class Windows:
                 )
 
     def _learnt(self) -> dict[str, Soiling]:
+        recorded = {source: washes for source in Source if (washes := self.record.washes(source))}
+        exposure = self._exposure() if recorded else None
         return {
             source: with_course(model, hourly_samples(self._journal, source, model.edges_s))
-            for source in Source
-            if (washes := self.record.washes(source)) and (model := self._soiling(source, washes))
+            for source, washes in recorded.items()
+            if (model := self._soiling(source, washes, exposure))
         }
 
-    def _soiling(self, source: str, washes: Sequence[Wash]) -> Soiling | None:
+    def _soiling(
+        self, source: str, washes: Sequence[Wash], exposure: Exposure | None = None
+    ) -> Soiling | None:
         starts_s = [
             each.reading.time.timestamp()
             for each in self._journal.first_entries(Period(source=source))
@@ -137,7 +141,6 @@ class Windows:
         if washes:
             first_s = washes[0].unix_s
             starts_s = [max(min([*starts_s, first_s]), first_s - FIRST_STRETCH_US / 1e6)]
-        exposure = self._exposure() if washes else None
         return Soiling(starts_s[0], washes, self._usual_per_day, exposure) if starts_s else None
 
     def _exposure(self) -> Exposure:
