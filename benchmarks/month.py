@@ -16,10 +16,10 @@ from benchmarks.harness import Benchmark, Figures, RunError
 from slantpath.alerting.core import Alerter
 from slantpath.api.processor import ProcessorClient
 from slantpath.cli.serve import attach_service
+from slantpath.config.loading import DEMO_PLANT
+from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
 from slantpath.processor.core import Processor
-from slantpath.runtime.config.loading import DEMO_PLANT
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.host import Host
 from slantpath.runtime.logs import configure_logs
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from slantpath.api.times import iso
-from slantpath.runtime.config.loading import load_plant
+from slantpath.config.loading import load_plant
 
 DETAILED_DAYS = 7
 

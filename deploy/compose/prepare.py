@@ -9,9 +9,9 @@ from typing import Any
 import click
 import yaml
 
+from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.errors import InputError
-from slantpath.runtime.config.loading import DEMO_PLANT, load_plant
-from slantpath.runtime.issuing import save
+from slantpath.runtime.certificates import save
 
 PORT = 7410
 SERVICES_FILES = ("ca.crt", "tls.crt", "tls.key", "read.token", "operate.token")

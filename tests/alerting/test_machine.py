@@ -7,7 +7,7 @@ from slantpath.alerting.states import Timing
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.alerting_pb2 import Silence
-from slantpath.runtime.config.alert_rules import Rules
+from slantpath.config.alert_rules import Rules
 
 BREACHED, LINGERING, CLEAR = Condition
 DUST, DEAD = Key("high_extinction"), Key("service_unreachable", "far-camera")

@@ -7,8 +7,8 @@ import pytest
 from slantpath.alerting import engine
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.alerting import AlertingClient
+from slantpath.config.alerting import Alerting
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.alerting import Alerting
 from tests.support.commands import refusal, run, run_json
 from tests.support.history import entry
 from tests.support.plants import MINUTE, NOON

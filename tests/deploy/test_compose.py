@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from slantpath.runtime.config.loading import DEMO_PLANT, load_plant
+from slantpath.config.loading import DEMO_PLANT, load_plant
 from tests.support import commands
 from tests.support.compose import ROOT, compose_config, container, rendered
 from tests.support.influxd import Influxd

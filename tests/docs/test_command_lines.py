@@ -6,7 +6,7 @@ import click
 import pytest
 
 from slantpath.cli.main import COMMANDS, SECTIONS, main
-from slantpath.runtime.config.loading import DEMO_PLANT
+from slantpath.config.loading import DEMO_PLANT
 from tests.support.commands import run
 from tests.support.manual import PAGES, ROOT, Block, blocks, calls, calls_in, inline
 

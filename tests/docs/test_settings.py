@@ -3,7 +3,7 @@
 import pytest
 import yaml
 
-from slantpath.runtime.config.loading import load_plant
+from slantpath.config.loading import load_plant
 from tests.support.manual import blocks
 from tests.support.plants import WITH_TELESCOPES, demo_settings
 

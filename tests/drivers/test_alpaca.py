@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from pytest import approx
 
+from slantpath.config import devices
 from slantpath.drivers.keeper import MissedError
 from slantpath.drivers.mount.alpaca import AlpacaMount
 from slantpath.errors import InputError, UnavailableError
-from slantpath.runtime.config import devices
 from tests.support.waiting import eventually
 
 

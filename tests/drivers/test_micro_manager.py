@@ -9,9 +9,9 @@ import pytest
 
 from slantpath.api.camera import CameraClient
 from slantpath.api.times import to_datetime
+from slantpath.config.loading import load_plant
 from slantpath.errors import UnavailableError
 from slantpath.processor.cameras.bursts import picture_of
-from slantpath.runtime.config.loading import load_plant
 from tests.support.commands import refusal
 from tests.support.micro_manager import adapters_folder, demo_camera
 from tests.support.plants import NOON, ManualClock
@@ -177,7 +177,7 @@ def test_health_follows_an_unplug_and_the_return(rig, camera):
 
 
 def test_a_real_camera_that_is_slow_to_start_is_reported_late(rig, camera, monkeypatch):
-    monkeypatch.setattr("slantpath.runtime.config.camera_backends.PRETEND_ADAPTERS", frozenset())
+    monkeypatch.setattr("slantpath.config.camera_backends.PRETEND_ADAPTERS", frozenset())
     clock = ManualClock()
     client = camera(demo_camera(), clock=clock)
     rig.on_start = lambda core: clock.sleep_until(NOON + timedelta(seconds=1))

@@ -3,10 +3,10 @@
 import pytest
 from pytest import approx
 
+from slantpath.config.modbus import TcpCooler
 from slantpath.drivers.cooler.modbus import ModbusCooler
 from slantpath.drivers.keeper import MissedError
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.modbus import TcpCooler
 from tests.support.modbus import COOLER_REGISTERS, cooler_units, words
 from tests.support.plants import MINUTE, ManualClock
 from tests.support.waiting import eventually

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from slantpath.config.devices import SeabreezeSpectrometer
 from slantpath.drivers.spectrometer.ocean import OceanSpectrometer
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.devices import SeabreezeSpectrometer
 from tests.support.ocean import DARK_COUNTS
 from tests.support.waiting import eventually
 

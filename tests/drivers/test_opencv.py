@@ -5,10 +5,10 @@ import pytest
 from pydantic import ValidationError
 from pytest import approx
 
+from slantpath.config import camera_backends
 from slantpath.drivers.camera.opencv import OpenCvCamera
 from slantpath.errors import UnavailableError
 from slantpath.processor.cameras.bursts import picture_of
-from slantpath.runtime.config import camera_backends
 from tests.support.ports import BLOCK
 from tests.support.video import network_camera, write_video
 

@@ -7,10 +7,10 @@ from structlog.testing import capture_logs
 
 from slantpath.api.times import to_datetime
 from slantpath.api.weather import WeatherClient
+from slantpath.config.modbus import Register, Tcp
 from slantpath.drivers.modbus import Bus, RegisterError
 from slantpath.drivers.weather.reading import POSSIBLE, believable
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.modbus import Register, Tcp
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.weather import station_readings
 from tests.support.modbus import ModbusServer, words

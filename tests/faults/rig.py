@@ -10,8 +10,8 @@ import psutil
 import yaml
 
 from slantpath.api.status import StatusClient
+from slantpath.config.loading import load_plant
 from slantpath.errors import SlantpathError
-from slantpath.runtime.config.loading import load_plant
 from tests.faults.link import Link
 from tests.support.influxd import Influxd
 from tests.support.plants import demo_plant, demo_settings

@@ -2,9 +2,9 @@ import pytest
 from pytest import approx
 
 from slantpath.api.v1.measurement_pb2 import CameraPair, TargetLevels
+from slantpath.config.instruments import CameraLimits
 from slantpath.processor.cameras.evaluation import evaluate
 from slantpath.processor.cameras.levels import fault
-from slantpath.runtime.config.instruments import CameraLimits
 from tests.support.calibrations import gain_ratio
 
 

@@ -4,7 +4,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-from slantpath.runtime.config.plant import Plant
+from slantpath.config.plant import Plant
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -12,7 +12,7 @@ import pytest
 
 from slantpath.api.field import FieldClient
 from slantpath.api.v1.field_pb2 import Heliostats
-from slantpath.runtime.config.security import Role
+from slantpath.config.security import Role
 from tests.support.peers import TOOLS, unavailable
 from tests.support.plants import MINUTE, NOON
 from tests.support.waiting import eventually

@@ -15,8 +15,8 @@ from slantpath.api.alerting import AlertingClient
 from slantpath.api.field import FieldClient
 from slantpath.api.validator import ValidatorClient
 from slantpath.cli.main import main
+from slantpath.config.alert_rules import Rules
 from slantpath.errors import OutOfRangeError
-from slantpath.runtime.config.alert_rules import Rules
 from slantpath.storage import snapshots
 from tests.support.calibrations import gain_ratio
 from tests.support.commands import refusal, run, run_json

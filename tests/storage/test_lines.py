@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slantpath.runtime.config.plant import InfluxDb
+from slantpath.config.plant import InfluxDb
 from slantpath.storage.influx import InfluxWriter
 from slantpath.storage.lines import to_line
 from slantpath.storage.points import Point

@@ -9,8 +9,8 @@ import pytest
 import urllib3
 
 from slantpath.calibration.store import MIGRATIONS
+from slantpath.config.plant import InfluxDb
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.plant import InfluxDb
 from slantpath.storage.database import Database
 from slantpath.storage.lines import to_line
 from slantpath.storage.outbox import Outbox

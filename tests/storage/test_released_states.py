@@ -10,8 +10,8 @@ from importlib.metadata import version
 import pytest
 import yaml
 
+from slantpath.config.plant import Plant
 from slantpath.runtime import logs, signals
-from slantpath.runtime.config.plant import Plant
 from slantpath.storage.database import Database
 from slantpath.storage.state import state_file
 from tests.support.commands import refusal, run_json

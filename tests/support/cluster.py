@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 import urllib3
 
-from slantpath.runtime.issuing import Authority
+from slantpath.runtime.certificates import Authority
 from tests.support.helm import helm, source_of
 from tests.support.peers import conda_program
 from tests.support.waiting import eventually

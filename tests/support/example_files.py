@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from slantpath.runtime.config.loading import DEMO_PLANT
+from slantpath.config.loading import DEMO_PLANT
 from tests.support import air_files, aod_files, sam, spectrum_files
 from tests.support.site_files import hourly_merra2
 

@@ -13,10 +13,10 @@ from slantpath.api.calibration import CalibrationClient
 from slantpath.api.channel import Peer
 from slantpath.api.processor import ProcessorClient
 from slantpath.cli.serve import attach_service
+from slantpath.config.loading import DEMO_PLANT
+from slantpath.config.plant import Plant
 from slantpath.processor.journal import Selection
 from slantpath.processor.records import Source
-from slantpath.runtime.config.loading import DEMO_PLANT
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.host import Host
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.optics import true_extinction_pct

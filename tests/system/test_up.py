@@ -11,7 +11,7 @@ from pathlib import Path
 from pytest import approx
 
 from slantpath.api.times import to_microseconds
-from slantpath.runtime.config.loading import load_plant
+from slantpath.config.loading import load_plant
 from tests.support.commands import refusal
 from tests.support.plants import true_pct
 from tests.support.processes import have_ended, history

@@ -8,8 +8,8 @@ from email.utils import format_datetime
 import pytest
 from pytest import approx
 
+from slantpath.config.aeronet import Aeronet
 from slantpath.errors import InputError, UnavailableError
-from slantpath.runtime.config.aeronet import Aeronet
 from slantpath.validator import aeronet_service
 from slantpath.validator.aeronet_replies import Query
 from slantpath.validator.aeronet_service import AeronetService

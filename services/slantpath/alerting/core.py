@@ -10,8 +10,8 @@ from slantpath.alerting.evidence import Evidence, EvidenceClient
 from slantpath.alerting.reloading import attach_reloading
 from slantpath.alerting.status import Poller
 from slantpath.alerting.store import MIGRATIONS, Store
+from slantpath.config.alerting import Alerting
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.alerting import Alerting
 from slantpath.runtime.host import Host
 from slantpath.runtime.watchers import Watchers
 from slantpath.storage.state import attach_state

@@ -18,10 +18,10 @@ from slantpath.alerting.verdicts import Verdict
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.alerting_pb2 import Alert, CreateSilenceRequest, Silence
 from slantpath.api.v1.estimate_pb2 import Estimate
+from slantpath.config.alert_rules import Rules
+from slantpath.config.plant import Plant
 from slantpath.errors import LimitError, NotFoundError
 from slantpath.runtime.clock import JUMP_US, Clock
-from slantpath.runtime.config.alert_rules import Rules
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.logs import log
 
 FIRST_LOOK_BACK_US = 15 * 60 * 10**6

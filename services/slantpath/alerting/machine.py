@@ -8,9 +8,9 @@ from slantpath.alerting.states import Change, OpenAlert, Timing
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.alerting_pb2 import Acknowledgement, Alert, AlertEvent, Silence
+from slantpath.config.alert_rules import Rules
 from slantpath.errors import NotFoundError
 from slantpath.runtime.clock import JUMP_US
-from slantpath.runtime.config.alert_rules import Rules
 
 
 @dataclass

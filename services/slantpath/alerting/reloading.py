@@ -4,8 +4,8 @@ import signal
 from collections.abc import Callable
 from contextlib import suppress
 
+from slantpath.config.alerting import Alerting
 from slantpath.errors import InputError
-from slantpath.runtime.config.alerting import Alerting
 from slantpath.runtime.host import Host, PlantSource
 from slantpath.runtime.logs import log
 

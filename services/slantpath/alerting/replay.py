@@ -14,7 +14,7 @@ from slantpath.api.times import to_microseconds
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.runtime.config.plant import Plant
+from slantpath.config.plant import Plant
 
 PACE_SAMPLE = 200
 

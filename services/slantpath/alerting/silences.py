@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from slantpath.alerting.states import part_of
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.alerting_pb2 import CreateSilenceRequest, Silence
+from slantpath.config.alert_rules import Rules
 from slantpath.errors import InputError
-from slantpath.runtime.config.alert_rules import Rules
 
 MAX_SILENCE_DAYS = 31
 MAX_SILENCES = 500

@@ -7,7 +7,7 @@ from enum import StrEnum
 from slantpath.alerting.verdicts import Condition, Key
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.alerting_pb2 import Alert, Silence
-from slantpath.runtime.config.plant import Plant
+from slantpath.config.plant import Plant
 
 GAP_CYCLES = 3
 SHORTEST_GAP_S = 10.0

@@ -10,9 +10,9 @@ from slantpath.api.status import StatusClient
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Calibration, CalibrationEffect
 from slantpath.api.v1.processor_pb2 import TryCalibrationResponse
+from slantpath.config.plant import Plant
+from slantpath.config.security import Role
 from slantpath.errors import SlantpathError
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.security import Role
 from slantpath.storage.database import peek
 from slantpath.storage.state import state_file
 

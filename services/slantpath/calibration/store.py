@@ -9,9 +9,9 @@ from slantpath.api.message_numbers import numbers_of
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.calibration.checks import check_calibration
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError, NotFoundError
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.initial_calibrations import (
     can_stand,
     devices_simulated,

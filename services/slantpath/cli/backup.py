@@ -17,7 +17,7 @@ from slantpath.cli.plant_options import PlantChoice, config_option, state_option
 from slantpath.errors import InputError, StateError
 
 if TYPE_CHECKING:
-    from slantpath.runtime.config.plant import Plant
+    from slantpath.config.plant import Plant
     from slantpath.storage.archive import Manifest
 
 PIPE = "-"

@@ -14,7 +14,7 @@ from slantpath.cli.paths import INPUT
 @json_option
 def config(file: Path | None, demo: bool, as_json: bool) -> None:
     """Check the plant.yaml FILE, and list its services."""
-    from slantpath.runtime.config.loading import DEMO_PLANT, load_plant
+    from slantpath.config.loading import DEMO_PLANT, load_plant
     from slantpath.runtime.initial_calibrations import refused_drafts
 
     if demo == (file is not None) or (demo and as_json):

@@ -37,7 +37,7 @@ def create(
     """Make a CA, certificates and tokens in FOLDER, and print the settings that use them."""
     import yaml
 
-    from slantpath.runtime.issuing import TOKEN_FILES, Authority, new_token, save
+    from slantpath.runtime.certificates import TOKEN_FILES, Authority, new_token, save
 
     authority = Authority.create()
     files = authority.files() | authority.issue([*_plant_hosts(config), *hosts], days)
@@ -68,7 +68,7 @@ def create(
 @_days
 def renew(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) -> None:
     """Replace the certificates in FOLDER, under the same CA and keeping their names."""
-    from slantpath.runtime.issuing import Authority, hosts_in, save
+    from slantpath.runtime.certificates import Authority, hosts_in, save
 
     authority = Authority.load(folder)
     names = [*hosts_in(folder / "tls.crt"), *(_plant_hosts(config) if config else ()), *hosts]
@@ -81,7 +81,7 @@ def renew(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) 
 @click.option("--finish", is_flag=True, help="Withdraw the old tokens, and make no new ones.")
 def rotate(folder: Path, finish: bool) -> None:
     """Make new tokens in FOLDER. The present ones hold until --finish, or the next rotation."""
-    from slantpath.runtime.issuing import TOKEN_FILES, current_token, new_token, save
+    from slantpath.runtime.certificates import TOKEN_FILES, current_token, new_token, save
 
     present = {name: current_token(folder / name) for name in TOKEN_FILES}
     save(folder, present if finish else {name: new_token() + old for name, old in present.items()})

@@ -83,7 +83,7 @@ def _into_file(
 ) -> list[dict[str, Any]]:
     from pydantic import ValidationError
 
-    from slantpath.runtime.config.aeronet import Aeronet
+    from slantpath.config.aeronet import Aeronet
     from slantpath.validator.aeronet_replies import Query
     from slantpath.validator.aeronet_service import AeronetService
 

@@ -38,8 +38,8 @@ def push(
     url: str, token_file: Path | None, data_source: str, ca_file: Path | None, as_json: bool
 ) -> None:
     """Put the five dashboards in the folder Slantpath, in place of any that were pushed before."""
+    from slantpath.config.base import Secret
     from slantpath.dashboards.push import push as push_dashboards
-    from slantpath.runtime.config.base import Secret
 
     secret = Secret.model_construct(env=TOKEN_VARIABLE, file=token_file)
     pushed = push_dashboards(url, secret.reveal("Grafana's token").strip(), data_source, ca_file)

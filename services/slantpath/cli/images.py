@@ -16,15 +16,15 @@ from slantpath.errors import InputError
 
 if TYPE_CHECKING:
     from slantpath.api.v1.measurement_pb2 import Extinction
+    from slantpath.config.instruments import Areas
     from slantpath.processor.cameras.recordings import Recording
     from slantpath.processor.cameras.sighting import Sighting
-    from slantpath.runtime.config.instruments import Areas
 
 
 def _areas(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> "Areas | None":
     if not texts:
         return None
-    from slantpath.runtime.config.instruments import Areas, Rectangle
+    from slantpath.config.instruments import Areas, Rectangle
 
     rectangles = []
     for text in texts:
@@ -103,9 +103,9 @@ def images(
     """Extinction from two cameras' 16-bit frames of the black and white target."""
     from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
     from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection
+    from slantpath.config.instruments import CameraLimits
     from slantpath.processor.cameras.evaluation import evaluate
     from slantpath.processor.cameras.recordings import examine, judge
-    from slantpath.runtime.config.instruments import CameraLimits
 
     check_range("--distance", distance, 1, 20_000)
     check_range("--distance-uncertainty", distance_uncertainty, 0, distance)

@@ -15,10 +15,10 @@ from slantpath.cli.studies import check_model_range
 from slantpath.formats.intake import Upload
 
 if TYPE_CHECKING:
+    from slantpath.config.validator import Libradtran
     from slantpath.physics.arrays import FloatArray
     from slantpath.physics.beam import Optics
     from slantpath.physics.estimate import Estimate
-    from slantpath.runtime.config.validator import Libradtran
 
 
 @click.command()

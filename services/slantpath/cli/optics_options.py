@@ -82,7 +82,7 @@ def libradtran_options(command: _Command) -> _Command:
 
     @functools.wraps(command)
     def with_settings(**options: Any) -> None:
-        from slantpath.runtime.config.validator import Libradtran
+        from slantpath.config.validator import Libradtran
 
         check_range("--uvspec-timeout", options["uvspec_timeout"], 0.1, 86_400)
         given = {

@@ -11,10 +11,10 @@ import click
 from slantpath.api.credentials import Credentials, default_credentials
 from slantpath.cli.decorators import with_options
 from slantpath.cli.paths import INPUT
-from slantpath.runtime.faults import FaultName
+from slantpath.config.faults import FaultName
 
 if TYPE_CHECKING:
-    from slantpath.runtime.config.plant import Plant
+    from slantpath.config.plant import Plant
 
 CONFIG_KEY = "slantpath.config"
 
@@ -83,7 +83,7 @@ class PlantChoice:
     fault: tuple[str, ...] = ()
 
     def load(self) -> "Plant":
-        from slantpath.runtime.config.loading import DEMO_PLANT, Overrides, load_plant
+        from slantpath.config.loading import DEMO_PLANT, Overrides, load_plant
 
         overrides = Overrides(self.state, self.port, self.interval, self.fault)
         return overrides.applied_to(load_plant(self.config or DEMO_PLANT))

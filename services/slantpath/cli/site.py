@@ -17,7 +17,7 @@ from slantpath.formats.saving import saving
 from slantpath.formats.site_csv import write_site_hours
 
 if TYPE_CHECKING:
-    from slantpath.runtime.config.validator import Libradtran
+    from slantpath.config.validator import Libradtran
 
 _OWN = "Default: the files' own."
 # libRadtran takes seconds for each hour of the record.

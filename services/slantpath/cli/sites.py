@@ -15,9 +15,9 @@ from slantpath.errors import InputError
 from slantpath.formats.intake import Upload
 
 if TYPE_CHECKING:
+    from slantpath.config.validator import Libradtran
     from slantpath.formats.site_table import Site
     from slantpath.physics.beam import Optics
-    from slantpath.runtime.config.validator import Libradtran
 
 
 def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> None:

@@ -28,9 +28,9 @@ def snapshot(
     A FILE that ends in .tif keeps the 16-bit levels. One that ends in .png is for looking at,
     with saturated pixels in red.
     """
+    from slantpath.config.devices import Camera
     from slantpath.formats.snapshots import require_suffix, save_snapshot
     from slantpath.processor.cameras.bursts import picture_of
-    from slantpath.runtime.config.devices import Camera
 
     require_suffix(file)
     plant = PlantChoice(config=config, port=port).load()

@@ -19,7 +19,7 @@ from slantpath.cli.plant_options import PlantChoice, plant_options
 from slantpath.cli.serve import LOG_LEVELS
 
 if TYPE_CHECKING:
-    from slantpath.runtime.config.plant import Plant
+    from slantpath.config.plant import Plant
 
 ESTIMATE_EVERY_S = 30
 
@@ -41,7 +41,7 @@ def up(choice: PlantChoice, duration: float | None, log_level: str) -> None:
 
     A service that dies is restarted. One whose address is on another machine is left to it.
     """
-    from slantpath.runtime.config.security import Role
+    from slantpath.config.security import Role
     from slantpath.runtime.logs import configure_logs
     from slantpath.runtime.signals import stop_on_signals
     from slantpath.runtime.supervisor import Supervisor

@@ -2,9 +2,9 @@
 
 from grafana_foundation_sdk.builders import stat, table
 
+from slantpath.config.alert_rules import Rules
 from slantpath.dashboards.panels import coloured, listing, tile
 from slantpath.dashboards.queries import EVER, FRESH, ONE_KM, SHOWN, rows
-from slantpath.runtime.config.alert_rules import Rules
 
 RULES = Rules()
 HIGH_EXTINCTION = {

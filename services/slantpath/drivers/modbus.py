@@ -13,7 +13,7 @@ from pymodbus.exceptions import ConnectionException, ModbusException
 from pymodbus.pdu import ModbusPDU
 
 from slantpath.api.addresses import join_address
-from slantpath.runtime.config.modbus import Register, Rtu, Tcp
+from slantpath.config.modbus import Register, Rtu, Tcp
 
 # pymodbus would print, in a format of its own, each failure that is raised here.
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from slantpath.api.times import iso, to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.pauses import Pauses
 from slantpath.processor.records import Reason
 from slantpath.processor.schedule import LEAD
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.daylight import is_daylight
 
 CURRENT_FOR_CYCLES = 3

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from slantpath.api.times import DAY_US, iso, to_microseconds
+from slantpath.config.plant import Plant
 from slantpath.processor.cleanings.windows import Windows
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import LATEST_US, Journal, Period
 from slantpath.processor.pauses import Pauses
 from slantpath.processor.records import Reason
 from slantpath.runtime.clock import JUMP_US, Clock
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.logs import log
 from slantpath.storage.database import Database

@@ -11,6 +11,9 @@ from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.api.v1.processor_pb2 import Reprocessing, TryCalibrationResponse
 from slantpath.api.v1.status_pb2 import GetStatusResponse, UnconfirmedChange
 from slantpath.api.weather import WeatherClient
+from slantpath.config.instruments import Cameras
+from slantpath.config.plant import Plant
+from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import InputError, LimitError, UnavailableError
 from slantpath.processor.answers import Latest
 from slantpath.processor.calibrations import Evaluator, KnownCalibrations
@@ -41,9 +44,6 @@ from slantpath.processor.spectrometers import evaluation as spectral_evaluation
 from slantpath.processor.spectrometers.instrument import TwoTelescopes
 from slantpath.processor.store_losses import StoreLosses
 from slantpath.processor.weather import WeatherStation
-from slantpath.runtime.config.instruments import Cameras
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.spectrometers import Spectrometers
 from slantpath.runtime.host import Host
 from slantpath.runtime.initial_calibrations import can_stand
 from slantpath.runtime.watchers import Watchers

@@ -9,12 +9,12 @@ from prometheus_client import CollectorRegistry, Counter
 
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import Rejection
+from slantpath.config.plant import Plant
 from slantpath.processor.journal import Journal
 from slantpath.processor.pauses import Pauses
 from slantpath.processor.records import Reading, Result, Source
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.logs import log
 

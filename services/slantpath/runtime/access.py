@@ -13,15 +13,15 @@ from slantpath.api.addresses import is_loopback
 from slantpath.api.credentials import split_tokens
 from slantpath.api.tls import Pem, read_pem
 from slantpath.api.watched import Watched
+from slantpath.config.base import Secret
+from slantpath.config.plant import Plant
+from slantpath.config.security import Role, Tls
 from slantpath.errors import (
     InputError,
     PermissionDeniedError,
     SlantpathError,
     UnauthenticatedError,
 )
-from slantpath.runtime.config.base import Secret
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.security import Role, Tls
 
 REFRESH_EVERY_S = 0.5
 

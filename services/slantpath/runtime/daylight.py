@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
+from slantpath.config.plant import Plant
 from slantpath.physics.sun import sun_elevation_deg
-from slantpath.runtime.config.plant import Plant
 
 
 def is_daylight(plant: Plant, instant: datetime) -> bool:

@@ -19,11 +19,11 @@ from slantpath.api.addresses import LOOPBACK, is_loopback, join_address, split_a
 from slantpath.api.channel import MAX_ANSWER_BYTES, Peer
 from slantpath.api.credentials import Credentials
 from slantpath.api.v1 import status_pb2, status_pb2_grpc
+from slantpath.config.plant import Plant
+from slantpath.config.security import Role
 from slantpath.errors import StateError
 from slantpath.runtime.access import Access
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.security import Role
 from slantpath.runtime.health import LIVENESS, Check, Health
 from slantpath.runtime.interceptor import Interceptor
 from slantpath.runtime.logs import log

@@ -7,8 +7,8 @@ from typing import Any
 from slantpath.api.calibration_values import kind_of, source_of
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
-from slantpath.runtime.config.loading import DEMO_PLANT, load_plant
-from slantpath.runtime.config.plant import Plant
+from slantpath.config.loading import DEMO_PLANT, load_plant
+from slantpath.config.plant import Plant
 
 AUTHOR = "plant.yaml"
 

@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 import grpc
 from prometheus_client import CollectorRegistry, Counter, Histogram
 
+from slantpath.config.security import Role
 from slantpath.errors import SlantpathError, UnavailableError
 from slantpath.runtime.access import Access, role_needed
-from slantpath.runtime.config.security import Role
 from slantpath.runtime.logs import log
 from slantpath.runtime.request_limits import within_limits
 

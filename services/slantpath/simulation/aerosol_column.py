@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.atmosphere import DAY_S, HOUR_S, Atmosphere
 from slantpath.simulation.noise import stream, uniform, wander
 

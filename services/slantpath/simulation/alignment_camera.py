@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from slantpath.config import devices, simulated_telescopes
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices, simulated_telescopes
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.mount import Rider
 from slantpath.simulation.noise import smoothstep, stream

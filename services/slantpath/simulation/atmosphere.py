@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.sun import sun_elevation_deg
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.faults import Script
 from slantpath.simulation.noise import smoothstep, stream, uniform, wander
 

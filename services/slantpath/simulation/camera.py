@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from slantpath.config import camera_backends
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import camera_backends
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.landscape import Image, Landscape, View, draw_landscape
 from slantpath.simulation.noise import stream

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from slantpath.config import devices
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.faults import Script
 from slantpath.simulation.noise import stream, wander
 from slantpath.simulation.plug import PluggedIn

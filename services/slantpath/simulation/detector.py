@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from slantpath.config.simulated_telescopes import SimulatedSpectrometer
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config.simulated_telescopes import SimulatedSpectrometer
 from slantpath.simulation.noise import stream
 
 KNEE_COUNTS = 50_000

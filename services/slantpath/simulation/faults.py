@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from slantpath.config.faults import WINDOW_LOSS_PCT, FaultName
+from slantpath.config.plant import Plant
+from slantpath.config.simulation import Fault
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.simulation import Fault
-from slantpath.runtime.faults import WINDOW_LOSS_PCT, FaultName
 
 # These strike the whole plant, unless a device is named.
 EVERYWHERE = {

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slantpath.config import camera_backends, devices
+from slantpath.config.faults import FaultName
+from slantpath.config.instruments import Instruments
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.runtime.config import camera_backends, devices
-from slantpath.runtime.config.instruments import Instruments
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation import camera
 from slantpath.simulation.atmosphere import Air, Atmosphere
 from slantpath.simulation.faults import Script

@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from slantpath.api.mount import MountClient
+from slantpath.config.plant import Plant
+from slantpath.config.simulated_telescopes import SimulatedTelescope
 from slantpath.errors import UnavailableError
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.simulated_telescopes import SimulatedTelescope
 from slantpath.simulation.plug import PluggedIn
 
 

@@ -2,9 +2,9 @@
 
 import threading
 
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.faults import Script
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slantpath.config.plant import Plant
+from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.spectrometers import Spectrometers
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.detector import DARK_REFERENCE_C, FULL_SCALE, MODELS
 from slantpath.simulation.spectrometer import LightPath

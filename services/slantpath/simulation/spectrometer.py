@@ -5,11 +5,11 @@ from itertools import count
 
 import numpy as np
 
+from slantpath.config import devices, simulated_telescopes
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices, simulated_telescopes
-from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS, Detector
 from slantpath.simulation.mount import Rider

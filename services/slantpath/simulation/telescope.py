@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from slantpath.config import devices
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
+from slantpath.config.simulated_telescopes import SimulatedSpectrometer, SimulatedTelescope
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config import devices
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.simulated_telescopes import SimulatedSpectrometer, SimulatedTelescope
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.atmosphere import Atmosphere, daylight_spectrum
 from slantpath.simulation.faults import Script
 from slantpath.simulation.window import Window

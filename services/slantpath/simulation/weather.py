@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.noise import stream, uniform
 from slantpath.simulation.plug import PluggedIn

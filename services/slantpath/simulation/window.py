@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slantpath.config.faults import FaultName
+from slantpath.config.plant import Plant
+from slantpath.config.simulation import SimulatedWindow
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.simulation import SimulatedWindow
-from slantpath.runtime.faults import FaultName
 from slantpath.simulation.atmosphere import DAY_S, HOUR_S, Atmosphere
 from slantpath.simulation.faults import Script
 from slantpath.simulation.noise import stream, wander

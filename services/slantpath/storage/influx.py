@@ -8,8 +8,8 @@ import influxdb_client
 import urllib3
 from influxdb_client.rest import ApiException
 
+from slantpath.config.plant import InfluxDb
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.plant import InfluxDb
 
 REFUSALS = {400, 413, 422}
 

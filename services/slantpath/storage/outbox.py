@@ -11,7 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from prometheus_client import Gauge
 
 from slantpath.api.v1.status_pb2 import GetStatusResponse, OutboxStatus
-from slantpath.runtime.config.plant import InfluxDb
+from slantpath.config.plant import InfluxDb
 from slantpath.runtime.host import Host
 from slantpath.runtime.logs import log
 from slantpath.storage.database import Database

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
+from slantpath.config.base import digest_of
+from slantpath.config.plant import Plant
 from slantpath.errors import StateError
 from slantpath.physics.places import distance_km
-from slantpath.runtime.config.base import digest_of
-from slantpath.runtime.config.plant import Plant
 from slantpath.storage.database import Database, insert, peek
 
 # Coordinates may be given more exactly, or moved from the tower to the instrument.

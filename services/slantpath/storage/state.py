@@ -7,8 +7,8 @@ from pathlib import Path
 
 from slantpath.api.addresses import SERVICES
 from slantpath.api.v1.status_pb2 import DiskStatus, GetStatusResponse
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.host import Host
 from slantpath.storage.database import Database, refuse_newer
 from slantpath.storage.owner import record_owner, refuse_foreign, refuse_other_devices

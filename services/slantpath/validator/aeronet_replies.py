@@ -9,12 +9,12 @@ from datetime import date, datetime, timedelta
 from typing import Self
 
 from slantpath.api.times import MICROSECOND
+from slantpath.config.aeronet import FIRST_DAY, checked_level, checked_site
 from slantpath.errors import InputError, UnavailableError
 from slantpath.formats.aeronet import is_empty_reply
 from slantpath.formats.aod import read_aod
 from slantpath.formats.aod_series import AodSeries
 from slantpath.formats.intake import NoDataError, Upload
-from slantpath.runtime.config.aeronet import FIRST_DAY, checked_level, checked_site
 
 DAY = timedelta(days=1)
 # Five years of daily averages are under 1 MB.

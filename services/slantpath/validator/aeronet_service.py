@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 import requests
 
 from slantpath.api.addresses import is_loopback
+from slantpath.config.aeronet import Aeronet
 from slantpath.errors import UnavailableError
-from slantpath.runtime.config.aeronet import Aeronet
 from slantpath.validator.aeronet_replies import Query, Reply, TransientError, quoted
 
 ATTEMPTS = 4

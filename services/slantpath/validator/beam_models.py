@@ -1,10 +1,10 @@
 """The models that give the direct beam's spectrum, by name."""
 
+from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.physics.beam import BeamModel
 from slantpath.physics.models import BEAM_MODELS
 from slantpath.physics.spectral_model import spectral_beam
-from slantpath.runtime.config.validator import Libradtran
 from slantpath.validator.libradtran import Uvspec
 
 

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from slantpath.api.v1.validator_pb2 import StoredSeries
+from slantpath.config.plant import Plant
 from slantpath.physics.places import distance_km
-from slantpath.runtime.config.plant import Plant
 
 
 def place_in_name(site: str) -> tuple[float, float] | None:

@@ -10,9 +10,9 @@ import slantpath.alerting
 from slantpath.alerting.delivery import attach_delivery, courier, dispatch
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.alerting_pb2 import Alert, AlertEvent
+from slantpath.runtime.certificates import Authority, save
 from slantpath.runtime.clock import SystemClock
 from slantpath.runtime.host import Host
-from slantpath.runtime.issuing import Authority, save
 from slantpath.storage.database import Database, insert
 from tests.support.plants import demo_plant
 from tests.support.ports import BLOCK

@@ -1,6 +1,6 @@
 """The alerting service as a process of its own, with a receiver of each kind."""
 
-from slantpath.runtime.config.alert_rules import Rules
+from slantpath.config.alert_rules import Rules
 from tests.support.waiting import eventually
 
 FIRING, RESOLVED = ("disk_filling", "firing"), ("disk_filling", "resolved")

@@ -8,9 +8,9 @@ from slantpath.alerting.verdicts import Condition
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.status_pb2 import GetStatusResponse
+from slantpath.config.alert_rules import Rules
+from slantpath.config.loading import load_plant
 from slantpath.errors import InputError
-from slantpath.runtime.config.alert_rules import Rules
-from slantpath.runtime.config.loading import load_plant
 from tests.support.plants import MINUTE, NOON, demo_plant
 
 

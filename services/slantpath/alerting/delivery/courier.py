@@ -11,9 +11,9 @@ from slantpath.alerting.delivery.queues import Notification, Queue
 from slantpath.alerting.delivery.web import post_alerts
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.alerting_pb2 import Alert
+from slantpath.config.receivers import Alertmanager
 from slantpath.errors import SlantpathError
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.receivers import Alertmanager
 from slantpath.runtime.logs import log
 
 IDLE_PAUSE_S = 0.25

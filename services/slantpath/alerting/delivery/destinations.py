@@ -8,8 +8,8 @@ from typing import get_args
 from slantpath.alerting.delivery.mail import send_mail
 from slantpath.alerting.delivery.web import call_webhook, post_alerts
 from slantpath.api.v1.alerting_pb2 import Alert
-from slantpath.runtime.config.alert_rules import Severity
-from slantpath.runtime.config.receivers import Alertmanager, Receiver, Receivers, Smtp, Webhook
+from slantpath.config.alert_rules import Severity
+from slantpath.config.receivers import Alertmanager, Receiver, Receivers, Smtp, Webhook
 
 SEVERITIES = get_args(Severity)
 

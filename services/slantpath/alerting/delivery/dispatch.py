@@ -9,7 +9,7 @@ from slantpath.alerting.delivery.courier import IDLE_PAUSE_S, Courier
 from slantpath.alerting.delivery.destinations import Destination, destinations
 from slantpath.alerting.delivery.queues import Queue, known_receivers
 from slantpath.api.v1.alerting_pb2 import Alert
-from slantpath.runtime.config.receivers import Receivers
+from slantpath.config.receivers import Receivers
 from slantpath.runtime.host import STOP_GRACE_S, Host
 from slantpath.runtime.workers import Worker
 from slantpath.storage.database import Database

@@ -20,8 +20,8 @@ from slantpath.alerting.delivery.messages import (
 )
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.alerting_pb2 import Alert
+from slantpath.config.receivers import Smtp
 from slantpath.errors import InputError, SlantpathError, UnavailableError
-from slantpath.runtime.config.receivers import Smtp
 
 PORTS = {"starttls": 587, "implicit": 465, "none": 25}
 LOGIN_REQUIRED = 530

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from slantpath.api.times import iso
 from slantpath.api.v1.alerting_pb2 import Alert
+from slantpath.config.receivers import BaseReceiver
 from slantpath.errors import InputError, SlantpathError, UnavailableError
-from slantpath.runtime.config.receivers import BaseReceiver
 
 
 class RefusedError(SlantpathError):

@@ -5,7 +5,7 @@ from datetime import datetime
 from slantpath.alerting.delivery.destinations import Destination
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.alerting_pb2 import Alert
-from slantpath.runtime.config.receivers import Alertmanager
+from slantpath.config.receivers import Alertmanager
 
 
 def send_trial(destination: Destination, plant: str, now: datetime) -> None:

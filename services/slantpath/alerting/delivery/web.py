@@ -20,8 +20,8 @@ from slantpath.alerting.delivery.messages import (
 )
 from slantpath.api.times import iso, to_datetime
 from slantpath.api.v1.alerting_pb2 import Alert
+from slantpath.config.receivers import Alertmanager, HttpReceiver, Webhook
 from slantpath.errors import InputError, UnavailableError
-from slantpath.runtime.config.receivers import Alertmanager, HttpReceiver, Webhook
 
 # These blame the message. Any other failure would befall every message, so the queue waits.
 REFUSALS = {400, 409, 413, 422}

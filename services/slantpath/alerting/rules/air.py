@@ -10,9 +10,9 @@ from slantpath.alerting.verdicts import Key, Verdict
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.processor_pb2 import DailyMean
+from slantpath.config.alert_rules import Rule
 from slantpath.physics.extinction import per_km_of
 from slantpath.physics.gain_ratio import least_possible_pct
-from slantpath.runtime.config.alert_rules import Rule
 
 HIGH, RISING = Key("high_extinction"), Key("extinction_rising")
 RISE_WINDOW_MIN = 30

@@ -8,7 +8,7 @@ from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.calibration_values import is_valid_at
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Calibration, Proposal
-from slantpath.runtime.config.alert_rules import Rule, Rules
+from slantpath.config.alert_rules import Rule, Rules
 
 SOURCE = "spectrometers"
 

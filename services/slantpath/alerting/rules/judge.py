@@ -15,9 +15,9 @@ from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.runtime.config.alert_rules import Rules
-from slantpath.runtime.config.devices import Cooler
-from slantpath.runtime.config.plant import Plant
+from slantpath.config.alert_rules import Rules
+from slantpath.config.devices import Cooler
+from slantpath.config.plant import Plant
 from slantpath.runtime.daylight import is_daylight
 
 OF_A_DEVICE = ("service_unreachable", "device_unavailable", "cooler_temperature")

@@ -6,7 +6,7 @@ from slantpath.alerting.rules import instruments
 from slantpath.alerting.rules.memory import Record
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.runtime.config.alert_rules import Rules
+from slantpath.config.alert_rules import Rules
 
 MIN_BLIND_CYCLES = 3
 MIN_BREAK_S = 600

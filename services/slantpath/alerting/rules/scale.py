@@ -1,7 +1,7 @@
 """Holds a value against a rule's threshold and hysteresis."""
 
 from slantpath.alerting.verdicts import Condition
-from slantpath.runtime.config.alert_rules import Rule
+from slantpath.config.alert_rules import Rule
 
 
 def condition(value: float, rule: Rule) -> Condition:

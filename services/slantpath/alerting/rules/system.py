@@ -8,7 +8,7 @@ from slantpath.alerting.rules.scale import condition
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.validator_pb2 import ResidualSeries
-from slantpath.runtime.config.alert_rules import Rule
+from slantpath.config.alert_rules import Rule
 
 REFUSALS_WINDOW_H = 24
 RECENT_DAYS = 7

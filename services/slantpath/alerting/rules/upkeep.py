@@ -6,7 +6,7 @@ from slantpath.alerting.rules.scale import condition
 from slantpath.alerting.status import Answer
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
-from slantpath.runtime.config.alert_rules import Rule, Rules
+from slantpath.config.alert_rules import Rule, Rules
 
 # Each rule's service, and the part of its health that it goes by.
 OF_HEALTH = {

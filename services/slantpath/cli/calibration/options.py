@@ -18,7 +18,7 @@ from slantpath.cli.plant_options import PlantChoice, config_option
 from slantpath.errors import InputError
 
 if TYPE_CHECKING:
-    from slantpath.runtime.config.plant import Plant
+    from slantpath.config.plant import Plant
 
 
 @dataclass(frozen=True)

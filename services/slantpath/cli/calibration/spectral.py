@@ -19,8 +19,8 @@ from slantpath.errors import InputError, StateError
 from slantpath.runtime.clock import SystemClock
 
 if TYPE_CHECKING:
+    from slantpath.config.spectrometers import Spectrometers
     from slantpath.processor.spectrometers.channel import Channel
-    from slantpath.runtime.config.spectrometers import Spectrometers
 
 SOURCE = "spectrometers"
 

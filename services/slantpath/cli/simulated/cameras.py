@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection, TargetLevels
 from slantpath.cli.simulated.weather import rows, weather_readings
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.cameras.evaluation import evaluate_reading
 from slantpath.processor.cameras.levels import fault
 from slantpath.processor.records import Reading, Reason, Result, Source
-from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.history import camera_bursts
 
 

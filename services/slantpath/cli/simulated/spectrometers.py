@@ -10,6 +10,9 @@ from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import RawReading, Rejection
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
 from slantpath.cli.simulated.weather import weather_readings
+from slantpath.config import devices
+from slantpath.config.plant import Plant
+from slantpath.config.spectrometers import Spectrometers, Unit
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import Calibrations
@@ -24,9 +27,6 @@ from slantpath.processor.spectrometers.exposure import (
     next_integration_ms,
 )
 from slantpath.processor.spectrometers.judgement import fault
-from slantpath.runtime.config import devices
-from slantpath.runtime.config.plant import Plant
-from slantpath.runtime.config.spectrometers import Spectrometers, Unit
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS
 from slantpath.simulation.history import answers

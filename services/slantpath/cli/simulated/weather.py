@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.weather_pb2 import Weather
+from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config.plant import Plant
 from slantpath.simulation.history import answers
 from slantpath.simulation.weather import station_readings
 

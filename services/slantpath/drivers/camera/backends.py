@@ -2,11 +2,11 @@
 
 from importlib.util import find_spec
 
+from slantpath.config import camera_backends, devices, simulated_telescopes
+from slantpath.config.plant import Plant
 from slantpath.drivers.camera.device import Camera
 from slantpath.errors import StateError
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import camera_backends, devices, simulated_telescopes
-from slantpath.runtime.config.plant import Plant
 
 
 def require_library(settings: devices.Camera) -> None:

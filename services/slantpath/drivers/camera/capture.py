@@ -9,14 +9,14 @@ import numpy as np
 
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.camera_pb2 import Burst, CaptureRequest, Region
+from slantpath.config import devices
+from slantpath.config.base import digest_of
 from slantpath.drivers.camera.device import Camera, Frame
 from slantpath.drivers.instant import Instant
 from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
 from slantpath.physics.frames import average_frames
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices
-from slantpath.runtime.config.base import digest_of
 
 DEFAULT_FRAME_COUNT = 20
 MAX_FRAME_COUNT = 200

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 from pymmcore import CMMCore
 
+from slantpath.config import camera_backends
 from slantpath.drivers.camera.device import Frame
 from slantpath.drivers.keeper import MissedError
-from slantpath.runtime.config import camera_backends
 
 LABEL = "Camera"
 POLL_S = 0.002

@@ -8,9 +8,9 @@ from itertools import islice
 import cv2
 import numpy as np
 
+from slantpath.config import camera_backends
+from slantpath.config.base import Secret
 from slantpath.drivers.camera.device import Frame
-from slantpath.runtime.config import camera_backends
-from slantpath.runtime.config.base import Secret
 
 PROBE_EVERY_S = 10
 

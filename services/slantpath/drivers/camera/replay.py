@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from slantpath.config import camera_backends
 from slantpath.drivers.camera.device import Frame
 from slantpath.errors import SlantpathError
 from slantpath.formats.images import FULL_SCALE, Recorded, image_files, read_recording
-from slantpath.runtime.config import camera_backends
 
 
 class ReplayCamera:

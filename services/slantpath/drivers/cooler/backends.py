@@ -1,9 +1,9 @@
 """Opens the kind of cooler that the settings name, and imports only what that needs."""
 
+from slantpath.config import devices, modbus, simulated_telescopes
+from slantpath.config.plant import Plant
 from slantpath.drivers.cooler.device import Cooler
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices, modbus, simulated_telescopes
-from slantpath.runtime.config.plant import Plant
 
 
 def open_cooler(plant: Plant, name: str, clock: Clock) -> Cooler:

@@ -2,10 +2,10 @@
 
 from datetime import datetime, timedelta
 
+from slantpath.config.modbus import RtuCooler, TcpCooler
 from slantpath.drivers.keeper import MissedError
 from slantpath.drivers.modbus import Bus, RegisterError, SilentUnitError
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.modbus import RtuCooler, TcpCooler
 from slantpath.runtime.logs import log
 
 SET_POINT_TOLERANCE_C = 0.01

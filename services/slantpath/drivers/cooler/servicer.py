@@ -4,10 +4,10 @@ from grpc import ServicerContext
 
 from slantpath.api.v1 import cooler_pb2 as messages
 from slantpath.api.v1 import cooler_pb2_grpc as rpc
+from slantpath.config import devices
 from slantpath.drivers.cooler.backends import open_cooler
 from slantpath.drivers.cooler.device import Cooler
 from slantpath.drivers.keeper import Keeper, attach_device
-from slantpath.runtime.config import devices
 from slantpath.runtime.host import Host
 
 

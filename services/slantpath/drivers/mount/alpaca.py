@@ -9,9 +9,9 @@ from alpaca.exceptions import AlpacaRequestException, InvalidValueException, Not
 from alpaca.telescope import Telescope
 
 from slantpath.api.addresses import join_address
+from slantpath.config import devices
 from slantpath.drivers.keeper import MissedError
 from slantpath.errors import InputError
-from slantpath.runtime.config import devices
 
 POLL_S = 0.1
 

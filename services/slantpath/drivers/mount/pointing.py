@@ -1,10 +1,10 @@
 """Turns the mount, and tells where it points."""
 
 from slantpath.api.v1.mount_pb2 import Pointing
+from slantpath.config import devices
 from slantpath.drivers.keeper import Keeper
 from slantpath.drivers.mount.device import Mount
 from slantpath.errors import InputError
-from slantpath.runtime.config import devices
 
 
 class Pointer:

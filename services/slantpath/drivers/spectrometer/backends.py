@@ -1,9 +1,9 @@
 """Opens the kind of spectrometer that the settings name, and imports only what that needs."""
 
+from slantpath.config import devices, simulated_telescopes
+from slantpath.config.plant import Plant
 from slantpath.drivers.spectrometer.device import Spectrometer
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices, simulated_telescopes
-from slantpath.runtime.config.plant import Plant
 
 
 def open_spectrometer(plant: Plant, name: str, clock: Clock) -> Spectrometer:

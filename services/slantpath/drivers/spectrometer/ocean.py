@@ -7,9 +7,9 @@ import numpy as np
 import usb.core
 from seabreeze.pyseabreeze.devices import SeaBreezeDevice
 
+from slantpath.config.devices import SeabreezeSpectrometer
 from slantpath.drivers.spectrometer.ocean_usb import Handle, find_unit
 from slantpath.physics.arrays import FloatArray
-from slantpath.runtime.config.devices import SeabreezeSpectrometer
 
 # A clipped pixel reads under full scale: by a few counts, or by far more if the detector clips.
 SATURATION_FRACTION = 0.9

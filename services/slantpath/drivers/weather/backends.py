@@ -1,9 +1,9 @@
 """Opens the kind of weather station that the settings name, and imports only what that needs."""
 
+from slantpath.config import devices, modbus
+from slantpath.config.plant import Plant
 from slantpath.drivers.weather.device import Station
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config import devices, modbus
-from slantpath.runtime.config.plant import Plant
 
 
 def open_station(plant: Plant, name: str, clock: Clock) -> Station:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from slantpath.config.modbus import RtuStation, TcpStation
 from slantpath.drivers.modbus import Bus, RegisterError, SilentUnitError
-from slantpath.runtime.config.modbus import RtuStation, TcpStation
 
 
 class ModbusStation:

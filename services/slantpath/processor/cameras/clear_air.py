@@ -8,6 +8,7 @@ from itertools import groupby
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.times import iso, to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
+from slantpath.config.instruments import ClearAir
 from slantpath.errors import StateError
 from slantpath.physics.gain_ratio import least_possible_pct
 from slantpath.processor.calibrations import KnownCalibrations
@@ -16,7 +17,6 @@ from slantpath.processor.cameras.reference import derive_gain_ratio, expected_pc
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import AUTHOR, Reading, Source
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.instruments import ClearAir
 from slantpath.storage.database import Database
 
 WINDOW_US = 1800 * 10**6

@@ -7,6 +7,10 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst, Region
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection
+from slantpath.config.base import digest_of
+from slantpath.config.devices import Camera
+from slantpath.config.instruments import Cameras, CameraStation
+from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
 from slantpath.physics.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
@@ -16,10 +20,6 @@ from slantpath.processor.cameras.levels import fault
 from slantpath.processor.cameras.sighting import Miss, Sighting, sight
 from slantpath.processor.cameras.view import missed, obstructed
 from slantpath.processor.records import Reading, Reason, Source
-from slantpath.runtime.config.base import digest_of
-from slantpath.runtime.config.devices import Camera
-from slantpath.runtime.config.instruments import Cameras, CameraStation
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.host import Host
 
 

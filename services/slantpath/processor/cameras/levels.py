@@ -3,11 +3,11 @@
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection, TargetLevels
+from slantpath.config.instruments import Areas, CameraLimits
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.frames import Picture, robust_deviation, without_specks
 from slantpath.physics.target import Area, Halves, Target
 from slantpath.processor.records import Reason
-from slantpath.runtime.config.instruments import Areas, CameraLimits
 
 # Areas that were set by hand, or the target that was found.
 Placement = Areas | Target

@@ -5,12 +5,12 @@ from itertools import chain
 from pathlib import Path
 
 from slantpath.api.v1.measurement_pb2 import Rejection
+from slantpath.config.instruments import Areas, CameraLimits
 from slantpath.formats.images import FULL_SCALE, read_recording
 from slantpath.physics.frames import Picture, average_frames
 from slantpath.processor.cameras.levels import exposure_fault
 from slantpath.processor.cameras.sighting import Miss, Sighting, sight
 from slantpath.processor.cameras.view import obstructed
-from slantpath.runtime.config.instruments import Areas, CameraLimits
 
 # Where sensors of 10, 12 and 14 bits clip, with their bits at either end of the 16.
 CEILINGS = (1023, 4095, 16_383, 65_472, 65_520, 65_532)

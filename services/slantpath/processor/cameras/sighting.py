@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Rejection, TargetLevels
+from slantpath.config.instruments import Areas, CameraLimits
 from slantpath.physics import obstruction
 from slantpath.physics.frames import Picture, without_specks
 from slantpath.physics.target import Halves, Target
 from slantpath.physics.target_search import find_target, shows_dividing_line, shows_outline
 from slantpath.processor.cameras.levels import Placement, areas_of, target_levels
 from slantpath.processor.records import Reason
-from slantpath.runtime.config.instruments import Areas, CameraLimits
 
 # A picture is lit if it reaches this many times the least contrast, which is above any bias.
 LIT_CONTRASTS = 3

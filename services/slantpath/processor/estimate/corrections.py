@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from slantpath.api.times import DAY_US, EPOCH, HOUR_US, MICROSECOND, to_datetime, to_microseconds
+from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.estimator import Estimator
@@ -14,7 +15,6 @@ from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import Journal, Selection
-from slantpath.runtime.config.plant import Plant
 from slantpath.storage.database import Database
 
 # So that the current estimate waits for no more than a second or so.

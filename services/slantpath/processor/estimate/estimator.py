@@ -12,6 +12,7 @@ from slantpath.api.times import EPOCH, to_datetime, to_timestamp
 from slantpath.api.v1.estimate_pb2 import AttenuationCurve, Estimate, EstimateSource
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
 from slantpath.api.v1.weather_pb2 import Weather
+from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
 from slantpath.physics.broadband import RANGES_M, Curve, at_range, from_broadband
 from slantpath.physics.combination import Combined, combine, holding
@@ -24,7 +25,6 @@ from slantpath.processor.estimate.instruments import Instruments, View, drifted
 from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.surroundings import Surroundings
-from slantpath.runtime.config.plant import Plant
 from slantpath.runtime.daylight import is_daylight
 
 # When the instruments go stale, the next estimate has this long to ask the weather station.

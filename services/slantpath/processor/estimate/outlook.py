@@ -11,9 +11,9 @@ from slantpath.api.times import DAY_US, to_datetime, to_microseconds
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
 from slantpath.api.v1.validator_pb2 import AodChoice, AodValue, ListAodSeriesResponse, StoredSeries
 from slantpath.api.validator import ValidatorClient
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError, NotFoundError, UnavailableError
 from slantpath.physics.extinction import per_km_of
-from slantpath.runtime.config.plant import Plant
 from slantpath.storage.database import Database
 
 KEPT_DAYS = 120

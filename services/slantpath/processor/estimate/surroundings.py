@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from slantpath.api.times import EPOCH, to_datetime
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.weather_pb2 import Weather
+from slantpath.config.plant import Plant
 from slantpath.physics.broadband import STANDARD_ZENITH_DEG, Conditions, precipitable_water_mm
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.sun import sun_elevation_deg
-from slantpath.runtime.config.plant import Plant
 
 MAX_ZENITH_DEG = 85.0
 # From dust to fine haze, and from a desert's winter to a coast's summer.

@@ -7,6 +7,7 @@ import numpy as np
 
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.field_pb2 import Field, Heliostats, Mirrors
+from slantpath.config.field import HeliostatField
 from slantpath.errors import InputError, LimitError, NotFoundError, StateError
 from slantpath.formats.intake import Upload
 from slantpath.formats.layout import read_layout
@@ -15,7 +16,6 @@ from slantpath.processor.field.heliostats import LoadedField, heliostats_message
 from slantpath.processor.field.series import rings
 from slantpath.processor.field.values import pack
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.field import HeliostatField
 from slantpath.runtime.logs import log
 from slantpath.storage.database import Database, insert
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.spectrometer_pb2 import Scans
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
+from slantpath.config.spectrometers import SpectralLimits
 from slantpath.errors import SlantpathError
 from slantpath.processor.records import Reason, RejectedError
 from slantpath.processor.spectrometers.channel import Channel, Pairs, Start, together
@@ -13,7 +14,6 @@ from slantpath.processor.spectrometers.counts import counts_of, pack, wavelength
 from slantpath.processor.spectrometers.exposure import WORTH_A_LONG_EXPOSURE
 from slantpath.processor.spectrometers.telescope import Telescope
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.config.spectrometers import SpectralLimits
 from slantpath.runtime.logs import log
 
 Outcome = TypeVar("Outcome")

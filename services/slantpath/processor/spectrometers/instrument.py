@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.v1.measurement_pb2 import RawReading, Rejection
 from slantpath.api.v1.spectrum_pb2 import SpectralCycle
+from slantpath.config.base import digest_of
+from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import SlantpathError
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import KnownCalibrations
@@ -13,8 +15,6 @@ from slantpath.processor.spectrometers.channel import Channel
 from slantpath.processor.spectrometers.cycle import Cycle
 from slantpath.processor.spectrometers.judgement import fault
 from slantpath.processor.spectrometers.telescope import Telescope
-from slantpath.runtime.config.base import digest_of
-from slantpath.runtime.config.spectrometers import Spectrometers
 from slantpath.runtime.host import Host
 
 

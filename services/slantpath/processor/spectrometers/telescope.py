@@ -8,11 +8,11 @@ from slantpath.api.channel import Peer
 from slantpath.api.cooler import CoolerClient
 from slantpath.api.mount import MountClient
 from slantpath.api.v1.spectrum_pb2 import UnitReading
+from slantpath.config.devices import Camera, Mount
+from slantpath.config.spectrometers import Alignment, Direction, Spectrometers, Unit
 from slantpath.physics.alignment import Offset, screen_offset
 from slantpath.processor.cameras.bursts import picture_of
 from slantpath.processor.records import Reason, RejectedError
-from slantpath.runtime.config.devices import Camera, Mount
-from slantpath.runtime.config.spectrometers import Alignment, Direction, Spectrometers, Unit
 from slantpath.runtime.host import Host
 
 # Beyond what a driver waits, so that its account of a hang is the one recorded.

@@ -4,9 +4,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import SettingError, Settings, UtcTime
-from slantpath.runtime.config.simulated_telescopes import SimulatedTelescope
-from slantpath.runtime.faults import WINDOW_LOSS_PCT, FaultName
+from slantpath.config.base import SettingError, Settings, UtcTime
+from slantpath.config.faults import WINDOW_LOSS_PCT, FaultName
+from slantpath.config.simulated_telescopes import SimulatedTelescope
 
 
 class Fault(Settings):

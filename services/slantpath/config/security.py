@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 from slantpath.api.credentials import Credentials
-from slantpath.runtime.config.base import FilePath, Secret, Settings
+from slantpath.config.base import FilePath, Secret, Settings
 
 
 class Role(IntEnum):

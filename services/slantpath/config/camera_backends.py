@@ -5,14 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import (
-    Backend,
-    FilePath,
-    Pretend,
-    Secret,
-    SettingError,
-    Text,
-)
+from slantpath.config.base import Backend, FilePath, Pretend, Secret, SettingError, Text
 
 # Micro-Manager's adapters that invent their pictures.
 PRETEND_ADAPTERS = frozenset(

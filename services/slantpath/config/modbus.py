@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from slantpath.runtime.config.base import Backend, SettingError, Settings
+from slantpath.config.base import Backend, SettingError, Settings
 
 
 class Register(Settings):

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from slantpath.runtime.config.base import Pretend, Settings
-from slantpath.runtime.config.spectrometers import Direction
+from slantpath.config.base import Pretend, Settings
+from slantpath.config.spectrometers import Direction
 
 
 class SimulatedTelescope(Settings):

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
-from slantpath.runtime.config.base import HttpUrl, Settings
+from slantpath.config.base import HttpUrl, Settings
 
 DEFAULT_LEVEL = 1.5
 HIGHEST_LEVEL = 2.0

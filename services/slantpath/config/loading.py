@@ -10,9 +10,9 @@ import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from slantpath.config.base import SettingError
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError
-from slantpath.runtime.config.base import SettingError
-from slantpath.runtime.config.plant import Plant
 
 DEMO_PLANT = Path(__file__).with_name("demo-plant.yaml")
 

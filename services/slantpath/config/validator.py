@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from slantpath.runtime.config.aeronet import Aeronet
-from slantpath.runtime.config.base import FilePath, Settings
+from slantpath.config.aeronet import Aeronet
+from slantpath.config.base import FilePath, Settings
 
 # Spelt out, so that reading the settings loads no model.
 AodModelName = Literal[

@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
-from slantpath.runtime.config.alert_rules import Rules
-from slantpath.runtime.config.base import Settings
-from slantpath.runtime.config.receivers import Receivers
+from slantpath.config.alert_rules import Rules
+from slantpath.config.base import Settings
+from slantpath.config.receivers import Receivers
 
 
 class Alerting(Settings):

@@ -4,15 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import Backend, Pretend, SettingError, Settings, Text
-from slantpath.runtime.config.camera_backends import (
+from slantpath.config.base import Backend, Pretend, SettingError, Settings, Text
+from slantpath.config.camera_backends import (
     MicroManagerCamera,
     OpenCvCamera,
     ReplayCamera,
     SimulatedCamera,
 )
-from slantpath.runtime.config.modbus import RtuCooler, RtuStation, TcpCooler, TcpStation
-from slantpath.runtime.config.simulated_telescopes import (
+from slantpath.config.modbus import RtuCooler, RtuStation, TcpCooler, TcpStation
+from slantpath.config.simulated_telescopes import (
     SimulatedAlignmentCamera,
     SimulatedCooler,
     SimulatedMount,

@@ -5,8 +5,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import DeviceUse, SettingError, Settings
-from slantpath.runtime.config.spectrometers import Spectrometers
+from slantpath.config.base import DeviceUse, SettingError, Settings
+from slantpath.config.spectrometers import Spectrometers
 
 
 class Rectangle(Settings):

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import DeviceUse, SettingError, Settings
+from slantpath.config.base import DeviceUse, SettingError, Settings
 
 
 class Direction(Settings):

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from slantpath.runtime.config.base import Settings
+from slantpath.config.base import Settings
 
 
 class Estimate(Settings):

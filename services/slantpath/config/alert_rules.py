@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import SettingError, Settings
+from slantpath.config.base import SettingError, Settings
 
 Severity = Literal["info", "warning", "critical"]
 MINUTE_S, HOUR_S = 60, 3600

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slantpath.runtime.config.alert_rules import Severity
-from slantpath.runtime.config.base import FilePath, Secret, SettingError, Settings
+from slantpath.config.alert_rules import Severity
+from slantpath.config.base import FilePath, Secret, SettingError, Settings
 
 
 def _mailbox(given: str) -> str:

@@ -7,16 +7,16 @@ from typing import Annotated, Self, TypeVar, get_args
 from pydantic import AfterValidator, Field, model_validator
 
 from slantpath.api.addresses import DEFAULT_PORT, LOOPBACK, SERVICES, split_address
+from slantpath.config.alerting import Alerting
+from slantpath.config.base import FilePath, HttpUrl, Secret, SettingError, Settings, Text
+from slantpath.config.devices import AnyDevice, Device
+from slantpath.config.estimate import Estimate
+from slantpath.config.field import HeliostatField
+from slantpath.config.instruments import Instruments
+from slantpath.config.security import Security
+from slantpath.config.simulation import Simulation
+from slantpath.config.validator import Validator
 from slantpath.errors import InputError
-from slantpath.runtime.config.alerting import Alerting
-from slantpath.runtime.config.base import FilePath, HttpUrl, Secret, SettingError, Settings, Text
-from slantpath.runtime.config.devices import AnyDevice, Device
-from slantpath.runtime.config.estimate import Estimate
-from slantpath.runtime.config.field import HeliostatField
-from slantpath.runtime.config.instruments import Instruments
-from slantpath.runtime.config.security import Security
-from slantpath.runtime.config.simulation import Simulation
-from slantpath.runtime.config.validator import Validator
 
 DEFAULT_RANGE_M = 1000.0
 

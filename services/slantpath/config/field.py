@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from slantpath.runtime.config.base import FilePath, SettingError, Settings
+from slantpath.config.base import FilePath, SettingError, Settings
 
 
 class Mirrors(Settings):
