@@ -11,7 +11,7 @@ from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.usage import cpu_s
 from slantpath.formats.aod import read_aod
 from slantpath.formats.intake import Upload
-from slantpath.physics.frames import average_frames
+from slantpath.physics.imaging.frames import average_frames
 
 _TURNS = 5
 _SIDE_PX = 2048

@@ -6,7 +6,7 @@ import pytest
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, TargetLevels
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.soiling import Soiling, Wash
+from slantpath.physics.soiling.model import Soiling, Wash
 from slantpath.processor import reprocessing
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.evaluation import evaluate_reading

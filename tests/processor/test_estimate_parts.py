@@ -10,9 +10,9 @@ from pytest import approx
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.measurement_pb2 import CameraPair, Extinction, Measurement, Rejection
 from slantpath.api.v1.weather_pb2 import Weather
-from slantpath.physics.broadband import RANGES_M, Conditions, Curve, at_range
-from slantpath.physics.combination import combine, holding, skill
+from slantpath.physics.atmosphere.broadband import RANGES_M, Conditions, Curve, at_range
 from slantpath.physics.extinction import Uncertain
+from slantpath.physics.statistics.combination import combine, holding, skill
 from slantpath.processor.cameras.evaluation import evaluate
 from slantpath.processor.estimate.fallbacks import Fallbacks
 from slantpath.processor.estimate.instruments import Instruments, drifted

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from slantpath.config.instruments import Areas, Rectangle
-from slantpath.physics.frames import average_frames
+from slantpath.physics.imaging.frames import average_frames
 from slantpath.processor.cameras.levels import target_levels
 from slantpath.simulation.camera import BIAS_PATTERN_LEVELS, SimulatedCamera
 from slantpath.simulation.history import camera_bursts, with_real_nights

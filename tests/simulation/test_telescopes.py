@@ -9,7 +9,7 @@ from pytest import approx
 from slantpath.api.mount import MountClient
 from slantpath.config.faults import FaultName
 from slantpath.errors import InputError
-from slantpath.physics.alignment import screen_offset
+from slantpath.physics.imaging.alignment import screen_offset
 from slantpath.simulation import spectral_truth as truth
 from slantpath.simulation.alignment_camera import SimulatedAlignmentCamera
 from slantpath.simulation.cooler import SimulatedCooler

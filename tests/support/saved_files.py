@@ -22,7 +22,7 @@ from slantpath.formats.reflectance import read_reflectance
 from slantpath.formats.site_table import read_sites
 from slantpath.formats.spectrum_files import read_ratio, read_spectrum
 from slantpath.formats.transmittance_csv import read_transmittance
-from slantpath.physics import models
+from slantpath.physics.atmosphere import models
 from tests.support import air_files, aod_files
 
 _DAYS = ("2021-03-02 10:30", "2021-03-02 11:30", "2021-03-14 10:30")

@@ -13,7 +13,7 @@ from slantpath.api.validator import ValidatorClient
 from slantpath.cli.simulated.aerosol import fill_aod
 from slantpath.cli.simulated.state import fill_state
 from slantpath.errors import InputError, NotFoundError
-from slantpath.physics.polo import polo2020
+from slantpath.physics.atmosphere.polo import polo2020
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.optics import true_extinction_pct
 from tests.support.calibrations import gain_ratio

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from slantpath.errors import InputError
-from slantpath.physics.models import aod_model_named
-from slantpath.physics.polo import polo2020
+from slantpath.physics.atmosphere.models import aod_model_named
+from slantpath.physics.atmosphere.polo import polo2020
 from slantpath.validator.inputs import AodSource, Measured
 from slantpath.validator.validation import validate
 

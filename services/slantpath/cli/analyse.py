@@ -10,8 +10,8 @@ from slantpath.cli.history_options import history_options
 from slantpath.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from slantpath.physics.statistics import Spread
-    from slantpath.physics.weather_model import Score, WeatherModel
+    from slantpath.physics.atmosphere.weather_model import Score, WeatherModel
+    from slantpath.physics.statistics.batched import Spread
     from slantpath.reports.measured_series import Fit, Series, Summary
 
 BAR_CHARACTERS = 40

@@ -11,7 +11,7 @@ from slantpath.cli.paths import INPUT
 from slantpath.formats.intake import Upload
 
 if TYPE_CHECKING:
-    from slantpath.physics.attenuation import Attenuation
+    from slantpath.physics.atmosphere.attenuation import Attenuation
 
 # A visibility of 800 m.
 MAX_COEFFICIENT_PER_KM = 5
@@ -96,7 +96,7 @@ def _attenuation(
 ) -> tuple["Attenuation", dict[str, Any]]:
     """The air, and what the result says of where it is from."""
     from slantpath.formats.transmittance_csv import read_transmittance
-    from slantpath.physics.attenuation import Attenuation
+    from slantpath.physics.atmosphere.attenuation import Attenuation
     from slantpath.physics.field import MAX_RANGE_M
     from slantpath.physics.spectra.bins import BIN_EDGES_NM, bin_numbers
     from slantpath.physics.spectra.stretching import spectral_attenuation

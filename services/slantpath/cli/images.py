@@ -152,7 +152,7 @@ def _save_areas(path: Path, recordings: dict[str, "Recording"]) -> None:
     import numpy as np
 
     from slantpath.formats.images import write_picture
-    from slantpath.physics.sketch import sketch
+    from slantpath.physics.imaging.sketch import sketch
     from slantpath.processor.cameras.levels import areas_of
     from slantpath.processor.cameras.sighting import Sighting
 

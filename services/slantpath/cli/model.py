@@ -17,8 +17,8 @@ from slantpath.formats.intake import Upload
 if TYPE_CHECKING:
     from slantpath.config.validator import Libradtran
     from slantpath.physics.arrays import FloatArray
-    from slantpath.physics.beam import Optics
-    from slantpath.physics.estimate import Estimate
+    from slantpath.physics.atmosphere.beam import Optics
+    from slantpath.physics.atmosphere.estimate import Estimate
 
 
 @click.command()
@@ -59,8 +59,8 @@ def model(
     ballestrin-hazy take only the range. spectral and libradtran take AOD and all the other
     options; libradtran needs libRadtran installed.
     """
-    from slantpath.physics.beam import Optics
-    from slantpath.physics.models import AOD550, BEAM_MODELS, model_named
+    from slantpath.physics.atmosphere.beam import Optics
+    from slantpath.physics.atmosphere.models import AOD550, BEAM_MODELS, model_named
     from slantpath.validator.beam_models import beam_model_named
 
     name = name.lower()
@@ -108,7 +108,7 @@ def _from_aod(
     import numpy as np
 
     from slantpath.formats.cases import read_cases
-    from slantpath.physics.models import AOD550, model_named
+    from slantpath.physics.atmosphere.models import AOD550, model_named
 
     chosen = model_named(name)
     if cases:

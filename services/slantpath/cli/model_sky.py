@@ -14,8 +14,8 @@ from slantpath.formats.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.arrays import FloatArray
-    from slantpath.physics.beam import BeamModel, Optics, Sky
-    from slantpath.physics.estimate import Estimate
+    from slantpath.physics.atmosphere.beam import BeamModel, Optics, Sky
+    from slantpath.physics.atmosphere.estimate import Estimate
 
 
 class Input(NamedTuple):
@@ -61,8 +61,8 @@ def read_sky(aods: tuple[float, ...], cases: Path | None, stated: Mapping[str, f
     import numpy as np
 
     from slantpath.formats.cases import read_cases
-    from slantpath.physics.beam import Sky
-    from slantpath.physics.models import (
+    from slantpath.physics.atmosphere.beam import Sky
+    from slantpath.physics.atmosphere.models import (
         ANGSTROM_ALPHA,
         AOD550,
         DEFAULT_ALPHA,
@@ -105,8 +105,8 @@ def estimate(
     """A chunk of cases at a time, so that memory does not grow with their spectra."""
     import numpy as np
 
-    from slantpath.physics.estimate import Estimate
-    from slantpath.physics.spectral_model import is_extrapolated
+    from slantpath.physics.atmosphere.estimate import Estimate
+    from slantpath.physics.atmosphere.spectral_model import is_extrapolated
 
     extinction_pct = np.empty(len(sky))
     with progress(f"Running {name}") as show, np.errstate(invalid="ignore"):

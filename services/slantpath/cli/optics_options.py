@@ -15,7 +15,7 @@ from slantpath.errors import InputError
 from slantpath.formats.intake import Upload
 
 if TYPE_CHECKING:
-    from slantpath.physics.beam import Optics
+    from slantpath.physics.atmosphere.beam import Optics
 
 _Command = Callable[..., None]
 
@@ -100,7 +100,7 @@ def _optics(band_nm: tuple[float, float] | None, reflectance: Path | None) -> "O
     import numpy as np
 
     from slantpath.formats.reflectance import read_reflectance
-    from slantpath.physics.beam import BROADBAND_NM, Optics
+    from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics
 
     low, high = band_nm or BROADBAND_NM
     for edge_nm in (low, high):

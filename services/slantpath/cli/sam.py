@@ -139,7 +139,7 @@ def losses(
 def _design(choice: DesignChoice, weather: Path | None) -> tuple["Design", dict[str, Any]]:
     """The design, and the keys that both commands print."""
     from slantpath.formats.sam_weather import read_sam_weather
-    from slantpath.physics.cubic import FieldRanges
+    from slantpath.physics.atmosphere.cubic import FieldRanges
     from slantpath.validator.design import Design
 
     range_m = choice.ranges_m()

@@ -53,7 +53,7 @@ class DesignChoice:
         import numpy as np
 
         from slantpath.formats.layout import read_layout
-        from slantpath.physics.cubic import KNOTS
+        from slantpath.physics.atmosphere.cubic import KNOTS
         from slantpath.physics.field import MAX_RANGE_M
 
         if self.span_m and not self.layout:
@@ -86,7 +86,7 @@ class DesignChoice:
             return loss_records.from_history(accepted)
 
     def _model(self, name: str) -> "LossRecord":
-        from slantpath.physics.models import AOD550, aod_model_named
+        from slantpath.physics.atmosphere.models import AOD550, aod_model_named
         from slantpath.validator.loss_records import from_model
 
         _check_usage("--model")
@@ -114,7 +114,7 @@ class DesignChoice:
 
     def _year(self) -> "LossRecord":
         from slantpath.formats.modelled_year import is_modelled_year, read_modelled_year
-        from slantpath.physics.models import DEFAULT_MODEL, aod_model_named
+        from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
         from slantpath.validator import loss_records
         from slantpath.validator.site import SiteQuestion, assess
         from slantpath.validator.typical_years import modelled_year

@@ -17,7 +17,7 @@ from slantpath.formats.intake import Upload
 if TYPE_CHECKING:
     from slantpath.config.validator import Libradtran
     from slantpath.formats.site_table import Site
-    from slantpath.physics.beam import Optics
+    from slantpath.physics.atmosphere.beam import Optics
 
 
 def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> None:

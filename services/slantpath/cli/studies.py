@@ -17,7 +17,7 @@ DEFAULT_RANGE_M = 741.63
 
 def check_model_range(range_m: float | None) -> None:
     """Refuse a `--range` that no model takes."""
-    from slantpath.physics.models import RANGE_M
+    from slantpath.physics.atmosphere.models import RANGE_M
 
     check_range("--range", range_m, RANGE_M.low, RANGE_M.high)
 

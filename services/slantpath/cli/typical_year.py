@@ -144,7 +144,7 @@ def _from_measured(path: Path, range_m: float | None) -> TypicalYear:
 def _from_aod(
     files: tuple[Path, ...], choice: AodChoice, model: str, range_m: float, *, aerosol: bool
 ) -> TypicalYear | TypicalAerosolYear:
-    from slantpath.physics.models import DEFAULT_MODEL, aod_model_named
+    from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
     from slantpath.validator.typical_years import aerosol_year, modelled_year
 
     chosen = aod_model_named(model or DEFAULT_MODEL)

@@ -123,7 +123,7 @@ def _from_files(
     measured_file: Path, aod_files: tuple[Path, ...], site: str, model: str, range_m: float
 ) -> Validation:
     from slantpath.formats.aod import read_aod
-    from slantpath.physics.models import DEFAULT_MODEL, aod_model_named
+    from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
     from slantpath.validator import validation
     from slantpath.validator.inputs import daily_sources, measured_from
 

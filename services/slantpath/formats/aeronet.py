@@ -19,8 +19,8 @@ from slantpath.formats.column import Column
 from slantpath.formats.dates import TimeArray
 from slantpath.formats.intake import WrongKindError
 from slantpath.formats.table import Table
-from slantpath.physics.aerosol import AngstromLaw, aod550_from, fit_angstrom
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.aerosol import AngstromLaw, aod550_from, fit_angstrom
 
 SOURCE = "aeronet"
 MAX_SITES = 5000

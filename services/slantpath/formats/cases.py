@@ -7,7 +7,7 @@ from slantpath.formats.intake import Upload
 from slantpath.formats.plain_table import AOD550
 from slantpath.formats.table import Table
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.models import Quantity
+from slantpath.physics.atmosphere.models import Quantity
 
 _UNITS = {"m": "m", "mm": "mm", "deg": "degrees"}
 

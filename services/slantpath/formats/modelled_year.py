@@ -11,7 +11,7 @@ from slantpath.formats.cases import heading
 from slantpath.formats.headings import found
 from slantpath.formats.intake import Upload, WrongKindError
 from slantpath.formats.table import Table
-from slantpath.physics import models
+from slantpath.physics.atmosphere import models
 
 _ALWAYS = {"time", "extinction_pct", "path_m", "model"}
 _AIR = (models.AOD550, models.ANGSTROM_ALPHA, models.PRECIPITABLE_WATER_MM, models.ZENITH_DEG)

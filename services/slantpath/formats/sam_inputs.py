@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, TextIO
 
 from slantpath.formats.csv_text import plain_text
-from slantpath.physics.classic import DELSOL_CLEAR, DELSOL_HAZY
+from slantpath.physics.atmosphere.classic import DELSOL_CLEAR, DELSOL_HAZY
 
 Inputs = dict[str, dict[str, Any]]
 """SAM's variables, in PySAM's groups."""

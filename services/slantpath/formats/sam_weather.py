@@ -14,7 +14,7 @@ from slantpath.formats.intake import Upload
 from slantpath.formats.table import Table
 from slantpath.formats.table_start import head_lines
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.year_steps import DAYS, YearSteps, day_of_year
+from slantpath.physics.statistics.year_steps import DAYS, YearSteps, day_of_year
 
 _EXPECTED = "a weather file of SAM; give SAM's or NSRDB's CSV, a TMY3 file or an EPW file"
 _CLOCK = {"year": (0, 9999), "month": (1, 12), "day": (1, 31), "hour": (0, 24)}

@@ -9,7 +9,7 @@ import numpy as np
 import tifffile
 
 from slantpath.errors import InputError
-from slantpath.physics.frames import Picture
+from slantpath.physics.imaging.frames import Picture
 
 RED_BGR = (0, 0, 255)
 DISPLAY_GAMMA = 2.2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.beam import BROADBAND_NM, Beam, Sky
+from slantpath.physics.atmosphere.beam import BROADBAND_NM, Beam, Sky
 
 # Where uvspec looks for its data when it is run from its own source tree.
 DEFAULT_DATA = "../data"

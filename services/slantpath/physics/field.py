@@ -6,7 +6,7 @@ import numpy as np
 
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.attenuation import Transmittance
+from slantpath.physics.atmosphere.attenuation import Transmittance
 
 # Several times the radius of any field that has been built.
 MAX_RANGE_M = 10_000.0

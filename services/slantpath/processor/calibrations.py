@@ -16,7 +16,7 @@ from slantpath.api.v1.calibration_pb2 import Calibration, Distance, RestoreCalib
 from slantpath.errors import NotFoundError
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain, depth_of_pct
-from slantpath.physics.soiling import Soiling
+from slantpath.physics.soiling.model import Soiling
 from slantpath.processor.records import Entry, Reading, Result
 from slantpath.storage.database import Database
 

@@ -7,7 +7,7 @@ from sqlite3 import Row
 from slantpath.api.message_numbers import numbers_of
 from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.api.v1.spectrum_pb2 import Spectrum, UnitReading
-from slantpath.physics.broadband import precipitable_water_mm
+from slantpath.physics.atmosphere.broadband import precipitable_water_mm
 from slantpath.processor.estimate import series as estimate_series
 from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.rows import VALUES

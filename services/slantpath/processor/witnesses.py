@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from slantpath.api.times import to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.physics.weather_model import PUBLISHED_COEFFICIENT_PER_KM
+from slantpath.physics.atmosphere.weather_model import PUBLISHED_COEFFICIENT_PER_KM
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.records import Reading, Source
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from slantpath.physics.statistics import Moments, Spread
-from slantpath.physics.weather_model import PUBLISHED_PATH_M, Score, WeatherModel
+from slantpath.physics.atmosphere.weather_model import PUBLISHED_PATH_M, Score, WeatherModel
+from slantpath.physics.statistics.batched import Moments, Spread
 from slantpath.reports.measured_series import Series, Summary
 from slantpath.reports.tables import QUANTITIES, Table, counted, number
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.physics import weather_model
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.statistics import Histogram, Moments, Spread, Thinned
-from slantpath.physics.weather_model import Regression, WeatherModel
+from slantpath.physics.atmosphere import weather_model
+from slantpath.physics.atmosphere.weather_model import Regression, WeatherModel
+from slantpath.physics.statistics.batched import Histogram, Moments, Spread, Thinned
 from slantpath.reports.spectra import DailySpectra
 
 MAX_PLOTTED_READINGS = 5000

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from slantpath.api.v1.site_pb2 import SiteAssessment
-from slantpath.physics.beam import BROADBAND_NM, Optics
+from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics
 from slantpath.reports.tables import Table, number
 
 _OF_THE_ASSESSMENT = (

@@ -21,7 +21,7 @@ from slantpath.physics.spectra.comparison import (
 )
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.physics.spectra.weighting import solar_weighted
-from slantpath.physics.statistics import Thinned
+from slantpath.physics.statistics.batched import Thinned
 
 # A cycle every minute stays below this. A faster plant's day is averaged from evenly chosen ones.
 MAX_SPECTRA_A_DAY = 1500

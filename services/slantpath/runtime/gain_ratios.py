@@ -3,7 +3,7 @@
 from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio
 from slantpath.errors import InputError
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.gain_ratio import gain_ratio
+from slantpath.physics.imaging.gain_ratio import gain_ratio
 
 MAX_ASSUMED_PCT = 50
 

@@ -2,9 +2,9 @@
 
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
-from slantpath.physics.beam import BeamModel
-from slantpath.physics.models import BEAM_MODELS
-from slantpath.physics.spectral_model import spectral_beam
+from slantpath.physics.atmosphere.beam import BeamModel
+from slantpath.physics.atmosphere.models import BEAM_MODELS
+from slantpath.physics.atmosphere.spectral_model import spectral_beam
 from slantpath.validator.libradtran import Uvspec
 
 

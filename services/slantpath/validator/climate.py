@@ -9,7 +9,7 @@ from statistics import fmean
 from slantpath.api.times import to_datetime, to_microseconds
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
 from slantpath.errors import InputError
-from slantpath.physics.models import Model
+from slantpath.physics.atmosphere.models import Model
 from slantpath.storage.database import Database
 from slantpath.storage.points import Point, truth_tag
 from slantpath.validator.inputs import AodSource, Measured

@@ -17,7 +17,7 @@ from slantpath.api.v1.validator_pb2 import (
 )
 from slantpath.errors import InputError, NotFoundError, UnavailableError
 from slantpath.formats.intake import Upload
-from slantpath.physics.models import RANGE_M, aod_model_named
+from slantpath.physics.atmosphere.models import RANGE_M, aod_model_named
 from slantpath.runtime.host import Host
 from slantpath.storage.owner import names_of
 from slantpath.storage.state import attach_state

@@ -9,9 +9,9 @@ import numpy as np
 from slantpath.errors import InputError
 from slantpath.formats.sam_weather import SamWeather
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.beam import BROADBAND_NM
-from slantpath.physics.cubic import Cubic, FieldRanges, fit_field_cubic
-from slantpath.physics.year_steps import PERIODS, Placement
+from slantpath.physics.atmosphere.beam import BROADBAND_NM
+from slantpath.physics.atmosphere.cubic import Cubic, FieldRanges, fit_field_cubic
+from slantpath.physics.statistics.year_steps import PERIODS, Placement
 from slantpath.validator.loss_records import LossRecord
 
 _MAX_NIGHT_SHARE = 0.1

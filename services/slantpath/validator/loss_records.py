@@ -14,11 +14,11 @@ from slantpath.errors import InputError, NotFoundError
 from slantpath.formats.measured import MeasuredFile
 from slantpath.formats.modelled_year import ModelledYear
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.beam import BROADBAND_NM, Sky
-from slantpath.physics.estimate import Estimate
-from slantpath.physics.models import Model, aod_model_named
-from slantpath.physics.spectral_model import spectral_beam
-from slantpath.physics.year_steps import Times
+from slantpath.physics.atmosphere.beam import BROADBAND_NM, Sky
+from slantpath.physics.atmosphere.estimate import Estimate
+from slantpath.physics.atmosphere.models import Model, aod_model_named
+from slantpath.physics.atmosphere.spectral_model import spectral_beam
+from slantpath.physics.statistics.year_steps import Times
 
 _AIR = ("aod550", "angstrom_alpha", "precipitable_water_mm", "zenith_deg")
 # A site's CSV holds neither. They shape only how the loss grows with range, and weakly.

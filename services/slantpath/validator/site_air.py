@@ -17,7 +17,7 @@ from slantpath.formats.aod import read_aod
 from slantpath.formats.atmosphere import Atmosphere, read_atmosphere
 from slantpath.formats.intake import NoDataError, Upload
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
+from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.validator.inputs import AodSource, daily_sources
 from slantpath.validator.site_question import SiteQuestion

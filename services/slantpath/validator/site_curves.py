@@ -9,11 +9,11 @@ from slantpath.api.v1.site_pb2 import AerosolCurve, RangeCurve
 from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.beam import BeamModel, Sky
-from slantpath.physics.cubic import fit_cubic
-from slantpath.physics.estimate import MAX_FITTED_RANGE_M
-from slantpath.physics.polo import polo2020
-from slantpath.physics.spectral_model import is_extrapolated
+from slantpath.physics.atmosphere.beam import BeamModel, Sky
+from slantpath.physics.atmosphere.cubic import fit_cubic
+from slantpath.physics.atmosphere.estimate import MAX_FITTED_RANGE_M
+from slantpath.physics.atmosphere.polo import polo2020
+from slantpath.physics.atmosphere.spectral_model import is_extrapolated
 from slantpath.validator.site_question import SiteQuestion
 
 Progress = Callable[[float, float], None]

@@ -7,8 +7,13 @@ import numpy as np
 
 from slantpath.api.v1.validator_pb2 import SiteChoice
 from slantpath.errors import InputError
-from slantpath.physics.beam import BROADBAND_NM, Optics
-from slantpath.physics.models import ELEVATION_M, LAYER_HEIGHT_M, PRECIPITABLE_WATER_MM, RANGE_M
+from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics
+from slantpath.physics.atmosphere.models import (
+    ELEVATION_M,
+    LAYER_HEIGHT_M,
+    PRECIPITABLE_WATER_MM,
+    RANGE_M,
+)
 
 # Each number's name in a message, its bounds, and its unit.
 _BOUNDS = {

@@ -18,10 +18,10 @@ from slantpath.api.v1.validation_pb2 import (
     SourceValidation,
 )
 from slantpath.errors import InputError
-from slantpath.physics import adaptation, agreement, ranking
-from slantpath.physics.agreement import DayNumbers, Figure
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.models import Model
+from slantpath.physics.atmosphere.models import Model
+from slantpath.physics.statistics import adaptation, agreement, ranking
+from slantpath.physics.statistics.agreement import DayNumbers, Figure
 from slantpath.validator.inputs import AodSource, Measured
 from slantpath.validator.typical_years import measured_year, modelled_year
 

@@ -13,7 +13,7 @@ from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.validator_pb2 import AodSeriesKey, AodValue, ImportedSeries, StoredSeries
 from slantpath.errors import InputError
 from slantpath.formats.aod_series import AodSeries, quality, utc_index
-from slantpath.physics.models import Model
+from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.places import distance_km
 from slantpath.storage.database import Database
 from slantpath.validator.inputs import AodSource

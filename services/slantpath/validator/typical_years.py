@@ -18,11 +18,11 @@ from slantpath.api.v1.typical_year_pb2 import (
     TypicalYear,
 )
 from slantpath.errors import InputError
-from slantpath.physics.aerosol import AngstromLaw, fit_angstrom
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.aerosol import AngstromLaw, fit_angstrom
+from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.extinction import Uncertain, coefficient_per_km, visual_range_km
-from slantpath.physics.models import Model
-from slantpath.physics.typical_year import MIN_DAYS_IN_MONTH, MIN_YEARS, typical_months
+from slantpath.physics.statistics.typical_year import MIN_DAYS_IN_MONTH, MIN_YEARS, typical_months
 from slantpath.validator.inputs import AodSource, Measured
 
 # The channels that AERONET's SDA product is made from, and so where its exponent holds best.

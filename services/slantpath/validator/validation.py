@@ -10,8 +10,8 @@ from slantpath.api.v1.validation_pb2 import (
     Validation,
 )
 from slantpath.errors import InputError
-from slantpath.physics import ranking
-from slantpath.physics.models import Model
+from slantpath.physics.atmosphere.models import Model
+from slantpath.physics.statistics import ranking
 from slantpath.validator.inputs import AodSource, Measured
 from slantpath.validator.source_study import SourceStudy, lead_over, year_or_none
 from slantpath.validator.typical_years import measured_year

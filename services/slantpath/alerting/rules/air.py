@@ -12,7 +12,7 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.processor_pb2 import DailyMean
 from slantpath.config.alert_rules import Rule
 from slantpath.physics.extinction import per_km_of
-from slantpath.physics.gain_ratio import least_possible_pct
+from slantpath.physics.imaging.gain_ratio import least_possible_pct
 
 HIGH, RISING = Key("high_extinction"), Key("extinction_rising")
 RISE_WINDOW_MIN = 30

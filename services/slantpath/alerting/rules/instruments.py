@@ -10,7 +10,7 @@ from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.alert_rules import Rule
-from slantpath.physics.gain_ratio import least_possible_pct
+from slantpath.physics.imaging.gain_ratio import least_possible_pct
 
 # For each instrument, its rule about pointing and the reason that this counts.
 POINTING = {

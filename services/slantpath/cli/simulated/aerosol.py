@@ -7,7 +7,7 @@ import pandas as pd
 
 from slantpath.config.plant import Plant
 from slantpath.formats.aod_series import AodSeries
-from slantpath.physics.models import aod_model_named
+from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.simulation.aerosol_column import OBSERVERS, daily_aod550
 from slantpath.simulation.history import with_real_nights
 from slantpath.storage.state import own_state

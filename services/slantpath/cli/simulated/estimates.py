@@ -10,7 +10,7 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.cli.simulated.weather import weather_readings
 from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
-from slantpath.physics.models import aod_model_named
+from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.processor.estimate.corrections import in_full
 from slantpath.processor.estimate.estimator import Estimator
 from slantpath.processor.estimate.outlook import AodDays, Outlook

@@ -15,7 +15,7 @@ from slantpath.drivers.camera.device import Camera, Frame
 from slantpath.drivers.instant import Instant
 from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
-from slantpath.physics.frames import average_frames
+from slantpath.physics.imaging.frames import average_frames
 from slantpath.runtime.clock import Clock
 
 DEFAULT_FRAME_COUNT = 20

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slantpath.physics.attenuation import Attenuation
+from slantpath.physics.atmosphere.attenuation import Attenuation
 from slantpath.physics.field import MAX_RANGE_M
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.physics.spectra.weighting import solar_weighted

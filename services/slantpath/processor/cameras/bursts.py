@@ -3,7 +3,7 @@
 import numpy as np
 
 from slantpath.api.v1.camera_pb2 import Burst
-from slantpath.physics.frames import Picture
+from slantpath.physics.imaging.frames import Picture
 
 
 def picture_of(burst: Burst) -> Picture:

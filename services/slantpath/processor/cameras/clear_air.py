@@ -10,7 +10,7 @@ from slantpath.api.times import iso, to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
 from slantpath.config.instruments import ClearAir
 from slantpath.errors import StateError
-from slantpath.physics.gain_ratio import least_possible_pct
+from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.evaluation import misfit
 from slantpath.processor.cameras.reference import derive_gain_ratio, expected_pct

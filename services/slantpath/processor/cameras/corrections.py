@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst
 from slantpath.api.v1.measurement_pb2 import TargetLevels
-from slantpath.physics.frames import Picture
+from slantpath.physics.imaging.frames import Picture
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.evaluation import same_exposure
 

@@ -12,7 +12,7 @@ from slantpath.config.devices import Camera
 from slantpath.config.instruments import Cameras, CameraStation
 from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
-from slantpath.physics.target import Target
+from slantpath.physics.imaging.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.bursts import picture_of
 from slantpath.processor.cameras.corrections import Corrections

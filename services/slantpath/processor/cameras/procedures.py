@@ -16,7 +16,7 @@ from slantpath.api.v1.camera_pb2 import Burst
 from slantpath.config.instruments import CameraLimits
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, StateError
-from slantpath.physics.sensor import Levels, flat_field
+from slantpath.physics.imaging.sensor import Levels, flat_field
 from slantpath.processor.cameras.bursts import picture_of
 from slantpath.processor.cameras.levels import exposure_fault
 from slantpath.processor.cameras.sighting import Miss, sight

@@ -12,8 +12,8 @@ from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio, ReferencePer
 from slantpath.api.v1.measurement_pb2 import CameraPair
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.errors import StateError
-from slantpath.physics import gain_ratio as physics
 from slantpath.physics.extinction import Uncertain, pct_of_depth
+from slantpath.physics.imaging import gain_ratio as physics
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.cameras.evaluation import contrast
 from slantpath.processor.records import Reading, Source

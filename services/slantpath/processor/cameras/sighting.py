@@ -6,10 +6,10 @@ import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Rejection, TargetLevels
 from slantpath.config.instruments import Areas, CameraLimits
-from slantpath.physics import obstruction
-from slantpath.physics.frames import Picture, without_specks
-from slantpath.physics.target import Halves, Target
-from slantpath.physics.target_search import find_target, shows_dividing_line, shows_outline
+from slantpath.physics.imaging import obstruction
+from slantpath.physics.imaging.frames import Picture, without_specks
+from slantpath.physics.imaging.target import Halves, Target
+from slantpath.physics.imaging.target_search import find_target, shows_dividing_line, shows_outline
 from slantpath.processor.cameras.levels import Placement, areas_of, target_levels
 from slantpath.processor.records import Reason
 

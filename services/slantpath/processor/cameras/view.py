@@ -3,10 +3,10 @@
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Rejection
-from slantpath.physics import obstruction
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.frames import robust_deviation
-from slantpath.physics.target import Target
+from slantpath.physics.imaging import obstruction
+from slantpath.physics.imaging.frames import robust_deviation
+from slantpath.physics.imaging.target import Target
 from slantpath.processor.cameras.sighting import Miss, Sighting
 from slantpath.processor.records import Reason
 

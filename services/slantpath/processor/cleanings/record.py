@@ -6,9 +6,9 @@ from sqlite3 import Row
 from slantpath.api.times import HOUR_US, to_timestamp
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.errors import NotFoundError
-from slantpath.physics.cleaning_steps import ROUGH_DEVIATION
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.soiling import WINDOWS, Wash
+from slantpath.physics.soiling.model import WINDOWS, Wash
+from slantpath.physics.soiling.steps import ROUGH_DEVIATION
 from slantpath.storage.database import Database, insert
 
 VISIT_US = HOUR_US

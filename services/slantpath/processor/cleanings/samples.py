@@ -4,9 +4,9 @@ import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.broadband import precipitable_water_mm
+from slantpath.physics.atmosphere.broadband import precipitable_water_mm
 from slantpath.physics.extinction import depth_of_pct
-from slantpath.physics.soiling_course import AFTER_S, Samples
+from slantpath.physics.soiling.timing import AFTER_S, Samples
 from slantpath.processor.cleanings.steps import SLACK_US
 from slantpath.processor.journal import Journal, Period
 

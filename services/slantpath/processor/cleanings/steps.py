@@ -8,8 +8,8 @@ import numpy as np
 
 from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Extinction
-from slantpath.physics.cleaning_steps import air_change, find_step
 from slantpath.physics.extinction import Uncertain, depth_of_pct
+from slantpath.physics.soiling.steps import air_change, find_step
 from slantpath.processor.calibrations import Evaluator, KnownCalibrations
 from slantpath.processor.cleanings.record import EXAMINED, GLIMPSED, UNSEEN, CleaningRecord
 from slantpath.processor.doubts.changes import Change, changes_between

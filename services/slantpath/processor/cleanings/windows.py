@@ -10,8 +10,8 @@ from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.status_pb2 import WindowStatus
 from slantpath.errors import InputError
 from slantpath.physics.extinction import pct_of_depth
-from slantpath.physics.soiling import DAY_S, WINDOWS, Exposure, Soiling, Wash
-from slantpath.physics.soiling_course import with_course
+from slantpath.physics.soiling.model import DAY_S, WINDOWS, Exposure, Soiling, Wash
+from slantpath.physics.soiling.timing import with_course
 from slantpath.processor.cleanings.record import CleaningRecord
 from slantpath.processor.cleanings.samples import hourly_samples
 from slantpath.processor.cleanings.steps import Steps

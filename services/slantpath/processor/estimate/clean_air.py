@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from slantpath.api.times import iso
 from slantpath.api.v1.status_pb2 import UnconfirmedChange
-from slantpath.physics.broadband import Curve, at_range
-from slantpath.physics.combination import holding
+from slantpath.physics.atmosphere.broadband import Curve, at_range
 from slantpath.physics.extinction import pct_of_depth
+from slantpath.physics.statistics.combination import holding
 from slantpath.processor.estimate.instruments import View
 
 

@@ -14,10 +14,10 @@ from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
-from slantpath.physics.broadband import RANGES_M, Curve, at_range, from_broadband
-from slantpath.physics.combination import Combined, combine, holding
+from slantpath.physics.atmosphere.broadband import RANGES_M, Curve, at_range, from_broadband
 from slantpath.physics.extinction import Uncertain, per_km_of
-from slantpath.physics.soiling import Soiling
+from slantpath.physics.soiling.model import Soiling
+from slantpath.physics.statistics.combination import Combined, combine, holding
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.clean_air import CleanAir
 from slantpath.processor.estimate.fallbacks import Fallbacks, Guess

@@ -9,9 +9,13 @@ import numpy as np
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.combination import PRIOR_DAYS, skill
+from slantpath.physics.atmosphere.weather_model import (
+    PUBLISHED_COEFFICIENT_PER_KM,
+    observations,
+    regress,
+)
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.weather_model import PUBLISHED_COEFFICIENT_PER_KM, observations, regress
+from slantpath.physics.statistics.combination import PRIOR_DAYS, skill
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
 from slantpath.processor.estimate.samples import DAY_S, WEATHER, Rows
 

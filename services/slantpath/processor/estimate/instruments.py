@@ -9,10 +9,10 @@ import numpy as np
 
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
-from slantpath.physics.broadband import Conditions, Curve, from_camera, from_spectrum
-from slantpath.physics.combination import holding
+from slantpath.physics.atmosphere.broadband import Conditions, Curve, from_camera, from_spectrum
 from slantpath.physics.extinction import Uncertain, drift_share
-from slantpath.physics.gain_ratio import least_possible_pct
+from slantpath.physics.imaging.gain_ratio import least_possible_pct
+from slantpath.physics.statistics.combination import holding
 
 REMEMBERED_VIEWS = 512
 

@@ -7,7 +7,11 @@ from slantpath.api.times import EPOCH, to_datetime
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.config.plant import Plant
-from slantpath.physics.broadband import STANDARD_ZENITH_DEG, Conditions, precipitable_water_mm
+from slantpath.physics.atmosphere.broadband import (
+    STANDARD_ZENITH_DEG,
+    Conditions,
+    precipitable_water_mm,
+)
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.sun import sun_elevation_deg
 

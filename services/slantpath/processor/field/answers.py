@@ -4,7 +4,7 @@ import numpy as np
 
 from slantpath.api.v1 import field_pb2 as messages
 from slantpath.api.v1.estimate_pb2 import Estimate
-from slantpath.physics.attenuation import Transmittance
+from slantpath.physics.atmosphere.attenuation import Transmittance
 from slantpath.processor.field.heliostats import LoadedField, checked_ranges
 from slantpath.processor.field.store import Fields
 from slantpath.processor.field.values import attenuation_of, pack

@@ -11,7 +11,7 @@ from slantpath.errors import InputError, LimitError, NotFoundError
 from slantpath.formats.column import MAX_CELL_BYTES
 from slantpath.formats.layout import MAX_HEIGHT_M, MAX_HELIOSTATS, Layout
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.attenuation import Transmittance
+from slantpath.physics.atmosphere.attenuation import Transmittance
 from slantpath.physics.field import MAX_RANGE_M, mean_loss
 from slantpath.processor.field.values import attenuation_of, loss_message, mirrors_of, pack
 

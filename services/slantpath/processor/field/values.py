@@ -6,7 +6,7 @@ from google.protobuf.message import Message
 from slantpath.api.v1 import field_pb2
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.attenuation import Attenuation
+from slantpath.physics.atmosphere.attenuation import Attenuation
 from slantpath.physics.field import FieldLoss, Mirrors, power
 
 _LENGTH_DELIMITED = 2

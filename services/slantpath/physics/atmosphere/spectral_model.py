@@ -1,0 +1,125 @@
+"""The `spectral` model: the direct beam through air, aerosol and gases, 300 to 2500 nm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slantpath.physics.arrays import BoolArray, FloatArray
+from slantpath.physics.atmosphere.aerosol import REFERENCE_NM, AngstromLaw
+from slantpath.physics.atmosphere.beam import Beam, Sky
+from slantpath.physics.atmosphere.profiles import Column, Layers
+from slantpath.physics.atmosphere.solar_bands import TABLE
+
+OZONE_CM = 0.3
+GROUND_OZONE_CM_PER_KM = 0.0025
+HORIZON_AIR_MASS = 38.0
+# Deeper than this the beam would round to zero, and a band's mean would have no weights.
+_DEEPEST = 600.0
+
+CHECKED_SPANS = {
+    "elevation_m": (0.0, 5200.0),
+    "aod550": (0.03, 1.5),
+    "angstrom_alpha": (0.0, 1.8),
+    "precipitable_water_mm": (1.0, 50.0),
+    "zenith_deg": (0.0, 85.0),
+    "layer_height_m": (100.0, 250.0),
+}
+"""What the fit's cases cover. They end at 75°, but the sun only sets the air mass beyond."""
+
+
+class Constants(NamedTuple):
+    """What `scripts/fit-spectral-model` fits. docs/methods-site.md explains each."""
+
+    rayleigh_depth550: float = 0.0973
+    coarse_cutoff_nm: float = 2227.0
+    water_growth_power: float = 0.5509
+    mixed_growth_power: float = 0.3691
+    water_pressure_power: float = 0.8324
+
+
+class Bands(NamedTuple):
+    """The sun above the atmosphere, and the optical depth of a unit of each gas."""
+
+    wavelength_nm: FloatArray
+    sun_w_per_m2_nm: FloatArray
+    water_lines: FloatArray
+    water_continuum: FloatArray
+    mixed_gases: FloatArray
+    ozone: FloatArray
+
+
+CONSTANTS = Constants()
+BANDS = Bands(*np.loadtxt(TABLE.splitlines(), unpack=True))
+
+
+def spectral_beam(sky: Sky, constants: Constants = CONSTANTS, bands: Bands = BANDS) -> Beam:
+    """The beam at the ground, and the mean coefficient of the air below the tower's top.
+
+    A case takes about 15 kB while this runs, so give it some thousands at a time.
+    """
+    layers = Layers(sky.elevation_m, sky.layer_height_m)
+    layer_km = sky.layer_height_m[:, np.newaxis] / 1000
+    # A flat atmosphere, as in libRadtran's solver and the method's own cos z.
+    cosine = np.cos(np.radians(sky.zenith_deg))[:, np.newaxis]
+    air_mass = 1 / np.maximum(cosine, 1 / HORIZON_AIR_MASS)
+    water_cm = sky.precipitable_water_mm[:, np.newaxis] / 10
+    water = layers.water(constants.water_pressure_power).times(water_cm)
+    mixed = layers.air(pressure_power=1)
+    ozone = Column(np.full_like(layer_km, OZONE_CM), GROUND_OZONE_CM_PER_KM * layer_km)
+    depths = [
+        layers.air().times(constants.rayleigh_depth550 * _rayleigh_shape(bands.wavelength_nm)),
+        _aerosol(sky, layers, bands.wavelength_nm, constants),
+        _gases(
+            [
+                _saturated(water, air_mass, constants.water_growth_power),
+                water,
+                _saturated(mixed, air_mass, constants.mixed_growth_power),
+                ozone,
+            ],
+            bands,
+        ),
+    ]
+    slant_depth = air_mass * sum(depth.whole for depth in depths)
+    return Beam(
+        wavelength_nm=bands.wavelength_nm,
+        irradiance_w_per_m2_nm=bands.sun_w_per_m2_nm * np.exp(-np.minimum(slant_depth, _DEEPEST)),
+        coefficient_per_km=sum(depth.layer for depth in depths) / layer_km,
+    )
+
+
+def is_extrapolated(sky: Sky) -> BoolArray:
+    """Which cases lie outside those on which the model was checked."""
+    inside = [
+        (low <= getattr(sky, name)) & (getattr(sky, name) <= high)
+        for name, (low, high) in CHECKED_SPANS.items()
+    ]
+    return np.asarray(~np.all(inside, axis=0))
+
+
+def _rayleigh_shape(wavelength_nm: FloatArray) -> FloatArray:
+    """Relative to 550 nm (Hansen and Travis 1974)."""
+    um = np.append(wavelength_nm, REFERENCE_NM) / 1000
+    shape = um**-4 * (1 + 0.0113 * um**-2 + 0.00013 * um**-4)
+    return np.asarray(shape[:-1] / shape[-1])
+
+
+def _aerosol(sky: Sky, layers: Layers, wavelength_nm: FloatArray, constants: Constants) -> Column:
+    """Coarse particles stay low, so the longer the wavelength, the more of the AOD is low."""
+    aod = AngstromLaw(sky.aod550, sky.angstrom_alpha).at(wavelength_nm)
+    low, high = layers.aerosol(sky.aod550)
+    fine = np.exp((REFERENCE_NM**2 - wavelength_nm**2) / constants.coarse_cutoff_nm**2)
+    return Column(aod, aod * (low.layer + fine * high.layer) / (low.whole + fine * high.whole))
+
+
+def _gases(amounts: list[Column], bands: Bands) -> Column:
+    absorption = np.array(
+        [bands.water_lines, bands.water_continuum, bands.mixed_gases, bands.ozone]
+    )
+    return Column(*(np.hstack(part) @ absorption for part in zip(*amounts, strict=True)))
+
+
+def _saturated(gas: Column, air_mass: FloatArray, power: float) -> Column:
+    """Lines fill up, so depth grows as a power of the slant amount, and the layer adds little."""
+    whole = (air_mass * gas.whole) ** power / air_mass
+    above = (air_mass * np.maximum(gas.whole - gas.layer, 0)) ** power / air_mass
+    return Column(whole, whole - above)

@@ -1,0 +1,103 @@
+"""Extinction from humidity and particle concentration (Ballestrín et al. 2018, eqs. 7 and 8)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slantpath.physics.arrays import FloatArray, Floats
+from slantpath.physics.statistics.batched import Moments
+
+PARTICLE_UNIT_PER_LITRE = 1e4
+
+MIN_POINTS = 30
+# Belsley's usual bound on the condition number of inputs scaled to unit length.
+MAX_CONDITION_NUMBER = 30
+INPUTS, MEASURED = slice(0, 2), 2
+
+
+class WeatherModel(NamedTuple):
+    """A sum with no intercept: so much for each % of humidity, and for 10⁴ particles a litre."""
+
+    per_humidity_pct: float
+    per_particle_unit: float
+
+    def predict(self, humidity_pct: Floats, particles_per_litre: Floats) -> Floats:
+        particles = particles_per_litre / PARTICLE_UNIT_PER_LITRE
+        return self.per_humidity_pct * humidity_pct + self.per_particle_unit * particles
+
+
+# Fitted in Almería in July 2017.
+PUBLISHED_PATH_M = 741.63
+PUBLISHED_EXTINCTION_PCT = WeatherModel(0.0350, 0.1724)
+PUBLISHED_COEFFICIENT_PER_KM = WeatherModel(0.0005, 0.0025)
+
+
+class Score(NamedTuple):
+    """How a model agrees with measurements. Both deviations are shares of the measured range."""
+
+    nmbd_pct: float
+    """Positive if the model is too high."""
+    nrmsd_pct: float
+    r: float | None
+    """Pearson's. A model that gives one value throughout has none."""
+
+
+class Regression(NamedTuple):
+    point_count: int
+    model: WeatherModel | None = None
+    score: Score | None = None
+    published_score: Score | None = None
+    reason: str | None = None
+    """Why there is no model, if there is none."""
+
+
+def observations(
+    humidity_pct: FloatArray, particles_per_litre: FloatArray, measured: FloatArray
+) -> Moments | None:
+    """What `regress` needs of the points that have all three values. Batches can be joined."""
+    rows = np.column_stack([humidity_pct, particles_per_litre / PARTICLE_UNIT_PER_LITRE, measured])
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    return Moments.of(rows) if len(rows) else None
+
+
+def regress(seen: Moments | None, published: WeatherModel | None = None) -> Regression:
+    """Fit the model by least squares, and score it and the published one on the same points."""
+    if seen is None:
+        return Regression(0, reason="no reading has both humidity and particle concentration")
+    if seen.count < MIN_POINTS:
+        reason = f"it needs {MIN_POINTS} readings with weather, and the period has {seen.count}"
+        return Regression(seen.count, reason=reason)
+    if seen.minimum[MEASURED] == seen.maximum[MEASURED]:
+        return Regression(seen.count, reason="the measured value never changes")
+    published_score = score(published, seen) if published else None
+    products = seen.scatter + seen.count * np.outer(seen.mean, seen.mean)
+    if inseparable := _why_inseparable(seen, products[INPUTS, INPUTS]):
+        return Regression(seen.count, published_score=published_score, reason=inseparable)
+    solution = np.linalg.solve(products[INPUTS, INPUTS], products[INPUTS, MEASURED])
+    model = WeatherModel(*solution.tolist())
+    return Regression(seen.count, model, score(model, seen), published_score)
+
+
+def score(model: WeatherModel, seen: Moments) -> Score:
+    modelled, error = np.array([*model, 0]), np.array([*model, -1])
+    bias = error @ seen.mean
+    mean_square = max(error @ seen.scatter @ error, 0) / seen.count + bias**2
+    span = seen.maximum[MEASURED] - seen.minimum[MEASURED]
+    r = None
+    if (modelled * (seen.maximum - seen.minimum)).any():
+        variances = (modelled @ seen.scatter @ modelled) * seen.scatter[MEASURED, MEASURED]
+        r = float(np.clip(modelled @ seen.scatter[MEASURED] / np.sqrt(variances), -1, 1))
+    return Score(float(100 * bias / span), float(100 * np.sqrt(mean_square) / span), r)
+
+
+def _why_inseparable(seen: Moments, products: FloatArray) -> str | None:
+    for column, name in enumerate(("humidity", "particle concentration")):
+        if seen.minimum[column] == seen.maximum[column]:
+            return f"the {name} never changes; check its sensor"
+    cosine = abs(products[0, 1]) / np.sqrt(products[0, 0] * products[1, 1])
+    if 1 + cosine > MAX_CONDITION_NUMBER**2 * (1 - cosine):
+        return (
+            "humidity and particle concentration keep nearly the same proportion, so their "
+            "effects cannot be told apart; choose a longer period"
+        )
+    return None

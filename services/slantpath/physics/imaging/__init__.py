@@ -1,0 +1,1 @@
+"""The cameras' pictures: the target, its grey levels, and what spoils them."""

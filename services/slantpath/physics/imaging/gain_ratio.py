@@ -1,0 +1,47 @@
+"""The cameras' gain ratio from a period of clear air."""
+
+import math
+
+from slantpath.physics.atmosphere.weather_model import PUBLISHED_EXTINCTION_PCT, PUBLISHED_PATH_M
+from slantpath.physics.extinction import Uncertain
+
+# By libRadtran, over the published path at 490 m: dry air, and air with 16 mm of water.
+DRY_CLEAN_AIR_PCT = 0.8
+HUMID_CLEAN_AIR_PCT = 2.2
+# Half of the ±2 points that the instrument behind the weather model claims.
+WEATHER_MODEL_UNCERTAINTY_PCT = 1.0
+
+
+def gain_ratio(signal_ratio: Uncertain[float], assumed_pct: Uncertain[float]) -> Uncertain[float]:
+    """The K with which I_far/I_near gives the assumed extinction."""
+    transmittance = 1 - assumed_pct.value / 100
+    ratio = transmittance / signal_ratio.value
+    relative = math.hypot(
+        assumed_pct.deviation / 100 / transmittance, signal_ratio.deviation / signal_ratio.value
+    )
+    return Uncertain(ratio, ratio * relative)
+
+
+def clean_air_pct(path_m: float) -> Uncertain[float]:
+    """The extinction of air with no aerosol and unknown humidity."""
+    low, high = DRY_CLEAN_AIR_PCT, HUMID_CLEAN_AIR_PCT
+    return _over(path_m, Uncertain((low + high) / 2, (high - low) / 2))
+
+
+def least_possible_pct(path_m: float) -> float:
+    return _over(path_m, Uncertain(DRY_CLEAN_AIR_PCT, 0.0)).value
+
+
+def expected_pct(
+    humidity_pct: float, particles_per_litre: float, path_m: float
+) -> Uncertain[float]:
+    """By the published weather model, which has no intercept and so needs a floor."""
+    modelled = PUBLISHED_EXTINCTION_PCT.predict(humidity_pct, particles_per_litre)
+    bounded = min(max(modelled, DRY_CLEAN_AIR_PCT), 99)
+    return _over(path_m, Uncertain(bounded, WEATHER_MODEL_UNCERTAINTY_PCT))
+
+
+def _over(path_m: float, published_pct: Uncertain[float]) -> Uncertain[float]:
+    stretch = path_m / PUBLISHED_PATH_M
+    lost_pct = 100 * (1 - math.pow(1 - published_pct.value / 100, stretch))
+    return Uncertain(lost_pct, published_pct.deviation * stretch)

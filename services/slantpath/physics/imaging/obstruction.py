@@ -1,0 +1,93 @@
+"""Signs of something between a camera and the target. Results are shares of the contrast."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from slantpath.physics.arrays import BoolArray, FloatArray
+from slantpath.physics.imaging.frames import Image, Picture, robust_deviation
+from slantpath.physics.imaging.target import Area, Halves
+
+CELLS = (4, 8)
+MIN_SAMPLE_COUNT = 6
+FAINTEST_CROSSING = 0.04
+NOISE_DEVIATIONS = 7
+
+
+@dataclass(frozen=True)
+class Course:
+    """What happened in the two areas during a burst."""
+
+    light: FloatArray
+    """Each frame's contrast over the burst's."""
+    light_noise: float
+    crossed_frame: int | None
+    """The index of the frame in which a part of an area differs most from the rest, if any does."""
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """How the coarse cells of both areas differ from their area's level."""
+
+    cells: FloatArray
+    noise: float
+
+
+def course(picture: Picture, masks: Halves[BoolArray], contrast: float) -> Course | None:
+    """None if there is one frame, or the areas are too small to show in the previews."""
+    stride = picture.preview_stride_px
+    areas = [picture.previews[:, mask[::stride, ::stride]] / contrast for mask in masks]
+    if len(picture.previews) < 2 or min(area.shape[1] for area in areas) < MIN_SAMPLE_COUNT:
+        return None
+    levels, strays, variance = [], [], 0.0
+    for samples in areas:
+        # Cloud changes a whole area at once, and shake only moves even paint over even paint.
+        changes = samples - np.median(samples, axis=0)
+        changes -= np.median(changes, axis=1, keepdims=True)
+        # Taking out a median of few frames takes some of the noise with it.
+        noise = robust_deviation(np.diff(changes, axis=0)) / np.sqrt(2)
+        stray = np.abs(changes) > max(FAINTEST_CROSSING, NOISE_DEVIATIONS * noise)
+        levels.append(samples.mean(axis=1))
+        strays.append(stray.sum(axis=1))
+        variance += noise**2 / samples.shape[1]
+    light, stray_counts = levels[0] - levels[1], strays[0] + strays[1]
+    # One stray sample may be a flickering pixel.
+    crossed = int(stray_counts.argmax()) if stray_counts.sum() > 1 else None
+    return Course(light, float(np.sqrt(variance)), crossed)
+
+
+def unshared_light(near: Course, far: Course) -> FloatArray:
+    """For each frame of two bursts of one length, how far the ratio of their light is off."""
+    ratio = far.light / np.maximum(near.light, 1e-3)
+    return np.asarray(ratio - np.median(ratio))
+
+
+def flicker(burst: Course) -> FloatArray:
+    """How far each frame's light is from that of the frames about it."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(burst.light, 2, mode="reflect"), 5)
+    return np.asarray(burst.light - np.median(windows, axis=1))
+
+
+def pattern(clean: Image, areas: Halves[Area], contrast: float) -> Pattern:
+    """`clean` is a picture without specks."""
+    grids, noises = [], []
+    for area in areas:
+        patch = area.straightened(clean, area.size_px) / np.float32(contrast)
+        cells = cv2.resize(patch, CELLS, interpolation=cv2.INTER_AREA).astype(np.float64)
+        grids.append(cells - np.median(cells))
+        # Removing specks has made each three by three pixels alike.
+        grain = robust_deviation(patch[3:] - patch[:-3]) / np.sqrt(2)
+        noises.append(grain * min(1, 3 * np.sqrt(cells.size / patch.size)))
+    return Pattern(np.array(grids), float(max(noises)))
+
+
+def unshared_pattern(near: Pattern, far: Pattern) -> FloatArray:
+    """The cells in which the cameras disagree. A stain on the paint is in both, and cancels."""
+    rows, columns = np.indices(CELLS[::-1]).reshape(2, -1)
+    # Each lens adds a slope of its own, by vignetting.
+    plane = np.column_stack([np.ones(rows.size), rows, columns])
+    flatten = np.eye(rows.size) - plane @ np.linalg.pinv(plane)
+    # A camera may be mounted upside down.
+    options = [(near.cells - far.cells[:, ::way]).reshape(2, -1) @ flatten for way in (1, -1)]
+    return np.asarray(min(options, key=lambda cells: float(np.abs(cells).max())))

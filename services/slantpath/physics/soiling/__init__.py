@@ -1,0 +1,1 @@
+"""The dirt on the instruments' windows."""

@@ -1,0 +1,213 @@
+"""The dirt on an instrument's two windows, from the steps in its readings at each cleaning.
+
+Dirt is an optical depth. The far window's adds to the extinction, and the near one's takes from
+it. Each gathers at a rate of its own, about which it wanders. docs/windows.md has the method.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import Uncertain
+from slantpath.physics.soiling.steps import MIN_NOISE, ROUGH_DEVIATION
+
+DAY_S = 86_400
+WINDOWS = ("near", "far")
+SIGNS = np.array([-1.0, 1.0])
+
+# Until steps show otherwise, a rate is taken to hold for about so long, with that much weight.
+STEADY_DAYS = 2.0
+PRIOR_STEPS = 3
+# A step further than this from what the rates give was sudden dirt, and teaches little.
+SUDDEN_DEVIATIONS = 3
+# Rain, or a cleaning that no one recorded, may have taken away some of what is predicted.
+UNRECORDED_SHARE = 0.25
+
+# No air is so clear that nothing settles.
+LEAST_SHARE = 0.1
+
+
+class Wash(NamedTuple):
+    """One cleaning."""
+
+    unix_s: float
+    windows: tuple[bool, bool]
+    step: Uncertain[float] | None = None
+    """How far the optical depth fell, if the readings could tell."""
+
+
+class Stretch(NamedTuple):
+    """Where one window stands at each time."""
+
+    days: FloatArray
+    """Of exposure since its last cleaning."""
+    wander_days: FloatArray
+    end: NDArray[np.intp]
+    """Which wash is its next."""
+
+
+class Exposure:
+    """Counts time by the dust that it brought: a day of twice the mean haze counts as two."""
+
+    def __init__(self, unix_s: Sequence[float] = (0,), haze: Sequence[float] = (1,)) -> None:
+        """From samples in any unit, in the order of time. Beyond them the haze is the mean."""
+        self._unix_s = np.array(unix_s, float)
+        load = np.maximum(haze, max(LEAST_SHARE * np.mean(haze), 1e-9))
+        load /= load.mean()
+        # How much sticks holds for a whole storm, so its doubt goes by the storm's size squared.
+        first, last = (
+            np.searchsorted(self._unix_s, self._unix_s + side * STEADY_DAYS * DAY_S / 2)
+            for side in (-1, 1)
+        )
+        summed = np.append(0, np.cumsum(load))
+        squared = load * (summed[last] - summed[first]) / (last - first)
+        excess = np.array([load, squared]) - 1
+        gains_s = (excess[:, 1:] + excess[:, :-1]) / 2 * np.diff(self._unix_s)
+        self._gained_s = np.pad(np.cumsum(gains_s, axis=1), [(0, 0), (1, 0)])
+
+    def days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+        return self._counted(self._gained_s[0], start_s, end_s)
+
+    def wander_days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+        """For the variance of the dirt: two days of twice the mean haze count as eight."""
+        return self._counted(self._gained_s[1], start_s, end_s)
+
+    def _counted(self, gained_s: FloatArray, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+        before, after = (np.interp(each, self._unix_s, gained_s) for each in (start_s, end_s))
+        return np.asarray(np.maximum(end_s - start_s + after - before, 0) / DAY_S)
+
+
+class Soiling:
+    """A Gaussian process: a straight line and a random walk in each window, from each cleaning."""
+
+    def __init__(
+        self,
+        start_s: float,
+        washes: Sequence[Wash],
+        usual_per_day: float,
+        exposure: Exposure | None = None,
+    ) -> None:
+        """Both windows count as clean at `start_s`. The washes follow it, in the order of time."""
+        times_s = np.array([wash.unix_s for wash in washes], float)
+        self._exposure = exposure or Exposure()
+        self._shift = np.zeros(1), np.zeros(1)
+        self.edges_s = np.append(start_s, times_s)
+        cleaned = np.array([wash.windows for wash in washes], bool).reshape(-1, 2)
+        # Each window's stretches: when each begins, and which wash ends it. The last has none.
+        self._starts_s = [np.append(start_s, times_s[own]) for own in cleaned.T]
+        self._ends = [np.append(np.flatnonzero(own), len(washes)) for own in cleaned.T]
+        # A wash's `length` is that of the stretches that it ends, as the wander counts it.
+        days, length = np.zeros((len(washes) + 1, 2)), np.zeros(len(washes) + 1)
+        for window, (starts_s, ends) in enumerate(zip(self._starts_s, self._ends, strict=True)):
+            days[ends[:-1], window] = self._exposure.days(starts_s[:-1], starts_s[1:])
+            length[ends[:-1]] += self._exposure.wander_days(starts_s[:-1], starts_s[1:])
+        steps = [wash.step or (0.0, np.inf) for wash in washes]
+        step, deviation = np.array([*steps, (0.0, np.inf)]).T
+        self._fit(days, length, step, np.maximum(deviation, MIN_NOISE), usual_per_day)
+
+    def depth(self, unix_s: FloatArray) -> Uncertain[FloatArray]:
+        """What the dirt adds to the optical depth at each time. Before the start it is zero."""
+        value, unmeasured = np.zeros(len(unix_s)), np.zeros(len(unix_s), bool)
+        stretches = self._stretches(unix_s)
+        for (days, wander_days, end), rate in zip(stretches, SIGNS * self._rates, strict=True):
+            value += days * rate + wander_days * self._gain[end] * self._surprise[end]
+            unmeasured |= self._gain[end] == 0
+        variance = self._between(stretches, stretches)
+        variance += unmeasured * np.square(UNRECORDED_SHARE * value)
+        value += np.interp(self._exposure.days(self.edges_s[0], unix_s), *self._shift, 0, 0)
+        return Uncertain(value, np.sqrt(np.maximum(variance, 0)))
+
+    def covariance(self, first_s: FloatArray, second_s: FloatArray) -> FloatArray:
+        """Of the errors that the steps leave in the depth, with a row for each first time."""
+        return self._between(self._stretches(first_s[:, np.newaxis]), self._stretches(second_s))
+
+    def shifted(self, unix_s: FloatArray, depth: FloatArray) -> "Soiling":
+        """With so much added at these times, and between them. Its uncertainty stays."""
+        shifted = copy(self)
+        shifted._shift = self._exposure.days(self.edges_s[0], unix_s), depth
+        return shifted
+
+    def rate_per_day(self, window: int) -> Uncertain[float]:
+        """A cleaning of both tells only their difference, and no window cleans itself."""
+        rates = self._rates - min(self._rates.min(), 0)
+        return Uncertain(float(rates[window]), float(np.sqrt(self._covariance[window, window])))
+
+    def exposed_days(self, window: int, unix_s: float) -> float:
+        return float(self._stretches(np.array([unix_s]))[window].days[0])
+
+    def _stretches(self, unix_s: FloatArray) -> list[Stretch]:
+        found = []
+        for starts_s, ends in zip(self._starts_s, self._ends, strict=True):
+            index = np.maximum(np.searchsorted(starts_s, unix_s, side="right") - 1, 0)
+            since = starts_s[index], unix_s
+            days = self._exposure.days(*since), self._exposure.wander_days(*since)
+            found.append(Stretch(*days, ends[index]))
+        return found
+
+    def _between(self, first: Sequence[Stretch], second: Sequence[Stretch]) -> FloatArray:
+        by_rate = self._by_rate(first)
+        other_by_rate = by_rate if second is first else self._by_rate(second)
+        # A matrix product would round a time otherwise in a batch than alone.
+        weighted = (by_rate[..., np.newaxis] * self._covariance).sum(axis=-2)
+        total = (weighted * other_by_rate).sum(axis=-1)
+        for window, own in enumerate(first):
+            for other_window, other in enumerate(second):
+                walk = (window == other_window) * np.minimum(own.wander_days, other.wander_days)
+                # One step ties down the difference of two windows better than either.
+                walk -= self._gain[own.end] * own.wander_days * other.wander_days
+                total += (own.end == other.end) * self._wander[own.end] * walk
+        return np.asarray(total)
+
+    def _by_rate(self, stretches: Sequence[Stretch]) -> FloatArray:
+        """How the depth follows each rate, less what the steps that end the stretches take back."""
+        taken = sum(
+            (wander_days * self._gain[end])[..., np.newaxis] * self._design[end]
+            for _, wander_days, end in stretches
+        )
+        return np.asarray(SIGNS * np.stack([each.days for each in stretches], axis=-1) - taken)
+
+    def _fit(
+        self,
+        days: FloatArray,
+        length: FloatArray,
+        step: FloatArray,
+        noise: FloatArray,
+        usual: float,
+    ) -> None:
+        self._design = SIGNS * days
+        seen = np.isfinite(noise) & (length > 0)
+        # At a dustier site than the setting says, the rates are also less certain.
+        least_rates = np.maximum(np.abs(step) - noise, 0)[seen] / days[seen].max(axis=1)
+        scale = max(usual, np.percentile(least_rates, 50, method="lower") if seen.any() else 0)
+        prior_wander = STEADY_DAYS * scale**2
+        wander = prior_wander
+        self._wander, variance = np.full(len(step), wander), noise**2
+        for _ in range(6):
+            weight = seen / (self._wander * length + variance)
+            weighted = self._design.T * weight
+            self._covariance = np.linalg.inv(np.eye(2) / scale**2 + weighted @ self._design)
+            self._rates = self._covariance @ (usual / scale**2 + weighted @ step)
+            self._surprise = step - self._design @ self._rates
+            own = (
+                seen
+                * (self._surprise**2 - np.where(seen, noise, 0) ** 2)
+                / np.maximum(length, 1e-9)
+            )
+            # A step that is mostly noise says little of the wander.
+            telling = (self._wander * length * weight) ** 2
+            shown = telling * np.minimum(own, SUDDEN_DEVIATIONS**2 * wander)
+            count = PRIOR_STEPS + telling.sum()
+            wander = (PRIOR_STEPS * prior_wander + max(shown.sum(), 0)) / count
+            # Among few steps, a sudden one would hide behind the wander that it has raised.
+            by_others = (count * wander - shown) / (count - telling)
+            sudden = own > SUDDEN_DEVIATIONS**2 * by_others
+            # A rough step that is far off may as well have been a storm's, so both share the blame.
+            rough = sudden & (noise > ROUGH_DEVIATION)
+            excess = np.maximum(rough * self._surprise**2 / (wander * length + noise**2), 1)
+            self._wander = np.where(sudden & ~rough, np.maximum(own, wander), excess * wander)
+            variance = excess * noise**2
+        self._gain = seen * self._wander / (self._wander * length + variance)

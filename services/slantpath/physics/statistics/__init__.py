@@ -1,0 +1,1 @@
+"""Statistics of series: agreement, ranking, typical years and running sums."""

@@ -1,0 +1,87 @@
+"""A model fitted to one site: its extinction coefficient is scaled, and an offset is added.
+
+The scale stands for how much of the column's aerosol lies near the ground there, and the offset
+for what the AOD does not see, such as water vapour.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.statistics.agreement import DayNumbers, is_constant
+
+MAX_SCALE = 10.0
+MIN_PERIODS = 3
+MIN_DAYS_OF_A_YEAR = 30
+MIN_FITTED_DAYS = 20
+# Keeps the optical depth of an opaque day finite.
+MIN_TRANSMITTANCE = 1e-6
+
+
+class Adaptation(NamedTuple):
+    offset_per_km: float
+    scale: float
+
+    def applied(self, modelled_pct: FloatArray, range_m: float) -> FloatArray:
+        depth = self.offset_per_km * range_m / 1000 + self.scale * _depth(modelled_pct)
+        return -100 * np.expm1(-np.maximum(depth, 0))
+
+
+class Periods(NamedTuple):
+    """The parts of a record that are left out of the fit in turn."""
+
+    unit: str
+    of_each_day: DayNumbers
+
+
+def fit(modelled_pct: FloatArray, measured_pct: FloatArray, range_m: float) -> Adaptation:
+    """By least squares in extinction. A constant model gets only an offset."""
+    depth, measured = _depth(modelled_pct), 1 - measured_pct / 100
+
+    def best_factor(scale: float) -> tuple[float, float]:
+        """The transmittance of the best offset for this scale, and the squares that are left."""
+        scaled = np.exp(-scale * depth)
+        factor = max(scaled @ measured / (scaled @ scaled), MIN_TRANSMITTANCE)
+        return factor, np.sum((factor * scaled - measured) ** 2)
+
+    scale = 1.0
+    if not is_constant(modelled_pct):
+        scale = _minimum(lambda scale: best_factor(scale)[1], 0, MAX_SCALE)
+    return Adaptation(float(-np.log(best_factor(scale)[0]) / (range_m / 1000)), scale)
+
+
+def periods_to_hold_out(days: DayNumbers) -> Periods | None:
+    """Calendar years, or months if the years are too few. None if the months are too."""
+    for unit, code, min_days in (("year", "Y", MIN_DAYS_OF_A_YEAR), ("month", "M", 1)):
+        numbers = days.astype("datetime64[D]").astype(f"datetime64[{code}]")
+        _, periods, counts = np.unique(numbers, return_inverse=True, return_counts=True)
+        if np.sum(counts >= min_days) >= MIN_PERIODS and len(days) - max(counts) >= MIN_FITTED_DAYS:
+            return Periods(unit, periods)
+    return None
+
+
+def held_out_pct(
+    modelled_pct: FloatArray, measured_pct: FloatArray, range_m: float, periods: Periods
+) -> FloatArray:
+    """Each day's adapted extinction, from a fit to the other periods only."""
+    adapted_pct = np.empty_like(modelled_pct)
+    for period in np.unique(periods.of_each_day):
+        out = periods.of_each_day == period
+        adaptation = fit(modelled_pct[~out], measured_pct[~out], range_m)
+        adapted_pct[out] = adaptation.applied(modelled_pct[out], range_m)
+    return adapted_pct
+
+
+def _depth(extinction_pct: FloatArray) -> FloatArray:
+    return -np.log(np.maximum(1 - extinction_pct / 100, MIN_TRANSMITTANCE))
+
+
+def _minimum(cost: Callable[[float], float], low: float, high: float) -> float:
+    """By bisection on the slope, which spares the service the memory that scipy takes."""
+    step = 1e-6
+    while high - low > step:
+        middle = (low + high) / 2
+        low, high = (low, middle) if cost(middle) < cost(middle + step) else (middle, high)
+    return low

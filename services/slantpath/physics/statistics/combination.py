@@ -1,0 +1,66 @@
+"""One value from several instruments, and how far a stand-in for them can be trusted."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.broadband import RANGES_M, Curve, at_range
+from slantpath.physics.extinction import COVERAGE_FACTOR
+
+# A prior counts as this many days of the site's own. Errors last for days, so hours do not count.
+PRIOR_DAYS = 3
+SAMPLES_IN_A_DAY = 6
+
+
+class Combined(NamedTuple):
+    curve: Curve
+    weights: FloatArray
+    disagree: bool
+
+
+def combine(curves: Sequence[Curve], path_m: float, max_deviations: float) -> Combined:
+    """The mean by inverse variance. If the curves disagree, its interval holds each of theirs."""
+    per_km, own, shared = np.array(curves).swapaxes(0, 1)
+    values, deviations = (np.array([at_range(r, path_m) for r in rows]) for rows in (per_km, own))
+    variances = np.maximum(deviations, 1e-6) ** 2
+    weights = (1 / variances) / (1 / variances).sum()
+    mean = Curve(weights @ per_km, np.sqrt(weights**2 @ own**2), weights @ shared)
+    apart = np.subtract.outer(values, values) / np.sqrt(np.add.outer(variances, variances))
+    if disagree := bool(apart.max() > max_deviations):
+        mean = holding(mean, curves)
+    return Combined(mean, weights, disagree)
+
+
+def holding(curve: Curve, others: Sequence[Curve]) -> Curve:
+    """Widened until its 95 % interval holds each of theirs, as a coefficient and as a loss."""
+    ranges_km, deviation = RANGES_M / 1000, curve.own_deviation
+    for other in others:
+        above = curve.per_km - other.per_km
+        as_loss = np.expm1(np.clip(above * ranges_km, 0, 50)) / ranges_km
+        reach = np.maximum(np.abs(above), as_loss) / COVERAGE_FACTOR
+        deviation = np.maximum(deviation, reach + other.own_deviation * (1 + as_loss * ranges_km))
+    return curve._replace(own_deviation=deviation)
+
+
+class Skill(NamedTuple):
+    factor: float
+    """What the predictions must be multiplied by at this site."""
+    error_share: float
+    """The root mean square error that remains, as a share of the prediction."""
+    days: float
+
+
+def skill(predicted: FloatArray, measured: FloatArray, day: FloatArray, prior: float) -> Skill:
+    """From a predictor's record, and the `prior` error share of a site that has none."""
+    usable = predicted > 0
+    if not usable.any():
+        return Skill(1, prior, 0)
+    ratio = measured[usable] / predicted[usable]
+    _, counts = np.unique(day[usable], return_counts=True)
+    days = float(np.minimum(counts / SAMPLES_IN_A_DAY, 1).sum())
+    trust = days / (days + PRIOR_DAYS)
+    factor = float(np.clip(np.median(ratio), 0.1, 10) ** trust)
+    variance = trust * np.mean((ratio / factor - 1) ** 2) + (1 - trust) * prior**2
+    return Skill(factor, float(np.sqrt(variance)), days)
