@@ -9,8 +9,8 @@ import pandas as pd
 
 from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.usage import cpu_s
-from slantpath.formats.aod import read_aod
-from slantpath.formats.intake import Upload
+from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.tables.intake import Upload
 from slantpath.physics.imaging.frames import average_frames
 
 _TURNS = 5

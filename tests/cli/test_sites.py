@@ -13,7 +13,7 @@ import pytest
 from matplotlib.path import Path as Outline
 from pytest import approx
 
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 from slantpath.reports.world_map import land_rings
 from slantpath.validator import survey
 from slantpath.validator.site import SiteQuestion, assess

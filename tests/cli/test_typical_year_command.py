@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from slantpath.cli.studies import measured_choice
-from slantpath.formats.intake import Upload
 from slantpath.formats.measured import read_measured
+from slantpath.formats.tables.intake import Upload
 from tests.support.aod_files import aeronet_days
 from tests.support.commands import refusal, run, run_json
 

@@ -9,8 +9,8 @@ import yaml
 
 from slantpath.api.addresses import SERVICES
 from slantpath.config.loading import DEMO_PLANT, load_plant
-from slantpath.formats.intake import Upload
-from slantpath.formats.layout import read_layout
+from slantpath.formats.design.layout import read_layout
+from slantpath.formats.tables.intake import Upload
 from tests.support.helm import CHART, EXAMPLES, ROOT, Release, helm, source_of
 
 PLANTS = [None, "cameras", "spectral", "both"]

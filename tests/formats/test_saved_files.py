@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slantpath.errors import InputError, LimitError
-from slantpath.formats.intake import Upload
-from slantpath.formats.sam_weather import read_sam_weather
+from slantpath.formats.tables.intake import Upload
+from slantpath.formats.weather.sam_weather import read_sam_weather
 from tests.support.sam import epw, sam_csv
 from tests.support.saved_files import OWN, OWN_WAYS, PROVIDED, WAYS, result, rows_of
 

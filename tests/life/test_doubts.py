@@ -9,8 +9,8 @@ from pytest import approx
 from slantpath.cli.calibration import storing
 from slantpath.cli.main import main
 from slantpath.errors import InputError, SlantpathWarning
-from slantpath.formats.intake import Upload
 from slantpath.formats.measured import read_measured
+from slantpath.formats.tables.intake import Upload
 from tests.life.checks import (
     assert_doubted,
     assert_right,

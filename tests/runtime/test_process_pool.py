@@ -4,7 +4,7 @@ import os
 import time
 from functools import partial
 
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.process_pool import run_apart
 
 

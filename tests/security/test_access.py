@@ -14,8 +14,8 @@ from slantpath.api.calibration import CalibrationClient
 from slantpath.api.credentials import Credentials
 from slantpath.api.processor import ProcessorClient
 from slantpath.errors import InputError, PermissionDeniedError, TlsError, UnauthenticatedError
-from slantpath.formats.aod import read_aod
-from slantpath.formats.intake import Upload
+from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.access import Access
 from tests.support.commands import refusal, run, run_json
 from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, demo_plant

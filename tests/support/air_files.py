@@ -5,7 +5,7 @@ import io
 import h5netcdf
 import numpy as np
 
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 LATITUDES = [36.5, 37.0, 37.5]
 LONGITUDES = [-3.125, -2.5]

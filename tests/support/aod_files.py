@@ -3,7 +3,7 @@
 import io
 import zipfile
 
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 CHANNELS = "AOD_1100nm,AOD_500nm,Precipitable_Water(cm),AOD_275nm,AOD_Empty,AOD_Empty"
 SDA = "Total_AOD_500nm[tau_a],Fine_Mode_AOD_500nm[tau_f],Angstrom_Exponent(AE)-Total_500nm[alpha]"

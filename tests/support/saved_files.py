@@ -11,17 +11,17 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from slantpath.formats.aod import read_aod
-from slantpath.formats.atmosphere import read_atmosphere
-from slantpath.formats.cases import read_cases
-from slantpath.formats.intake import SHEET, Upload
-from slantpath.formats.layout import read_layout
+from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.aerosol.cases import read_cases
+from slantpath.formats.aerosol.modelled_year import read_modelled_year
+from slantpath.formats.design.layout import read_layout
+from slantpath.formats.design.site_table import read_sites
 from slantpath.formats.measured import read_measured
-from slantpath.formats.modelled_year import read_modelled_year
-from slantpath.formats.reflectance import read_reflectance
-from slantpath.formats.site_table import read_sites
-from slantpath.formats.spectrum_files import read_ratio, read_spectrum
-from slantpath.formats.transmittance_csv import read_transmittance
+from slantpath.formats.spectra.reflectance import read_reflectance
+from slantpath.formats.spectra.spectrum_files import read_ratio, read_spectrum
+from slantpath.formats.spectra.transmittance_csv import read_transmittance
+from slantpath.formats.tables.intake import SHEET, Upload
+from slantpath.formats.weather.atmosphere import read_atmosphere
 from slantpath.physics.atmosphere import models
 from tests.support import air_files, aod_files
 

@@ -11,7 +11,7 @@ import pytest
 
 from slantpath.api.alerting import AlertingClient
 from slantpath.api.validator import ValidatorClient
-from slantpath.formats.csv_text import plain_text
+from slantpath.formats.tables.csv_text import plain_text
 from tests.support.calibrations import gain_ratio
 from tests.support.commands import run
 from tests.support.history import entry

@@ -6,7 +6,7 @@ import pytest
 
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError, StateError, UnavailableError
-from slantpath.formats.uvspec import read_output, write_input
+from slantpath.formats.spectra.uvspec import read_output, write_input
 from slantpath.physics.atmosphere.beam import Sky
 from slantpath.validator.beam_models import beam_model_named
 from tests.support.uvspec import RECORDED, REPLAY, install

@@ -8,10 +8,10 @@ import click
 
 from slantpath.cli.output import json_option, print_json, print_table, warn
 from slantpath.cli.paths import INPUT
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
-    from slantpath.formats.aod import AodSeries
+    from slantpath.formats.aerosol.aod import AodSeries
 
 
 @click.command()
@@ -23,7 +23,7 @@ def aod(files: tuple[Path, ...], site: str | None, as_json: bool) -> None:
 
     They may be of AERONET, Giovanni, MERRA-2, CAMS McClear or NSRDB, or CSV time,aod550.
     """
-    from slantpath.formats.aod import read_aod
+    from slantpath.formats.aerosol.aod import read_aod
 
     found = read_aod([Upload.from_path(file) for file in files], site)
     days = [day for series in found for day in _days(series)]

@@ -10,7 +10,7 @@ import click
 from slantpath.cli.output import print_json
 from slantpath.cli.paths import STANDARD_OUTPUT
 from slantpath.formats.saving import saving
-from slantpath.formats.spectrum_csv import write_by_wavelength
+from slantpath.formats.spectra.spectrum_csv import write_by_wavelength
 
 Columns = Mapping[str, Sequence[Any]]
 

@@ -8,7 +8,7 @@ import click
 from slantpath.cli import field_view as view
 from slantpath.cli.checks import check_range
 from slantpath.cli.paths import INPUT
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.atmosphere.attenuation import Attenuation
@@ -48,7 +48,7 @@ def field(
 
     LAYOUT is CSV id,x,y,z in metres from the tower's foot, or a layout of SAM or SolarPILOT.
     """
-    from slantpath.formats.layout import read_layout
+    from slantpath.formats.design.layout import read_layout
     from slantpath.physics.field import mean_loss, power
 
     mirrors = view.given_mirrors(mirror_area, reflectance, cosine)
@@ -95,7 +95,7 @@ def _attenuation(
     distance: float | None,
 ) -> tuple["Attenuation", dict[str, Any]]:
     """The air, and what the result says of where it is from."""
-    from slantpath.formats.transmittance_csv import read_transmittance
+    from slantpath.formats.spectra.transmittance_csv import read_transmittance
     from slantpath.physics.atmosphere.attenuation import Attenuation
     from slantpath.physics.field import MAX_RANGE_M
     from slantpath.physics.spectra.bins import BIN_EDGES_NM, bin_numbers

@@ -13,7 +13,7 @@ from slantpath.cli.columns import Columns
 from slantpath.cli.options import address_option
 from slantpath.cli.output import json_option, plain, print_json, print_table
 from slantpath.errors import StateError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 
 @click.command()
@@ -120,7 +120,7 @@ def load_field(
     as_json: bool,
 ) -> None:
     """Replace a running plant's field with LAYOUT. It is kept over restarts."""
-    from slantpath.formats.layout import read_layout
+    from slantpath.formats.design.layout import read_layout
 
     mirrors = view.given_mirrors(mirror_area, reflectance, cosine)
     read = read_layout(Upload.from_path(layout))

@@ -151,7 +151,7 @@ def images(
 def _save_areas(path: Path, recordings: dict[str, "Recording"]) -> None:
     import numpy as np
 
-    from slantpath.formats.images import write_picture
+    from slantpath.formats.images.frames import write_picture
     from slantpath.physics.imaging.sketch import sketch
     from slantpath.processor.cameras.levels import areas_of
     from slantpath.processor.cameras.sighting import Sighting

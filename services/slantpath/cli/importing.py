@@ -9,7 +9,7 @@ from slantpath.cli.aod_series_view import imported_rows, print_series, stored_ro
 from slantpath.cli.options import address_option, goes_to_subcommand
 from slantpath.cli.output import json_option
 from slantpath.cli.paths import INPUT
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 
 @click.command("import")

@@ -12,7 +12,7 @@ from slantpath.cli.optics_options import libradtran_options, optics_options
 from slantpath.cli.output import json_option, print_json, print_table, warn
 from slantpath.cli.paths import INPUT
 from slantpath.cli.studies import check_model_range
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.config.validator import Libradtran
@@ -107,7 +107,7 @@ def _from_aod(
 ) -> tuple[dict[str, "FloatArray"], "Estimate"]:
     import numpy as np
 
-    from slantpath.formats.cases import read_cases
+    from slantpath.formats.aerosol.cases import read_cases
     from slantpath.physics.atmosphere.models import AOD550, model_named
 
     chosen = model_named(name)

@@ -10,7 +10,7 @@ import click
 from slantpath.cli.checks import check_range
 from slantpath.cli.output import progress, warn
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.arrays import FloatArray
@@ -60,7 +60,7 @@ def read_sky(aods: tuple[float, ...], cases: Path | None, stated: Mapping[str, f
     """Each input from the table, or else from its option, or else its default."""
     import numpy as np
 
-    from slantpath.formats.cases import read_cases
+    from slantpath.formats.aerosol.cases import read_cases
     from slantpath.physics.atmosphere.beam import Sky
     from slantpath.physics.atmosphere.models import (
         ANGSTROM_ALPHA,

@@ -12,7 +12,7 @@ from slantpath.cli.decorators import with_options
 from slantpath.cli.output import warn
 from slantpath.cli.paths import INPUT
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.atmosphere.beam import Optics
@@ -99,7 +99,7 @@ def libradtran_options(command: _Command) -> _Command:
 def _optics(band_nm: tuple[float, float] | None, reflectance: Path | None) -> "Optics":
     import numpy as np
 
-    from slantpath.formats.reflectance import read_reflectance
+    from slantpath.formats.spectra.reflectance import read_reflectance
     from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics
 
     low, high = band_nm or BROADBAND_NM

@@ -11,8 +11,8 @@ from slantpath.cli.output import json_option, print_json, print_table, warn
 from slantpath.cli.paths import INPUT, OUTPUT
 from slantpath.cli.sam_choice import DesignChoice
 from slantpath.cli.sam_options import design_options
-from slantpath.formats.intake import Upload
 from slantpath.formats.saving import saving
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.validator.design import Design
@@ -46,7 +46,7 @@ def cubic(
     as_json: bool,
 ) -> None:
     """The cubic c_atm_0 to c_atm_3, fitted over a field's slant ranges."""
-    from slantpath.formats import sam_inputs
+    from slantpath.formats.design import sam_inputs
 
     design, result = _design(choice, weather)
     fit, (range_m, share) = design.cubic(), design.field
@@ -93,7 +93,7 @@ def losses(
     as_json: bool,
 ) -> None:
     """The field's mean loss at each step of a weather file, as sf_adjust_timeindex."""
-    from slantpath.formats import sam_inputs
+    from slantpath.formats.design import sam_inputs
 
     design, result = _design(choice, weather)
     assert design.weather
@@ -138,7 +138,7 @@ def losses(
 
 def _design(choice: DesignChoice, weather: Path | None) -> tuple["Design", dict[str, Any]]:
     """The design, and the keys that both commands print."""
-    from slantpath.formats.sam_weather import read_sam_weather
+    from slantpath.formats.weather.sam_weather import read_sam_weather
     from slantpath.physics.atmosphere.cubic import FieldRanges
     from slantpath.validator.design import Design
 

@@ -13,7 +13,7 @@ from slantpath.cli.history_choice import HistoryChoice
 from slantpath.cli.output import progress
 from slantpath.cli.studies import DEFAULT_RANGE_M, one_source
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.arrays import FloatArray
@@ -52,7 +52,7 @@ class DesignChoice:
     def ranges_m(self) -> "FloatArray":
         import numpy as np
 
-        from slantpath.formats.layout import read_layout
+        from slantpath.formats.design.layout import read_layout
         from slantpath.physics.atmosphere.cubic import KNOTS
         from slantpath.physics.field import MAX_RANGE_M
 
@@ -113,7 +113,7 @@ class DesignChoice:
         return from_measured(str(file), measured, path_m)
 
     def _year(self) -> "LossRecord":
-        from slantpath.formats.modelled_year import is_modelled_year, read_modelled_year
+        from slantpath.formats.aerosol.modelled_year import is_modelled_year, read_modelled_year
         from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
         from slantpath.validator import loss_records
         from slantpath.validator.site import SiteQuestion, assess

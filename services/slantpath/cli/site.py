@@ -12,9 +12,9 @@ from slantpath.cli.optics_options import libradtran_options, optics_options
 from slantpath.cli.output import json_option, plain, print_json, print_table, progress, warn
 from slantpath.cli.paths import INPUT, OUTPUT
 from slantpath.cli.plant_options import client_config_option
-from slantpath.formats.intake import Upload
+from slantpath.formats.design.site_csv import write_site_hours
 from slantpath.formats.saving import saving
-from slantpath.formats.site_csv import write_site_hours
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.config.validator import Libradtran

@@ -12,17 +12,17 @@ from slantpath.cli.optics_options import libradtran_options, optics_options
 from slantpath.cli.output import json_option, print_json, print_table, warn
 from slantpath.cli.paths import INPUT, OUTPUT
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.config.validator import Libradtran
-    from slantpath.formats.site_table import Site
+    from slantpath.formats.design.site_table import Site
     from slantpath.physics.atmosphere.beam import Optics
 
 
 def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        click.echo(files("slantpath.formats").joinpath("sun_belt.csv").read_text(), nl=False)
+        click.echo(files("slantpath.formats.design").joinpath("sun_belt.csv").read_text(), nl=False)
         context.exit()
 
 
@@ -84,7 +84,7 @@ def sites(
     TABLE has the columns name, latitude, longitude and elevation_m. A site's data is in a folder
     of its name beside the table, or where the column files says.
     """
-    from slantpath.formats.site_table import read_sites
+    from slantpath.formats.design.site_table import read_sites
     from slantpath.reports import ranking
     from slantpath.validator.site import SiteQuestion
     from slantpath.validator.survey import survey
@@ -132,7 +132,7 @@ def sites(
 
 def _check_outputs(table: Path, rows: Sequence["Site"], outputs: Sequence[Path]) -> None:
     """The table names inputs of its own, which the command line does not show."""
-    from slantpath.formats.site_table import site_files
+    from slantpath.formats.design.site_table import site_files
 
     if existing := {path.resolve() for path in outputs if path.exists()}:
         for row in rows:

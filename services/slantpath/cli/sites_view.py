@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 import click
 
 from slantpath.cli.output import progress, warn
-from slantpath.formats.records_csv import write_records
 from slantpath.formats.saving import saving
+from slantpath.formats.tables.records_csv import write_records
 
 if TYPE_CHECKING:
-    from slantpath.formats.site_table import FailedSite
+    from slantpath.formats.design.site_table import FailedSite
     from slantpath.reports.ranking import Entry
 
 _LOG_EVERY_S = 10

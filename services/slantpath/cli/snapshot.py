@@ -29,7 +29,7 @@ def snapshot(
     with saturated pixels in red.
     """
     from slantpath.config.devices import Camera
-    from slantpath.formats.snapshots import require_suffix, save_snapshot
+    from slantpath.formats.images.snapshots import require_suffix, save_snapshot
     from slantpath.processor.cameras.bursts import picture_of
 
     require_suffix(file)

@@ -13,7 +13,7 @@ from slantpath.cli.options import Command
 from slantpath.cli.output import json_option, warn
 from slantpath.cli.paths import INPUT
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.spectra.transmittance import Formula
@@ -77,7 +77,7 @@ def spectra(
     For a visible and a near-infrared spectrometer, give each screen's option twice.
     """
     from slantpath.api.v1.measurement_pb2 import Extinction, Rejection
-    from slantpath.formats.spectrum_files import read_ratio
+    from slantpath.formats.spectra.spectrum_files import read_ratio
     from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
     from slantpath.physics.spectra.causes import air_density, split_causes
     from slantpath.physics.spectra.transmittance import transmittance
@@ -133,7 +133,7 @@ def spectra(
 
 
 def _unit(side: str, files: dict[str, tuple[Path, ...]]) -> "UnitFiles":
-    from slantpath.formats.spectrum_files import read_spectrum
+    from slantpath.formats.spectra.spectrum_files import read_spectrum
     from slantpath.processor.spectrometers.screens import UnitFiles
 
     kinds = (files[f"{side}_{kind}"] for kind in ("white", "black", "dark"))

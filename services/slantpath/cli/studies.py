@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.cli.checks import check_range
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.validator.inputs import AodSource
@@ -36,7 +36,7 @@ def measured_choice(path: Path) -> tuple[MeasuredChoice, list[str]]:
 
 
 def one_source(files: tuple[Path, ...], choice: AodChoice) -> tuple["AodSource", list[str]]:
-    from slantpath.formats.aod import read_aod
+    from slantpath.formats.aerosol.aod import read_aod
     from slantpath.validator.inputs import daily_sources
 
     found = read_aod([Upload.from_path(file) for file in files], choice.site or None)

@@ -13,9 +13,9 @@ from slantpath.cli.output import json_option, plain, print_json, warn
 from slantpath.cli.paths import INPUT, OUTPUT
 from slantpath.cli.studies import DEFAULT_RANGE_M, check_model_range, one_source
 from slantpath.cli.typical_year_view import print_year
-from slantpath.formats.intake import Upload
+from slantpath.formats.aerosol.typical_year_csv import write_typical_year
 from slantpath.formats.saving import saving
-from slantpath.formats.typical_year_csv import write_typical_year
+from slantpath.formats.tables.intake import Upload
 
 # What each kind of year has no use for, and would otherwise ignore in silence.
 _EXCLUDES = {

@@ -14,8 +14,8 @@ from slantpath.cli.options import address_option
 from slantpath.cli.output import json_option, plain, print_json, print_table, warn
 from slantpath.cli.paths import INPUT, OUTPUT
 from slantpath.cli.studies import check_model_range, measured_choice
-from slantpath.formats.intake import Upload
 from slantpath.formats.saving import saving
+from slantpath.formats.tables.intake import Upload
 
 
 @click.command()
@@ -122,7 +122,7 @@ def validate(
 def _from_files(
     measured_file: Path, aod_files: tuple[Path, ...], site: str, model: str, range_m: float
 ) -> Validation:
-    from slantpath.formats.aod import read_aod
+    from slantpath.formats.aerosol.aod import read_aod
     from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
     from slantpath.validator import validation
     from slantpath.validator.inputs import daily_sources, measured_from

@@ -8,7 +8,7 @@ from typing import TextIO
 from slantpath.api.times import iso
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement, TargetLevels
 from slantpath.api.v1.weather_pb2 import Weather
-from slantpath.formats.csv_text import plain_text
+from slantpath.formats.tables.csv_text import plain_text
 
 VALUES = [field.name for field in Extinction.DESCRIPTOR.fields]
 LEVELS = [field.name for field in TargetLevels.DESCRIPTOR.fields if field.type != field.TYPE_STRING]

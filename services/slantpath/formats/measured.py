@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slantpath.errors import InputError
-from slantpath.formats import plain_table
-from slantpath.formats.aod_series import period_means, utc_index
-from slantpath.formats.column import Column
-from slantpath.formats.headings import Heading, found
-from slantpath.formats.intake import NoDataError, Upload
-from slantpath.formats.table import Table
+from slantpath.formats.aerosol.aod_series import period_means, utc_index
+from slantpath.formats.tables import plain_table
+from slantpath.formats.tables.column import Column
+from slantpath.formats.tables.headings import Heading, found
+from slantpath.formats.tables.intake import NoDataError, Upload
+from slantpath.formats.tables.table import Table
 from slantpath.physics.arrays import FloatArray
 
 _VALUE = "extinction_pct"

@@ -11,10 +11,10 @@ from typing import Self
 from slantpath.api.times import MICROSECOND
 from slantpath.config.aeronet import FIRST_DAY, checked_level, checked_site
 from slantpath.errors import InputError, UnavailableError
-from slantpath.formats.aeronet import is_empty_reply
-from slantpath.formats.aod import read_aod
-from slantpath.formats.aod_series import AodSeries
-from slantpath.formats.intake import NoDataError, Upload
+from slantpath.formats.aerosol.aeronet import is_empty_reply
+from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.aerosol.aod_series import AodSeries
+from slantpath.formats.tables.intake import NoDataError, Upload
 
 DAY = timedelta(days=1)
 # Five years of daily averages are under 1 MB.

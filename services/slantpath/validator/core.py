@@ -16,7 +16,7 @@ from slantpath.api.v1.validator_pb2 import (
     StoredSeries,
 )
 from slantpath.errors import InputError, NotFoundError, UnavailableError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 from slantpath.physics.atmosphere.models import RANGE_M, aod_model_named
 from slantpath.runtime.host import Host
 from slantpath.storage.owner import names_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.errors import InputError
-from slantpath.formats.sam_weather import SamWeather
+from slantpath.formats.weather.sam_weather import SamWeather
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import BROADBAND_NM
 from slantpath.physics.atmosphere.cubic import Cubic, FieldRanges, fit_field_cubic

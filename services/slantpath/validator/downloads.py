@@ -11,8 +11,8 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.validator_pb2 import DownloadAodRequest, ImportedSeries
 from slantpath.config.aeronet import DEFAULT_LEVEL, FIRST_DAY, HIGHEST_LEVEL
 from slantpath.errors import InputError, SlantpathError, UnavailableError
-from slantpath.formats.aeronet import SOURCE
-from slantpath.formats.aod_series import AodSeries
+from slantpath.formats.aerosol.aeronet import SOURCE
+from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.formats.saving import saving
 from slantpath.runtime.host import Host
 from slantpath.runtime.logs import log

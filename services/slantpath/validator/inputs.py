@@ -8,9 +8,9 @@ from typing import TypeVar
 import pandas as pd
 
 from slantpath.errors import InputError
-from slantpath.formats.aod_series import AodSeries
-from slantpath.formats.intake import Upload
+from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.formats.measured import read_measured
+from slantpath.formats.tables.intake import Upload
 
 Percentages = TypeVar("Percentages", float, "pd.Series[float]")
 

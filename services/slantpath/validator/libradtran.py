@@ -14,7 +14,7 @@ import numpy as np
 
 from slantpath.config.validator import Libradtran
 from slantpath.errors import StateError, UnavailableError
-from slantpath.formats.uvspec import DEFAULT_DATA, OutputError, read_output, write_input
+from slantpath.formats.spectra.uvspec import DEFAULT_DATA, OutputError, read_output, write_input
 from slantpath.physics.atmosphere.beam import Beam, Sky
 
 # Below the folder that holds `bin`: in a built source tree, and after `make install` or conda.

@@ -11,8 +11,8 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
 from slantpath.errors import InputError, NotFoundError
+from slantpath.formats.aerosol.modelled_year import ModelledYear
 from slantpath.formats.measured import MeasuredFile
-from slantpath.formats.modelled_year import ModelledYear
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import BROADBAND_NM, Sky
 from slantpath.physics.atmosphere.estimate import Estimate

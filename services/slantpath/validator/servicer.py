@@ -8,7 +8,7 @@ from slantpath.api.times import to_microseconds
 from slantpath.api.v1 import validator_pb2 as messages
 from slantpath.api.v1 import validator_pb2_grpc as rpc
 from slantpath.errors import UnavailableError
-from slantpath.formats.aod import read_aod
+from slantpath.formats.aerosol.aod import read_aod
 from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page
 from slantpath.validator.core import Validator

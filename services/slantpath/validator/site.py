@@ -9,7 +9,7 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.site_pb2 import SiteAssessment, SiteHour, SiteMonth, SiteYear
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.tables.intake import Upload
 from slantpath.validator.beam_models import beam_model_named
 from slantpath.validator.site_air import read_site_air
 from slantpath.validator.site_curves import Progress, aerosol_curves, modelled, range_curve

@@ -11,11 +11,11 @@ import pandas as pd
 
 from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear
 from slantpath.errors import InputError
-from slantpath.formats.aeronet_station import Station, is_aeronet, read_station
-from slantpath.formats.air_record import eastward_deg
-from slantpath.formats.aod import read_aod
-from slantpath.formats.atmosphere import Atmosphere, read_atmosphere
-from slantpath.formats.intake import NoDataError, Upload
+from slantpath.formats.aerosol.aeronet_station import Station, is_aeronet, read_station
+from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.tables.intake import NoDataError, Upload
+from slantpath.formats.weather.air_record import eastward_deg
+from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.sun import sun_elevation_deg

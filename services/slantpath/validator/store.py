@@ -12,7 +12,7 @@ import pandas as pd
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.validator_pb2 import AodSeriesKey, AodValue, ImportedSeries, StoredSeries
 from slantpath.errors import InputError
-from slantpath.formats.aod_series import AodSeries, quality, utc_index
+from slantpath.formats.aerosol.aod_series import AodSeries, quality, utc_index
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.places import distance_km
 from slantpath.storage.database import Database

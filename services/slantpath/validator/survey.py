@@ -13,9 +13,9 @@ from google.protobuf import json_format
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
+from slantpath.formats.design.site_table import FailedSite, Site, site_files
 from slantpath.formats.saving import saving
-from slantpath.formats.site_table import FailedSite, Site, site_files
+from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.process_pool import Failure, run_apart, usable_cores
 from slantpath.validator.beam_models import beam_model_named
 from slantpath.validator.site import SiteQuestion, assess

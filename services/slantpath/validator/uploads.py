@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from slantpath.api.v1.validator_pb2 import AssessSiteRequest, ImportAodRequest
 from slantpath.errors import InputError, LimitError
-from slantpath.formats.intake import MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES, Upload
+from slantpath.formats.tables.intake import MAX_ARCHIVE_MEMBERS, MAX_FILE_BYTES, Upload
 
 Piece = TypeVar("Piece", ImportAodRequest, AssessSiteRequest)
 

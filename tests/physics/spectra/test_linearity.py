@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 from slantpath.errors import InputError
-from slantpath.formats.intake import Upload
-from slantpath.formats.spectrum_files import read_spectrum
+from slantpath.formats.spectra.spectrum_files import read_spectrum
+from slantpath.formats.tables.intake import Upload
 from slantpath.physics.spectra.linearity import Linearity, fit_linearity
 
 LAMP_PER_MS = 400 * np.sin(np.linspace(0.02, 3, 1000)) ** 2

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slantpath.config.plant import Plant
-from slantpath.formats.aod_series import AodSeries
+from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.simulation.aerosol_column import OBSERVERS, daily_aod550
 from slantpath.simulation.history import with_real_nights

@@ -6,7 +6,7 @@ from pathlib import Path
 from slantpath.config import camera_backends
 from slantpath.drivers.camera.device import Frame
 from slantpath.errors import SlantpathError
-from slantpath.formats.images import FULL_SCALE, Recorded, image_files, read_recording
+from slantpath.formats.images.frames import FULL_SCALE, Recorded, image_files, read_recording
 
 
 class ReplayCamera:

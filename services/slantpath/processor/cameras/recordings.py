@@ -6,7 +6,7 @@ from pathlib import Path
 
 from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.config.instruments import Areas, CameraLimits
-from slantpath.formats.images import FULL_SCALE, read_recording
+from slantpath.formats.images.frames import FULL_SCALE, read_recording
 from slantpath.physics.imaging.frames import Picture, average_frames
 from slantpath.processor.cameras.levels import exposure_fault
 from slantpath.processor.cameras.sighting import Miss, Sighting, sight

@@ -8,8 +8,8 @@ import numpy as np
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.field_pb2 import Field, Heliostats, Transmittances
 from slantpath.errors import InputError, LimitError, NotFoundError
-from slantpath.formats.column import MAX_CELL_BYTES
-from slantpath.formats.layout import MAX_HEIGHT_M, MAX_HELIOSTATS, Layout
+from slantpath.formats.design.layout import MAX_HEIGHT_M, MAX_HELIOSTATS, Layout
+from slantpath.formats.tables.column import MAX_CELL_BYTES
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.attenuation import Transmittance
 from slantpath.physics.field import MAX_RANGE_M, mean_loss

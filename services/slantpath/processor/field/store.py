@@ -9,8 +9,8 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.field_pb2 import Field, Heliostats, Mirrors
 from slantpath.config.field import HeliostatField
 from slantpath.errors import InputError, LimitError, NotFoundError, StateError
-from slantpath.formats.intake import Upload
-from slantpath.formats.layout import read_layout
+from slantpath.formats.design.layout import read_layout
+from slantpath.formats.tables.intake import Upload
 from slantpath.physics.field import spiral_m
 from slantpath.processor.field.heliostats import LoadedField, heliostats_message
 from slantpath.processor.field.series import rings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slantpath.formats.spectrum_files import RatioFile
+from slantpath.formats.spectra.spectrum_files import RatioFile
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.spectra.bins import BIN_CENTRES_NM, BIN_WIDTHS_NM

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from slantpath.errors import InputError
-from slantpath.formats.spectrum_signs import FULL_SCALE
+from slantpath.formats.spectra.count_levels import FULL_SCALE
 from slantpath.physics.arrays import BoolArray
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.physics.spectra.signals import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slantpath.errors import InputError
-from slantpath.formats.spectrum_signs import MAX_PERCENTAGE, floor_counts, noise
+from slantpath.formats.spectra.count_levels import MAX_PERCENTAGE, floor_counts, noise
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.transmittance import Formula
 from slantpath.processor.spectrometers.screens import Range, Screen, with_time

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.errors import InputError
-from slantpath.formats.spectrum_files import COUNTS, SpectrumFile
+from slantpath.formats.spectra.spectrum_files import COUNTS, SpectrumFile
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.processor.spectrometers.exposure import HOT_SHARE
 

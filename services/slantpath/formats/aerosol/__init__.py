@@ -1,0 +1,1 @@
+"""Files of aerosol optical depth, and of the extinction modelled from it."""

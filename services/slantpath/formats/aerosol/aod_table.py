@@ -1,0 +1,93 @@
+"""A plain table `time,aod550`, at any cadence."""
+
+import re
+from dataclasses import replace
+from pathlib import PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from slantpath.errors import LimitError
+from slantpath.formats.aerosol.aod_series import (
+    MAX_AOD,
+    MIN_AOD,
+    AodSeries,
+    Period,
+    mean_series,
+    place_of,
+)
+from slantpath.formats.tables import plain_table
+from slantpath.formats.tables.headings import found, plain_number
+from slantpath.formats.tables.intake import SHEET
+from slantpath.formats.tables.table import Table
+
+PRODUCT = "table"
+MAX_SERIES = 1000
+
+_AOD = {"aod550": plain_table.AOD550}
+_OPTIONAL = plain_table.labels("source", "site", "simulated") | {
+    "angstrom_alpha": plain_number("[aå]ngstr[oö]m_(alpha|exponent)")
+}
+_PLACE = [
+    re.compile(rf"(site[ _])?({name})[\W_]*(deg(rees)?)?[\W_]*({side})?\W*")
+    for name, side in (("lat|latitude", "n|north"), ("lon|lng|long|longitude", "e|east"))
+]
+
+
+def is_header(names: list[str]) -> bool:
+    return bool(found(_AOD, names) and found(plain_table.TIMES, names))
+
+
+def read(table: Table) -> list[AodSeries]:
+    """One series for each source and site. A row that names no source is of the file's name."""
+    table = table.named(plain_table.TIMES | _AOD | _OPTIONAL)
+    time_names = plain_table.time_names(table.names)
+    optional = [name for name in _OPTIONAL if name in table.names]
+    place = [name for spelling in _PLACE for name in filter(spelling.fullmatch, table.names)]
+    place = place if len(set(place)) == len(place) == 2 else []
+    columns = table.columns([*time_names, "aod550", *optional, *place])
+    aod550 = columns["aod550"].numbers(MIN_AOD, MAX_AOD, plain_table.FILLS, ungrouped=True)
+    rows = pd.DataFrame(
+        {
+            "time": plain_table.row_times(table, columns),
+            "aod550": aod550.clip(min=0),
+            "angstrom_alpha": np.nan,
+            "simulated": plain_table.simulated_rows(columns, len(aod550)),
+        }
+    )
+    if alpha := columns.get("angstrom_alpha"):
+        rows["angstrom_alpha"] = alpha.numbers(-5, 10, plain_table.FILLS, ungrouped=True)
+    for name in ("source", "site"):
+        rows[name] = plain_table.row_labels(columns[name]) if name in columns else ""
+    # A client on Windows may have sent the name, and this kind of path knows both separators.
+    stem = PureWindowsPath(table.file.partition(SHEET)[0]).stem
+    rows["source"] = rows["source"].replace("", stem or PRODUCT)
+
+    groups = rows.drop_duplicates().groupby(["source", "site"])
+    if groups.ngroups > MAX_SERIES:
+        raise LimitError(f"{table.file}: holds more than {MAX_SERIES} sources and sites; split it")
+    time_column = columns[time_names[0]]
+    return [
+        replace(
+            _series(table.file, each, time_column.cell(each.index[0])),
+            place_deg=place_of(*(columns[name].cell(each.index[0]) for name in place))
+            if place
+            else None,
+        )
+        for _, each in groups
+    ]
+
+
+def _series(file: str, rows: pd.DataFrame, first_time: str) -> AodSeries:
+    is_monthly = plain_table.is_monthly(rows["time"].to_numpy(), first_time)
+    period: Period = "month" if is_monthly else "day"
+    return mean_series(
+        rows["time"].to_numpy(),
+        rows["aod550"].to_numpy(),
+        rows["angstrom_alpha"].to_numpy(),
+        source=rows["source"].iloc[0],
+        site=rows["site"].iloc[0],
+        period=period,
+        product=PRODUCT,
+        simulated=plain_table.all_or_none_simulated(file, rows["simulated"].to_numpy()),
+    )

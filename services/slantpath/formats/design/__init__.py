@@ -1,0 +1,1 @@
+"""Files of plant design: layouts, tables of sites, and inputs for SAM."""

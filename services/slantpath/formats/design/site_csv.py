@@ -1,0 +1,29 @@
+"""A site's assessed year as CSV: a row for each daylight hour, from January on."""
+
+import csv
+from typing import TextIO
+
+from slantpath.api.times import iso
+from slantpath.api.v1.site_pb2 import SiteAssessment
+from slantpath.formats.tables.csv_text import plain_text
+
+_NUMBERS = (
+    "extinction_pct",
+    "polo2020_pct",
+    "dni_w_per_m2",
+    "zenith_deg",
+    "aod550",
+    "angstrom_alpha",
+    "precipitable_water_mm",
+)
+
+
+def write_site_hours(site: SiteAssessment, file: TextIO) -> None:
+    """`time` is in the year that an hour was taken from. Numbers keep every digit."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(["time", *_NUMBERS, "extrapolated", "path_m", "model", "source"])
+    source = plain_text(site.source)
+    for hour in site.hours:
+        numbers = [getattr(hour, name) for name in _NUMBERS]
+        flag = str(hour.extrapolated).lower()
+        writer.writerow([iso(hour.time), *numbers, flag, site.range_m, site.model, source])

@@ -1,0 +1,1 @@
+"""The cameras' frames as files."""

@@ -1,0 +1,1 @@
+"""The intake of any file, and the reading and writing of any table."""

@@ -1,0 +1,207 @@
+"""One column of a table, read as numbers, times or names."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slantpath.errors import InputError
+from slantpath.formats.tables import units
+from slantpath.formats.tables.dates import DateError, TimeArray, parse_times
+from slantpath.formats.tables.decoding import UNREADABLE
+from slantpath.formats.tables.headings import Unit
+from slantpath.physics.arrays import FloatArray
+
+MAX_CELL_BYTES = 128
+
+Offsets = NDArray[np.uint32]
+
+_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Where a column's cells lie in a file's text. Nothing is converted until it is asked for."""
+
+    file: str
+    name: str
+    delimiter: str
+    text: bytes = field(repr=False)
+    lines: Offsets
+    starts: Offsets
+    stops: Offsets
+    unit: Unit
+
+    def cell(self, row: int) -> str:
+        return _trimmed(self.text[self.starts[row] : self.stops[row]])
+
+    def error(self, row: int, problem: str) -> InputError:
+        """The refusal of one cell. `problem` says what is wrong with it, and what to do."""
+        if self.cell(row).startswith("="):
+            problem = "is a formula without its value; open it in a spreadsheet, and save it again"
+        return InputError(
+            f"{self.file}, line {self.lines[row]}: {self.name} {self.cell(row)[:40]!r} {problem}"
+        )
+
+    def labels(self) -> tuple[list[str], _Indices]:
+        """The distinct texts, and for each row which of them it holds."""
+        cells, rows = self._runs()
+        indices: dict[str, int] = {}
+        codes = [indices.setdefault(_trimmed(cell), len(indices)) for cell in cells.tolist()]
+        if UNREADABLE in "".join(indices):
+            first = next(code for text, code in indices.items() if UNREADABLE in text)
+            raise self.error(
+                rows[codes.index(first)], "is in an unknown encoding; save the file as UTF-8"
+            )
+        return list(indices), np.repeat(codes, np.diff(rows))
+
+    def times(self) -> TimeArray:
+        """Each row's time in UTC, which is also the zone of a time that names none."""
+        texts, codes = self.labels()
+        try:
+            return parse_times(texts, self.day_first())[codes]
+        except DateError as error:
+            raise self.error(int(np.argmax(codes == error.index)), str(error)) from error
+
+    def day_first(self) -> bool | None:
+        """What a heading such as `date (dd/mm/yyyy)` says. Refuses one that names another zone."""
+        self._factor(self.unit.stated)
+        order = re.search(r"(?i)(dd)\Wmm\Wyy|mm\Wdd\Wyy", " ".join(self.unit.stated))
+        return bool(order[1]) if order else None
+
+    def numbers(
+        self,
+        low: float,
+        high: float,
+        fills: Collection[float] = (),
+        required: bool = False,
+        ungrouped: bool = False,
+    ) -> FloatArray:
+        """Each row's value, with NaN for a fill value or an empty cell unless `required`.
+
+        `ungrouped` says that 1,234 cannot mean 1234 here: by who wrote it, or by the range.
+        """
+        cells, rows = self._runs()
+        stated = self.unit.stated
+        values = self._plain_numbers(cells)
+        if values is None:
+            texts = [_trimmed(cell) for cell in cells.tolist()]
+            given = [text for text in texts if text.lower() not in _MISSING]
+            if self.unit.heading.unit and given and all(text.endswith("%") for text in given):
+                stated, texts = ("%",), [text.removesuffix("%").rstrip() for text in texts]
+            values = self._spelled_numbers(texts, rows, ungrouped)
+        for fill in fills:
+            # A fill value that has passed through single precision is no longer exact.
+            values[np.abs(values - fill) <= 1e-6 * abs(fill)] = np.nan
+        if (factor := self._factor(stated)) != 1:
+            with np.errstate(over="ignore"):
+                # Rounded, so that 0.4 µm is not a hair beside 400 nm.
+                values = np.round(values * factor, 10)
+        if (outside := (values < low) | (values > high)).any():
+            raise self.error(
+                rows[outside.argmax()], f"is outside {low:g} to {high:g}; check the value and unit"
+            )
+        if required and (missing := np.isnan(values)).any():
+            raise self.error(
+                rows[missing.argmax()], "is not a number; fill it in or delete the row"
+            )
+        return np.repeat(values, np.diff(rows))
+
+    def _factor(self, stated: tuple[str, ...]) -> float:
+        """From the unit that the file states to the one that is wanted."""
+        _, wanted, assumed = self.unit.heading
+        if not wanted:
+            return 1
+        factors = {units.factor(each, wanted) for each in stated or (assumed,)}
+        if len(factors) == 1 and (factor := factors.pop()):
+            return factor
+        problem = f"is in {' and in '.join(map(repr, stated))}" if stated else "states no unit"
+        raise InputError(
+            f"{self.file}: the column for {self.name} {problem}; "
+            f"give it in {wanted}, and say so in its heading"
+        )
+
+    def _runs(self) -> tuple[NDArray[np.bytes_], _Indices]:
+        """Each run of equal cells once, and the rows that bound the runs.
+
+        Dates, sites and fill values repeat for thousands of rows, and are converted only once.
+        """
+        lengths = self.stops - self.starts
+        width = max(int(lengths.max()), 1)
+        if width > MAX_CELL_BYTES:
+            raise self.error(int(lengths.argmax()), f"is over {MAX_CELL_BYTES} bytes; shorten it")
+        # A view of the text as overlapping strings, one starting at each byte.
+        count = len(self.text) - width + 1
+        windows: NDArray[np.bytes_] = np.ndarray(count, f"S{width}", self.text, strides=(1,))
+        cells = windows[np.minimum(self.starts, count - 1, dtype=np.intp)]
+        if lengths.min() < width:
+            grid = cells.view(np.uint8).reshape(-1, width)
+            grid *= np.arange(width, dtype=np.uint32) < lengths[:, np.newaxis]
+        for row in np.flatnonzero(self.starts >= count):
+            cells[row] = self.text[self.starts[row] : self.stops[row]]
+        if cells[1:].tobytes() == cells[:-1].tobytes():
+            return cells[:1], np.array([0, len(cells)])
+        rows = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1], [True]]))
+        return cells[rows[:-1]], rows
+
+    def _plain_numbers(self, cells: NDArray[np.bytes_]) -> FloatArray | None:
+        """The quick way, for a column that needs no thought about its decimal mark."""
+        if self.delimiter != "," or b"_" in cells.tobytes():
+            return None
+        try:
+            return np.fromiter(map(float, cells.tolist()), dtype=np.float64, count=len(cells))
+        except ValueError:
+            return None
+
+    def _spelled_numbers(self, cells: list[str], rows: _Indices, ungrouped: bool) -> FloatArray:
+        texts = [cell.lower().replace("−", "-") for cell in cells]
+        for index, text in enumerate(texts):
+            if text not in _MISSING and not _NUMBER.fullmatch(text):
+                raise self.error(
+                    rows[index], "is not a number; write it like 1234.5, with no unit or grouping"
+                )
+        points, commas = ([i for i, text in enumerate(texts) if mark in text] for mark in ".,")
+        if points and commas:
+            raise self.error(
+                rows[min(points, commas, key=len)[0]],
+                "has another decimal mark than the rest of its column; use one throughout",
+            )
+        marked = points or commas
+        if (
+            marked
+            and not ungrouped
+            and all(_MAYBE_THOUSANDS.fullmatch(texts[index]) for index in marked)
+        ):
+            self._check_decimal_mark("." if points else ",", rows[marked[0]])
+        return np.array(
+            [np.nan if text in _MISSING else float(text.replace(",", ".")) for text in texts]
+        )
+
+    def _check_decimal_mark(self, mark: str, row: int) -> None:
+        """Refuse 1,234 or 1.234 where the rest of the file leaves open that it means 1234."""
+        if mark == ",":
+            in_doubt = self.delimiter != ";"
+        else:
+            body = self.text.rfind(b"\n", 0, self.starts[0])
+            decimal_comma = re.compile(rb"\d,\d").search(self.text, body)
+            in_doubt = self.delimiter != "," and decimal_comma is not None
+        if in_doubt:
+            raise self.error(
+                row,
+                f"may have {mark!r} for decimals or for thousands; write it like 1234 or 1.2340",
+            )
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.lower().replace("−", "-")) is not None
+
+
+def _trimmed(cell: bytes) -> str:
+    text = unicodedata.normalize("NFC", cell.decode(errors="replace")).strip()
+    return text[1:-1].replace('""', '"').strip() if text.startswith('"') else text

@@ -1,0 +1,22 @@
+"""Writes records that hold users' own text as CSV which a spreadsheet can open safely."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TextIO
+
+from slantpath.formats.tables.csv_text import cell
+
+
+def write_records(
+    file: TextIO, keys: Sequence[str], records: Iterable[Mapping[str, object]]
+) -> None:
+    """A key that a record lacks is an empty cell."""
+    writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(keys)
+    writer.writerows([_cell(record.get(key)) for key in keys] for record in records)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, list):
+        value = " | ".join(value)
+    return round(value, 6) if isinstance(value, float) else cell(value)

@@ -1,0 +1,201 @@
+"""Delimited text as people save it: finds the header, and cuts out the columns that are wanted.
+
+Cells are located with array operations on the bytes, and only the wanted ones are converted. That
+is what makes a wide file fast, and it keeps every row's line number for messages.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slantpath.errors import InputError, LimitError
+from slantpath.formats.tables.column import Column, Offsets, is_number
+from slantpath.formats.tables.headings import Headings, Unit, as_unit_row, assign
+from slantpath.formats.tables.intake import MAX_LINE_BYTES, Upload
+from slantpath.formats.tables.table_start import HEAD_BYTES, MAX_LINES, Fits, cells_of, find_start
+
+MAX_CELLS = 50_000_000
+
+_NEWLINE, _QUOTE = b'\n"'
+# A spreadsheet's error, such as #REF!, is a cell and no comment.
+COMMENT = re.compile(rb'"*#(?!N/A|[A-Z/0]+[!?])')
+_Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file whose header has been found. `names` are its columns, trimmed and in lower case."""
+
+    file: str
+    titles: list[list[str]]
+    names: list[str]
+    delimiter: str
+    text: bytes = field(repr=False)
+    body_offset: int
+    units: Mapping[str, Unit] = field(default_factory=dict)
+
+    @classmethod
+    def find(cls, upload: Upload, is_header: Fits, expected: str) -> Self:
+        """The table under the first line whose names pass `is_header`.
+
+        `expected` completes the message "is not …" for a file that has no such line.
+        """
+
+        def unmarked(cells: list[str]) -> list[str]:
+            return [cells[0].lstrip("# ").strip('"'), *cells[1:]]
+
+        file, text, delimiter, above, line = find_start(
+            upload, lambda cells: is_header(unmarked(cells)), expected
+        )
+        titles = [cells_of(title, delimiter) for title in above]
+        names = unmarked(cells_of(line.lower(), delimiter))
+        return cls(
+            file, titles, names, delimiter, text, sum(map(len, above), len(above) + len(line) + 1)
+        )
+
+    @classmethod
+    def without_header(cls, upload: Upload, names: Sequence[str], expected: str) -> Self:
+        """The table from the first line that begins with a number for each of these `names`."""
+        file, text, delimiter, above, _ = find_start(
+            upload,
+            lambda cells: len(cells) >= len(names) and all(map(is_number, cells[: len(names)])),
+            expected,
+        )
+        titles = [cells_of(title, delimiter) for title in above]
+        return cls(file, titles, list(names), delimiter, text, sum(map(len, above), len(above)))
+
+    def named(self, headings: Headings) -> Self:
+        """The table below any row of units, with these headings' columns under their keys."""
+        head = self.text[self.body_offset : self.body_offset + HEAD_BYTES]
+        filler = len(head) - len(head.lstrip(b' "\n' + self.delimiter.encode()))
+        start = head.rfind(b"\n", 0, filler) + 1
+        row = head[start:].partition(b"\n")[0]
+        unit_row = as_unit_row(cells_of(row, self.delimiter))
+        assigned = assign(
+            f"{self.file}, line {len(self.titles) + 1}", headings, self.names, unit_row
+        )
+        # A column that lost its key to one in a better unit must not keep it as its name.
+        others = ["" if name in headings else name for name in self.names]
+        return replace(
+            self,
+            names=[assigned[n][0] if n in assigned else name for n, name in enumerate(others)],
+            units=dict(assigned.values()),
+            body_offset=self.body_offset + (start + len(row) + 1 if unit_row else 0),
+        )
+
+    def above(self, footer: bytes) -> Self:
+        """The table without the first line that holds `footer`, and all that follows."""
+        if (found := self.text.find(footer, self.body_offset)) < 0:
+            return self
+        return replace(self, text=self.text[: self.text.rfind(b"\n", 0, found) + 1])
+
+    @property
+    def title_lines(self) -> list[str]:
+        """The lines above the header that are not empty, as if commas had separated their cells."""
+        return [",".join(cells) for cells in self.titles if cells]
+
+    def columns(self, names: Sequence[str], open_ended: bool = False) -> dict[str, Column]:
+        """These columns, without empty rows and comments.
+
+        Every row must be as wide as the header, or wider if the header is `open_ended`: its last
+        name stands for several cells.
+        """
+        positions = np.array([self._position(name) for name in names], dtype=np.intp)
+        blocks = list(self._locate(positions, open_ended))
+        if not any(lines.size for lines, _, _ in blocks):
+            raise InputError(f"{self.file}: has a header but no rows; check what was exported")
+        lines, starts, stops = (np.concatenate(part, axis=-1) for part in zip(*blocks, strict=True))
+        return {
+            name: Column(
+                self.file,
+                name,
+                self.delimiter,
+                self.text,
+                lines,
+                start,
+                stop,
+                self.units.get(name, Unit()),
+            )
+            for name, start, stop in zip(names, starts, stops, strict=True)
+        }
+
+    def _position(self, name: str) -> int:
+        if (count := self.names.count(name)) != 1:
+            problem = f"{count} columns named {name}; keep one" if count else f"no column {name}"
+            raise InputError(f"{self.file}, line {len(self.titles) + 1}: has {problem}")
+        return self.names.index(name)
+
+    def _locate(self, positions: _Indices, open_ended: bool) -> Iterator[list[Offsets]]:
+        """For each block: its rows' line numbers, and where each wanted cell starts and stops."""
+        line = self.text.count(b"\n", 0, self.body_offset) + 1
+        max_lines = min(MAX_LINES, MAX_CELLS // len(positions))
+        for offset, block in self._blocks():
+            marks, line_ends = self._marks(block, line)
+            if line + len(line_ends) - 1 > max_lines:
+                raise LimitError(f"{self.file}: has more than {max_lines:,} lines; split it")
+            bounds = np.searchsorted(marks, np.append(-1, line_ends))
+            widths = np.diff(bounds)
+            if open_ended:
+                widths = widths.clip(max=len(self.names))
+            rows = self._rows(block, marks[bounds] + 1, widths, line)
+            before = bounds[rows] + positions[:, np.newaxis]
+            found = line + rows, marks[before] + (offset + 1), marks[before + 1] + offset
+            yield [each.astype(np.uint32) for each in found]
+            line += len(line_ends)
+
+    def _blocks(self) -> Iterator[tuple[int, bytes]]:
+        """The body in pieces of whole lines, so that working memory does not grow with the file."""
+        offset = self.body_offset
+        while block := self.text[offset : offset + MAX_LINE_BYTES]:
+            if len(block) < MAX_LINE_BYTES:
+                block += b"" if block.endswith(b"\n") else b"\n"
+            elif not (block := block[: block.rfind(b"\n") + 1]):
+                raise LimitError(f"{self.file}: has a line longer than {MAX_LINE_BYTES >> 20} MiB")
+            yield offset, block
+            offset += len(block)
+
+    def _marks(self, block: bytes, line: int) -> tuple[_Indices, _Indices]:
+        """Where cells end, starting with −1 for the block's edge, and where lines end."""
+        codes = np.frombuffer(b"\n" + block, dtype=np.uint8)
+        ends_line = codes == _NEWLINE
+        line_ends = np.flatnonzero(ends_line[1:])
+        marks = np.flatnonzero(ends_line | (codes == ord(self.delimiter)))
+        marks -= 1
+        if _QUOTE in block:
+            quotes = np.flatnonzero(codes[1:] == _QUOTE)
+            if (unclosed := np.searchsorted(quotes, line_ends) % 2).any():
+                raise InputError(
+                    f"{self.file}, line {line + unclosed.argmax()}: a quotation mark is not closed;"
+                    " close it on the same line"
+                )
+            marks = marks[np.searchsorted(quotes, marks) % 2 == 0]
+        return marks, line_ends
+
+    def _rows(self, block: bytes, line_starts: _Indices, widths: _Indices, line: int) -> _Indices:
+        """Which of a block's lines hold data. Refuses one whose cells do not match the header."""
+        width = len(self.names)
+        filler = b' \t"' + self.delimiter.encode()
+        first_bytes = np.frombuffer(block, dtype=np.uint8)[line_starts[:-1]]
+        is_row = np.diff(line_starts) > widths
+        doubtful = (widths != width) | np.isin(first_bytes, list(filler + b"#"))
+        for index in np.flatnonzero(is_row & doubtful).tolist():
+            text = block[line_starts[index] : line_starts[index + 1] - 1]
+            content = text.rstrip(filler)
+            empty_cells = text.count(self.delimiter.encode(), len(content))
+            if not content or COMMENT.match(content):
+                is_row[index] = False
+            elif not width <= widths[index] <= width + empty_cells:
+                fix = (
+                    "if the file was cut short, get it again; otherwise correct or delete the line"
+                    if widths[index] < width
+                    else f"quote any cell that holds {self.delimiter!r}"
+                )
+                raise InputError(
+                    f"{self.file}, line {line + index}: {text[:30].decode(errors='replace')!r} "
+                    f"starts a row of {widths[index]} cells, but the header has {width}; {fix}"
+                )
+        return np.flatnonzero(is_row)

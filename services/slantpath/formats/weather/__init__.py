@@ -1,0 +1,1 @@
+"""Hourly records of the air and the sun: reanalyses and weather files."""
