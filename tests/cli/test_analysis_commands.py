@@ -14,8 +14,8 @@ from pytest import approx
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
 from slantpath.cli import history_choice
 from slantpath.cli.simulated.state import fill_state
-from slantpath.processor.records import Reason
 from slantpath.reports import analysis
+from slantpath.studies.results import Reason
 from tests.support.commands import refusal, run, run_json
 from tests.support.history import entry, write_journal
 from tests.support.plants import MINUTE, NOON, demo_plant, fault

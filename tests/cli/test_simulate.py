@@ -11,8 +11,9 @@ from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.cli.simulated.state import fill_state
 from slantpath.errors import InputError
 from slantpath.processor.journal import MIGRATIONS, Journal, Selection
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.storage.database import Database
+from slantpath.studies.results import Reason, Result
 from tests.support.commands import refusal, run, run_json
 from tests.support.plants import MINUTE, NOON, demo_plant, fault, true_pct
 

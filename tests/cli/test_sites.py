@@ -15,8 +15,8 @@ from pytest import approx
 
 from slantpath.formats.tables.intake import Upload
 from slantpath.reports.world_map import land_rings
-from slantpath.validator import survey
-from slantpath.validator.site import SiteQuestion, assess
+from slantpath.studies.site import survey
+from slantpath.studies.site.assessment import SiteQuestion, assess
 from tests.support import air_files
 from tests.support.commands import refusal, run, run_json
 from tests.support.processes import have_ended

@@ -11,8 +11,9 @@ from slantpath.api.v1 import processor_pb2 as messages
 from slantpath.api.v1.measurement_pb2 import Extinction, RawReading
 from slantpath.api.v1.processor_pb2_grpc import ProcessorServiceStub
 from slantpath.errors import InputError, LimitError, NotFoundError, OutOfRangeError
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.runtime import watchers
+from slantpath.studies.results import Reason, Result
 from tests.support.commands import refusal, run, run_json
 from tests.support.plants import MINUTE, NOON, REAL_SUN
 from tests.support.waiting import eventually

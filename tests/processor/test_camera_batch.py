@@ -11,8 +11,9 @@ from slantpath.processor import reprocessing
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.evaluation import evaluate_reading
 from slantpath.processor.journal import MIGRATIONS, Journal, Period
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.storage.database import Database
+from slantpath.studies.results import Reason, Result
 from tests.support.calibrations import gain_ratio
 from tests.support.plants import MINUTE, NOON
 

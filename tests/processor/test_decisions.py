@@ -3,8 +3,8 @@ from pytest import approx
 
 from slantpath.api.v1.measurement_pb2 import CameraPair, TargetLevels
 from slantpath.config.instruments import CameraLimits
-from slantpath.processor.cameras.evaluation import evaluate
-from slantpath.processor.cameras.levels import fault
+from slantpath.studies.frames.evaluation import evaluate
+from slantpath.studies.frames.levels import fault
 from tests.support.calibrations import gain_ratio
 
 

@@ -13,12 +13,12 @@ from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.physics.atmosphere.broadband import RANGES_M, Conditions, Curve, at_range
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.statistics.combination import combine, holding, skill
-from slantpath.processor.cameras.evaluation import evaluate
 from slantpath.processor.estimate.fallbacks import Fallbacks
 from slantpath.processor.estimate.instruments import Instruments, drifted
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
 from slantpath.processor.estimate.samples import ROW
-from slantpath.processor.records import accept
+from slantpath.studies.frames.evaluation import evaluate
+from slantpath.studies.results import accept
 from tests.support.calibrations import gain_ratio
 from tests.support.plants import MINUTE, NOON
 

@@ -3,7 +3,8 @@ from itertools import islice
 from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.api.v1.processor_pb2 import WatchMeasurementsRequest
 from slantpath.api.v1.processor_pb2_grpc import ProcessorServiceStub
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
+from slantpath.studies.results import Reason, Result
 from tests.support.plants import MINUTE, NOON
 
 # Together far more than gRPC and the sockets can hold for a reader that has stopped.

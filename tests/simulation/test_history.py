@@ -6,9 +6,9 @@ from pytest import approx
 
 from slantpath.config.instruments import Areas, Rectangle
 from slantpath.physics.imaging.frames import average_frames
-from slantpath.processor.cameras.levels import target_levels
 from slantpath.simulation.camera import BIAS_PATTERN_LEVELS, SimulatedCamera
 from slantpath.simulation.history import camera_bursts, with_real_nights
+from slantpath.studies.frames.levels import target_levels
 from tests.support.plants import NOON, ManualClock, demo_plant
 
 # Three deviations of the mean bias of an area's 45 columns, which history takes as zero.

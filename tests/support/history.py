@@ -6,8 +6,9 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.measurement_pb2 import Extinction, RawReading, Rejection
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.processor.journal import MIGRATIONS, Journal
-from slantpath.processor.records import Reading, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.storage.database import Database
+from slantpath.studies.results import Result
 
 
 def entry(time, outcome, *, path_m=741.63, simulated=False, weather=None):

@@ -14,8 +14,8 @@ from slantpath.processor.journal import MIGRATIONS
 from slantpath.simulation.aerosol_column import MIXED_LAYER_KM, daily_aod550
 from slantpath.simulation.atmosphere import Atmosphere, daylight_spectrum
 from slantpath.storage.database import Database
-from slantpath.validator.inputs import AodSource
-from slantpath.validator.typical_years import modelled_year
+from slantpath.studies.aerosol.inputs import AodSource
+from slantpath.studies.aerosol.typical_years import modelled_year
 from tests.support.plants import REAL_SUN, WITH_TELESCOPES, demo_plant, fault
 
 HOUR = timedelta(hours=1)

@@ -8,8 +8,8 @@ from pytest import approx
 from slantpath.errors import InputError
 from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.physics.atmosphere.polo import polo2020
-from slantpath.validator.inputs import AodSource, Measured
-from slantpath.validator.validation import validate
+from slantpath.studies.aerosol.inputs import AodSource, Measured
+from slantpath.studies.aerosol.validation import validate
 
 RANGE_M = 741.63
 DAYS = pd.date_range("2018-01-01", "2023-12-31", tz="UTC")

@@ -17,8 +17,8 @@ from slantpath.errors import InputError
 if TYPE_CHECKING:
     from slantpath.api.v1.measurement_pb2 import Extinction
     from slantpath.config.instruments import Areas
-    from slantpath.processor.cameras.recordings import Recording
-    from slantpath.processor.cameras.sighting import Sighting
+    from slantpath.studies.frames.recordings import Recording
+    from slantpath.studies.frames.sighting import Sighting
 
 
 def _areas(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> "Areas | None":
@@ -104,8 +104,8 @@ def images(
     from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
     from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection
     from slantpath.config.instruments import CameraLimits
-    from slantpath.processor.cameras.evaluation import evaluate
-    from slantpath.processor.cameras.recordings import examine, judge
+    from slantpath.studies.frames.evaluation import evaluate
+    from slantpath.studies.frames.recordings import examine, judge
 
     check_range("--distance", distance, 1, 20_000)
     check_range("--distance-uncertainty", distance_uncertainty, 0, distance)
@@ -153,8 +153,8 @@ def _save_areas(path: Path, recordings: dict[str, "Recording"]) -> None:
 
     from slantpath.formats.images.frames import write_picture
     from slantpath.physics.imaging.sketch import sketch
-    from slantpath.processor.cameras.levels import areas_of
-    from slantpath.processor.cameras.sighting import Sighting
+    from slantpath.studies.frames.levels import areas_of
+    from slantpath.studies.frames.sighting import Sighting
 
     panels = []
     for name, recording in recordings.items():

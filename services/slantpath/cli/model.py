@@ -61,7 +61,7 @@ def model(
     """
     from slantpath.physics.atmosphere.beam import Optics
     from slantpath.physics.atmosphere.models import AOD550, BEAM_MODELS, model_named
-    from slantpath.validator.beam_models import beam_model_named
+    from slantpath.studies.models.beam import beam_model_named
 
     name = name.lower()
     needs_aod = name in BEAM_MODELS or model_named(name).inputs

@@ -15,7 +15,7 @@ from slantpath.formats.saving import saving
 from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
-    from slantpath.validator.design import Design
+    from slantpath.studies.design.attenuation import Design
 
 POOR_FIT_PCT = 0.25
 
@@ -140,7 +140,7 @@ def _design(choice: DesignChoice, weather: Path | None) -> tuple["Design", dict[
     """The design, and the keys that both commands print."""
     from slantpath.formats.weather.sam_weather import read_sam_weather
     from slantpath.physics.atmosphere.cubic import FieldRanges
-    from slantpath.validator.design import Design
+    from slantpath.studies.design.attenuation import Design
 
     range_m = choice.ranges_m()
     year = read_sam_weather(Upload.from_path(weather)) if weather else None

@@ -17,7 +17,7 @@ from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.arrays import FloatArray
-    from slantpath.validator.loss_records import LossRecord
+    from slantpath.studies.design.loss_records import LossRecord
 
 # Each source of air, and the options that it has a use for.
 _USES = {
@@ -67,7 +67,7 @@ class DesignChoice:
         return read_layout(Upload.from_path(self.layout)).slant_range_m(self.tower_height_m)
 
     def record(self) -> "LossRecord":
-        from slantpath.validator import loss_records
+        from slantpath.studies.design import loss_records
 
         if self.files and self.kind:
             return self._measured() if self.kind == "measured" else self._year()
@@ -87,7 +87,7 @@ class DesignChoice:
 
     def _model(self, name: str) -> "LossRecord":
         from slantpath.physics.atmosphere.models import AOD550, aod_model_named
-        from slantpath.validator.loss_records import from_model
+        from slantpath.studies.design.loss_records import from_model
 
         _check_usage("--model")
         model = aod_model_named(name)
@@ -98,7 +98,7 @@ class DesignChoice:
 
     def _measured(self) -> "LossRecord":
         from slantpath.formats.measured import read_measured
-        from slantpath.validator.loss_records import from_measured
+        from slantpath.studies.design.loss_records import from_measured
 
         _check_usage("--from measured")
         check_range("--distance", self.path_m, 10, 100_000)
@@ -115,9 +115,9 @@ class DesignChoice:
     def _year(self) -> "LossRecord":
         from slantpath.formats.aerosol.modelled_year import is_modelled_year, read_modelled_year
         from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
-        from slantpath.validator import loss_records
-        from slantpath.validator.site import SiteQuestion, assess
-        from slantpath.validator.typical_years import modelled_year
+        from slantpath.studies.aerosol.typical_years import modelled_year
+        from slantpath.studies.design import loss_records
+        from slantpath.studies.site.assessment import SiteQuestion, assess
 
         if len(self.files) == 1 and is_modelled_year(first := Upload.from_path(self.files[0])):
             _check_usage("a finished year's CSV")

@@ -63,7 +63,7 @@ def site(
     **asked: Any,
 ) -> None:
     """The extinction to expect at a site, from FILES of MERRA-2, NSRDB, CAMS or AERONET."""
-    from slantpath.validator.site import SiteQuestion, assess
+    from slantpath.studies.site.assessment import SiteQuestion, assess
 
     question = SiteQuestion(**asked)
     uploads = map(Upload.from_path, files)

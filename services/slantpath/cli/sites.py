@@ -86,8 +86,8 @@ def sites(
     """
     from slantpath.formats.design.site_table import read_sites
     from slantpath.reports import ranking
-    from slantpath.validator.site import SiteQuestion
-    from slantpath.validator.survey import survey
+    from slantpath.studies.site.assessment import SiteQuestion
+    from slantpath.studies.site.survey import survey
 
     question = SiteQuestion(**shared, optics=optics)
     rows, bad_rows, warnings = read_sites(Upload.from_path(table))

@@ -17,7 +17,7 @@ from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
     from slantpath.physics.spectra.transmittance import Formula
-    from slantpath.processor.spectrometers.screens import UnitFiles
+    from slantpath.studies.spectra.screens import UnitFiles
 
 SCREENS = ("near_white", "near_black", "far_white", "far_black")
 
@@ -81,9 +81,9 @@ def spectra(
     from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
     from slantpath.physics.spectra.causes import air_density, split_causes
     from slantpath.physics.spectra.transmittance import transmittance
-    from slantpath.processor.records import Flag, accept
-    from slantpath.processor.spectrometers.ratio_file import ratio_of
-    from slantpath.processor.spectrometers.recordings import Examiner
+    from slantpath.studies.results import Flag, accept
+    from slantpath.studies.spectra.ratio_file import ratio_of
+    from slantpath.studies.spectra.recordings import Examiner
 
     check_range("--distance", distance, 1, view.MAX_RANGE_M)
     check_range("--range", range_m, 1, view.MAX_RANGE_M)
@@ -134,7 +134,7 @@ def spectra(
 
 def _unit(side: str, files: dict[str, tuple[Path, ...]]) -> "UnitFiles":
     from slantpath.formats.spectra.spectrum_files import read_spectrum
-    from slantpath.processor.spectrometers.screens import UnitFiles
+    from slantpath.studies.spectra.screens import UnitFiles
 
     kinds = (files[f"{side}_{kind}"] for kind in ("white", "black", "dark"))
     return UnitFiles(*([read_spectrum(Upload.from_path(p)) for p in paths] for paths in kinds))

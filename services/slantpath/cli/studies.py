@@ -9,7 +9,7 @@ from slantpath.errors import InputError
 from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
-    from slantpath.validator.inputs import AodSource
+    from slantpath.studies.aerosol.inputs import AodSource
 
 # The path at Almería, over which Simal et al. give every figure.
 DEFAULT_RANGE_M = 741.63
@@ -37,7 +37,7 @@ def measured_choice(path: Path) -> tuple[MeasuredChoice, list[str]]:
 
 def one_source(files: tuple[Path, ...], choice: AodChoice) -> tuple["AodSource", list[str]]:
     from slantpath.formats.aerosol.aod import read_aod
-    from slantpath.validator.inputs import daily_sources
+    from slantpath.studies.aerosol.inputs import daily_sources
 
     found = read_aod([Upload.from_path(file) for file in files], choice.site or None)
     wanted = [each for each in found if choice.source.casefold() in ("", each.source.casefold())]

@@ -125,8 +125,8 @@ def _check_usage(context: click.Context) -> None:
 
 def _from_measured(path: Path, range_m: float | None) -> TypicalYear:
     from slantpath.formats.measured import read_measured
-    from slantpath.validator.inputs import Measured
-    from slantpath.validator.typical_years import measured_year
+    from slantpath.studies.aerosol.inputs import Measured
+    from slantpath.studies.aerosol.typical_years import measured_year
 
     found = read_measured(Upload.from_path(path))
     path_m = found.path_m or range_m or DEFAULT_RANGE_M
@@ -145,7 +145,7 @@ def _from_aod(
     files: tuple[Path, ...], choice: AodChoice, model: str, range_m: float, *, aerosol: bool
 ) -> TypicalYear | TypicalAerosolYear:
     from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
-    from slantpath.validator.typical_years import aerosol_year, modelled_year
+    from slantpath.studies.aerosol.typical_years import aerosol_year, modelled_year
 
     chosen = aod_model_named(model or DEFAULT_MODEL)
     source, warnings = one_source(files, choice)

@@ -124,8 +124,8 @@ def _from_files(
 ) -> Validation:
     from slantpath.formats.aerosol.aod import read_aod
     from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
-    from slantpath.validator import validation
-    from slantpath.validator.inputs import daily_sources, measured_from
+    from slantpath.studies.aerosol import validation
+    from slantpath.studies.aerosol.inputs import daily_sources, measured_from
 
     chosen = aod_model_named(model or DEFAULT_MODEL)
     measured, warnings = measured_from(Upload.from_path(measured_file), range_m)

@@ -11,10 +11,10 @@ from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reason
 from slantpath.processor.schedule import LEAD
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.daylight import is_daylight
+from slantpath.studies.results import Reason
 
 CURRENT_FOR_CYCLES = 3
 CURRENT_FOR_AT_LEAST = timedelta(seconds=10)

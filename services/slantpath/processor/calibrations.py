@@ -17,8 +17,9 @@ from slantpath.errors import NotFoundError
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain, depth_of_pct
 from slantpath.physics.soiling.model import Soiling
-from slantpath.processor.records import Entry, Reading, Result
+from slantpath.processor.records import Entry, Reading
 from slantpath.storage.database import Database
+from slantpath.studies.results import Result
 
 REFRESH_EVERY_S = 1.0
 

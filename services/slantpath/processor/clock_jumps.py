@@ -9,11 +9,11 @@ from slantpath.processor.cleanings.windows import Windows
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import LATEST_US, Journal, Period
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reason
 from slantpath.runtime.clock import JUMP_US, Clock
 from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.logs import log
 from slantpath.storage.database import Database
+from slantpath.studies.results import Reason
 
 # No one overlooks a wrong clock for longer. More than this is history, and the clock is behind.
 MAX_AHEAD_FOR_US = 7 * DAY_US

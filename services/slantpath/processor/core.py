@@ -34,7 +34,7 @@ from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.field.store import Fields
 from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.processor.reprocessing import Reprocessor
 from slantpath.processor.requests import chosen_sources, require_author
 from slantpath.processor.retention import CountsRetention
@@ -48,6 +48,7 @@ from slantpath.runtime.host import Host
 from slantpath.runtime.initial_calibrations import can_stand
 from slantpath.runtime.watchers import Watchers
 from slantpath.storage.state import attach_state
+from slantpath.studies.results import Reason, Result
 
 MAX_REFERENCE_US = 31 * DAY_US
 MAX_REFERENCE_READINGS = 50_000

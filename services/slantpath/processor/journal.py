@@ -11,10 +11,11 @@ from slantpath.api.times import HOUR_US, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.processor import rows
-from slantpath.processor.records import Entry, Reading, Result, Source
+from slantpath.processor.records import Entry, Reading, Source
 from slantpath.runtime.paging import MAX_PAGE_SIZE
 from slantpath.runtime.watchers import Growing
 from slantpath.storage.database import Database
+from slantpath.studies.results import Result
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 

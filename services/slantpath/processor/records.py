@@ -1,55 +1,20 @@
 """What a measuring cycle produces: a raw reading, and the result that is made of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import Any
 
-from slantpath.api.v1.measurement_pb2 import Doubt, Extinction, RawReading, Rejection
-from slantpath.api.v1.spectrum_pb2 import Spectrum
-from slantpath.physics.arrays import Floats
-from slantpath.physics.extinction import Uncertain, depth_of_pct, pct_of_depth
+from slantpath.api.v1.measurement_pb2 import Extinction, RawReading, Rejection
+from slantpath.physics.extinction import depth_of_pct
+from slantpath.studies.results import Reason, Result
 
 # Of what the processor proposes or stores unasked.
 AUTHOR = "processor"
-IMPLAUSIBLE_DEVIATIONS = 4
-IMPLAUSIBLE_PCT = 2
 
 
 class Source(StrEnum):
     CAMERAS = "cameras"
     SPECTROMETERS = "spectrometers"
-
-
-class Flag(StrEnum):
-    NEGATIVE = "negative"
-    VIS_ONLY = "vis_only"
-    UNCORRECTED = "uncorrected"
-    DOUBTFUL = "doubtful"
-
-
-class Reason(StrEnum):
-    """Why a reading gives no value."""
-
-    DEVICE_UNAVAILABLE = "device_unavailable"
-    NOT_SIMULTANEOUS = "not_simultaneous"
-    TARGET_LOST = "target_lost"
-    DOORS_CLOSED = "doors_closed"
-    OBSTRUCTED = "obstructed"
-    SATURATED = "saturated"
-    TOO_DARK = "too_dark"
-    TEMPERATURE = "temperature"
-    MISALIGNED = "misaligned"
-    LIGHT_CHANGED = "light_changed"
-    NO_CALIBRATION = "no_calibration"
-    EXPOSURE_MISMATCH = "exposure_mismatch"
-    FLAT_FIELD_MISMATCH = "flat_field_mismatch"
-    CAMERA_MISMATCH = "camera_mismatch"
-    IMPLAUSIBLE = "implausible"
-    CLOCK_AHEAD = "clock_ahead"
-
-    def because(self, detail: str) -> Rejection:
-        return Rejection(reason=self, detail=detail)
 
 
 class RejectedError(Exception):
@@ -73,32 +38,6 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Result:
-    outcome: Extinction | Rejection
-    calibration_version: int = 0
-    flags: tuple[Flag, ...] = ()
-    spectrum: Spectrum | None = None
-    corrected_path_m: float | None = None
-    soiling_pct: float | None = None
-    doubt: Doubt | None = None
-
-    @property
-    def versions(self) -> set[int]:
-        """The calibrations that it was made with."""
-        return {self.calibration_version, *(self.spectrum or Spectrum()).calibration_versions}
-
-    def corrected(self, reading: Reading, path_m: float, dirt: Uncertain[float] | None) -> "Result":
-        """With a note of the path and the dirt that it was made with."""
-        if path_m == reading.path_m and dirt is None:
-            return self
-        return replace(
-            self,
-            corrected_path_m=None if path_m == reading.path_m else path_m,
-            soiling_pct=dirt and float(pct_of_depth(dirt.value)),
-        )
-
-
-@dataclass(frozen=True)
 class Entry:
     """A reading in the journal, with its current result."""
 
@@ -116,19 +55,3 @@ class Entry:
         """The optical depth of one that gave a value."""
         assert isinstance(self.result.outcome, Extinction)
         return depth_of_pct(self.result.outcome.extinction_pct)
-
-
-def is_implausible(extinction_pct: Floats, uncertainty_pct: Floats) -> Any:
-    """Whether a value, or each of an array, is further below zero than noise can take it."""
-    beyond_noise = -extinction_pct > IMPLAUSIBLE_DEVIATIONS * uncertainty_pct
-    return beyond_noise & (-extinction_pct > IMPLAUSIBLE_PCT)
-
-
-def accept(
-    value: Extinction, version: int, flags: tuple[Flag, ...] = (), spectrum: Spectrum | None = None
-) -> Result:
-    """The result for a value, unless it is implausible."""
-    if is_implausible(value.extinction_pct, value.uncertainty_pct):
-        detail = f"{value.extinction_pct:.1f} % is far below zero: the calibration is wrong,"
-        return Result(Reason.IMPLAUSIBLE.because(f"{detail} or the near window is dirty"), version)
-    return Result(value, version, (Flag.NEGATIVE,) * (value.extinction_pct < 0) + flags, spectrum)

@@ -14,9 +14,10 @@ from slantpath.processor.cameras.batch import Batch, reprocess_batch
 from slantpath.processor.doubts.confirmations import Confirmations
 from slantpath.processor.doubts.steps import redone
 from slantpath.processor.journal import LATEST_US, Journal, Period
-from slantpath.processor.records import Entry, Reading, Reason, Result, Source
+from slantpath.processor.records import Entry, Reading, Source
 from slantpath.processor.rows import insert_result, insert_results
 from slantpath.storage.database import Database, insert
+from slantpath.studies.results import Reason, Result
 
 STEP_READINGS = 20_000
 STEP_RENEWALS = 2000

@@ -18,8 +18,9 @@ from slantpath.api.v1.measurement_pb2 import (
 )
 from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.processor.cameras.columns import packed
-from slantpath.processor.records import Entry, Flag, Reading, Result, Source
+from slantpath.processor.records import Entry, Reading, Source
 from slantpath.storage.database import insert
+from slantpath.studies.results import Flag, Result
 
 VALUES = [field.name for field in Extinction.DESCRIPTOR.fields]
 ROWS_PER_STATEMENT = 100

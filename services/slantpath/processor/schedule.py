@@ -12,11 +12,12 @@ from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.config.plant import Plant
 from slantpath.processor.journal import Journal
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reading, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.logs import log
+from slantpath.studies.results import Result
 
 # Devices are told of an instant this long before it, so that all of them can start on it.
 LEAD = timedelta(seconds=0.4)

@@ -12,8 +12,8 @@ from slantpath.errors import InputError
 from slantpath.physics.atmosphere.models import Model
 from slantpath.storage.database import Database
 from slantpath.storage.points import Point, truth_tag
-from slantpath.validator.inputs import AodSource, Measured
-from slantpath.validator.typical_years import measured_year, modelled_year
+from slantpath.studies.aerosol.inputs import AodSource, Measured
+from slantpath.studies.aerosol.typical_years import measured_year, modelled_year
 
 
 def climate_points(

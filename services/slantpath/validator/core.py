@@ -21,16 +21,22 @@ from slantpath.physics.atmosphere.models import RANGE_M, aod_model_named
 from slantpath.runtime.host import Host
 from slantpath.storage.owner import names_of
 from slantpath.storage.state import attach_state
-from slantpath.validator import typical_years, validation
+from slantpath.studies.aerosol import typical_years, validation
+from slantpath.studies.aerosol.inputs import (
+    AodSource,
+    Measured,
+    left_out,
+    measured_from,
+    monthly_only,
+)
+from slantpath.studies.site.assessment import SiteQuestion, assess
+from slantpath.studies.site.curves import Progress
 from slantpath.validator.climate import climate_points, update_climate
 from slantpath.validator.downloads import attach_downloads
-from slantpath.validator.inputs import AodSource, Measured, left_out, measured_from, monthly_only
 from slantpath.validator.measurements import Measurements
 from slantpath.validator.own_air import why_left_out
 from slantpath.validator.residuals import list_residuals, update_residuals
 from slantpath.validator.series import FEEDS
-from slantpath.validator.site import SiteQuestion, assess
-from slantpath.validator.site_curves import Progress
 from slantpath.validator.store import MIGRATIONS, AodStore
 
 # The processor may be away this long, as while a plant starts or stops, before that is reported.

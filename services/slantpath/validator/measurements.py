@@ -9,7 +9,7 @@ from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.errors import NotFoundError
 from slantpath.runtime.clock import Clock
 from slantpath.storage.database import Database
-from slantpath.validator.inputs import Measured, pct_over
+from slantpath.studies.aerosol.inputs import Measured, pct_over
 
 
 class Measurements:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.validator_pb2 import ResidualSeries
 from slantpath.storage.database import Database
-from slantpath.validator.inputs import Measured
+from slantpath.studies.aerosol.inputs import Measured
 
 KEY = "source, site, instrument, model, simulated, time_us"
 VALUES = "range_m, modelled_pct, measured_pct"

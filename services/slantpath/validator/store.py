@@ -16,7 +16,7 @@ from slantpath.formats.aerosol.aod_series import AodSeries, quality, utc_index
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.places import distance_km
 from slantpath.storage.database import Database
-from slantpath.validator.inputs import AodSource
+from slantpath.studies.aerosol.inputs import AodSource
 from slantpath.validator.own_air import place_in_name
 
 MIGRATIONS = Path(__file__).with_name("migrations")

@@ -13,9 +13,10 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.cameras.evaluation import evaluate_reading
-from slantpath.processor.cameras.levels import fault
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.simulation.history import camera_bursts
+from slantpath.studies.frames.levels import fault
+from slantpath.studies.results import Reason, Result
 
 
 def camera_entries(

@@ -16,7 +16,7 @@ from slantpath.config.spectrometers import Spectrometers, Unit
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.records import Reading, Reason, Result, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.processor.spectrometers.channel import FIRST_INTEGRATION_MS, MAX_SCANS, MAX_TRIALS
 from slantpath.processor.spectrometers.counts import pack, wavelength_coefficients
 from slantpath.processor.spectrometers.evaluation import evaluate_reading
@@ -32,6 +32,7 @@ from slantpath.simulation.detector import SATURATION_COUNTS
 from slantpath.simulation.history import answers
 from slantpath.simulation.noise import stream
 from slantpath.simulation.spectrometer import LightPath
+from slantpath.studies.results import Reason, Result
 
 SCREENS = ("white_counts", "black_counts", "white_after_counts")
 

@@ -17,11 +17,12 @@ from slantpath.errors import InputError, StateError
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.journal import MIGRATIONS, Journal
-from slantpath.processor.records import Reading, Result
+from slantpath.processor.records import Reading
 from slantpath.runtime.clock import SystemClock
 from slantpath.simulation.history import FAULTS, with_real_nights
 from slantpath.storage.database import peek
 from slantpath.storage.state import own_state, refuse_newer_state, state_file
+from slantpath.studies.results import Result
 
 
 class Instrument(NamedTuple):

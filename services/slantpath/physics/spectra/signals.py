@@ -21,6 +21,8 @@ MIN_COVERAGE = 0.75
 NOISE_WINDOW_PIXELS = 96
 # No 16-bit detector tells a smaller share of its peak from nothing.
 RESOLUTION = 1e-5
+# This share of the pixels may be hot, and so counts neither for the peak nor as saturation.
+HOT_SHARE = 0.004
 
 
 class Rates(NamedTuple):

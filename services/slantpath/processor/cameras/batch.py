@@ -14,10 +14,11 @@ from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.extinction import Uncertain, contrast, pct_of_depth
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.cameras.columns import LEVELS, unpacked
-from slantpath.processor.cameras.evaluation import extinction_values, same_exposure
 from slantpath.processor.journal import Journal, Period
-from slantpath.processor.records import Flag, Source, is_implausible
+from slantpath.processor.records import Source
 from slantpath.processor.rows import VALUES
+from slantpath.studies.frames.evaluation import extinction_values, same_exposure
+from slantpath.studies.results import Flag, is_implausible
 
 Levels = Mapping[str, FloatArray]
 

@@ -12,12 +12,12 @@ from slantpath.config.instruments import ClearAir
 from slantpath.errors import StateError
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.cameras.evaluation import misfit
 from slantpath.processor.cameras.reference import derive_gain_ratio, expected_pct
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import AUTHOR, Reading, Source
 from slantpath.runtime.clock import Clock
 from slantpath.storage.database import Database
+from slantpath.studies.frames.evaluation import misfit
 
 WINDOW_US = 1800 * 10**6
 STEP_US = 48 * WINDOW_US

@@ -10,7 +10,7 @@ from slantpath.api.v1.camera_pb2 import Burst
 from slantpath.api.v1.measurement_pb2 import TargetLevels
 from slantpath.physics.imaging.frames import Picture
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.cameras.evaluation import same_exposure
+from slantpath.studies.frames.evaluation import same_exposure
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,9 @@
-"""From grey levels and a gain ratio to extinction."""
+"""From a camera reading and the calibrations of its time to a result."""
 
-import math
-from typing import Any
-
-from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
-from slantpath.api.v1.measurement_pb2 import CameraPair, Extinction, Rejection, TargetLevels
-from slantpath.physics import extinction as physics
-from slantpath.physics.arrays import Floats
-from slantpath.physics.extinction import Uncertain
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.records import Reading, Reason, Result, accept
-
-# Signal is proportional to exposure, so a mismatch this large costs 0.05 points.
-EXPOSURE_TOLERANCE = 5e-4
+from slantpath.processor.records import Reading
+from slantpath.studies.frames.evaluation import evaluate
+from slantpath.studies.results import Result
 
 
 def evaluate_reading(reading: Reading, calibrations: Calibrations) -> Result:
@@ -21,93 +12,6 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations) -> Result:
     calibration = calibrations.in_force("gain_ratio", reading.time)
     dirt = calibration and calibrations.dirt_at(calibration, reading.time)
     path_m = calibrations.path_m(reading)
-    return evaluate(reading.raw.cameras, path_m, calibration, dirt).corrected(reading, path_m, dirt)
-
-
-def evaluate(
-    pair: CameraPair,
-    path_m: float,
-    calibration: Calibration | None,
-    dirt: Uncertain[float] | None = None,
-) -> Result:
-    if calibration is None:
-        return Result(Reason.NO_CALIBRATION.because("no gain ratio applies to this time"))
-    gain, version = calibration.gain_ratio, calibration.version
-    if rejection := misfit(pair, calibration):
-        return Result(rejection, version)
-    return accept(extinction(pair, path_m, gain, dirt), version)
-
-
-def misfit(pair: CameraPair, calibration: Calibration) -> Rejection | None:
-    """Why a gain ratio does not hold for the cameras as they were set, if it does not."""
-    gain, made = calibration.gain_ratio, f"calibration {calibration.version} was made"
-    for camera, levels, exposure_ms, flat_field, serial in (
-        (
-            "near",
-            pair.near,
-            gain.near_exposure_ms,
-            gain.near_flat_field_version,
-            gain.near_serial_number,
-        ),
-        (
-            "far",
-            pair.far,
-            gain.far_exposure_ms,
-            gain.far_flat_field_version,
-            gain.far_serial_number,
-        ),
-    ):
-        if serial and levels.serial_number not in ("", serial):
-            now = f"the {camera} camera has the serial number {levels.serial_number}"
-            return Reason.CAMERA_MISMATCH.because(
-                f"{now}, but {made} with {serial}; calibrate anew"
-            )
-        if not same_exposure(levels.exposure_ms, exposure_ms):
-            now = f"the {camera} camera exposes for {levels.exposure_ms:g} ms"
-            return Reason.EXPOSURE_MISMATCH.because(f"{now}, but {made} at {exposure_ms:g} ms")
-        if levels.flat_field_version != flat_field:
-            now = f"the {camera} camera has flat field {levels.flat_field_version or 'none'}"
-            return Reason.FLAT_FIELD_MISMATCH.because(
-                f"{now}, but {made} with {flat_field or 'none'}"
-            )
-    return None
-
-
-def same_exposure(first_ms: float, second_ms: float) -> bool:
-    return math.isclose(first_ms, second_ms, rel_tol=EXPOSURE_TOLERANCE)
-
-
-def extinction(
-    pair: CameraPair, path_m: float, gain: GainRatio, dirt: Uncertain[float] | None = None
-) -> Extinction:
-    path = Uncertain(path_m, pair.path_uncertainty_m)
-    return Extinction(
-        **extinction_values(contrast(pair.near), contrast(pair.far), path, gain, dirt)
-    )
-
-
-def extinction_values(
-    near: Uncertain[Floats],
-    far: Uncertain[Floats],
-    path_m: Uncertain[Floats],
-    gain: GainRatio,
-    dirt: Uncertain[Floats] | None,
-) -> dict[str, Any]:
-    """The fields of an `Extinction`, for one pair of contrasts or for arrays of them."""
-    ratio = physics.through_dirt(Uncertain(gain.ratio, gain.ratio_uncertainty), dirt)
-    transmitted = physics.transmittance(near, far, ratio)
-    lost_pct = physics.extinction_pct(transmitted)
-    per_km = physics.coefficient_per_km(transmitted, path_m)
-    return {
-        "extinction_pct": lost_pct.value,
-        "uncertainty_pct": lost_pct.deviation,
-        "coefficient_per_km": per_km.value,
-        "coefficient_uncertainty_per_km": per_km.deviation,
-    }
-
-
-def contrast(levels: TargetLevels) -> Uncertain[float]:
-    return physics.contrast(
-        Uncertain(levels.white_level, levels.white_deviation),
-        Uncertain(levels.black_level, levels.black_deviation),
+    return evaluate(reading.raw.cameras, path_m, calibration, dirt).corrected(
+        reading.path_m, path_m, dirt
     )

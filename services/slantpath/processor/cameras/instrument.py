@@ -16,11 +16,12 @@ from slantpath.physics.imaging.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cameras.bursts import picture_of
 from slantpath.processor.cameras.corrections import Corrections
-from slantpath.processor.cameras.levels import fault
-from slantpath.processor.cameras.sighting import Miss, Sighting, sight
-from slantpath.processor.cameras.view import missed, obstructed
-from slantpath.processor.records import Reading, Reason, Source
+from slantpath.processor.records import Reading, Source
 from slantpath.runtime.host import Host
+from slantpath.studies.frames.levels import fault
+from slantpath.studies.frames.sighting import Miss, Sighting, sight
+from slantpath.studies.frames.view import missed, obstructed
+from slantpath.studies.results import Reason
 
 
 class Station:

@@ -18,8 +18,8 @@ from slantpath.config.plant import Plant
 from slantpath.errors import InputError, StateError
 from slantpath.physics.imaging.sensor import Levels, flat_field
 from slantpath.processor.cameras.bursts import picture_of
-from slantpath.processor.cameras.levels import exposure_fault
-from slantpath.processor.cameras.sighting import Miss, sight
+from slantpath.studies.frames.levels import exposure_fault
+from slantpath.studies.frames.sighting import Miss, sight
 
 # Further above the bias than any drift: light is getting in.
 LIGHT_LEVELS = 200

@@ -15,9 +15,9 @@ from slantpath.errors import StateError
 from slantpath.physics.extinction import Uncertain, pct_of_depth
 from slantpath.physics.imaging import gain_ratio as physics
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.cameras.evaluation import contrast
 from slantpath.processor.records import Reading, Source
 from slantpath.runtime.gain_ratios import assume
+from slantpath.studies.frames.evaluation import contrast
 
 MIN_READINGS = 5
 MAX_SPREAD_PCT = 1.0

@@ -13,8 +13,9 @@ from slantpath.processor.doubts.changes import Change, changes_between
 from slantpath.processor.doubts.confirmations import Confirmations
 from slantpath.processor.doubts.steps import Trusted, air_deviation, depth_of, doubted
 from slantpath.processor.journal import Journal, Period
-from slantpath.processor.records import Entry, Reading, Result, Source
+from slantpath.processor.records import Entry, Reading, Source
 from slantpath.processor.witnesses import Witnesses
+from slantpath.studies.results import Result
 
 
 @dataclass(frozen=True)

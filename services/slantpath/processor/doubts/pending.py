@@ -11,10 +11,11 @@ from slantpath.processor.doubts.changes import Change
 from slantpath.processor.doubts.judge import Judge
 from slantpath.processor.doubts.steps import is_about_the_path
 from slantpath.processor.journal import Period
-from slantpath.processor.records import AUTHOR, Entry, Result
+from slantpath.processor.records import AUTHOR, Entry
 from slantpath.processor.reprocessing import Reprocessor, expired
 from slantpath.processor.schedule import LEAD
 from slantpath.runtime.clock import Clock
+from slantpath.studies.results import Result
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from slantpath.api.calibration_values import LARGE_STEP_PCT
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
 from slantpath.physics.extinction import COVERAGE_FACTOR, DRIFT_SHARE, drift_share, pct_of_depth
-from slantpath.processor.records import Entry, Flag, Result
+from slantpath.processor.records import Entry
+from slantpath.studies.results import Flag, Result
 
 # A witness sees another band, or only the weather, so its step is no exact measure.
 WITNESS_SHARE = 0.3

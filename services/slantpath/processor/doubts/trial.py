@@ -13,9 +13,10 @@ from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.doubts.judge import Judge
 from slantpath.processor.journal import Period
-from slantpath.processor.records import Reading, Result
+from slantpath.processor.records import Reading
 from slantpath.processor.reprocessing import expired
 from slantpath.processor.schedule import LEAD
+from slantpath.studies.results import Result
 
 # The others are checks, or act on pictures, which the journal does not keep.
 ACTING_ON_READINGS = {"gain_ratio", "spectral_ratio", "spectrometer_dark", "linearity", "distance"}

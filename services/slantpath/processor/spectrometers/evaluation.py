@@ -26,8 +26,9 @@ from slantpath.physics.spectra.signals import Rates, Signals, best_of, binned_si
 from slantpath.physics.spectra.transmittance import Formula, SpectralTransmittance, transmittance
 from slantpath.physics.spectra.weighting import solar_weighted
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.records import Flag, Reading, Reason, Result, accept
+from slantpath.processor.records import Reading
 from slantpath.processor.spectrometers.counts import unpack, wavelengths_nm
+from slantpath.studies.results import Flag, Reason, Result, accept
 
 RANGES_NM = {"vis": (BAND_NM[0], JOIN_NM), "nir": (JOIN_NM, BAND_NM[1])}
 # The long exposure is not used above this, where the first one serves and the response is sound.
@@ -131,7 +132,7 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
         message.causes.CopyFrom(Causes(**causes._asdict()))
     flags = (Flag.VIS_ONLY,) * bool(spectrum.wavelength_nm[-1] < JOIN_NM)
     result = accept(value, ratio.version, flags + (Flag.UNCORRECTED,) * corrector.lacking, message)
-    return result.corrected(reading, path_m, dirt)
+    return result.corrected(reading.path_m, path_m, dirt)
 
 
 def ratio_by_bin(ratio: SpectralRatio) -> Uncertain[FloatArray]:

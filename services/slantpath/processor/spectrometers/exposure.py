@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.spectra.signals import HOT_SHARE
 
-# This share of the pixels may be hot, and so counts neither for the peak nor as saturation.
-HOT_SHARE = 0.004
 PEAK_TOLERANCE = 0.1
 MAX_STEP = 30
 SATURATED_STEP = 1 / 4

@@ -10,12 +10,13 @@ from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import SlantpathError
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.records import Reading, Reason, RejectedError, Source
+from slantpath.processor.records import Reading, RejectedError, Source
 from slantpath.processor.spectrometers.channel import Channel
 from slantpath.processor.spectrometers.cycle import Cycle
 from slantpath.processor.spectrometers.judgement import fault
 from slantpath.processor.spectrometers.telescope import Telescope
 from slantpath.runtime.host import Host
+from slantpath.studies.results import Reason
 
 
 class TwoTelescopes:

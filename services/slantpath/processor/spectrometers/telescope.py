@@ -12,8 +12,9 @@ from slantpath.config.devices import Camera, Mount
 from slantpath.config.spectrometers import Alignment, Direction, Spectrometers, Unit
 from slantpath.physics.imaging.alignment import Offset, screen_offset
 from slantpath.processor.cameras.bursts import picture_of
-from slantpath.processor.records import Reason, RejectedError
+from slantpath.processor.records import RejectedError
 from slantpath.runtime.host import Host
+from slantpath.studies.results import Reason
 
 # Beyond what a driver waits, so that its account of a hang is the one recorded.
 SPARE_S = 30

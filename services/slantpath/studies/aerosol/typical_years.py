@@ -23,7 +23,7 @@ from slantpath.physics.atmosphere.aerosol import AngstromLaw, fit_angstrom
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.extinction import Uncertain, coefficient_per_km, visual_range_km
 from slantpath.physics.statistics.typical_year import MIN_DAYS_IN_MONTH, MIN_YEARS, typical_months
-from slantpath.validator.inputs import AodSource, Measured
+from slantpath.studies.aerosol.inputs import AodSource, Measured
 
 # The channels that AERONET's SDA product is made from, and so where its exponent holds best.
 SDA_WAVELENGTHS_NM = (380, 440, 500, 675, 870)

@@ -12,7 +12,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import BROADBAND_NM
 from slantpath.physics.atmosphere.cubic import Cubic, FieldRanges, fit_field_cubic
 from slantpath.physics.statistics.year_steps import PERIODS, Placement
-from slantpath.validator.loss_records import LossRecord
+from slantpath.studies.design.loss_records import LossRecord
 
 _MAX_NIGHT_SHARE = 0.1
 

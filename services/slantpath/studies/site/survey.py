@@ -17,8 +17,8 @@ from slantpath.formats.design.site_table import FailedSite, Site, site_files
 from slantpath.formats.saving import saving
 from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.process_pool import Failure, run_apart, usable_cores
-from slantpath.validator.beam_models import beam_model_named
-from slantpath.validator.site import SiteQuestion, assess
+from slantpath.studies.models.beam import beam_model_named
+from slantpath.studies.site.assessment import SiteQuestion, assess
 
 _OF_THE_ROW = ("latitude_deg", "longitude_deg", "elevation_m", "tower_height_m", "range_m")
 _LIBRARIES = ("numpy", "pandas")
@@ -113,7 +113,7 @@ def _kept(path: Path) -> SiteAssessment | None:
 
 def _program_digest(model: str, settings: Libradtran) -> bytes:
     """Of the code itself, which can change while its version does not."""
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    sources = sorted(Path(__file__).parents[2].rglob("*.py"))
     parts = [*map(Path.read_bytes, sources), *(version(name).encode() for name in _LIBRARIES)]
     if model.lower() == "libradtran":
         uvspec = settings.program or shutil.which("uvspec")

@@ -22,8 +22,8 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.statistics import adaptation, agreement, ranking
 from slantpath.physics.statistics.agreement import DayNumbers, Figure
-from slantpath.validator.inputs import AodSource, Measured
-from slantpath.validator.typical_years import measured_year, modelled_year
+from slantpath.studies.aerosol.inputs import AodSource, Measured
+from slantpath.studies.aerosol.typical_years import measured_year, modelled_year
 
 # By their months, since one hemisphere's summer is the other's winter.
 SEASONS = {

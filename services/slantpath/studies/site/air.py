@@ -19,9 +19,9 @@ from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.sun import sun_elevation_deg
-from slantpath.validator.inputs import AodSource, daily_sources
-from slantpath.validator.site_question import SiteQuestion
-from slantpath.validator.typical_years import aerosol_year
+from slantpath.studies.aerosol.inputs import AodSource, daily_sources
+from slantpath.studies.aerosol.typical_years import aerosol_year
+from slantpath.studies.site.question import SiteQuestion
 
 MAX_ZENITH_DEG = 85
 _ELEVATION_TOLERANCE_M, _PLACE_TOLERANCE_DEG = 500, 1

@@ -10,11 +10,11 @@ from slantpath.api.v1.site_pb2 import SiteAssessment, SiteHour, SiteMonth, SiteY
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.formats.tables.intake import Upload
-from slantpath.validator.beam_models import beam_model_named
-from slantpath.validator.site_air import read_site_air
-from slantpath.validator.site_curves import Progress, aerosol_curves, modelled, range_curve
-from slantpath.validator.site_question import SiteQuestion
-from slantpath.validator.site_year import AssessedYear, assessed_year, with_dates
+from slantpath.studies.models.beam import beam_model_named
+from slantpath.studies.site.air import read_site_air
+from slantpath.studies.site.curves import Progress, aerosol_curves, modelled, range_curve
+from slantpath.studies.site.question import SiteQuestion
+from slantpath.studies.site.year import AssessedYear, assessed_year, with_dates
 
 __all__ = ["SiteQuestion", "assess"]
 

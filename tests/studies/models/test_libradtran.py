@@ -8,7 +8,7 @@ from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError, StateError, UnavailableError
 from slantpath.formats.spectra.uvspec import read_output, write_input
 from slantpath.physics.atmosphere.beam import Sky
-from slantpath.validator.beam_models import beam_model_named
+from slantpath.studies.models.beam import beam_model_named
 from tests.support.uvspec import RECORDED, REPLAY, install
 
 NAMES = ["psa_mean", "desert_dust", "high_clean"]

@@ -14,7 +14,7 @@ from slantpath.physics.atmosphere.cubic import fit_cubic
 from slantpath.physics.atmosphere.estimate import MAX_FITTED_RANGE_M
 from slantpath.physics.atmosphere.polo import polo2020
 from slantpath.physics.atmosphere.spectral_model import is_extrapolated
-from slantpath.validator.site_question import SiteQuestion
+from slantpath.studies.site.question import SiteQuestion
 
 Progress = Callable[[float, float], None]
 

@@ -10,8 +10,8 @@ from slantpath.physics.imaging import obstruction
 from slantpath.physics.imaging.frames import Picture, without_specks
 from slantpath.physics.imaging.target import Halves, Target
 from slantpath.physics.imaging.target_search import find_target, shows_dividing_line, shows_outline
-from slantpath.processor.cameras.levels import Placement, areas_of, target_levels
-from slantpath.processor.records import Reason
+from slantpath.studies.frames.levels import Placement, areas_of, target_levels
+from slantpath.studies.results import Reason
 
 # A picture is lit if it reaches this many times the least contrast, which is above any bias.
 LIT_CONTRASTS = 3

@@ -7,7 +7,7 @@ from slantpath.config.instruments import Areas, CameraLimits
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.imaging.frames import Picture, robust_deviation, without_specks
 from slantpath.physics.imaging.target import Area, Halves, Target
-from slantpath.processor.records import Reason
+from slantpath.studies.results import Reason
 
 # Areas that were set by hand, or the target that was found.
 Placement = Areas | Target

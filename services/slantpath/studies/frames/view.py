@@ -7,8 +7,8 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.imaging import obstruction
 from slantpath.physics.imaging.frames import robust_deviation
 from slantpath.physics.imaging.target import Target
-from slantpath.processor.cameras.sighting import Miss, Sighting
-from slantpath.processor.records import Reason
+from slantpath.studies.frames.sighting import Miss, Sighting
+from slantpath.studies.results import Reason
 
 # All are shares of the contrast, and noise is allowed for on top of them.
 MAX_BLEMISH = 0.12

@@ -5,7 +5,7 @@ from slantpath.errors import InputError
 from slantpath.physics.atmosphere.beam import BeamModel
 from slantpath.physics.atmosphere.models import BEAM_MODELS
 from slantpath.physics.atmosphere.spectral_model import spectral_beam
-from slantpath.validator.libradtran import Uvspec
+from slantpath.studies.models.libradtran import Uvspec
 
 
 def beam_model_named(name: str, settings: Libradtran | None = None) -> BeamModel:

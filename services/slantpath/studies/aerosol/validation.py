@@ -12,9 +12,9 @@ from slantpath.api.v1.validation_pb2 import (
 from slantpath.errors import InputError
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.statistics import ranking
-from slantpath.validator.inputs import AodSource, Measured
-from slantpath.validator.source_study import SourceStudy, lead_over, year_or_none
-from slantpath.validator.typical_years import measured_year
+from slantpath.studies.aerosol.inputs import AodSource, Measured
+from slantpath.studies.aerosol.source_study import SourceStudy, lead_over, year_or_none
+from slantpath.studies.aerosol.typical_years import measured_year
 
 
 def validate(measured: Measured, sources: Sequence[AodSource], model: Model) -> Validation:

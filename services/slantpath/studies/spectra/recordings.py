@@ -9,20 +9,20 @@ from slantpath.formats.spectra.count_levels import FULL_SCALE
 from slantpath.physics.arrays import BoolArray
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.physics.spectra.signals import (
+    HOT_SHARE,
     Rates,
     Signals,
     best_of,
     binned_signals,
 )
 from slantpath.physics.spectra.transmittance import Formula
-from slantpath.processor.spectrometers.exposure import HOT_SHARE
-from slantpath.processor.spectrometers.screen_checks import (
+from slantpath.studies.spectra.screen_checks import (
     cut_off_throughout,
     is_level,
     require_contrast,
     require_offset_cancels,
 )
-from slantpath.processor.spectrometers.screens import Range, Screen, UnitFiles, screens_of
+from slantpath.studies.spectra.screens import Range, Screen, UnitFiles, screens_of
 
 MIN_OVERLAP_NM = 10
 LINEAR_COUNTS = 50_000

@@ -6,7 +6,7 @@ from slantpath.errors import InputError
 from slantpath.formats.spectra.count_levels import MAX_PERCENTAGE, floor_counts, noise
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.transmittance import Formula
-from slantpath.processor.spectrometers.screens import Range, Screen, with_time
+from slantpath.studies.spectra.screens import Range, Screen, with_time
 
 MIN_CONTRAST_TO_NOISE = 5
 MIN_CONTRAST_COUNTS = 200

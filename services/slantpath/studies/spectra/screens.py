@@ -9,7 +9,7 @@ import numpy as np
 from slantpath.errors import InputError
 from slantpath.formats.spectra.spectrum_files import COUNTS, SpectrumFile
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.processor.spectrometers.exposure import HOT_SHARE
+from slantpath.physics.spectra.signals import HOT_SHARE
 
 Range = tuple[float, float]
 

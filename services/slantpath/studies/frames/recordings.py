@@ -8,9 +8,9 @@ from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.config.instruments import Areas, CameraLimits
 from slantpath.formats.images.frames import FULL_SCALE, read_recording
 from slantpath.physics.imaging.frames import Picture, average_frames
-from slantpath.processor.cameras.levels import exposure_fault
-from slantpath.processor.cameras.sighting import Miss, Sighting, sight
-from slantpath.processor.cameras.view import obstructed
+from slantpath.studies.frames.levels import exposure_fault
+from slantpath.studies.frames.sighting import Miss, Sighting, sight
+from slantpath.studies.frames.view import obstructed
 
 # Where sensors of 10, 12 and 14 bits clip, with their bits at either end of the 16.
 CEILINGS = (1023, 4095, 16_383, 65_472, 65_520, 65_532)

@@ -1,0 +1,1 @@
+"""Studies of daily AOD: typical years, and a model against measurements."""

@@ -1,0 +1,1 @@
+"""A field's attenuation, as design tools take it."""

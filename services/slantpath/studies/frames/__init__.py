@@ -1,0 +1,1 @@
+"""The two cameras' measurement, from pictures to extinction."""

@@ -1,0 +1,1 @@
+"""Runs the extinction models on many cases."""

@@ -1,0 +1,88 @@
+"""What is made of a reading, live or from files: a value, or the reason why there is none."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+from slantpath.api.v1.measurement_pb2 import Doubt, Extinction, Rejection
+from slantpath.api.v1.spectrum_pb2 import Spectrum
+from slantpath.physics.arrays import Floats
+from slantpath.physics.extinction import Uncertain, pct_of_depth
+
+IMPLAUSIBLE_DEVIATIONS = 4
+IMPLAUSIBLE_PCT = 2
+
+
+class Flag(StrEnum):
+    NEGATIVE = "negative"
+    VIS_ONLY = "vis_only"
+    UNCORRECTED = "uncorrected"
+    DOUBTFUL = "doubtful"
+
+
+class Reason(StrEnum):
+    """Why a reading gives no value."""
+
+    DEVICE_UNAVAILABLE = "device_unavailable"
+    NOT_SIMULTANEOUS = "not_simultaneous"
+    TARGET_LOST = "target_lost"
+    DOORS_CLOSED = "doors_closed"
+    OBSTRUCTED = "obstructed"
+    SATURATED = "saturated"
+    TOO_DARK = "too_dark"
+    TEMPERATURE = "temperature"
+    MISALIGNED = "misaligned"
+    LIGHT_CHANGED = "light_changed"
+    NO_CALIBRATION = "no_calibration"
+    EXPOSURE_MISMATCH = "exposure_mismatch"
+    FLAT_FIELD_MISMATCH = "flat_field_mismatch"
+    CAMERA_MISMATCH = "camera_mismatch"
+    IMPLAUSIBLE = "implausible"
+    CLOCK_AHEAD = "clock_ahead"
+
+    def because(self, detail: str) -> Rejection:
+        return Rejection(reason=self, detail=detail)
+
+
+@dataclass(frozen=True)
+class Result:
+    outcome: Extinction | Rejection
+    calibration_version: int = 0
+    flags: tuple[Flag, ...] = ()
+    spectrum: Spectrum | None = None
+    corrected_path_m: float | None = None
+    soiling_pct: float | None = None
+    doubt: Doubt | None = None
+
+    @property
+    def versions(self) -> set[int]:
+        """The calibrations that it was made with."""
+        return {self.calibration_version, *(self.spectrum or Spectrum()).calibration_versions}
+
+    def corrected(
+        self, recorded_path_m: float, path_m: float, dirt: Uncertain[float] | None
+    ) -> "Result":
+        """With a note of the path and the dirt that it was made with."""
+        if path_m == recorded_path_m and dirt is None:
+            return self
+        return replace(
+            self,
+            corrected_path_m=None if path_m == recorded_path_m else path_m,
+            soiling_pct=dirt and float(pct_of_depth(dirt.value)),
+        )
+
+
+def is_implausible(extinction_pct: Floats, uncertainty_pct: Floats) -> Any:
+    """Whether a value, or each of an array, is further below zero than noise can take it."""
+    beyond_noise = -extinction_pct > IMPLAUSIBLE_DEVIATIONS * uncertainty_pct
+    return beyond_noise & (-extinction_pct > IMPLAUSIBLE_PCT)
+
+
+def accept(
+    value: Extinction, version: int, flags: tuple[Flag, ...] = (), spectrum: Spectrum | None = None
+) -> Result:
+    """The result for a value, unless it is implausible."""
+    if is_implausible(value.extinction_pct, value.uncertainty_pct):
+        detail = f"{value.extinction_pct:.1f} % is far below zero: the calibration is wrong,"
+        return Result(Reason.IMPLAUSIBLE.because(f"{detail} or the near window is dirty"), version)
+    return Result(value, version, (Flag.NEGATIVE,) * (value.extinction_pct < 0) + flags, spectrum)

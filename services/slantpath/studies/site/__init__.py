@@ -1,0 +1,1 @@
+"""The extinction to expect at a site, or at many."""

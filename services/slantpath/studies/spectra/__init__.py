@@ -1,0 +1,1 @@
+"""The two telescopes' measurement, from files of spectra."""
