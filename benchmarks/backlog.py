@@ -10,14 +10,14 @@ from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.plant import PORT
 from benchmarks.usage import wall_s
 from slantpath.cli.plant_options import PlantChoice
-from slantpath.cli.simulated.estimates import fill_estimates
-from slantpath.cli.simulated.state import fill_state
 from slantpath.config.plant import InfluxDb
 from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.field.store import Fields
 from slantpath.processor.journal import MIGRATIONS
 from slantpath.processor.series import FEEDS
 from slantpath.runtime.clock import SystemClock
+from slantpath.simulated_history.estimates import fill_estimates
+from slantpath.simulated_history.state import fill_state
 from slantpath.storage.database import Database
 from slantpath.storage.lines import to_line
 from slantpath.storage.outbox import BATCH_LINES, Outbox

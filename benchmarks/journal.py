@@ -14,11 +14,11 @@ from benchmarks.usage import cpu_s
 from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
 from slantpath.cli.plant_options import PlantChoice
-from slantpath.cli.simulated.state import fill_state
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.core import evaluators
 from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection
 from slantpath.processor.reprocessing import Reprocessor
+from slantpath.simulated_history.state import fill_state
 from slantpath.storage.database import Database
 from slantpath.storage.state import state_file
 

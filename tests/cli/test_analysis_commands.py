@@ -13,8 +13,8 @@ from pytest import approx
 
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
 from slantpath.cli import history_choice
-from slantpath.cli.simulated.state import fill_state
 from slantpath.reports import analysis
+from slantpath.simulated_history.state import fill_state
 from slantpath.studies.results import Reason
 from tests.support.commands import refusal, run, run_json
 from tests.support.history import entry, write_journal

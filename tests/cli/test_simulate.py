@@ -8,10 +8,10 @@ from pytest import approx
 
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.measurement_pb2 import RawReading
-from slantpath.cli.simulated.state import fill_state
 from slantpath.errors import InputError
 from slantpath.processor.journal import MIGRATIONS, Journal, Selection
 from slantpath.processor.records import Reading, Source
+from slantpath.simulated_history.state import fill_state
 from slantpath.storage.database import Database
 from slantpath.studies.results import Reason, Result
 from tests.support.commands import refusal, run, run_json

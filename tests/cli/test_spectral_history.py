@@ -11,9 +11,9 @@ from pytest import approx
 
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Calibration
-from slantpath.cli.simulated.state import fill_state
 from slantpath.processor.journal import MIGRATIONS, Journal, Selection
 from slantpath.reports import spectra
+from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.spectral_truth import true_transmittance
 from slantpath.storage.database import Database
 from tests.support.commands import refusal, run, run_json

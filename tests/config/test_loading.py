@@ -8,7 +8,7 @@ from slantpath.config.validator import AodModelName
 from slantpath.drivers.spectrometer.acquisition import MAX_TOTAL_S
 from slantpath.errors import InputError
 from slantpath.physics.atmosphere.models import AOD550, MODELS
-from slantpath.processor.spectrometers.procedures import MIN_SCANS
+from slantpath.processor.instruments.telescopes.procedures import MIN_SCANS
 from tests.support.commands import refusal, run, run_json
 from tests.support.plants import WITH_TELESCOPES, demo_plant
 

@@ -9,7 +9,7 @@ import tifffile
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Region
 from slantpath.errors import InputError
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.micro_manager import demo_camera
 from tests.support.plants import NOON
 from tests.support.video import write_video

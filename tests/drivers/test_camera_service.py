@@ -7,7 +7,7 @@ from slantpath.api.times import to_datetime, to_timestamp
 from slantpath.api.v1.camera_pb2 import CaptureRequest, Region
 from slantpath.api.v1.camera_pb2_grpc import CameraServiceStub
 from slantpath.errors import InputError, UnavailableError
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.plants import MINUTE, NOON, fault
 from tests.support.waiting import eventually
 

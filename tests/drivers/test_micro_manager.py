@@ -11,7 +11,7 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.times import to_datetime
 from slantpath.config.loading import load_plant
 from slantpath.errors import UnavailableError
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.commands import refusal
 from tests.support.micro_manager import adapters_folder, demo_camera
 from tests.support.plants import NOON, ManualClock

@@ -8,7 +8,7 @@ from pytest import approx
 from slantpath.config import camera_backends
 from slantpath.drivers.camera.opencv import OpenCvCamera
 from slantpath.errors import UnavailableError
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.ports import BLOCK
 from tests.support.video import network_camera, write_video
 

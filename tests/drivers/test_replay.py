@@ -3,7 +3,7 @@ import pytest
 import tifffile
 
 from slantpath.errors import UnavailableError
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.waiting import eventually
 
 

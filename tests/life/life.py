@@ -8,14 +8,14 @@ import numpy as np
 
 from slantpath.api.times import to_microseconds
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.simulated.cameras import camera_entries
-from slantpath.cli.simulated.spectrometers import spectral_entries
-from slantpath.cli.simulated.weather import weather_readings
 from slantpath.errors import NotFoundError
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.estimate import renewal
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.daylight import is_daylight
+from slantpath.simulated_history.cameras import camera_entries
+from slantpath.simulated_history.telescopes import spectral_entries
+from slantpath.simulated_history.weather import weather_readings
 from tests.support.plants import LocalPlant, demo_plant
 
 ENTRIES = {"cameras": camera_entries, "spectrometers": spectral_entries}

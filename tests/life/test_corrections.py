@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from slantpath.api.times import to_microseconds
-from slantpath.cli.simulated.aerosol import fill_aod
-from slantpath.cli.simulated.estimates import fill_estimates
-from slantpath.cli.simulated.state import fill_state
+from slantpath.simulated_history.aerosol import fill_aod
+from slantpath.simulated_history.estimates import fill_estimates
+from slantpath.simulated_history.state import fill_state
 from tests.life.checks import assert_doubted, assert_right, at, history_errors_pct, status
 from tests.life.mistakes import store
 from tests.support.calibrations import gain_ratio

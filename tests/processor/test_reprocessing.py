@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from slantpath.api.times import iso, to_datetime, to_microseconds
-from slantpath.cli.simulated.state import fill_state
 from slantpath.errors import NotFoundError
 from slantpath.processor import reprocessing
+from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.optics import true_extinction_pct
 from tests.support.calibrations import gain_ratio

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from slantpath.api.times import DAY_US, to_microseconds
-from slantpath.cli.simulated.estimates import replay
-from slantpath.cli.simulated.state import fill_state
 from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.processor.estimate.outlook import AodDays, Outlook, TypicalMonths
 from slantpath.processor.journal import MIGRATIONS
+from slantpath.simulated_history.estimates import replay
+from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.aerosol_column import MIXED_LAYER_KM, daily_aod550
 from slantpath.simulation.atmosphere import Atmosphere, daylight_spectrum
 from slantpath.storage.database import Database

@@ -23,9 +23,9 @@ from slantpath.api.calibration_values import KINDS
 from slantpath.api.times import iso
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.calibration.store import MIGRATIONS, CalibrationStore
-from slantpath.cli.simulated.aerosol import fill_aod
-from slantpath.cli.simulated.estimates import fill_estimates
-from slantpath.cli.simulated.state import fill_state
+from slantpath.simulated_history.aerosol import fill_aod
+from slantpath.simulated_history.estimates import fill_estimates
+from slantpath.simulated_history.state import fill_state
 from slantpath.storage.state import own_state, state_file
 from tests.support.calibrations import gain_ratio
 from tests.support.commands import run_json

@@ -10,10 +10,10 @@ from pytest import approx
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.simulated.aerosol import fill_aod
-from slantpath.cli.simulated.state import fill_state
 from slantpath.errors import InputError, NotFoundError
 from slantpath.physics.atmosphere.polo import polo2020
+from slantpath.simulated_history.aerosol import fill_aod
+from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.optics import true_extinction_pct
 from tests.support.calibrations import gain_ratio

@@ -61,9 +61,9 @@ def simulate(
 
     Instants that the folder holds already are kept, so an interrupted run can be repeated.
     """
-    from slantpath.cli.simulated.aerosol import fill_aod
-    from slantpath.cli.simulated.estimates import fill_estimates
-    from slantpath.cli.simulated.state import fill_state
+    from slantpath.simulated_history.aerosol import fill_aod
+    from slantpath.simulated_history.estimates import fill_estimates
+    from slantpath.simulated_history.state import fill_state
 
     start, end = _period(start, end, days)
     plant = PlantChoice(config, state, interval=interval, fault=fault).load()

@@ -30,7 +30,7 @@ def snapshot(
     """
     from slantpath.config.devices import Camera
     from slantpath.formats.images.snapshots import require_suffix, save_snapshot
-    from slantpath.processor.cameras.bursts import picture_of
+    from slantpath.processor.instruments.cameras.bursts import picture_of
 
     require_suffix(file)
     plant = PlantChoice(config=config, port=port).load()

@@ -17,10 +17,6 @@ from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import InputError, LimitError, UnavailableError
 from slantpath.processor.answers import Latest
 from slantpath.processor.calibrations import Evaluator, KnownCalibrations
-from slantpath.processor.cameras import evaluation as cameras_evaluation
-from slantpath.processor.cameras.clear_air import ClearAirSearch
-from slantpath.processor.cameras.instrument import TwoCameras
-from slantpath.processor.cameras.reference import derive_gain_ratio
 from slantpath.processor.cleanings.windows import Windows
 from slantpath.processor.clock_jumps import ClockJumps
 from slantpath.processor.daily import DailyMeans
@@ -32,16 +28,20 @@ from slantpath.processor.doubts.trial import try_calibration
 from slantpath.processor.estimate.renewal import Renewal
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.field.store import Fields
+from slantpath.processor.instruments.cameras import evaluation as cameras_evaluation
+from slantpath.processor.instruments.cameras.clear_air import ClearAirSearch
+from slantpath.processor.instruments.cameras.instrument import TwoCameras
+from slantpath.processor.instruments.cameras.reference import derive_gain_ratio
+from slantpath.processor.instruments.telescopes import evaluation as spectral_evaluation
+from slantpath.processor.instruments.telescopes.instrument import TwoTelescopes
+from slantpath.processor.instruments.telescopes.retention import CountsRetention
 from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection
 from slantpath.processor.pauses import Pauses
 from slantpath.processor.records import Reading, Source
 from slantpath.processor.reprocessing import Reprocessor
 from slantpath.processor.requests import chosen_sources, require_author
-from slantpath.processor.retention import CountsRetention
 from slantpath.processor.schedule import Instrument, Recorder, Schedule
 from slantpath.processor.series import FEEDS
-from slantpath.processor.spectrometers import evaluation as spectral_evaluation
-from slantpath.processor.spectrometers.instrument import TwoTelescopes
 from slantpath.processor.store_losses import StoreLosses
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.host import Host

@@ -10,9 +10,9 @@ from slantpath.api.v1.processor_pb2 import Reprocessing
 from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.processor.calibrations import Calibrations, Evaluator, KnownCalibrations
-from slantpath.processor.cameras.batch import Batch, reprocess_batch
 from slantpath.processor.doubts.confirmations import Confirmations
 from slantpath.processor.doubts.steps import redone
+from slantpath.processor.instruments.cameras.batch import Batch, reprocess_batch
 from slantpath.processor.journal import LATEST_US, Journal, Period
 from slantpath.processor.records import Entry, Reading, Source
 from slantpath.processor.rows import insert_result, insert_results

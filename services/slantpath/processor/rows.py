@@ -17,7 +17,7 @@ from slantpath.api.v1.measurement_pb2 import (
     Rejection,
 )
 from slantpath.api.v1.spectrum_pb2 import Spectrum
-from slantpath.processor.cameras.columns import packed
+from slantpath.processor.instruments.cameras.columns import packed
 from slantpath.processor.records import Entry, Reading, Source
 from slantpath.storage.database import insert
 from slantpath.studies.results import Flag, Result

@@ -11,15 +11,15 @@ from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.status import StatusClient
 from slantpath.api.validator import ValidatorClient
 from slantpath.cli.serve import attach_service
-from slantpath.cli.simulated.aerosol import fill_aod
-from slantpath.cli.simulated.state import fill_state
 from slantpath.config.alert_rules import Rules
 from slantpath.errors import SlantpathWarning
-from slantpath.processor.cameras import clear_air
-from slantpath.processor.cameras.procedures import check_dark
-from slantpath.processor.spectrometers.channel import Channel
-from slantpath.processor.spectrometers.procedures import check_ratio, measure_ratio
+from slantpath.processor.instruments.cameras import clear_air
+from slantpath.processor.instruments.cameras.procedures import check_dark
+from slantpath.processor.instruments.telescopes.channel import Channel
+from slantpath.processor.instruments.telescopes.procedures import check_ratio, measure_ratio
 from slantpath.runtime.host import Host
+from slantpath.simulated_history.aerosol import fill_aod
+from slantpath.simulated_history.state import fill_state
 from tests.support.calibrations import gain_ratio
 from tests.support.influxd import Influxd
 from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, demo_plant, fault

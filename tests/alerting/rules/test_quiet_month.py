@@ -16,9 +16,9 @@ from slantpath.api.times import to_datetime, to_microseconds
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.status_pb2 import GetStatusResponse
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.simulated.aerosol import fill_aod
-from slantpath.cli.simulated.estimates import fill_estimates
-from slantpath.cli.simulated.state import fill_state
+from slantpath.simulated_history.aerosol import fill_aod
+from slantpath.simulated_history.estimates import fill_estimates
+from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.cooler import true_temperature_c
 from tests.support.plants import REAL_SUN, WITH_TELESCOPES

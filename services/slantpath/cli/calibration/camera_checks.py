@@ -42,7 +42,7 @@ def dark(
     as_json: bool,
 ) -> None:
     """Check that CAMERA's level in the dark is stable. A failed check is stored too."""
-    from slantpath.processor.cameras.procedures import check_dark
+    from slantpath.processor.instruments.cameras.procedures import check_dark
 
     with (
         _driver(procedure, camera) as driver,
@@ -65,7 +65,7 @@ def dark(
 @procedure_options
 def flat(procedure: Procedure, camera: str, as_json: bool) -> None:
     """Store CAMERA's response to even light, for flat-field correction."""
-    from slantpath.processor.cameras.procedures import measure_flat_field
+    from slantpath.processor.instruments.cameras.procedures import measure_flat_field
 
     with _driver(procedure, camera) as driver, procedure.plant.store() as store:
         known, now = procedure.calibrations(), datetime.now(UTC)
@@ -90,7 +90,7 @@ def flat(procedure: Procedure, camera: str, as_json: bool) -> None:
 @procedure_options
 def homogeneity(procedure: Procedure, camera: str, limit: float, as_json: bool) -> None:
     """Check through CAMERA that the target's paint is even. A failed check is stored too."""
-    from slantpath.processor.cameras.procedures import check_homogeneity
+    from slantpath.processor.instruments.cameras.procedures import check_homogeneity
 
     with _driver(procedure, camera) as driver:
         burst = driver.capture(frame_count=STILL_FRAMES)

@@ -20,7 +20,7 @@ from slantpath.runtime.clock import SystemClock
 
 if TYPE_CHECKING:
     from slantpath.config.spectrometers import Spectrometers
-    from slantpath.processor.spectrometers.channel import Channel
+    from slantpath.processor.instruments.telescopes.channel import Channel
 
 SOURCE = "spectrometers"
 
@@ -42,7 +42,7 @@ def spectrometer_dark(
     procedure: Procedure, spectrometer: str, valid_from: datetime | None, as_json: bool
 ) -> None:
     """Store SPECTROMETER's offset and dark current, for each pixel."""
-    from slantpath.processor.spectrometers.procedures import measure_dark
+    from slantpath.processor.instruments.telescopes.procedures import measure_dark
 
     with (
         _channel(procedure.plant, spectrometer) as channel,
@@ -62,7 +62,7 @@ def linearity(
     procedure: Procedure, spectrometer: str, valid_from: datetime | None, as_json: bool
 ) -> None:
     """Store how SPECTROMETER's response bends, from a sweep of integration times."""
-    from slantpath.processor.spectrometers.procedures import measure_linearity
+    from slantpath.processor.instruments.telescopes.procedures import measure_linearity
 
     known = procedure.calibrations()
     with (
@@ -95,7 +95,7 @@ def spectral_ratio(
 @procedure_options
 def check_ratio(procedure: Procedure, repeats: int, limit: float, as_json: bool) -> None:
     """The monthly check that K(λ) has not moved. A failed check is stored too."""
-    from slantpath.processor.spectrometers import procedures
+    from slantpath.processor.instruments.telescopes import procedures
 
     stored = procedure.calibrations().in_force("spectral_ratio", SystemClock().now())
     if stored is None:
@@ -112,7 +112,7 @@ def check_ratio(procedure: Procedure, repeats: int, limit: float, as_json: bool)
 
 
 def _measured_ratio(procedure: Procedure, instruction: str, repeats: int) -> SpectralRatio:
-    from slantpath.processor.spectrometers.procedures import measure_ratio
+    from slantpath.processor.instruments.telescopes.procedures import measure_ratio
 
     plant, known = procedure.plant, procedure.calibrations()
     with ExitStack() as stack:
@@ -135,7 +135,7 @@ def _measured_ratio(procedure: Procedure, instruction: str, repeats: int) -> Spe
 
 @contextmanager
 def _channel(plant: RunningPlant, name: str) -> Iterator["Channel"]:
-    from slantpath.processor.spectrometers.channel import Channel
+    from slantpath.processor.instruments.telescopes.channel import Channel
 
     with SpectrometerClient(plant.driver_address(name, "spectrometer"), name) as client:
         yield Channel(client, _settings(plant), plant.settings.devices[name].timeout_s)

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from slantpath.api.v1.calibration_pb2 import Calibration, SpectralRatio
-from slantpath.cli.simulated.state import fill_state
-from slantpath.processor import retention
+from slantpath.processor.instruments.telescopes import retention
+from slantpath.simulated_history.state import fill_state
 from tests.support.commands import run, run_json
 from tests.support.plants import NOON, ONLY_TELESCOPES
 from tests.support.waiting import eventually

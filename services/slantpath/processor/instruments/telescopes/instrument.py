@@ -10,11 +10,11 @@ from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import SlantpathError
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import KnownCalibrations
+from slantpath.processor.instruments.telescopes.channel import Channel
+from slantpath.processor.instruments.telescopes.cycle import Cycle
+from slantpath.processor.instruments.telescopes.judgement import fault
+from slantpath.processor.instruments.telescopes.telescope import Telescope
 from slantpath.processor.records import Reading, RejectedError, Source
-from slantpath.processor.spectrometers.channel import Channel
-from slantpath.processor.spectrometers.cycle import Cycle
-from slantpath.processor.spectrometers.judgement import fault
-from slantpath.processor.spectrometers.telescope import Telescope
 from slantpath.runtime.host import Host
 from slantpath.studies.results import Reason
 

@@ -19,15 +19,15 @@ from slantpath.physics.spectra.bins import BIN_CENTRES_NM
 from slantpath.physics.spectra.linearity import fit_linearity
 from slantpath.physics.spectra.signals import Rates, binned
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.spectrometers.channel import Channel, Pairs, Start, together
-from slantpath.processor.spectrometers.counts import counts_of
-from slantpath.processor.spectrometers.evaluation import (
+from slantpath.processor.instruments.telescopes.channel import Channel, Pairs, Start, together
+from slantpath.processor.instruments.telescopes.counts import counts_of
+from slantpath.processor.instruments.telescopes.evaluation import (
     RANGES_NM,
     Corrector,
     above_dark,
     ratio_by_bin,
 )
-from slantpath.processor.spectrometers.exposure import Levels, light_change_pct
+from slantpath.processor.instruments.telescopes.exposure import Levels, light_change_pct
 from slantpath.runtime.clock import Clock
 
 OnProgress = Callable[[float, float], None]

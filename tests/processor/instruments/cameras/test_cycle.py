@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from slantpath.api.times import to_datetime
-from slantpath.processor.cameras import instrument
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras import instrument
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.calibrations import gain_ratio
 from tests.support.plants import MINUTE, NOON, REAL_SUN, fault, true_pct
 from tests.support.waiting import eventually

@@ -26,8 +26,8 @@ from slantpath.physics.spectra.signals import Rates, Signals, best_of, binned_si
 from slantpath.physics.spectra.transmittance import Formula, SpectralTransmittance, transmittance
 from slantpath.physics.spectra.weighting import solar_weighted
 from slantpath.processor.calibrations import Calibrations
+from slantpath.processor.instruments.telescopes.counts import unpack, wavelengths_nm
 from slantpath.processor.records import Reading
-from slantpath.processor.spectrometers.counts import unpack, wavelengths_nm
 from slantpath.studies.results import Flag, Reason, Result, accept
 
 RANGES_NM = {"vis": (BAND_NM[0], JOIN_NM), "nir": (JOIN_NM, BAND_NM[1])}

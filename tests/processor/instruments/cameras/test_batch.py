@@ -9,7 +9,7 @@ from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling.model import Soiling, Wash
 from slantpath.processor import reprocessing
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.cameras.evaluation import evaluate_reading
+from slantpath.processor.instruments.cameras.evaluation import evaluate_reading
 from slantpath.processor.journal import MIGRATIONS, Journal, Period
 from slantpath.processor.records import Reading, Source
 from slantpath.storage.database import Database

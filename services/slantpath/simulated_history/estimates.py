@@ -7,7 +7,6 @@ import numpy as np
 
 from slantpath.api.times import DAY_US, EPOCH, MICROSECOND, to_microseconds
 from slantpath.api.v1.estimate_pb2 import Estimate
-from slantpath.cli.simulated.weather import weather_readings
 from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
 from slantpath.physics.atmosphere.models import aod_model_named
@@ -18,6 +17,7 @@ from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import store
 from slantpath.processor.journal import MIGRATIONS, Journal
 from slantpath.processor.records import Source
+from slantpath.simulated_history.weather import weather_readings
 from slantpath.simulation.history import with_real_nights
 from slantpath.storage.database import Database
 from slantpath.storage.owner import names_of

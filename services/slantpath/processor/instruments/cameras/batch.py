@@ -13,7 +13,7 @@ from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.extinction import Uncertain, contrast, pct_of_depth
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.cameras.columns import LEVELS, unpacked
+from slantpath.processor.instruments.cameras.columns import LEVELS, unpacked
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import Source
 from slantpath.processor.rows import VALUES

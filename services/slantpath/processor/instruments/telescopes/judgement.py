@@ -3,8 +3,8 @@
 from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle
 from slantpath.config.spectrometers import SpectralLimits
-from slantpath.processor.spectrometers.counts import unpack
-from slantpath.processor.spectrometers.exposure import Levels, light_change_pct
+from slantpath.processor.instruments.telescopes.counts import unpack
+from slantpath.processor.instruments.telescopes.exposure import Levels, light_change_pct
 from slantpath.studies.results import Reason
 
 # A unit that has not turned to the black screen sees much the same in both readings.

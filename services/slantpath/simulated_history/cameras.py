@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection, TargetLevels
-from slantpath.cli.simulated.weather import rows, weather_readings
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.cameras.evaluation import evaluate_reading
+from slantpath.processor.instruments.cameras.evaluation import evaluate_reading
 from slantpath.processor.records import Reading, Source
+from slantpath.simulated_history.weather import rows, weather_readings
 from slantpath.simulation.history import camera_bursts
 from slantpath.studies.frames.levels import fault
 from slantpath.studies.results import Reason, Result

@@ -11,7 +11,7 @@ from slantpath.api.v1.spectrum_pb2 import UnitReading
 from slantpath.config.devices import Camera, Mount
 from slantpath.config.spectrometers import Alignment, Direction, Spectrometers, Unit
 from slantpath.physics.imaging.alignment import Offset, screen_offset
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from slantpath.processor.records import RejectedError
 from slantpath.runtime.host import Host
 from slantpath.studies.results import Reason

@@ -9,24 +9,28 @@ from numpy.typing import NDArray
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import RawReading, Rejection
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
-from slantpath.cli.simulated.weather import weather_readings
 from slantpath.config import devices
 from slantpath.config.plant import Plant
 from slantpath.config.spectrometers import Spectrometers, Unit
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.records import Reading, Source
-from slantpath.processor.spectrometers.channel import FIRST_INTEGRATION_MS, MAX_SCANS, MAX_TRIALS
-from slantpath.processor.spectrometers.counts import pack, wavelength_coefficients
-from slantpath.processor.spectrometers.evaluation import evaluate_reading
-from slantpath.processor.spectrometers.exposure import (
+from slantpath.processor.instruments.telescopes.channel import (
+    FIRST_INTEGRATION_MS,
+    MAX_SCANS,
+    MAX_TRIALS,
+)
+from slantpath.processor.instruments.telescopes.counts import pack, wavelength_coefficients
+from slantpath.processor.instruments.telescopes.evaluation import evaluate_reading
+from slantpath.processor.instruments.telescopes.exposure import (
     LONG_FACTOR,
     WORTH_A_LONG_EXPOSURE,
     Levels,
     next_integration_ms,
 )
-from slantpath.processor.spectrometers.judgement import fault
+from slantpath.processor.instruments.telescopes.judgement import fault
+from slantpath.processor.records import Reading, Source
+from slantpath.simulated_history.weather import weather_readings
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS
 from slantpath.simulation.history import answers

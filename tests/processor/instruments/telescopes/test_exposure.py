@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slantpath.processor.spectrometers.counts import pack, unpack
-from slantpath.processor.spectrometers.exposure import Levels, light_change_pct, next_integration_ms
+from slantpath.processor.instruments.telescopes.counts import pack, unpack
+from slantpath.processor.instruments.telescopes.exposure import (
+    Levels,
+    light_change_pct,
+    next_integration_ms,
+)
 
 SHAPE = np.concatenate([np.zeros(100), np.sin(np.linspace(0, np.pi, 1948))])
 

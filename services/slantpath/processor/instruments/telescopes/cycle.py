@@ -8,11 +8,15 @@ from slantpath.api.v1.spectrometer_pb2 import Scans
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
 from slantpath.config.spectrometers import SpectralLimits
 from slantpath.errors import SlantpathError
+from slantpath.processor.instruments.telescopes.channel import Channel, Pairs, Start, together
+from slantpath.processor.instruments.telescopes.counts import (
+    counts_of,
+    pack,
+    wavelength_coefficients,
+)
+from slantpath.processor.instruments.telescopes.exposure import WORTH_A_LONG_EXPOSURE
+from slantpath.processor.instruments.telescopes.telescope import Telescope
 from slantpath.processor.records import RejectedError
-from slantpath.processor.spectrometers.channel import Channel, Pairs, Start, together
-from slantpath.processor.spectrometers.counts import counts_of, pack, wavelength_coefficients
-from slantpath.processor.spectrometers.exposure import WORTH_A_LONG_EXPOSURE
-from slantpath.processor.spectrometers.telescope import Telescope
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.logs import log
 from slantpath.studies.results import Reason

@@ -17,7 +17,7 @@ from slantpath.config.instruments import CameraLimits
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, StateError
 from slantpath.physics.imaging.sensor import Levels, flat_field
-from slantpath.processor.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import picture_of
 from slantpath.studies.frames.levels import exposure_fault
 from slantpath.studies.frames.sighting import Miss, sight
 

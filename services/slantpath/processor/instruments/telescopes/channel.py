@@ -8,8 +8,12 @@ from typing import TypeVar
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.v1.spectrometer_pb2 import DescribeSpectrometerResponse, Scans
 from slantpath.config.spectrometers import Spectrometers
-from slantpath.processor.spectrometers.counts import counts_of
-from slantpath.processor.spectrometers.exposure import LONG_FACTOR, Levels, next_integration_ms
+from slantpath.processor.instruments.telescopes.counts import counts_of
+from slantpath.processor.instruments.telescopes.exposure import (
+    LONG_FACTOR,
+    Levels,
+    next_integration_ms,
+)
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

@@ -14,8 +14,8 @@ from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
 from slantpath.physics.imaging.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.cameras.bursts import picture_of
-from slantpath.processor.cameras.corrections import Corrections
+from slantpath.processor.instruments.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.corrections import Corrections
 from slantpath.processor.records import Reading, Source
 from slantpath.runtime.host import Host
 from slantpath.studies.frames.levels import fault

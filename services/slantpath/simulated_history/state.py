@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from slantpath.api.times import MICROSECOND, iso, to_microseconds
 from slantpath.calibration import store
-from slantpath.cli.simulated.cameras import camera_entries
-from slantpath.cli.simulated.spectrometers import spectral_entries
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, StateError
 from slantpath.physics.sun import sun_elevation_deg
@@ -19,6 +17,8 @@ from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.journal import MIGRATIONS, Journal
 from slantpath.processor.records import Reading
 from slantpath.runtime.clock import SystemClock
+from slantpath.simulated_history.cameras import camera_entries
+from slantpath.simulated_history.telescopes import spectral_entries
 from slantpath.simulation.history import FAULTS, with_real_nights
 from slantpath.storage.database import peek
 from slantpath.storage.state import own_state, refuse_newer_state, state_file

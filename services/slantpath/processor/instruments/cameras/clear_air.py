@@ -12,7 +12,7 @@ from slantpath.config.instruments import ClearAir
 from slantpath.errors import StateError
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.cameras.reference import derive_gain_ratio, expected_pct
+from slantpath.processor.instruments.cameras.reference import derive_gain_ratio, expected_pct
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import AUTHOR, Reading, Source
 from slantpath.runtime.clock import Clock

@@ -1,0 +1,1 @@
+"""Each instrument in a folder of its own."""
