@@ -9,7 +9,7 @@ import urllib3
 from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.plant import PORT
 from benchmarks.usage import wall_s
-from slantpath.cli.plant_options import PlantChoice
+from slantpath.cli.shared.plant_options import PlantChoice
 from slantpath.config.plant import InfluxDb
 from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.field.store import Fields

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import click
 
-from slantpath.cli.output import print_table
+from slantpath.cli.shared.output import print_table
 
 # Room for the machine's caches and its other work.
 GROWTH_ALLOWANCE = 1.5

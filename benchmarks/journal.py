@@ -13,7 +13,7 @@ from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.usage import cpu_s
 from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
-from slantpath.cli.plant_options import PlantChoice
+from slantpath.cli.shared.plant_options import PlantChoice
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.core import evaluators
 from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection

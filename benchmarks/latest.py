@@ -17,7 +17,7 @@ from google.protobuf.message import Message
 
 from benchmarks.harness import Benchmark, Figures, RunError
 from slantpath.api.v1 import estimate_pb2, processor_pb2
-from slantpath.cli.plant_options import PlantChoice
+from slantpath.cli.shared.plant_options import PlantChoice
 from slantpath.runtime.clock import SystemClock
 from slantpath.simulated_history.state import fill_state
 

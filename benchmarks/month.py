@@ -15,7 +15,7 @@ import yaml
 from benchmarks.harness import Benchmark, Figures, RunError
 from slantpath.alerting.core import Alerter
 from slantpath.api.processor import ProcessorClient
-from slantpath.cli.serve import attach_service
+from slantpath.cli.plant.serve import attach_service
 from slantpath.config.loading import DEMO_PLANT
 from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError

@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.plant import running_plant
 from slantpath.api.processor import ProcessorClient
-from slantpath.cli.plant_options import PlantChoice
+from slantpath.cli.shared.plant_options import PlantChoice
 
 _INTERVAL_S = 3
 _CYCLES = 6

@@ -7,7 +7,7 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.cooler import CoolerClient
 from slantpath.api.mount import MountClient
 from slantpath.api.spectrometer import SpectrometerClient
-from slantpath.cli.serve import attach_service
+from slantpath.cli.plant.serve import attach_service
 from slantpath.runtime.host import Host
 from tests.support.alpaca import AlpacaServer
 from tests.support.modbus import ModbusServer

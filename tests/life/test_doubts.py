@@ -6,8 +6,8 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from slantpath.cli.calibration import storing
 from slantpath.cli.main import main
+from slantpath.cli.upkeep.calibration import storing
 from slantpath.errors import InputError, SlantpathWarning
 from slantpath.formats.measured import read_measured
 from slantpath.formats.tables.intake import Upload

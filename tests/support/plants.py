@@ -12,7 +12,7 @@ import yaml
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.channel import Peer
 from slantpath.api.processor import ProcessorClient
-from slantpath.cli.serve import attach_service
+from slantpath.cli.plant.serve import attach_service
 from slantpath.config.loading import DEMO_PLANT
 from slantpath.config.plant import Plant
 from slantpath.processor.journal import Selection

@@ -10,7 +10,7 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.status import StatusClient
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.serve import attach_service
+from slantpath.cli.plant.serve import attach_service
 from slantpath.config.alert_rules import Rules
 from slantpath.errors import SlantpathWarning
 from slantpath.processor.instruments.cameras import clear_air

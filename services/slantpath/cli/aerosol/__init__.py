@@ -1,0 +1,1 @@
+"""The commands that model from aerosol data."""

@@ -1,0 +1,103 @@
+"""`slantpath download`: AERONET's daily AOD, into a running validator or a file."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from slantpath.api.times import EPOCH
+from slantpath.api.validator import ValidatorClient
+from slantpath.cli.aerosol.aod_series_view import described, imported_rows, print_series
+from slantpath.cli.shared.options import address_option, period_options
+from slantpath.cli.shared.output import json_option, progress
+from slantpath.cli.shared.paths import OUTPUT
+from slantpath.errors import InputError, NotFoundError
+from slantpath.formats.saving import saving
+
+_TASK = "Downloading from AERONET"
+
+
+@click.command()
+@click.option(
+    "--site",
+    default="",
+    show_default=False,
+    metavar="NAME",
+    help="As AERONET spells it; by default the validator's.",
+)
+@period_options
+@click.option("--level", type=float, default=1.5, help="AERONET's level: 1.0, 1.5 or 2.0.")
+@click.option(
+    "-o",
+    "--output",
+    type=OUTPUT,
+    metavar="FILE",
+    help="Save to this file, without a validator.",
+)
+@click.option("--url", metavar="URL", help="With -o: a mirror of AERONET's print_web_data_v3.")
+@address_option("validator")
+@json_option
+def download(
+    site: str,
+    start: datetime | None,
+    end: datetime | None,
+    level: float,
+    output: Path | None,
+    url: str | None,
+    address: str,
+    as_json: bool,
+) -> None:
+    """Download a site's daily AOD from AERONET, into a running validator or a file.
+
+    Without --start and --end it is the site's whole record.
+    """
+    if output:
+        rows = _into_file(site, level, start, end, url, output)
+    elif url is not None:
+        raise InputError("--url goes with -o; a validator takes validator.aeronet.url")
+    else:
+        rows = _into_validator(site, level, start, end, address)
+    if not rows:
+        from slantpath.validator.aeronet_replies import no_data
+
+        raise NotFoundError(no_data(site or "the validator's site", level))
+    print_series(rows, as_json)
+
+
+def _into_validator(
+    site: str, level: float, start: datetime | None, end: datetime | None, address: str
+) -> list[dict[str, Any]]:
+    with ValidatorClient(address) as validator, progress(_TASK):
+        imported = validator.download_aod(start or EPOCH, end, site, level)
+    return imported_rows(imported)
+
+
+def _into_file(
+    site: str,
+    level: float,
+    start: datetime | None,
+    end: datetime | None,
+    url: str | None,
+    output: Path,
+) -> list[dict[str, Any]]:
+    from pydantic import ValidationError
+
+    from slantpath.config.aeronet import Aeronet
+    from slantpath.validator.aeronet_replies import Query
+    from slantpath.validator.aeronet_service import AeronetService
+
+    if not site:
+        raise InputError("no site is chosen; give --site")
+    query = Query.checked(site, level, start, end, datetime.now(UTC))
+    try:
+        settings = Aeronet() if url is None else Aeronet(url=url)
+    except ValidationError as error:
+        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"--url: {problem}") from error
+    with progress(_TASK) as on_progress:
+        reply = AeronetService(settings).download(query, on_progress)
+    if found := reply.series():
+        with saving(output) as file:
+            file.write(reply.text)
+    return [{**described(series, len(series.aod550)), "file": str(output)} for series in found]

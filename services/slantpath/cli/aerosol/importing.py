@@ -1,0 +1,66 @@
+"""`slantpath import` and `sources`: the AOD that a running validator holds."""
+
+from pathlib import Path
+
+import click
+
+from slantpath.api.validator import ValidatorClient
+from slantpath.cli.aerosol.aod_series_view import (
+    imported_rows,
+    print_series,
+    stored_rows,
+    warn_of_left_out,
+)
+from slantpath.cli.shared.options import address_option, goes_to_subcommand
+from slantpath.cli.shared.output import json_option
+from slantpath.cli.shared.paths import INPUT
+from slantpath.formats.tables.intake import Upload
+
+
+@click.command("import")
+@click.argument("files", nargs=-1, required=True, type=INPUT)
+@click.option(
+    "--site",
+    default="",
+    show_default=False,
+    metavar="NAME",
+    help="The site to take, where files hold several.",
+)
+@address_option("validator")
+@json_option
+def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) -> None:
+    """Import AOD FILES into a running validator. Importing one twice changes nothing."""
+    uploads = [Upload.from_path(file) for file in files]
+    with ValidatorClient(address) as validator:
+        imported = validator.import_aod([(u.name, u.content) for u in uploads], site)
+    print_series(imported_rows(imported), as_json)
+
+
+@click.group(invoke_without_command=True)
+@address_option("validator")
+@json_option
+@click.pass_context
+def sources(context: click.Context, address: str, as_json: bool) -> None:
+    """List the AOD series that a running validator holds, or remove one."""
+    if goes_to_subcommand(context):
+        return
+    with ValidatorClient(address) as validator:
+        stored = validator.series()
+    print_series(stored_rows(stored), as_json)
+    warn_of_left_out(stored)
+    if not (stored or as_json):
+        click.echo("The validator has no AOD yet; give it some with `slantpath import`.")
+
+
+@sources.command()
+@click.argument("source")
+@click.option("--site", metavar="NAME", help="Which of its sites, if it has several.")
+@address_option("validator")
+@json_option
+def remove(source: str, site: str | None, address: str, as_json: bool) -> None:
+    """Remove the series of SOURCE, with what was made of it. Importing it brings it back."""
+    with ValidatorClient(address) as validator:
+        removed = validator.remove_series(source, site)
+    if not as_json:
+        click.echo("Removed:")
+    print_series(stored_rows(removed), as_json)

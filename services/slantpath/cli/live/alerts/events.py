@@ -1,0 +1,53 @@
+"""`slantpath alerts watch` and `history`."""
+
+from contextlib import suppress
+from datetime import datetime
+from itertools import islice
+
+import click
+
+from slantpath.api.alerting import AlertingClient
+from slantpath.cli.live.alerts import view
+from slantpath.cli.shared.options import address_option, period_options
+from slantpath.cli.shared.output import json_option, plain, print_json, print_table, warn
+
+
+@click.command()
+@address_option("alerting")
+@click.option(
+    "--after",
+    type=click.IntRange(0, 2**63 - 1),
+    metavar="SEQUENCE",
+    help="Resume after this change; 0 is the beginning.",
+)
+@click.option("--count", type=click.IntRange(min=1), help="Stop after this many.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object on each line.")
+def watch(address: str, after: int | None, count: int | None, as_json: bool) -> None:
+    """Each change of an alert, until Ctrl-C. It outlasts restarts with no gap or repeat."""
+    with AlertingClient(address) as alerting, suppress(KeyboardInterrupt):
+        stream = alerting.watch(after, on_outage=lambda error: warn(f"{error} (trying again)"))
+        if not as_json:
+            click.secho(_aligned(view.EVENT_HEADERS), bold=True)
+        for event in islice(stream, count):
+            if as_json:
+                print_json(plain(event))
+            else:
+                click.echo(_aligned(view.as_event_row(event)))
+
+
+@click.command()
+@address_option("alerting")
+@period_options
+@json_option
+def history(address: str, start: datetime | None, end: datetime | None, as_json: bool) -> None:
+    """Past changes of alerts, the earliest first."""
+    with AlertingClient(address) as alerting:
+        found = alerting.history(start, end)
+        if as_json:
+            print_json({"events": [plain(event) for event in found]})
+        else:
+            print_table(view.EVENT_HEADERS, map(view.as_event_row, found))
+
+
+def _aligned(cells: list[str]) -> str:
+    return "  ".join(map(str.ljust, cells, view.EVENT_WIDTHS)).rstrip()

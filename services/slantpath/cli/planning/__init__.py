@@ -1,0 +1,1 @@
+"""The commands that plan a site and its field."""

@@ -1,0 +1,100 @@
+"""`slantpath credentials`: a plant's certificates and tokens."""
+
+import os
+import shlex
+from pathlib import Path
+
+import click
+
+from slantpath.api.addresses import LOOPBACK, SERVICES, split_address
+from slantpath.cli.shared.output import json_option, print_json
+from slantpath.cli.shared.plant_options import PlantChoice, config_option
+from slantpath.errors import InputError
+
+_folder = click.argument("folder", type=click.Path(readable=False, path_type=Path))
+_hosts = click.option(
+    "--host", "hosts", multiple=True, help="Another name or address by which services are reached."
+)
+_days = click.option(
+    "--days", type=click.IntRange(1, 7300), default=825, help="How long the certificates last."
+)
+
+
+@click.group()
+def credentials() -> None:
+    """Make and renew a plant's certificates and tokens."""
+
+
+@credentials.command()
+@_folder
+@config_option
+@_hosts
+@_days
+@json_option
+def create(
+    folder: Path, config: Path | None, hosts: tuple[str, ...], days: int, as_json: bool
+) -> None:
+    """Make a CA, certificates and tokens in FOLDER, and print the settings that use them."""
+    import yaml
+
+    from slantpath.runtime.certificates import TOKEN_FILES, Authority, new_token, save
+
+    authority = Authority.create()
+    files = authority.files() | authority.issue([*_plant_hosts(config), *hosts], days)
+    files |= {name: new_token() for name in TOKEN_FILES}
+    if taken := [name for name in files if os.path.lexists(folder / name)]:
+        raise InputError(
+            f"{folder}: already holds {taken[0]}; choose another folder, or use `credentials renew`"
+        )
+    save(folder, files)
+    path = {name: str(folder.absolute() / name) for name in files}
+    tls = {"ca_file": path["ca.crt"], "cert_file": path["tls.crt"], "key_file": path["tls.key"]}
+    tokens = {role: {"file": path[f"{role}.token"]} for role in ("read", "operate")}
+    settings = {"security": {"tls": tls | {"mutual": False}, "tokens": tokens}}
+    environment = {"SLANTPATH_CA_FILE": path["ca.crt"], "SLANTPATH_TOKEN_FILE": path["read.token"]}
+    if as_json:
+        print_json(settings | {"environment": environment})
+        return
+    click.echo(f"# Add this to plant.yaml:\n{yaml.safe_dump(settings, sort_keys=False)}")
+    click.echo("# Give commands --config plant.yaml, or:")
+    for name, value in environment.items():
+        click.echo(f"#   export {name}={shlex.quote(value)}")
+
+
+@credentials.command()
+@_folder
+@config_option
+@_hosts
+@_days
+def renew(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) -> None:
+    """Replace the certificates in FOLDER, under the same CA and keeping their names."""
+    from slantpath.runtime.certificates import Authority, hosts_in, save
+
+    authority = Authority.load(folder)
+    names = [*hosts_in(folder / "tls.crt"), *(_plant_hosts(config) if config else ()), *hosts]
+    save(folder, authority.issue(names, days))
+    click.echo(f"Renewed tls.crt and client.crt for {days} days. Services need no restart.")
+
+
+@credentials.command()
+@_folder
+@click.option("--finish", is_flag=True, help="Withdraw the old tokens, and make no new ones.")
+def rotate(folder: Path, finish: bool) -> None:
+    """Make new tokens in FOLDER. The present ones hold until --finish, or the next rotation."""
+    from slantpath.runtime.certificates import TOKEN_FILES, current_token, new_token, save
+
+    present = {name: current_token(folder / name) for name in TOKEN_FILES}
+    save(folder, present if finish else {name: new_token() + old for name, old in present.items()})
+    click.echo(
+        "Withdrew the old tokens."
+        if finish
+        else "Each file's first line is the new token. Hand it out, then run this with --finish."
+    )
+
+
+def _plant_hosts(config: Path | None) -> list[str]:
+    plant = PlantChoice(config).load()
+    hosts = [split_address(address)[0] for address in plant.network.addresses.values()]
+    if plant.network.listen_host not in ("0.0.0.0", "::"):
+        hosts.append(plant.network.listen_host)
+    return ["localhost", LOOPBACK, "::1", *SERVICES, *plant.devices, *hosts]

@@ -1,0 +1,62 @@
+"""`slantpath serve`: one service of a plant."""
+
+import importlib
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from slantpath.cli.shared.plant_options import PlantChoice, plant_options
+from slantpath.errors import InputError
+
+if TYPE_CHECKING:
+    from slantpath.runtime.host import Host
+
+LOG_LEVELS = click.Choice(["debug", "info", "warning", "error"])
+RESTART_ME = 70
+
+
+@click.command()
+@click.argument("name")
+@plant_options
+@click.option(
+    "--log-level",
+    type=LOG_LEVELS,
+    default="info",
+    envvar="SLANTPATH_LOG_LEVEL",
+    help="The least that is logged.",
+)
+@click.option("--supervised", is_flag=True, hidden=True, help="End when standard input closes.")
+def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> None:
+    """Run the service NAME: processor, calibration, validator, alerting, or a device's driver."""
+    from slantpath.runtime.clock import SystemClock
+    from slantpath.runtime.host import Host
+    from slantpath.runtime.logs import configure_logs, log
+    from slantpath.runtime.memory import return_large_blocks_when_freed
+    from slantpath.runtime.signals import stop_on_signals, stop_when_input_closes
+
+    plant = choice.load()
+    if name not in plant.service_names:
+        known = ", ".join(plant.service_names)
+        raise InputError(f"the plant {plant.name} has no service {name!r}; it has {known}")
+    configure_logs(log_level, plant.name, name)
+    if name in plant.devices:
+        return_large_blocks_when_freed()
+    with Host(plant, name, SystemClock(), choice) as host:
+        stop_on_signals(host.stopping)
+        if supervised:
+            stop_when_input_closes(host.stopping)
+        attach_service(host)
+        host.start()
+        while not host.stopping.wait(1):
+            if reason := host.reason_to_restart():
+                log.error("ending, to be restarted", problem=reason)
+                sys.exit(RESTART_ME)
+    log.info("stopped")
+
+
+def attach_service(host: "Host") -> object:
+    """Import only the service that is wanted: a driver has no use for the validator's pandas."""
+    device = host.plant.devices.get(host.name)
+    package = f"drivers.{device.kind}" if device else host.name
+    return importlib.import_module(f"slantpath.{package}.servicer").attach(host)

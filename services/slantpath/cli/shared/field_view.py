@@ -1,0 +1,123 @@
+"""The options and the output that the commands about a field share."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from slantpath.cli.shared.columns import Columns, delivered
+from slantpath.cli.shared.options import Command
+from slantpath.cli.shared.output import json_option, print_table
+from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.formats.saving import saving
+
+if TYPE_CHECKING:
+    from slantpath.physics.field import Mirrors
+
+
+def layout_options(command: Command) -> Command:
+    for option in (
+        click.option("--cosine", type=float, help="The field's mean cosine of incidence."),
+        click.option("--reflectance", type=float, help="The mirrors' reflectance, from 0 to 1."),
+        click.option("--mirror-area", type=float, metavar="M2", help="One heliostat's mirror."),
+        click.option(
+            "--tower-height",
+            type=float,
+            required=True,
+            metavar="M",
+            help="The receiver's height above the layout's origin.",
+        ),
+        click.argument("layout", type=INPUT),
+    ):
+        command = option(command)
+    return command
+
+
+def output_options(command: Command) -> Command:
+    csv_help = "Write each heliostat's values here; - prints them and nothing else."
+    csv = click.option("--csv", "csv_path", type=OUTPUT, metavar="FILE", help=csv_help)
+    plot_help = "Draw the field, as .png or .svg."
+    plot = click.option("--plot", type=OUTPUT, metavar="FILE", callback=_picture, help=plot_help)
+    return csv(plot(json_option(command)))
+
+
+def _picture(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".png", ".svg"):
+        raise click.BadParameter("must end in .png or .svg")
+    return path
+
+
+def given_mirrors(
+    area_m2: float | None, reflectance: float | None, cosine: float | None
+) -> "Mirrors | None":
+    from slantpath.physics.field import Mirrors
+
+    if area_m2 is None and reflectance is None and cosine is None:
+        return None
+    if area_m2 is None or reflectance is None or cosine is None:
+        raise click.UsageError("--mirror-area, --reflectance and --cosine go together")
+    mirrors = Mirrors(area_m2, reflectance, cosine)
+    mirrors.check()
+    return mirrors
+
+
+def draw(path: Path, name: str, result: Mapping[str, Any], columns: Columns) -> None:
+    from slantpath.reports.field import field_picture
+
+    title = f"{name}\n{result['heliostats']:,} heliostats, mean extinction {_mean(result)} %"
+    lost_pct = [100 * (1 - each) for each in columns["transmittance"]]
+    kind = path.suffix[1:].lower()
+    picture = field_picture(
+        columns["x_m"], columns["y_m"], lost_pct, title, kind, result["simulated"]
+    )
+    with saving(path) as file:
+        file.buffer.write(picture)
+
+
+def field_delivered(
+    result: Mapping[str, Any], columns: Columns, csv_path: Path | None, as_json: bool
+) -> bool:
+    """Write what programs asked for, and say whether that has taken standard output."""
+    labelled = {**columns, "simulated": [result["simulated"]] * len(columns["range_m"])}
+    return delivered(result, labelled, csv_path, as_json)
+
+
+def extremes(range_m: Sequence[float], transmittance: Sequence[float]) -> dict[str, float]:
+    return {
+        "min_extinction_pct": 100 * (1 - max(transmittance)),
+        "max_extinction_pct": 100 * (1 - min(transmittance)),
+        "min_range_m": min(range_m),
+        "mean_range_m": sum(range_m) / len(range_m),
+        "max_range_m": max(range_m),
+    }
+
+
+def print_summary(result: Mapping[str, Any]) -> None:
+    rows = [["Heliostats", f"{result['heliostats']:,}"], ["Mean extinction (%)", _mean(result)]]
+    if "min_range_m" in result:
+        for label, cell in (
+            ("Extinction (%)", "{min_extinction_pct:.2f} to {max_extinction_pct:.2f}"),
+            ("Slant range (m)", "{min_range_m:.0f} to {max_range_m:.0f}, mean {mean_range_m:.0f}"),
+        ):
+            rows.append([label, cell.format_map(result)])
+    if band_nm := result.get("band_nm"):
+        rows.append(["Band (nm)", f"{band_nm[0]:g}–{band_nm[1]:g}"])
+    if power := result["power"]:
+        spread = power["uncertainty_mw"]
+        rows += [
+            ["Reflected (MW)", f"{power['reflected_mw']:.2f}"],
+            ["Lost to the air (MW)", _uncertain(power["lost_mw"], spread)],
+            ["Reaching the receiver (MW)", _uncertain(power["received_mw"], spread)],
+        ]
+    print_table(["Field", "simulated" if result["simulated"] else ""], rows)
+    if power:
+        click.echo("\nThe powers leave out shading, blocking, spillage and the receiver's losses.")
+
+
+def _mean(result: Mapping[str, Any]) -> str:
+    return _uncertain(result["mean_extinction_pct"], result["uncertainty_pct"])
+
+
+def _uncertain(value: float, uncertainty: float | None) -> str:
+    return f"{value:.2f}" + (f" ± {uncertainty:.2f}" if uncertainty else "")

@@ -1,0 +1,153 @@
+"""Guided procedures for the spectral instrument."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import click
+
+from slantpath.api.spectrometer import SpectrometerClient
+from slantpath.api.times import to_timestamp
+from slantpath.api.v1.calibration_pb2 import Calibration, SpectralRatio
+from slantpath.cli.shared.options import Time
+from slantpath.cli.shared.output import progress
+from slantpath.cli.upkeep.calibration.options import RunningPlant, running_plant_options
+from slantpath.cli.upkeep.calibration.procedure import Procedure, procedure_options
+from slantpath.cli.upkeep.calibration.view import print_calibration
+from slantpath.errors import InputError, StateError
+from slantpath.runtime.clock import SystemClock
+
+if TYPE_CHECKING:
+    from slantpath.config.spectrometers import Spectrometers
+    from slantpath.processor.instruments.telescopes.channel import Channel
+
+SOURCE = "spectrometers"
+
+spectrometer_argument = click.argument("spectrometer")
+repeats_option = click.option(
+    "--repeats", type=click.IntRange(3, 1000), default=10, help="How many readings to average."
+)
+valid_from_option = click.option(
+    "--valid-from", type=Time(), help="It applies to readings from then on. By default, now."
+)
+
+
+@click.command("spectrometer-dark")
+@spectrometer_argument
+@valid_from_option
+@running_plant_options
+@procedure_options
+def spectrometer_dark(
+    procedure: Procedure, spectrometer: str, valid_from: datetime | None, as_json: bool
+) -> None:
+    """Store SPECTROMETER's offset and dark current, for each pixel."""
+    from slantpath.processor.instruments.telescopes.procedures import measure_dark
+
+    with (
+        _channel(procedure.plant, spectrometer) as channel,
+        procedure.hands_on(SOURCE, f"Cap the telescope of {spectrometer}."),
+        progress("Reading the dark") as on_progress,
+    ):
+        draft = measure_dark(channel, on_progress)
+    print_calibration(procedure.store(_from(draft, valid_from), spectrometer), as_json)
+
+
+@click.command()
+@spectrometer_argument
+@valid_from_option
+@running_plant_options
+@procedure_options
+def linearity(
+    procedure: Procedure, spectrometer: str, valid_from: datetime | None, as_json: bool
+) -> None:
+    """Store how SPECTROMETER's response bends, from a sweep of integration times."""
+    from slantpath.processor.instruments.telescopes.procedures import measure_linearity
+
+    known = procedure.calibrations()
+    with (
+        _channel(procedure.plant, spectrometer) as channel,
+        procedure.hands_on(SOURCE, f"Put a steady, warmed-up lamp before {spectrometer}."),
+        progress("Sweeping") as on_progress,
+    ):
+        draft = measure_linearity(channel, known, SystemClock(), on_progress)
+    print_calibration(procedure.store(_from(draft, valid_from), spectrometer), as_json)
+
+
+@click.command("spectral-ratio")
+@repeats_option
+@valid_from_option
+@running_plant_options
+@procedure_options
+def spectral_ratio(
+    procedure: Procedure, repeats: int, valid_from: datetime | None, as_json: bool
+) -> None:
+    """Store K(λ), from both units side by side."""
+    instruction = "Set both units side by side, and aim them at the white screen."
+    draft = Calibration(spectral_ratio=_measured_ratio(procedure, instruction, repeats))
+    print_calibration(procedure.store(_from(draft, valid_from)), as_json)
+
+
+@click.command("check-ratio")
+@repeats_option
+@click.option("--limit", type=click.FloatRange(0), default=0.5, metavar="PERCENT", help="Of K.")
+@running_plant_options
+@procedure_options
+def check_ratio(procedure: Procedure, repeats: int, limit: float, as_json: bool) -> None:
+    """The monthly check that K(λ) has not moved. A failed check is stored too."""
+    from slantpath.processor.instruments.telescopes import procedures
+
+    stored = procedure.calibrations().in_force("spectral_ratio", SystemClock().now())
+    if stored is None:
+        raise StateError("there is no K to check; run `slantpath calibration spectral-ratio` first")
+    instruction = "Put a white screen close before each unit, both in the same sunlight."
+    draft = procedures.check_ratio(_measured_ratio(procedure, instruction, repeats), stored, limit)
+    print_calibration(procedure.store(draft), as_json)
+    if not (check := draft.spectral_ratio_check).passed:
+        raise StateError(
+            f"K has moved by {check.change_pct:+.2f} %, and by {check.worst_change_pct:+.2f} % in"
+            f" its worst 100 nm, against a limit of {limit:g} %; clean the windows and check again,"
+            " then calibrate anew"
+        )
+
+
+def _measured_ratio(procedure: Procedure, instruction: str, repeats: int) -> SpectralRatio:
+    from slantpath.processor.instruments.telescopes.procedures import measure_ratio
+
+    plant, known = procedure.plant, procedure.calibrations()
+    with ExitStack() as stack:
+        pairs = {
+            band: (
+                stack.enter_context(_channel(plant, near)),
+                stack.enter_context(_channel(plant, far)),
+            )
+            for band, (near, far) in _settings(plant).pairs().items()
+        }
+        stack.enter_context(procedure.hands_on(SOURCE, instruction))
+        return measure_ratio(
+            pairs,
+            known,
+            SystemClock(),
+            repeats,
+            stack.enter_context(progress("Comparing the units")),
+        )
+
+
+@contextmanager
+def _channel(plant: RunningPlant, name: str) -> Iterator["Channel"]:
+    from slantpath.processor.instruments.telescopes.channel import Channel
+
+    with SpectrometerClient(plant.driver_address(name, "spectrometer"), name) as client:
+        yield Channel(client, _settings(plant), plant.settings.devices[name].timeout_s)
+
+
+def _settings(plant: RunningPlant) -> "Spectrometers":
+    if plant.settings.instruments.spectrometers is None:
+        raise InputError(f"the plant {plant.settings.name} has no `instruments.spectrometers`")
+    return plant.settings.instruments.spectrometers
+
+
+def _from(draft: Calibration, valid_from: datetime | None) -> Calibration:
+    if valid_from:
+        draft.valid_from_time.CopyFrom(to_timestamp(valid_from))
+    return draft

@@ -1,0 +1,69 @@
+"""`slantpath snapshot`: what one camera sees now, for aiming, focusing and choosing an exposure."""
+
+from pathlib import Path
+
+import click
+
+from slantpath.api.camera import CameraClient
+from slantpath.api.times import iso
+from slantpath.cli.shared.output import json_option, print_json, print_table
+from slantpath.cli.shared.paths import OUTPUT
+from slantpath.cli.shared.plant_options import PlantChoice, config_option
+
+
+@click.command()
+@click.argument("camera")
+@click.argument("file", type=OUTPUT)
+@config_option
+@click.option(
+    "--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As it was given to `up`."
+)
+@click.option("--frames", type=click.IntRange(1, 200), default=20, help="How many to average.")
+@json_option
+def snapshot(
+    camera: str, file: Path, config: Path | None, port: int | None, frames: int, as_json: bool
+) -> None:
+    """Save what CAMERA sees now. Its driver must be running.
+
+    A FILE that ends in .tif keeps the 16-bit levels. One that ends in .png is for looking at,
+    with saturated pixels in red.
+    """
+    from slantpath.config.devices import Camera
+    from slantpath.formats.images.snapshots import require_suffix, save_snapshot
+    from slantpath.processor.instruments.cameras.bursts import picture_of
+
+    require_suffix(file)
+    plant = PlantChoice(config=config, port=port).load()
+    settings = plant.device(camera, Camera)
+    # Time for the driver to finish another burst, and to open the camera.
+    timeout_s = 8 * settings.timeout_s + frames * (settings.exposure_ms / 1000 + 0.05)
+    with CameraClient(plant.address_of(camera), camera) as client:
+        burst = client.capture(frame_count=frames, timeout_s=timeout_s)
+    picture = picture_of(burst)
+    peak = round(float(picture.mean_levels.max()))
+    facts = {
+        "camera": camera,
+        "time": iso(burst.start_time),
+        "simulated": burst.simulated,
+        "frame_count": burst.frame_count,
+        "exposure_ms": burst.exposure_ms,
+        "peak_level": peak,
+        "saturation_level": burst.saturation_level,
+        "saturated_pixel_count": burst.saturated_pixel_count,
+    }
+    save_snapshot(file, picture, facts)
+    if as_json:
+        print_json(facts)
+        return
+    print_table(
+        ["Camera", "Exposure (ms)", "Peak level", "Of saturation (%)", "Saturated pixels"],
+        [
+            [
+                camera + " (simulated)" * burst.simulated,
+                f"{burst.exposure_ms:g}",
+                str(peak),
+                f"{100 * peak / burst.saturation_level:.0f}",
+                str(burst.saturated_pixel_count),
+            ]
+        ],
+    )
