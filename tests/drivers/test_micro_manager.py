@@ -177,7 +177,7 @@ def test_health_follows_an_unplug_and_the_return(rig, camera):
 
 
 def test_a_real_camera_that_is_slow_to_start_is_reported_late(rig, camera, monkeypatch):
-    monkeypatch.setattr("slantpath.config.camera_backends.PRETEND_ADAPTERS", frozenset())
+    monkeypatch.setattr("slantpath.config.camera_backends.SIMULATED_ADAPTERS", frozenset())
     clock = ManualClock()
     client = camera(demo_camera(), clock=clock)
     rig.on_start = lambda core: clock.sleep_until(NOON + timedelta(seconds=1))

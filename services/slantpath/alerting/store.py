@@ -9,13 +9,13 @@ from slantpath.alerting.states import OpenAlert
 from slantpath.alerting.verdicts import Key
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.alerting_pb2 import Alert, AlertEvent, Silence
-from slantpath.runtime.watchers import Growing
+from slantpath.runtime.watchers import JournalEnd
 from slantpath.storage.database import Database, insert
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 
 
-class Store(Growing):
+class Store(JournalEnd):
     def __init__(self, database: Database) -> None:
         super().__init__(database.value("SELECT max(sequence) FROM events"))
         self._database = database

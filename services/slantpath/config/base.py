@@ -44,7 +44,7 @@ class Backend(Settings):
         return False
 
 
-class Pretend(Backend):
+class SimulatedBackend(Backend):
     @property
     def simulated(self) -> bool:
         return True

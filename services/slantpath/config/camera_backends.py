@@ -5,16 +5,16 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.config.base import Backend, FilePath, Pretend, Secret, SettingError, Text
+from slantpath.config.base import Backend, FilePath, Secret, SettingError, SimulatedBackend, Text
 
 # Micro-Manager's adapters that invent their pictures.
-PRETEND_ADAPTERS = frozenset(
+SIMULATED_ADAPTERS = frozenset(
     {"DemoCamera", "FakeCamera", "SequenceTester", "SimulatedMicroscope", "SimCam"}
 )
 Properties = dict[str, Text]
 
 
-class SimulatedCamera(Pretend):
+class SimulatedCamera(SimulatedBackend):
     """The truth about a simulated camera, of which the processor is told nothing."""
 
     type: Literal["simulated"]
@@ -51,10 +51,10 @@ class MicroManagerCamera(Backend):
     @property
     def simulated(self) -> bool:
         """Only the driver can tell what a `config_file` loads, and it says so in each burst."""
-        return self.adapter in PRETEND_ADAPTERS
+        return self.adapter in SIMULATED_ADAPTERS
 
 
-class ReplayCamera(Pretend):
+class ReplayCamera(SimulatedBackend):
     type: Literal["replay"]
     path: FilePath
     saturation_level: int | None = Field(None, ge=1, le=65_535)

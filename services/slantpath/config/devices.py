@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.config.base import Backend, Pretend, SettingError, Settings, Text
+from slantpath.config.base import Backend, SettingError, Settings, SimulatedBackend, Text
 from slantpath.config.camera_backends import (
     MicroManagerCamera,
     OpenCvCamera,
@@ -36,7 +36,7 @@ class Camera(Device):
     ) = Field(discriminator="type")
 
 
-class SimulatedStation(Pretend):
+class SimulatedStation(SimulatedBackend):
     type: Literal["simulated"]
 
 

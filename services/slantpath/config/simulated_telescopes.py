@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from slantpath.config.base import Pretend, Settings
+from slantpath.config.base import Settings, SimulatedBackend
 from slantpath.config.spectrometers import Direction
 
 
@@ -18,7 +18,7 @@ class SimulatedTelescope(Settings):
     background_pct: float = Field(0, ge=0, le=1000)
 
 
-class SimulatedSpectrometer(Pretend):
+class SimulatedSpectrometer(SimulatedBackend):
     type: Literal["simulated"]
     telescope: str | None = None
     band: Literal["vis", "nir"] = "vis"
@@ -26,15 +26,15 @@ class SimulatedSpectrometer(Pretend):
     tilt: float = Field(0, ge=-2, le=2)
 
 
-class SimulatedMount(Pretend):
+class SimulatedMount(SimulatedBackend):
     type: Literal["simulated"]
 
 
-class SimulatedCooler(Pretend):
+class SimulatedCooler(SimulatedBackend):
     type: Literal["simulated"]
 
 
-class SimulatedAlignmentCamera(Pretend):
+class SimulatedAlignmentCamera(SimulatedBackend):
     type: Literal["simulated-alignment"]
     telescope: str | None = None
     mrad_per_px: float = Field(0.6, gt=0)

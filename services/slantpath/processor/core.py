@@ -128,12 +128,12 @@ class Processor:
     def derive_gain_ratio(self, period: Period, assumed: Assumption | None) -> GainRatio:
         if period.end_us - period.start_us > MAX_REFERENCE_US:
             raise InputError("a clear period needs a start and an end, at most 31 days apart")
-        if (count := self.journal.count_sound(period)) > MAX_REFERENCE_READINGS:
+        if (count := self.journal.count_valid(period)) > MAX_REFERENCE_READINGS:
             raise LimitError(
                 f"the clear period has {count:,} readings; "
                 f"choose one with up to {MAX_REFERENCE_READINGS:,}"
             )
-        readings = [entry.reading for entry in self.journal.sound_entries(period)]
+        readings = [entry.reading for entry in self.journal.valid_entries(period)]
         return derive_gain_ratio(readings, self.calibrations.snapshot, assumed)
 
     def reprocess(

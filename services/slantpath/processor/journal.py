@@ -13,7 +13,7 @@ from slantpath.errors import InputError
 from slantpath.processor import rows
 from slantpath.processor.records import Entry, Reading, Source
 from slantpath.runtime.paging import MAX_PAGE_SIZE
-from slantpath.runtime.watchers import Growing
+from slantpath.runtime.watchers import JournalEnd
 from slantpath.storage.database import Database
 from slantpath.studies.results import Result
 
@@ -70,7 +70,7 @@ class Period:
         return [replace(self, source=source) for source in Source if self.source in ("", source)]
 
 
-class Journal(Growing):
+class Journal(JournalEnd):
     def __init__(self, database: Database, plant: str) -> None:
         self._database = database
         self._plant = plant
@@ -146,15 +146,15 @@ class Journal(Growing):
             through=through,
         )
 
-    def count_sound(self, period: Period) -> int:
+    def count_valid(self, period: Period) -> int:
         """How many readings have no fault of their own, and so could give a value."""
         sql = "SELECT count(*) FROM readings WHERE "
         # Source by source, the index alone answers.
-        return sum(self._database.value(sql + _sound(p), vars(p)) for p in period.by_source())
+        return sum(self._database.value(sql + _valid(p), vars(p)) for p in period.by_source())
 
     def recorded_paths(self, period: Period) -> list[tuple[float, Period]]:
         """Each path that sound readings were recorded with, and the period that they span."""
-        sql = f"SELECT path_m, min(time_us), max(time_us) + 1 FROM readings WHERE {_sound(period)}"
+        sql = f"SELECT path_m, min(time_us), max(time_us) + 1 FROM readings WHERE {_valid(period)}"
         found = self._database.query(f"{sql} GROUP BY 1 ORDER BY 2", vars(period))
         return [(path_m, Period(start, end, period.source)) for path_m, start, end in found]
 
@@ -173,10 +173,10 @@ class Journal(Growing):
         end_us = self._database.value(f"{sql} OFFSET {count - 1}", vars(period))
         return period.end_us if end_us is None else int(end_us)
 
-    def sound_entries(self, period: Period, limit: int = 2**62) -> list[Entry]:
+    def valid_entries(self, period: Period, limit: int = 2**62) -> list[Entry]:
         """Those of the earliest instants, with all the sources of each."""
-        last = f"SELECT time_us FROM readings WHERE {_sound(period)} ORDER BY 1 LIMIT :limit - 1, 1"
-        first = f"{_sound(period)} AND time_us <= coalesce(({last}), :end_us)"
+        last = f"SELECT time_us FROM readings WHERE {_valid(period)} ORDER BY 1 LIMIT :limit - 1, 1"
+        first = f"{_valid(period)} AND time_us <= coalesce(({last}), :end_us)"
         return self._entries(first, {**vars(period), "limit": limit})
 
     def last_entries(self, period: Period, count: int = 1, *, accepted: bool = True) -> list[Entry]:
@@ -213,10 +213,10 @@ class Journal(Growing):
         among = "id IN (SELECT value FROM json_each(:ids))"
         return self._entries(among, {"ids": json.dumps(reading_ids)})
 
-    def sound_lists(self, period: Period, columns: Sequence[str], **values: object) -> list[str]:
+    def valid_lists(self, period: Period, columns: Sequence[str], **values: object) -> list[str]:
         """Each column as one text, joined by spaces, which is far quicker to fetch than rows."""
         lists = ", ".join(f"group_concat({column}, ' ')" for column in columns)
-        sql = f"SELECT {lists} FROM measurements WHERE {_sound(period)} AND {IS_CURRENT}"
+        sql = f"SELECT {lists} FROM measurements WHERE {_valid(period)} AND {IS_CURRENT}"
         return [text or "" for text in self._database.query(sql, vars(period) | values)[0]]
 
     def values_of(self, sequences: Sequence[int]) -> list[Row]:
@@ -226,7 +226,7 @@ class Journal(Growing):
     def _entries_in_order(
         self, period: Period, order: str, count: int, accepted: bool
     ) -> list[Entry]:
-        condition = _sound(period) + " AND rejection IS NULL" * accepted
+        condition = _valid(period) + " AND rejection IS NULL" * accepted
         return self._entries(condition, vars(period), f"{order} LIMIT {count}")
 
     def _entries(
@@ -256,7 +256,7 @@ def _within(period: Period) -> str:
     return f"{_of(period.source)} AND time_us >= :start_us AND time_us < :end_us"
 
 
-def _sound(period: Period) -> str:
+def _valid(period: Period) -> str:
     return f"{_within(period)} AND fault IS NULL"
 
 

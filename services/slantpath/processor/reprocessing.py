@@ -58,7 +58,7 @@ class Reprocessor:
             f"SELECT * FROM reprocessings WHERE NOT finished AND {same}", job
         ):
             return self._progress(rows[0])
-        job |= {"total_count": self.journal.count_sound(period), "notes": json.dumps(notes)}
+        job |= {"total_count": self.journal.count_valid(period), "notes": json.dumps(notes)}
         return self.progress(self._queue(job | {"next_us": period.start_us}))
 
     def renew(self, period: Period) -> None:
@@ -90,13 +90,13 @@ class Reprocessor:
         )
         batch, entries = Batch(), []
         if job["automatic"]:
-            entries = self.journal.sound_entries(part)
+            entries = self.journal.valid_entries(part)
         else:
             if part.source != Source.SPECTROMETERS:
                 batch = reprocess_batch(self.journal, part, calibrations)
                 entries += self.journal.entries_of(batch.other_reading_ids)
             if part.source != Source.CAMERAS:
-                entries += self.journal.sound_entries(replace(part, source=Source.SPECTROMETERS))
+                entries += self.journal.valid_entries(replace(part, source=Source.SPECTROMETERS))
         looked_at, entries = len(entries), [e for e in entries if not expired(e.reading)]
         redo = self._renewed if job["automatic"] else self._redone
         results = [redo(entry, calibrations) for entry in entries]

@@ -19,7 +19,7 @@ class Numbered(Protocol):
 Item = TypeVar("Item", bound=Numbered)
 
 
-class Growing:
+class JournalEnd:
     """A journal's end, for whose next step others can wait."""
 
     def __init__(self, last_sequence: int | None) -> None:
@@ -47,7 +47,7 @@ class Watchers:
 
     def follow(
         self,
-        journal: Growing,
+        journal: JournalEnd,
         read: Callable[[int, int], Iterable[Item]],
         after: int | None,
         is_listening: Callable[[], bool],

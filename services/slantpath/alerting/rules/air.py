@@ -25,12 +25,12 @@ MIN_USUAL_PER_KM = 0.02
 def span_pct(estimate: Estimate) -> tuple[float, float] | None:
     """The least and the most that the air may take over 1 km, if sound instruments tell."""
     each_pct = [source.extinction_pct for source in estimate.sources]
-    sound_pct = [pct for pct in each_pct if pct >= least_possible_pct(estimate.path_m) / 2]
-    if estimate.level != "instruments" or not sound_pct:
+    valid_pct = [pct for pct in each_pct if pct >= least_possible_pct(estimate.path_m) / 2]
+    if estimate.level != "instruments" or not valid_pct:
         return None
-    if sound_pct == each_pct and "instruments_disagree" not in estimate.flags:
-        sound_pct = [estimate.extinction.extinction_pct]
-    over_km = [100 * (1 - math.exp(-per_km_of(pct, estimate.path_m))) for pct in sound_pct]
+    if valid_pct == each_pct and "instruments_disagree" not in estimate.flags:
+        valid_pct = [estimate.extinction.extinction_pct]
+    over_km = [100 * (1 - math.exp(-per_km_of(pct, estimate.path_m))) for pct in valid_pct]
     return min(over_km), max(over_km)
 
 

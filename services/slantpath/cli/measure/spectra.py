@@ -83,7 +83,7 @@ def spectra(
     from slantpath.physics.spectra.transmittance import transmittance
     from slantpath.studies.results import Flag, accept
     from slantpath.studies.spectra.ratio_file import ratio_of
-    from slantpath.studies.spectra.recordings import Examiner
+    from slantpath.studies.spectra.recordings import SignalReader
 
     check_range("--distance", distance, 1, view.MAX_RANGE_M)
     check_range("--range", range_m, 1, view.MAX_RANGE_M)
@@ -91,8 +91,8 @@ def spectra(
     if {len(files[screen]) for screen in SCREENS} not in ({1}, {2}):
         raise click.UsageError("give each white and black option once, or each twice")
 
-    examiner = Examiner(formula, dark_subtracted)
-    signals = examiner.signals(_unit("near", files), _unit("far", files))
+    reader = SignalReader(formula, dark_subtracted)
+    signals = reader.signals(_unit("near", files), _unit("far", files))
     gain = ratio_of(read_ratio(Upload.from_path(ratio)) if ratio else None)
     named = ", ".join(map(str, (*files["near_white"], *files["far_white"], *filter(None, [ratio]))))
     try:
@@ -111,7 +111,7 @@ def spectra(
             f"zero; near and far are swapped, or {advice}"
         )
 
-    warnings, (low_nm, high_nm) = examiner.warnings, over_path["band_nm"]
+    warnings, (low_nm, high_nm) = reader.warnings, over_path["band_nm"]
     if not ratio:
         warnings.append("without --ratio K is 1, as if both units responded alike")
     if low_nm > BAND_NM[0] + 20 or high_nm < BAND_NM[1] - 20:

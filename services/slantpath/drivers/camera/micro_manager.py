@@ -32,7 +32,7 @@ class MicroManagerCamera:
         except Exception:
             self.close()
             raise
-        self.simulated = core.getDeviceLibrary(self._label) in camera_backends.PRETEND_ADAPTERS
+        self.simulated = core.getDeviceLibrary(self._label) in camera_backends.SIMULATED_ADAPTERS
         full_scale: int = 2 ** min(core.getImageBitDepth(), 8 * core.getBytesPerPixel()) - 1
         self.saturation_level = min(settings.saturation_level or full_scale, full_scale)
         self.exposure_ms = self._read_exposure_ms()

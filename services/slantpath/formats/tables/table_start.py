@@ -99,6 +99,6 @@ def _with_tabs(file: str, body: bytes, cell: re.Pattern[bytes]) -> bytes:
     tabbed = io.BytesIO()
     for line in io.BytesIO(body):
         # An overlong line is left for the table to refuse.
-        is_sound = len(line) <= MAX_LINE_BYTES
-        tabbed.write(b"\t".join(cell.findall(line)) + b"\n" if is_sound else line)
+        is_valid = len(line) <= MAX_LINE_BYTES
+        tabbed.write(b"\t".join(cell.findall(line)) + b"\n" if is_valid else line)
     return tabbed.getvalue()

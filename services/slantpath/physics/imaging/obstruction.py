@@ -16,7 +16,7 @@ NOISE_DEVIATIONS = 7
 
 
 @dataclass(frozen=True)
-class Course:
+class LightCurve:
     """What happened in the two areas during a burst."""
 
     light: FloatArray
@@ -34,7 +34,7 @@ class Pattern:
     noise: float
 
 
-def course(picture: Picture, masks: Halves[BoolArray], contrast: float) -> Course | None:
+def light_curve(picture: Picture, masks: Halves[BoolArray], contrast: float) -> LightCurve | None:
     """None if there is one frame, or the areas are too small to show in the previews."""
     stride = picture.preview_stride_px
     areas = [picture.previews[:, mask[::stride, ::stride]] / contrast for mask in masks]
@@ -54,16 +54,16 @@ def course(picture: Picture, masks: Halves[BoolArray], contrast: float) -> Cours
     light, stray_counts = levels[0] - levels[1], strays[0] + strays[1]
     # One stray sample may be a flickering pixel.
     crossed = int(stray_counts.argmax()) if stray_counts.sum() > 1 else None
-    return Course(light, float(np.sqrt(variance)), crossed)
+    return LightCurve(light, float(np.sqrt(variance)), crossed)
 
 
-def unshared_light(near: Course, far: Course) -> FloatArray:
+def unshared_light(near: LightCurve, far: LightCurve) -> FloatArray:
     """For each frame of two bursts of one length, how far the ratio of their light is off."""
     ratio = far.light / np.maximum(near.light, 1e-3)
     return np.asarray(ratio - np.median(ratio))
 
 
-def flicker(burst: Course) -> FloatArray:
+def flicker(burst: LightCurve) -> FloatArray:
     """How far each frame's light is from that of the frames about it."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(burst.light, 2, mode="reflect"), 5)
     return np.asarray(burst.light - np.median(windows, axis=1))

@@ -8,13 +8,13 @@ from slantpath.api.v1.estimate_pb2 import Estimate, EstimateSource
 from slantpath.errors import NotFoundError
 from slantpath.processor.journal import LATEST_US
 from slantpath.runtime.clock import Clock
-from slantpath.runtime.watchers import Growing, Watchers
+from slantpath.runtime.watchers import JournalEnd, Watchers
 from slantpath.storage.database import Database, insert
 
 MARKED_AT_ONCE = 5000
 
 
-class Estimates(Growing):
+class Estimates(JournalEnd):
     def __init__(self, database: Database, watchers: Watchers, clock: Clock) -> None:
         super().__init__(database.value("SELECT max(sequence) FROM estimates"))
         self._database = database

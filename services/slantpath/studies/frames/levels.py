@@ -26,7 +26,7 @@ def target_levels(picture: Picture, placement: Placement) -> TargetLevels:
     levels, areas = picture.mean_levels, areas_of(placement)
     masks, clean = [area.mask(levels.shape) for area in areas], without_specks(levels)
     white, black = (
-        _sound(levels[m].astype(np.float64), clean[m].astype(np.float64)) for m in masks
+        _valid(levels[m].astype(np.float64), clean[m].astype(np.float64)) for m in masks
     )
     centre_x_px, centre_y_px = (areas.white.centre_px + areas.black.centre_px) / 2
     return TargetLevels(
@@ -40,7 +40,7 @@ def target_levels(picture: Picture, placement: Placement) -> TargetLevels:
     )
 
 
-def _sound(levels: FloatArray, of_neighbours: FloatArray) -> FloatArray:
+def _valid(levels: FloatArray, of_neighbours: FloatArray) -> FloatArray:
     """The levels of the pixels that are neither hot nor dead."""
     limit = SPECK_DEVIATIONS * max(robust_deviation(levels), 1)
     return levels[np.abs(levels - of_neighbours) <= limit]

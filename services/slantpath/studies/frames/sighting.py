@@ -24,7 +24,7 @@ class Sighting:
     """What messages call the camera, or its files."""
     placement: Placement
     levels: TargetLevels
-    course: obstruction.Course | None
+    light_curve: obstruction.LightCurve | None
     pattern: obstruction.Pattern
 
 
@@ -59,9 +59,11 @@ def sight(
         detail = f"{camera}: the areas are not on the target, for white is no brighter than black"
         return Miss(Reason.TARGET_LOST.because(detail), white > MAX_BLACK_OVER_WHITE * black)
     contrast = max(white - black, 1)
-    course = obstruction.course(picture, Halves(*(area.mask(shape) for area in areas)), contrast)
+    light_curve = obstruction.light_curve(
+        picture, Halves(*(area.mask(shape) for area in areas)), contrast
+    )
     pattern = obstruction.pattern(without_specks(picture.mean_levels), areas, contrast)
-    return Sighting(camera, placement, levels, course, pattern)
+    return Sighting(camera, placement, levels, light_curve, pattern)
 
 
 def _explain_absence(

@@ -34,7 +34,7 @@ def obstructed(near: Sighting, far: Sighting, *, timed: bool) -> Rejection | Non
 
 
 def _in_the_way(seen: Sighting) -> str | None:
-    if seen.course and (index := seen.course.crossed_frame) is not None:
+    if seen.light_curve and (index := seen.light_curve.crossed_frame) is not None:
         return f"{seen.camera}: obstructed; something crosses the target in frame {index + 1}"
     if (blemish := _blemish(seen)) > MAX_BLEMISH + 4 * seen.pattern.noise:
         return (
@@ -60,32 +60,32 @@ def _unlike(near: Sighting, far: Sighting) -> str | None:
 
 def _unshared_light(near: Sighting, far: Sighting, timed: bool) -> str | None:
     """Cloud dims both views alike. What dims one alone is in the way."""
-    if near.course is None or far.course is None:
+    if near.light_curve is None or far.light_curve is None:
         return None
-    if len(near.course.light) != len(far.course.light):
+    if len(near.light_curve.light) != len(far.light_curve.light):
         # The frames cannot be paired, so only a sudden change in one set alone tells anything.
         sudden = [
             seen.camera
-            for seen, course in ((near, near.course), (far, far.course))
-            if _has_spike(obstruction.flicker(course), _scatter(course))
+            for seen, light_curve in ((near, near.light_curve), (far, far.light_curve))
+            if _has_spike(obstruction.flicker(light_curve), _scatter(light_curve))
         ]
         if len(sudden) != 1:
             return None
         return f"{sudden[0]}: obstructed; the target's brightness jumps in this view alone"
 
-    offsets = obstruction.unshared_light(near.course, far.course)
-    noise = float(np.hypot(near.course.light_noise, far.course.light_noise))
+    offsets = obstruction.unshared_light(near.light_curve, far.light_curve)
+    noise = float(np.hypot(near.light_curve.light_noise, far.light_curve.light_noise))
     limit = MAX_UNSHARED_LIGHT if timed else MAX_UNSHARED_LIGHT_UNTIMED
     spike = _has_spike(offsets, max(noise, robust_deviation(offsets)))
     if not spike and np.abs(offsets).mean() <= limit + 2 * noise:
         return None
-    camera = (near if near.course.light.std() > far.course.light.std() else far).camera
+    camera = (near if near.light_curve.light.std() > far.light_curve.light.std() else far).camera
     change = f"{np.abs(offsets).max():.1%}"
     return f"{camera}: obstructed; the target's brightness changes by {change} in this view alone"
 
 
-def _scatter(course: obstruction.Course) -> float:
-    return max(course.light_noise, robust_deviation(np.diff(course.light)))
+def _scatter(light_curve: obstruction.LightCurve) -> float:
+    return max(light_curve.light_noise, robust_deviation(np.diff(light_curve.light)))
 
 
 def _has_spike(offsets: FloatArray, noise: float) -> bool:

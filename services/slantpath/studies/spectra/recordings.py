@@ -28,7 +28,7 @@ MIN_OVERLAP_NM = 10
 LINEAR_COUNTS = 50_000
 
 
-class Examiner:
+class SignalReader:
     """Makes signals of files, or refuses them with the cause. Doubts gather in `warnings`."""
 
     def __init__(self, formula: Formula, dark_subtracted: bool) -> None:

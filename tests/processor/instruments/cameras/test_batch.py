@@ -71,7 +71,7 @@ def finished(reprocessor):
 def test_every_reading_gets_its_own_result_and_only_once(reprocessor):
     first, second = finished(reprocessor), finished(reprocessor)
 
-    results = [entry.result for entry in reprocessor.journal.sound_entries(Period())]
+    results = [entry.result for entry in reprocessor.journal.valid_entries(Period())]
     calibrations = reprocessor.calibrations.snapshot
     assert results == [evaluate_reading(reading, calibrations) for reading in varied_readings()]
     kinds = {getattr(result.outcome, "reason", result.flags) for result in results}

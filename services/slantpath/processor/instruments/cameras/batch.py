@@ -35,7 +35,7 @@ class Batch:
 
 def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations) -> Batch:
     """The same gain ratio, or none, and the same distances must be in force throughout."""
-    if not journal.count_sound(replace(period, source=Source.CAMERAS)):
+    if not journal.count_valid(replace(period, source=Source.CAMERAS)):
         return Batch()
     start = EPOCH + period.start_us * MICROSECOND
     calibration = calibrations.in_force("gain_ratio", start) or Calibration()
@@ -47,7 +47,7 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         if getattr(gain, f"{side}_serial_number")
     )
     columns = ["hex(camera_levels)", "id", "sequence", f"iif({plain}, calibration_version, -1)"]
-    packed, *numbers = journal.sound_lists(
+    packed, *numbers = journal.valid_lists(
         replace(period, source=Source.CAMERAS),
         columns + ["time_us"] * soiled,
         near=gain.near_serial_number,

@@ -75,7 +75,7 @@ class ClearAirSearch:
             self._keep(current, next_us, right)
             return 0
         rest = Period(next_us, max(next_us, _window_start(to_microseconds(now))), Source.CAMERAS)
-        if not (first := self.journal.sound_entries(rest, limit=1)):
+        if not (first := self.journal.valid_entries(rest, limit=1)):
             return IDLE_PAUSE_S
         start_us = to_microseconds(first[0].reading.time)
         day = Period(start_us, min(_window_start(start_us) + STEP_US, rest.end_us), Source.CAMERAS)
@@ -106,7 +106,7 @@ class ClearAirSearch:
         first_us, last_us = map(
             to_microseconds, (best.reference.first_time, best.reference.last_time)
         )
-        entries = self.journal.sound_entries(Period(first_us, last_us + 1, Source.CAMERAS))
+        entries = self.journal.valid_entries(Period(first_us, last_us + 1, Source.CAMERAS))
         readings, right = [entry.reading for entry in entries], None
         with suppress(StateError):
             right = derive_gain_ratio(self._fitting(readings, current), self.calibrations.snapshot)
@@ -138,7 +138,7 @@ class ClearAirSearch:
         def window_of(reading: Reading) -> int:
             return _window_start(to_microseconds(reading.time))
 
-        readings = [entry.reading for entry in self.journal.sound_entries(day)]
+        readings = [entry.reading for entry in self.journal.valid_entries(day)]
         known = self.calibrations.snapshot
         for _, window in groupby(self._fitting(readings, current), window_of):
             together = list(window)
