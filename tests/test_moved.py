@@ -17,7 +17,8 @@ from slantpath.simulation import spectral_truth
 from slantpath.validator.site_question import SiteQuestion
 
 question = SiteQuestion(37.1, -2.36, 500, optics=Optics((400, 1000)))
-found = slantpath.validator.site.assess([Upload.from_path(Path(sys.argv[1]))], question, Libradtran())
+uploads = [Upload.from_path(Path(sys.argv[1]))]
+found = slantpath.validator.site.assess(uploads, question, Libradtran())
 print(found.band_nm, found.source)
 
 import slantpath.config.plant
@@ -33,4 +34,4 @@ def test_the_imports_of_the_first_release_work(tmp_path):
     command = [sys.executable, "-c", PROGRAM, air]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
 
-    assert (run.stderr, run.stdout) == ("", "[400.0, 1000.0] MERRA-2\n")
+    assert (run.stderr, run.stdout) == ("", "[400.0, 1000.0] merra-2\n")
