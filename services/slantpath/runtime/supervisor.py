@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from slantpath.errors import StateError
+from slantpath.runtime.backoff import Backoff
 from slantpath.runtime.logs import log
 
 REFUSED = 1
 STABLE_S = 30.0
+FIRST_RESTART_DELAY_S = 0.25
 LAST_RESTART_DELAY_S = 10.0
 STOP_TIMEOUT_S = 8.0
 
@@ -25,7 +27,10 @@ class Child:
     process: subprocess.Popen[bytes] = field(init=False)
     started: float = field(init=False)
     restart_at: float = math.inf
-    restart_delay_s: float = 0.0
+    has_ended_before: bool = False
+    backoff: Backoff = field(
+        default_factory=lambda: Backoff(FIRST_RESTART_DELAY_S, LAST_RESTART_DELAY_S)
+    )
 
     def start(self) -> None:
         # In a session or Windows group of its own, so that Ctrl-C reaches only the supervisor.
@@ -48,11 +53,11 @@ class Child:
         elif self.restart_at == math.inf and (status := self.process.poll()) is not None:
             self.ask_to_stop()
             stable = now - self.started > STABLE_S
-            if status == REFUSED and not stable and self.restart_delay_s == 0:
+            if status == REFUSED and not stable and not self.has_ended_before:
                 raise StateError(f"{self.name} could not start, so the plant was stopped")
-            slower = min(2 * self.restart_delay_s, LAST_RESTART_DELAY_S)
-            self.restart_delay_s = 0.25 if stable else max(0.25, slower)
-            self.restart_at = now + self.restart_delay_s
+            if stable:
+                self.backoff.reset()
+            self.restart_at, self.has_ended_before = now + self.backoff.next_delay_s(), True
             log.warning("restarting a service that ended", name=self.name, status=status)
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from slantpath.errors import SlantpathError
+from slantpath.runtime.backoff import Backoff
 from slantpath.runtime.logs import log
 
 # Does one piece of work, and returns how many seconds to pause before the next.
@@ -34,16 +35,17 @@ class Worker(threading.Thread):
         return f"busy for more than {self._stuck_s:g} s" if self.stuck else self._failure
 
     def run(self) -> None:
-        pause_s, retry_s = 0.0, FIRST_RETRY_S
+        pause_s, backoff = 0.0, Backoff(FIRST_RETRY_S, LAST_RETRY_S)
         while not self._stopping.wait(pause_s):
             self._busy_since = time.monotonic()
             try:
-                pause_s, retry_s, self._failure = self._step(), FIRST_RETRY_S, None
+                pause_s, self._failure = self._step(), None
+                backoff.reset()
             except Exception as error:
                 failure = str(error) or repr(error)
                 # A step that outlasts the service's end finds its connections closed.
                 expected = isinstance(error, SlantpathError) or self._stopping.is_set()
                 if failure != self._failure and not expected:
                     log.exception("unexpected failure", worker=self.name)
-                pause_s, retry_s, self._failure = retry_s, min(2 * retry_s, LAST_RETRY_S), failure
+                pause_s, self._failure = backoff.next_delay_s(), failure
             self._busy_since = None

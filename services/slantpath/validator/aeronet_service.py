@@ -14,6 +14,7 @@ import requests
 from slantpath.api.addresses import is_loopback
 from slantpath.config.aeronet import Aeronet
 from slantpath.errors import UnavailableError
+from slantpath.runtime.backoff import Backoff
 from slantpath.validator.aeronet_replies import Query, Reply, TransientError, quoted
 
 ATTEMPTS = 4
@@ -62,7 +63,8 @@ class AeronetService:
         return whole
 
     def _with_retries(self, query: Query) -> Reply:
-        for attempt in range(ATTEMPTS):
+        backoff = Backoff(self._pause_s)
+        for _ in range(ATTEMPTS):
             if self.quiet_s > MAX_PAUSE_S:
                 raise UnavailableError(f"asks for a pause; try again in {self.quiet_s:.0f} s")
             self._pause(self.quiet_s)
@@ -71,7 +73,7 @@ class AeronetService:
             except TransientError as error:
                 failure = error
             finally:
-                self._keep_quiet(self._pause_s * 2**attempt)
+                self._keep_quiet(backoff.next_delay_s())
         raise UnavailableError(f"{failure}, in the last of {ATTEMPTS} attempts; try again later")
 
     def _keep_quiet(self, seconds: float) -> None:

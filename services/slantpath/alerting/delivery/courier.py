@@ -13,6 +13,7 @@ from slantpath.api.times import to_microseconds
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.config.receivers import Alertmanager
 from slantpath.errors import SlantpathError
+from slantpath.runtime.backoff import Backoff
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.logs import log
 
@@ -40,7 +41,7 @@ class Courier:
         self._unrecorded: Notification | None = None
         self._failure: str | None = None
         self._refusal: str | None = None
-        self._retry_s = FIRST_RETRY_S
+        self._backoff = Backoff(FIRST_RETRY_S, LAST_RETRY_S)
         self._retry_at = self._resend_at = 0.0
 
     def problem(self) -> str | None:
@@ -54,7 +55,8 @@ class Courier:
             if destination is None:
                 self._queue.forget()
             self._served, self._failure, self._refusal = destination, None, None
-            self._retry_s, self._retry_at, self._resend_at = FIRST_RETRY_S, 0, 0
+            self._retry_at = self._resend_at = 0
+            self._backoff.reset()
         if destination is None:
             return IDLE_PAUSE_S
         self._queue.fill(destination.wants)
@@ -67,11 +69,12 @@ class Courier:
                 self._resend(destination.settings, queue)
         except SlantpathError as error:
             asked_s = error.pause_s if isinstance(error, BusyError) else 0
-            pause_s = max(self._retry_s, min(asked_s, LONGEST_ASKED_PAUSE_S))
+            pause_s = max(self._backoff.next_delay_s(), min(asked_s, LONGEST_ASKED_PAUSE_S))
             self._retry_at = time.monotonic() + pause_s
-            self._retry_s, self._failure = min(2 * self._retry_s, LAST_RETRY_S), str(error)
+            self._failure = str(error)
             return IDLE_PAUSE_S
-        self._retry_s, self._failure = FIRST_RETRY_S, None
+        self._failure = None
+        self._backoff.reset()
         return 0 if self._record() else IDLE_PAUSE_S
 
     def _record(self) -> bool:
