@@ -1,15 +1,25 @@
 """Beer–Lambert extinction and its uncertainty (Ballestrín et al. 2018, eqs. 1–6)."""
 
 import math
-from typing import Any, Generic, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from slantpath.physics.arrays import Floats
+from slantpath.physics.arrays import FloatArray, Floats
+from slantpath.physics.sun import HOUR_S
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # How much the air's coefficient changes in an hour, as a share. It grows as the root of the time.
 DRIFT_SHARE = 0.15
+# A 95 % interval reaches this many standard deviations to each side.
 COVERAGE_FACTOR = 1.96
+# Keeps the optical depth of an opaque path finite.
+MIN_TRANSMITTANCE = 1e-6
+
+# A float, an array or a Series: a conversion gives back the kind that it was given.
+Values = TypeVar("Values", float, FloatArray, "pd.Series[float]")
 
 
 class Uncertain(NamedTuple, Generic[Floats]):
@@ -20,8 +30,62 @@ class Uncertain(NamedTuple, Generic[Floats]):
 
 
 def drift_share(age_s: Floats) -> Floats:
-    share: Floats = DRIFT_SHARE * np.sqrt(np.abs(age_s) / 3600)
+    share: Floats = DRIFT_SHARE * np.sqrt(np.abs(age_s) / HOUR_S)
     return share
+
+
+def pct_of_depth(depth: Values) -> Values:
+    """Extinction in % of a path with this optical depth τ: 100·(1 − exp(−τ))."""
+    lost_pct: Any = -100 * np.expm1(-depth)
+    return cast(Values, lost_pct)
+
+
+def depth_of_pct(lost_pct: Values) -> Values:
+    """Optical depth of a path with this extinction E in %: −ln(1 − E/100).
+
+    It stays finite where all light is lost.
+    """
+    if isinstance(lost_pct, float | int):
+        # A plain float, since NumPy's scalars compare to truth values that JSON cannot write.
+        return -math.log(max(1 - lost_pct / 100, MIN_TRANSMITTANCE))
+    depth: Any = -np.log(np.maximum(1 - lost_pct / 100, MIN_TRANSMITTANCE))
+    return cast(Values, depth)
+
+
+def per_km_of(lost_pct: Values, path_m: float) -> Values:
+    """Extinction coefficient per km of a path of length D that loses E %: −ln(1 − E/100) / D."""
+    return depth_of_pct(lost_pct) / (path_m / 1000)
+
+
+def pct_of_per_km(per_km: Values, range_m: Values | float) -> Values:
+    """Extinction in % over a range S, for a coefficient β per km: 100·(1 − exp(−β·S))."""
+    return pct_of_depth(per_km * (range_m / 1000))
+
+
+def transmittance_of_per_km(per_km: Floats, range_m: Floats | float) -> Floats:
+    """Transmittance of a range S, for a coefficient β per km: exp(−β·S)."""
+    transmitted: Floats = np.exp(-per_km * (range_m / 1000))
+    return transmitted
+
+
+def per_km_of_transmittance(transmitted: Floats, path_m: Floats | float) -> Floats:
+    """Extinction coefficient per km of a path of length D with transmittance T: −ln T / D."""
+    per_km: Floats = -np.log(transmitted) / (path_m / 1000)
+    return per_km
+
+
+def pct_at_depth_ratio(lost_pct: Values, depth_ratio: Values | float) -> Values:
+    """Extinction in % at r times the optical depth that loses E %: 100·(1 − (1 − E/100)^r)."""
+    scaled_pct: Values = 100 * (1 - (1 - lost_pct / 100) ** depth_ratio)
+    return scaled_pct
+
+
+def pct_over(lost_pct: Values, path_m: float, range_m: float) -> Values:
+    """Extinction in % over `range_m`, of air that takes `lost_pct` over `path_m`.
+
+    Over the same path it is returned as it was given, with no rounding.
+    """
+    return lost_pct if range_m == path_m else pct_at_depth_ratio(lost_pct, range_m / path_m)
 
 
 def contrast(white: Uncertain[Floats], black: Uncertain[Floats]) -> Uncertain[Floats]:
@@ -53,16 +117,6 @@ def through_dirt(ratio: Uncertain[Any], dirt: Uncertain[Any] | None) -> Uncertai
     )
 
 
-def pct_of_depth(depth: Floats) -> Floats:
-    lost_pct: Floats = -100 * np.expm1(-depth)
-    return lost_pct
-
-
-def depth_of_pct(lost_pct: float) -> float:
-    """It stays finite where all light is lost."""
-    return -math.log(max(1 - lost_pct / 100, 1e-6))
-
-
 def extinction_pct(transmitted: Uncertain[Floats]) -> Uncertain[Floats]:
     return Uncertain(100 * (1 - transmitted.value), 100 * transmitted.deviation)
 
@@ -76,11 +130,6 @@ def coefficient_per_km(
         transmitted.deviation / transmitted.value, depth * path_m.deviation / path_m.value
     )
     return Uncertain(depth / path_km, depth_deviation / path_km)
-
-
-def per_km_of(lost_pct: float, path_m: float) -> float:
-    """The coefficient of a path that loses this much."""
-    return depth_of_pct(lost_pct) / (path_m / 1000)
 
 
 def visual_range_km(coefficient_per_km: float) -> float | None:

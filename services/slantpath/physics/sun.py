@@ -4,12 +4,14 @@ import numpy as np
 
 from slantpath.physics.arrays import Floats
 
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
 J2000_UNIX_S = 946_728_000
 
 
 def sun_elevation_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -> Floats:
     """Elevation without refraction, by the Astronomical Almanac's low-precision formulas."""
-    days = (unix_s - J2000_UNIX_S) / 86_400
+    days = (unix_s - J2000_UNIX_S) / DAY_S
     anomaly = np.radians(357.528 + 0.9856003 * days)
     ecliptic_longitude = np.radians(
         280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)

@@ -7,9 +7,10 @@ import pandas as pd
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.errors import NotFoundError
+from slantpath.physics.extinction import pct_over
 from slantpath.runtime.clock import Clock
 from slantpath.storage.database import Database
-from slantpath.studies.aerosol.inputs import Measured, pct_over
+from slantpath.studies.aerosol.inputs import Measured
 
 
 class Measurements:

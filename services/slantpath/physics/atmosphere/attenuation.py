@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import transmittance_of_per_km
 
 
 class Transmittance(NamedTuple):
@@ -29,6 +30,6 @@ class Attenuation(NamedTuple):
     def over(self, range_m: FloatArray) -> Transmittance:
         at, knots = np.log(np.maximum(range_m, self.range_m[0])), np.log(self.range_m)
         range_km = range_m / 1000
-        value = np.exp(-np.interp(at, knots, self.coefficient_per_km) * range_km)
+        value = transmittance_of_per_km(np.interp(at, knots, self.coefficient_per_km), range_m)
         depth_uncertainty = np.interp(at, knots, self.coefficient_uncertainty_per_km) * range_km
         return Transmittance(value, value * depth_uncertainty)

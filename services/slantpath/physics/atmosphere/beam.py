@@ -7,6 +7,7 @@ import numpy as np
 
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import pct_of_per_km
 
 BROADBAND_NM = (300.0, 2500.0)
 
@@ -57,9 +58,9 @@ class Beam:
     ) -> FloatArray:
         """Over one range for all cases, or one for each."""
         weights_nm = self._weights_nm(optics or Optics())
-        depth = self.coefficient_per_km * (np.reshape(range_m, (-1, 1)) / 1000)
-        lost = (self.irradiance_w_per_m2_nm * -np.expm1(-depth)) @ weights_nm
-        return np.asarray(100 * lost / (self.irradiance_w_per_m2_nm @ weights_nm))
+        lost_pct = pct_of_per_km(self.coefficient_per_km, np.reshape(range_m, (-1, 1)))
+        weighted_pct = (self.irradiance_w_per_m2_nm * lost_pct) @ weights_nm
+        return np.asarray(weighted_pct / (self.irradiance_w_per_m2_nm @ weights_nm))
 
     def _weights_nm(self, optics: Optics) -> FloatArray:
         """The width that each wavelength stands for within the band, times the reflectance."""

@@ -13,7 +13,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol import REFERENCE_NM
 from slantpath.physics.atmosphere.beam import Sky
 from slantpath.physics.atmosphere.spectral_model import BANDS, spectral_beam
-from slantpath.physics.extinction import Uncertain
+from slantpath.physics.extinction import Uncertain, per_km_of_transmittance, transmittance_of_per_km
 
 RANGES_M = np.array([50.0, 100, 200, 350, 500, 750, 1000, 1500, 2000, 3000, 5000, 10_000])
 STANDARD_ZENITH_DEG = 48.2
@@ -86,7 +86,7 @@ def from_spectrum(
     band = _within((wavelength_nm[0], wavelength_nm[-1]))
     aerosol = _Cases(given, STANDARD_ZENITH_DEG).aerosol_for(per_km.value, path_m, band)
     seen = np.interp(_NM, wavelength_nm, transmittance, left=np.nan, right=np.nan)
-    measured = -np.log(np.maximum(seen, 1e-3)) / (path_m / 1000)
+    measured = per_km_of_transmittance(np.maximum(seen, 1e-3), path_m)
     return _Cases(given).curve(aerosol, measured).widened(per_km.deviation)
 
 
@@ -115,14 +115,14 @@ class _Cases:
 
     def aerosol_for(self, per_km: float, path_m: float, response: FloatArray) -> FloatArray:
         """The aerosol's coefficient at 550 nm that gives this one, by Newton's method."""
-        path_km, aerosol = path_m / 1000, np.zeros((3, 1))
+        aerosol = np.zeros((3, 1))
         weights = self._sunlight * response
         weights /= weights.sum(axis=1, keepdims=True)
         for _ in range(4):
-            passed = weights * np.exp(-(self._gases + aerosol * self._shape) * path_km)
+            passed = weights * transmittance_of_per_km(self._gases + aerosol * self._shape, path_m)
             total = passed.sum(axis=1, keepdims=True)
             slope = (passed * self._shape).sum(axis=1, keepdims=True) / total
-            aerosol += (per_km + np.log(total) / path_km) / slope
+            aerosol += (per_km - per_km_of_transmittance(total, path_m)) / slope
         return aerosol
 
     def curve(self, aerosol: FloatArray, measured_per_km: FloatArray | None = None) -> Curve:
@@ -137,7 +137,8 @@ class _Cases:
         ranges_km = RANGES_M / 1000
         depth = np.clip(per_km[:, :, np.newaxis] * ranges_km, -50, 600)
         passed = np.einsum("cw,cwr->cr", weights, np.exp(-depth))
-        usual, steep, wet = -np.log(passed / weights.sum(axis=1, keepdims=True)) / ranges_km
+        passed /= weights.sum(axis=1, keepdims=True)
+        usual, steep, wet = per_km_of_transmittance(passed, RANGES_M)
         return Curve(usual, np.hypot(steep - usual, wet - usual), MODEL_SHARE * np.abs(usual))
 
 

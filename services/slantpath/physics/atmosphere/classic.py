@@ -5,6 +5,7 @@ from numpy.polynomial.polynomial import polyval
 
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.estimate import MAX_FITTED_RANGE_M, Estimate, extend
+from slantpath.physics.extinction import pct_of_depth
 
 # The loss as a fraction. Element i multiplies (range in km)^i, as SAM's c_atm_i does.
 DELSOL_CLEAR = (0.006789, 0.1046, -0.0170, 0.002845)
@@ -27,5 +28,5 @@ def mirval(range_m: FloatArray | float) -> Estimate:
     """A quadratic up to 1 km, and Beer–Lambert beyond."""
     range_km = np.asarray(range_m) / 1000
     near_pct, extrapolated = polynomial(_MIRVAL_NEAR, range_m)
-    far_pct = 100 * (1 - np.exp(-_MIRVAL_FAR_PER_KM * range_km))
+    far_pct = pct_of_depth(_MIRVAL_FAR_PER_KM * range_km)
     return Estimate(np.where(range_km <= 1, near_pct, far_pct), extrapolated)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import BoolArray, FloatArray
+from slantpath.physics.extinction import pct_at_depth_ratio
 
 # No published polynomial in slant range is trusted further than this.
 MAX_FITTED_RANGE_M = 2000.0
@@ -21,8 +22,7 @@ def extend(fitted_pct: FloatArray, depth_ratio: FloatArray) -> Estimate:
     The ratio is 1 inside the range. A fitted value outside 0–100 % is clipped, and flagged too.
     """
     clipped_pct = np.clip(fitted_pct, 0, 100)
-    transmittance = (1 - clipped_pct / 100) ** depth_ratio
     return Estimate(
-        extinction_pct=100 * (1 - transmittance),
+        extinction_pct=pct_at_depth_ratio(clipped_pct, depth_ratio),
         extrapolated=(depth_ratio > 1) | (fitted_pct < 0) | (fitted_pct > 100),
     )

@@ -3,7 +3,7 @@
 import math
 
 from slantpath.physics.atmosphere.weather_model import PUBLISHED_EXTINCTION_PCT, PUBLISHED_PATH_M
-from slantpath.physics.extinction import Uncertain
+from slantpath.physics.extinction import Uncertain, pct_at_depth_ratio
 
 # By libRadtran, over the published path at 490 m: dry air, and air with 16 mm of water.
 DRY_CLEAN_AIR_PCT = 0.8
@@ -43,5 +43,5 @@ def expected_pct(
 
 def _over(path_m: float, published_pct: Uncertain[float]) -> Uncertain[float]:
     stretch = path_m / PUBLISHED_PATH_M
-    lost_pct = 100 * (1 - math.pow(1 - published_pct.value / 100, stretch))
+    lost_pct = pct_at_depth_ratio(published_pct.value, stretch)
     return Uncertain(lost_pct, published_pct.deviation * stretch)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import pct_of_depth
 from slantpath.physics.spectra.bands import WATER_BANDS_NM, WINDOWS_NM, inside
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.physics.spectra.weighting import band_weights
@@ -65,11 +66,11 @@ def split_causes(spectrum: SpectralTransmittance, path_m: float, density: float)
     beyond = 1 - spectrum.value * np.exp(rayleigh + aerosol)
     water = np.where(inside(WATER_BANDS_NM, wavelength_nm), beyond, 0)
 
-    weights_pct = 100 * band_weights(wavelength_nm)
+    weights = band_weights(wavelength_nm)
     return Causes(
-        rayleigh_pct=float(weights_pct @ -np.expm1(-rayleigh)),
-        aerosol_pct=float(weights_pct @ -np.expm1(-aerosol)),
-        water_vapour_pct=float(weights_pct @ water),
+        rayleigh_pct=float(weights @ pct_of_depth(rayleigh)),
+        aerosol_pct=float(weights @ pct_of_depth(aerosol)),
+        water_vapour_pct=float(100 * weights @ water),
         aerosol_550_per_km=depth_550 / path_km,
         angstrom_alpha=exponent,
     )

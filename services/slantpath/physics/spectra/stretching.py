@@ -3,6 +3,7 @@
 import numpy as np
 
 from slantpath.physics.atmosphere.attenuation import Attenuation
+from slantpath.physics.extinction import per_km_of_transmittance
 from slantpath.physics.field import MAX_RANGE_M
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.physics.spectra.weighting import solar_weighted
@@ -16,5 +17,7 @@ def spectral_attenuation(spectrum: SpectralTransmittance, path_m: float) -> Atte
     lost, random, systematic = np.array(weighted).T / 100
     left, range_km = np.maximum(1 - lost, 1e-12), _RANGES_M / 1000
     return Attenuation(
-        _RANGES_M, -np.log(left) / range_km, np.hypot(random, systematic) / left / range_km
+        _RANGES_M,
+        per_km_of_transmittance(left, _RANGES_M),
+        np.hypot(random, systematic) / left / range_km,
     )

@@ -10,14 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.extinction import (
+    MIN_TRANSMITTANCE,
+    depth_of_pct,
+    pct_of_depth,
+    per_km_of_transmittance,
+)
 from slantpath.physics.statistics.agreement import DayNumbers, is_constant
 
 MAX_SCALE = 10.0
 MIN_PERIODS = 3
 MIN_DAYS_OF_A_YEAR = 30
 MIN_FITTED_DAYS = 20
-# Keeps the optical depth of an opaque day finite.
-MIN_TRANSMITTANCE = 1e-6
 
 
 class Adaptation(NamedTuple):
@@ -25,8 +29,8 @@ class Adaptation(NamedTuple):
     scale: float
 
     def applied(self, modelled_pct: FloatArray, range_m: float) -> FloatArray:
-        depth = self.offset_per_km * range_m / 1000 + self.scale * _depth(modelled_pct)
-        return -100 * np.expm1(-np.maximum(depth, 0))
+        depth = self.offset_per_km * range_m / 1000 + self.scale * depth_of_pct(modelled_pct)
+        return pct_of_depth(np.maximum(depth, 0))
 
 
 class Periods(NamedTuple):
@@ -38,7 +42,7 @@ class Periods(NamedTuple):
 
 def fit(modelled_pct: FloatArray, measured_pct: FloatArray, range_m: float) -> Adaptation:
     """By least squares in extinction. A constant model gets only an offset."""
-    depth, measured = _depth(modelled_pct), 1 - measured_pct / 100
+    depth, measured = depth_of_pct(modelled_pct), 1 - measured_pct / 100
 
     def best_factor(scale: float) -> tuple[float, float]:
         """The transmittance of the best offset for this scale, and the squares that are left."""
@@ -49,7 +53,7 @@ def fit(modelled_pct: FloatArray, measured_pct: FloatArray, range_m: float) -> A
     scale = 1.0
     if not is_constant(modelled_pct):
         scale = _minimum(lambda scale: best_factor(scale)[1], 0, MAX_SCALE)
-    return Adaptation(float(-np.log(best_factor(scale)[0]) / (range_m / 1000)), scale)
+    return Adaptation(float(per_km_of_transmittance(best_factor(scale)[0], range_m)), scale)
 
 
 def periods_to_hold_out(days: DayNumbers) -> Periods | None:
@@ -72,10 +76,6 @@ def held_out_pct(
         adaptation = fit(modelled_pct[~out], measured_pct[~out], range_m)
         adapted_pct[out] = adaptation.applied(modelled_pct[out], range_m)
     return adapted_pct
-
-
-def _depth(extinction_pct: FloatArray) -> FloatArray:
-    return -np.log(np.maximum(1 - extinction_pct / 100, MIN_TRANSMITTANCE))
 
 
 def _minimum(cost: Callable[[float], float], low: float, high: float) -> float:
