@@ -12,9 +12,9 @@ from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
+from slantpath.simulation.faults import PluggedIn
 from slantpath.simulation.mount import Rider
 from slantpath.simulation.noise import smoothstep, stream
-from slantpath.simulation.plug import PluggedIn
 from slantpath.simulation.telescope import BLACK, BLACK_RIGHT_M, SCREEN_M, WHITE, Telescope
 
 WIDTH_PX, HEIGHT_PX = 160, 120

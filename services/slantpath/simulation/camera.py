@@ -14,10 +14,10 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
+from slantpath.simulation.faults import PluggedIn
 from slantpath.simulation.landscape import Image, Landscape, View, draw_landscape
 from slantpath.simulation.noise import stream
 from slantpath.simulation.optics import surviving_share
-from slantpath.simulation.plug import PluggedIn
 from slantpath.simulation.window import Window
 
 # The sensor's figures are near those of an ORCA-Flash4.0.

@@ -7,9 +7,8 @@ from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.simulation.faults import Script
+from slantpath.simulation.faults import PluggedIn, Script
 from slantpath.simulation.noise import stream, wander
-from slantpath.simulation.plug import PluggedIn
 
 ROOM_C = 27.0
 """Of a spectrometer that has no cooler."""

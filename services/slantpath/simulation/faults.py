@@ -1,6 +1,7 @@
-"""When each scripted fault is present, and in which device."""
+"""When each scripted fault is present in each device, and the faults that any device can have."""
 
 import math
+import threading
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from slantpath.config.faults import WINDOW_LOSS_PCT, FaultName
 from slantpath.config.plant import Plant
 from slantpath.config.simulation import Fault
 from slantpath.physics.arrays import BoolArray, FloatArray
+from slantpath.runtime.clock import Clock
 
 # These strike the whole plant, unless a device is named.
 EVERYWHERE = {
@@ -82,3 +84,31 @@ def _victim(plant: Plant, fault: Fault) -> str | None:
     if cameras:
         return cameras.far.device
     return units.far.vis if units else None
+
+
+class PluggedIn:
+    """A simulated device that can be unplugged, and can hang."""
+
+    def __init__(self, plant: Plant, name: str, clock: Clock) -> None:
+        kind = plant.devices[name].kind
+        self._kind = "station" if kind == "weather" else kind
+        self._clock = clock
+        self._script = Script(plant, name)
+        self._closed = threading.Event()
+        self.check()
+
+    def check(self) -> None:
+        if self._script.has(FaultName.UNPLUGGED, self._now_s()):
+            raise OSError(f"the simulated {self._kind} is unplugged")
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def _respond(self) -> None:
+        self.check()
+        if self._script.has(FaultName.HANG, self._now_s()):
+            self._closed.wait()
+            raise OSError(f"the simulated {self._kind} was closed while it hung")
+
+    def _now_s(self) -> float:
+        return self._clock.now().timestamp()

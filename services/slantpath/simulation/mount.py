@@ -7,7 +7,7 @@ from slantpath.config.plant import Plant
 from slantpath.config.simulated_telescopes import SimulatedTelescope
 from slantpath.errors import UnavailableError
 from slantpath.runtime.clock import Clock
-from slantpath.simulation.plug import PluggedIn
+from slantpath.simulation.faults import PluggedIn
 
 
 class SimulatedMount(PluggedIn):

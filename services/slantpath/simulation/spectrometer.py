@@ -12,9 +12,9 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS, Detector
+from slantpath.simulation.faults import PluggedIn
 from slantpath.simulation.mount import Rider
 from slantpath.simulation.noise import stream
-from slantpath.simulation.plug import PluggedIn
 from slantpath.simulation.telescope import Telescope
 
 # The air takes as long to work out for one scan as for several.

@@ -6,8 +6,8 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
+from slantpath.simulation.faults import PluggedIn
 from slantpath.simulation.noise import stream, uniform
-from slantpath.simulation.plug import PluggedIn
 
 # For each sensor: its noise in its own unit, its noise as a share of the value, and its span.
 SENSORS = {

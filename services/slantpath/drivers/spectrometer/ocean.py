@@ -1,14 +1,17 @@
 """An Ocean Optics spectrometer, through seabreeze's Python back end."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import numpy as np
 import usb.core
+import usb.util
 from seabreeze.pyseabreeze.devices import SeaBreezeDevice
+from seabreeze.pyseabreeze.protocol import OOIProtocol
+from seabreeze.pyseabreeze.transport import USBTransport, USBTransportHandle
 
 from slantpath.config.devices import SeabreezeSpectrometer
-from slantpath.drivers.spectrometer.ocean_usb import Handle, find_unit
 from slantpath.physics.arrays import FloatArray
 
 # A clipped pixel reads under full scale: by a few counts, or by far more if the detector clips.
@@ -16,6 +19,8 @@ SATURATION_FRACTION = 0.9
 # A unit runs freely: one scan may lie finished, and the next be under way.
 STALE_SCANS = 2
 ANSWER_TIMEOUT_MS = 1000
+
+QUERY_SERIAL_NUMBER = b"\x05\x00"
 
 
 class OceanSpectrometer:
@@ -93,3 +98,73 @@ class OceanSpectrometer:
         except Exception as error:
             cause = getattr(error, "strerror", None) or error
             raise OSError(f"spectrometer {self.serial_number}: {cause}") from error
+
+
+class Handle(USBTransportHandle):
+    """seabreeze's handle resets its unit when collected, whoever has opened the unit by then."""
+
+    def close(self) -> None:
+        usb.util.dispose_resources(self.pyusb_device)
+
+    def __del__(self) -> None:
+        pass
+
+
+def find_unit(serial_number: str, product_id: int | None) -> usb.core.Device:
+    """Find one spectrometer on USB, without seabreeze's own search, which resets all the others."""
+    seen = []
+    for device in _candidates(product_id):
+        try:
+            if (found := _serial_number(device)) == serial_number:
+                return device
+        except usb.core.USBError as error:
+            found = f"a unit at USB {device.bus}:{device.address} {_obstacle(error)}"
+        finally:
+            usb.util.dispose_resources(device)
+        seen.append(found)
+    advice = f"found {'; '.join(seen)}" if seen else "check the cable and the power"
+    raise OSError(f"no spectrometer {serial_number} on USB: {advice}")
+
+
+def _candidates(product_id: int | None) -> list[usb.core.Device]:
+    try:
+        return [
+            device
+            for device in usb.core.find(find_all=True)
+            if (device.idVendor, device.idProduct) in USBTransport.vendor_product_ids
+            and product_id in (None, device.idProduct)
+        ]
+    except usb.core.NoBackendError as error:
+        raise OSError("libusb is missing; on Debian, run: apt install libusb-1.0-0") from error
+
+
+def _serial_number(device: usb.core.Device) -> str:
+    """Only the unit's own memory holds it. The system refuses a claim on a unit that is in use."""
+    unit = SeaBreezeDevice(Handle(device))
+    transport = unit._transport
+    assert isinstance(transport, USBTransport)
+    if transport._protocol_cls is not OOIProtocol:
+        usb.util.claim_interface(device, 0)
+        usb.util.release_interface(device, 0)
+        unit.open()
+        return unit.serial_number
+    # To open a unit of this older kind, seabreeze would initialise it.
+    endpoints = transport._endpoint_map
+    device.write(endpoints.ep_out, QUERY_SERIAL_NUMBER)
+    answer = bytes(device.read(endpoints.lowspeed_in, 17))
+    if not answer.startswith(QUERY_SERIAL_NUMBER):
+        # A program that died left an answer unread. Take ours too, or the unit stays one behind.
+        with suppress(usb.core.USBTimeoutError):
+            while not answer.startswith(QUERY_SERIAL_NUMBER):
+                answer = bytes(device.read(endpoints.lowspeed_in, 17))
+    return answer[2:].partition(b"\0")[0].decode(errors="replace")
+
+
+def _obstacle(error: usb.core.USBError) -> str:
+    match error.errno:
+        case errno.EBUSY:
+            return "that is in use"
+        case errno.EACCES:
+            return "that this user may not open: install the rules in deploy/udev, and replug it"
+        case _:
+            return f"that does not answer ({error.strerror})"

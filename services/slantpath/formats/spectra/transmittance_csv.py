@@ -7,8 +7,7 @@ from slantpath.formats.tables.headings import WAVELENGTH, Heading, found, fracti
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.spectra.bins import BAND_NM, BIN_CENTRES_NM, bin_numbers
-from slantpath.physics.spectra.sunlight import SOLAR_WEIGHTS
+from slantpath.physics.spectra.bins import BAND_NM, BIN_CENTRES_NM, SOLAR_WEIGHTS, bin_numbers
 from slantpath.physics.spectra.transmittance import MIN_MEASURED_SUNLIGHT, SpectralTransmittance
 
 _NEEDED = ["wavelength_nm", "transmittance"]

@@ -12,8 +12,8 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import AodSeries, mean_series
 from slantpath.formats.tables.intake import NoDataError, Upload, WrongKindError
 from slantpath.formats.tables.table import Table
-from slantpath.formats.weather import air_units, cams, merra2, merra2_netcdf, nsrdb
-from slantpath.formats.weather.air_record import AirRecord, Place
+from slantpath.formats.weather import cams, merra2, merra2_netcdf, nsrdb
+from slantpath.formats.weather.air_record import AirRecord, Place, check_ranges, water_warnings
 from slantpath.formats.weather.air_times import MAX_STEP, hourly_means, joined, values_at
 
 _READERS = {cams.is_header: cams.read, merra2.is_header: merra2.read, nsrdb.is_header: nsrdb.read}
@@ -58,7 +58,7 @@ def read_atmosphere(
     place = _common_place(records)
     for record in records:
         _check_hourly(record)
-        air_units.check_ranges(record)
+        check_ranges(record)
 
     times, aod550 = joined(records, "aod550")
     quantities = dict.fromkeys(name for each in records for name in each.values if each.has(name))
@@ -77,7 +77,7 @@ def read_atmosphere(
         latitude_deg=place.latitude_deg if place else None,
         longitude_deg=place.longitude_deg if place else None,
         elevation_m=records[0].elevation_m,
-        warnings=(*apart, *air_units.water_warnings(_files(records), hours)),
+        warnings=(*apart, *water_warnings(_files(records), hours)),
     )
 
 

@@ -8,9 +8,14 @@ from slantpath.errors import InputError
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.extinction import Uncertain, contrast
 from slantpath.physics.spectra.bands import typical_absorption
-from slantpath.physics.spectra.bins import BAND_NM, BIN_CENTRES_NM, BIN_EDGES_NM, CHANNELS
+from slantpath.physics.spectra.bins import (
+    BAND_NM,
+    BIN_CENTRES_NM,
+    BIN_EDGES_NM,
+    CHANNELS,
+    SOLAR_WEIGHTS,
+)
 from slantpath.physics.spectra.signals import Signals
-from slantpath.physics.spectra.sunlight import SOLAR_WEIGHTS
 
 Formula = Literal["difference", "published"]
 

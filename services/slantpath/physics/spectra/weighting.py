@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.spectra.bins import bin_numbers
-from slantpath.physics.spectra.sunlight import SOLAR_WEIGHTS
+from slantpath.physics.spectra.bins import SOLAR_WEIGHTS, bin_numbers
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 
 __all__ = ["SOLAR_WEIGHTS", "SolarWeighted", "band_weights", "solar_weighted"]
