@@ -13,10 +13,10 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere import weather_model
 from slantpath.physics.atmosphere.weather_model import Regression, WeatherModel
 from slantpath.physics.statistics.batched import Histogram, Moments, Spread, Thinned
+from slantpath.physics.sun import DAY_S
 from slantpath.reports.spectra import DailySpectra
 
 MAX_PLOTTED_READINGS = 5000
-DAY_S = 86_400
 # The published extinction model holds for its own path only.
 SAME_PATH_TOLERANCE = 0.01
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
-from slantpath.simulation.atmosphere import DAY_S, HOUR_S, Atmosphere
+from slantpath.physics.sun import DAY_S, HOUR_S
+from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.noise import stream, uniform, wander
 
 MIXED_LAYER_KM = 1.3

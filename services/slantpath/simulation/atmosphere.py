@@ -7,12 +7,10 @@ import numpy as np
 from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.sun import sun_elevation_deg
+from slantpath.physics.sun import DAY_S, HOUR_S, sun_elevation_deg
 from slantpath.simulation.faults import Script
 from slantpath.simulation.noise import smoothstep, stream, uniform, wander
 
-HOUR_S = 3600
-DAY_S = 24 * HOUR_S
 YEAR_S = 365.2425 * DAY_S
 
 EPISODE_SLOT_S = 10 * DAY_S

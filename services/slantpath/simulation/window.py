@@ -8,7 +8,8 @@ from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.config.simulation import SimulatedWindow
 from slantpath.physics.arrays import FloatArray
-from slantpath.simulation.atmosphere import DAY_S, HOUR_S, Atmosphere
+from slantpath.physics.sun import DAY_S, HOUR_S
+from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import Script
 from slantpath.simulation.noise import stream, wander
 

@@ -14,6 +14,7 @@ import requests
 from slantpath.api.addresses import is_loopback
 from slantpath.config.aeronet import Aeronet
 from slantpath.errors import UnavailableError
+from slantpath.physics.sun import DAY_S
 from slantpath.runtime.backoff import Backoff
 from slantpath.validator.aeronet_replies import Query, Reply, TransientError, quoted
 
@@ -22,7 +23,7 @@ ATTEMPTS = 4
 PAUSE_S = 10.0
 LOOPBACK_PAUSE_S = 0.02
 MAX_PAUSE_S = 300.0
-MAX_RETRY_AFTER_S = 7 * 86_400.0
+MAX_RETRY_AFTER_S = 7.0 * DAY_S
 CONNECT_TIMEOUT_S = 15.0
 READ_TIMEOUT_S = 120.0
 MAX_REPLY_BYTES = 16 * 2**20

@@ -14,6 +14,7 @@ from slantpath.errors import InputError, SlantpathError, UnavailableError
 from slantpath.formats.aerosol.aeronet import SOURCE
 from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.formats.saving import saving
+from slantpath.physics.sun import DAY_S
 from slantpath.runtime.host import Host
 from slantpath.runtime.logs import log
 from slantpath.validator.aeronet_replies import Query, no_data
@@ -27,7 +28,7 @@ MIN_INTERVAL_S = 3600.0
 STILL_CHANGING = timedelta(days=14)
 REVIEW_INTERVAL = timedelta(days=30)
 # Longer than the time-outs and pauses of any one round.
-STUCK_S = 2 * 86_400
+STUCK_S = 2 * DAY_S
 
 
 class Downloads:

@@ -1,6 +1,7 @@
 """AERONET's direct-sun AOD and SDA files, versions 2 and 3: all points, daily or monthly."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,11 +31,37 @@ _CHANNEL = re.compile(r"ao[dt]_([1-9]\d{2,3})(?:nm)?")
 _SDA_AOD = "total_aod_500nm[tau_a]"
 _SDA_ALPHA = "angstrom_exponent(ae)-total_500nm[alpha]"
 SITES = ("aeronet_site", "aeronet_site_name")
-_PLACE = [(f"site_{name}(degrees)", f"{name}(degrees)") for name in ("latitude", "longitude")]
 FILLS = (-999, -9999)
 _TITLE_LINE = re.compile(
     rb"(?i)aeronet (data download|version)|version 3:|the following data|contact:|no data\b"
 )
+
+
+class Coordinate(NamedTuple):
+    """How AERONET's files give one coordinate of a station."""
+
+    column: str
+    """Its column in version 3."""
+    keyword: str
+    """Its name in the title of version 2, as in `lat=37.091`."""
+    limit: float
+    """The largest magnitude that it can have, in degrees or metres."""
+
+    def in_title(self, table: Table) -> str | None:
+        """The number as the title writes it, if it does."""
+        match = re.search(rf"\b{self.keyword}=(-?\d+\.?\d*)", " ".join(table.title_lines))
+        return match[1] if match else None
+
+
+LATITUDE = Coordinate("site_latitude(degrees)", "lat", 90)
+LONGITUDE = Coordinate("site_longitude(degrees)", "long", 180)
+ELEVATION = Coordinate("site_elevation(m)", "elev", 9000)
+_PLACE = [(each.column, each.column.removeprefix("site_")) for each in (LATITUDE, LONGITUDE)]
+
+
+def may_hold_aod(file_name: str) -> bool:
+    """False for an archive's total optical depth, which is thrice the size of the AOD beside it."""
+    return ".tot_lev" not in file_name.lower()
 
 
 def is_header(names: list[str]) -> bool:
@@ -145,9 +172,8 @@ def _site_in_title(table: Table) -> str:
 
 
 def _place_in_title(table: Table) -> tuple[float, float] | None:
-    title = " ".join(table.title_lines)
-    north, east = (re.search(rf"\b{word}=(-?\d+\.?\d*)", title) for word in ("lat", "long"))
-    return place_of(north[1], east[1]) if north and east else None
+    north, east = LATITUDE.in_title(table), LONGITUDE.in_title(table)
+    return place_of(north, east) if north and east else None
 
 
 def _level(table: Table) -> float | None:

@@ -1,6 +1,5 @@
 """What AERONET's files say besides AOD: where the station is, and its water vapour."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -16,12 +15,7 @@ from slantpath.formats.tables.table import Table
 
 _HEAD_BYTES = 2**17
 _WATER = ("precipitable_water(cm)", "water(cm)")
-# Each column of version 3, its word in the title of version 2, and its bound.
-_PLACE = {
-    "site_latitude(degrees)": ("lat", 90),
-    "site_longitude(degrees)": ("long", 180),
-    "site_elevation(m)": ("elev", 9000),
-}
+_PLACE = {each.column: each for each in (aeronet.LATITUDE, aeronet.LONGITUDE, aeronet.ELEVATION)}
 _MM_PER_CM, _MAX_WATER_CM = 10, 12
 
 
@@ -57,11 +51,12 @@ def read_station(uploads: Iterable[Upload], site: str) -> Station:
             rows = np.array([site_key(each) == site_key(site) for each in sites])[codes]
         if not rows.any():
             continue
-        for name, (word, limit) in _PLACE.items():
+        for name, coordinate in _PLACE.items():
             if name in columns:
+                limit = coordinate.limit
                 place[name] = columns[name].numbers(-limit, limit, aeronet.FILLS)[rows][-1]
-            elif match := re.search(rf"\b{word}=(-?\d+\.?\d*)", " ".join(table.title_lines)):
-                place[name] = float(match[1])
+            elif written := coordinate.in_title(table):
+                place[name] = float(written)
         for name in filter(columns.__contains__, _WATER):
             cm = columns[name].numbers(-np.inf, np.inf, aeronet.FILLS)[rows]
             cm[(cm < 0) | (cm > _MAX_WATER_CM)] = np.nan
@@ -76,7 +71,7 @@ def read_station(uploads: Iterable[Upload], site: str) -> Station:
 def _files(uploads: Iterable[Upload]) -> Iterator[Upload]:
     for upload in uploads:
         if upload.is_archive:
-            yield from upload.members(wanted=lambda name: ".tot_lev" not in name.lower())
+            yield from upload.members(wanted=aeronet.may_hold_aod)
         else:
             yield upload
 

@@ -68,8 +68,7 @@ def _read_upload(upload: Upload, place: Place | None) -> _Parts:
         return _read_file(upload, place)
     series: list[AodSeries | AirRecord] = []
     reason = "give the site's AOD or SDA product"
-    # Total optical depth is three times the size of the AOD beside it: do not even unpack it.
-    for member in upload.members(wanted=lambda name: ".tot_lev" not in name.lower()):
+    for member in upload.members(wanted=aeronet.may_hold_aod):
         try:
             series += _read_file(member, place)
         except WrongKindError as error:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from slantpath.physics.arrays import BoolArray, FloatArray
+from slantpath.physics.statistics.robust import residual_deviation
 
 FULL_SCALE = 65_535
 # A 16-bit detector has stopped responding by here, also if a dark has blurred its flat top.
@@ -35,7 +36,7 @@ def looks_like_percentages(values: FloatArray) -> bool:
 def noise(values: FloatArray) -> float:
     """The usual deviation of a pixel from its neighbours, which a few lines do not raise."""
     bends = np.diff(values[np.isfinite(values)], 2)
-    return float(1.4826 * np.median(np.abs(bends)) / np.sqrt(6))
+    return float(residual_deviation(bends) / np.sqrt(6))
 
 
 def floor_counts(counts: FloatArray) -> float:

@@ -8,6 +8,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from slantpath.api.times import DAY_US
+
 TimeArray = NDArray[np.datetime64]
 
 _MONTHS = (
@@ -60,7 +62,7 @@ def parse_times(texts: Sequence[str], day_first: bool | None = None) -> TimeArra
             day, clock = compact[1], ["{1}:{2}:{3}".format(*compact.groups("00")) + compact[5]]
         try:
             seconds = _seconds(clock[0]) if clock else 0
-            microseconds[index] = _days(day, day_first) * 86_400_000_000 + round(seconds * 1e6)
+            microseconds[index] = _days(day, day_first) * DAY_US + round(seconds * 1e6)
         except (ValueError, KeyError) as error:
             raise DateError(
                 index, "is not a date; write it like 2024-03-31 or 2024-03-31 14:30"

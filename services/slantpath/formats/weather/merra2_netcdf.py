@@ -24,6 +24,7 @@ from slantpath.formats.weather.air_record import (
     scale,
 )
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.sun import DAY_S, HOUR_S
 
 MAX_AXIS_LENGTH = 5_000_000
 MAX_CHUNK_BYTES = 2**29
@@ -31,7 +32,7 @@ MAX_CHUNK_BYTES = 2**29
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _AXES = {"time": "time"} | {name: names[0] for names in merra2.AXES for name in names}
-_SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+_SECONDS = {"day": DAY_S, "hour": HOUR_S, "minute": 60, "second": 1}
 _SINCE = re.compile(rf"({'|'.join(_SECONDS)})s? since (.+)")
 _CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 # A collection's name, such as M2T1NXAER: instant or time mean, then hours a step or a letter.
@@ -154,7 +155,7 @@ def _times(file: str, dataset: Any, axis: tuple[str, int]) -> TimeArray:
         seconds = variable[:].astype(np.float64) * _SECONDS[since[1]]
     elif collection := _COLLECTION.match(_text(dataset, "ShortName")):
         start = pd.Timestamp(_text(dataset, "RangeBeginningDate"), tz="UTC")
-        step_s = 3600 * (int(collection["step"]) if collection["step"].isdigit() else 1)
+        step_s = HOUR_S * (int(collection["step"]) if collection["step"].isdigit() else 1)
         steps = _requested(file, dataset, 0, length) + (collection["kind"] == "T") / 2
         seconds = steps * step_s
     else:

@@ -96,10 +96,15 @@ def is_extrapolated(sky: Sky) -> BoolArray:
     return np.asarray(~np.all(inside, axis=0))
 
 
+def rayleigh_depth(wavelength_nm: FloatArray) -> FloatArray:
+    """Rayleigh optical depth of the whole atmosphere at sea level (Hansen and Travis 1974)."""
+    um = wavelength_nm / 1000
+    return 0.008569 * um**-4 * (1 + 0.0113 * um**-2 + 0.00013 * um**-4)
+
+
 def _rayleigh_shape(wavelength_nm: FloatArray) -> FloatArray:
-    """Relative to 550 nm (Hansen and Travis 1974)."""
-    um = np.append(wavelength_nm, REFERENCE_NM) / 1000
-    shape = um**-4 * (1 + 0.0113 * um**-2 + 0.00013 * um**-4)
+    """Rayleigh optical depth relative to that at 550 nm."""
+    shape = rayleigh_depth(np.append(wavelength_nm, REFERENCE_NM))
     return np.asarray(shape[:-1] / shape[-1])
 
 

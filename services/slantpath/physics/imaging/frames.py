@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from slantpath.physics.arrays import BoolArray
+from slantpath.physics.statistics.robust import residual_deviation
 
 Image = NDArray[np.float32]
 
@@ -73,4 +74,4 @@ def without_specks(levels: Image) -> Image:
 def robust_deviation(values: ArrayLike) -> float:
     """The standard deviation of the normal bulk of the values, whatever the outliers."""
     values = np.asarray(values)
-    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+    return residual_deviation(values - np.median(values))

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling.steps import MIN_NOISE, ROUGH_DEVIATION
+from slantpath.physics.sun import DAY_S as DAY_S
 
-DAY_S = 86_400
 WINDOWS = ("near", "far")
 SIGNS = np.array([-1.0, 1.0])
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.soiling.model import DAY_S, Soiling
+from slantpath.physics.soiling.model import Soiling
+from slantpath.physics.sun import DAY_S
 
 # The days about a stretch that teach the sum. Few follow it, so that the past soon stands still.
 BEFORE_S, AFTER_S = 30 * DAY_S, 3 * DAY_S

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.spectral_model import rayleigh_depth
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.physics.spectra.bands import WATER_BANDS_NM, WINDOWS_NM, inside
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
@@ -45,9 +46,8 @@ def air_density(
 
 
 def rayleigh_per_km(wavelength_nm: FloatArray, density: float) -> FloatArray:
-    """From the optical depth of Hansen and Travis (1974)."""
-    um = wavelength_nm / 1000
-    return density / COLUMN_KM * 0.008569 * um**-4 * (1 + 0.0113 * um**-2 + 0.00013 * um**-4)
+    """Rayleigh extinction coefficient per km, in air of this density relative to sea level's."""
+    return density / COLUMN_KM * rayleigh_depth(wavelength_nm)
 
 
 def split_causes(spectrum: SpectralTransmittance, path_m: float, density: float) -> Causes | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.statistics.robust import residual_deviation
 
 # The response is 1 here. A level that every sweep measures well keeps K valid when a table is new.
 REFERENCE_COUNTS = 20_000
@@ -113,4 +114,4 @@ def _log_response(
         residuals = np.abs(observed - design @ log_response)
         usual = max(float(np.median((residuals * precision)[lit])), 0.3)
         weights = precision**2 / (1 + (residuals * precision / (4 * usual)) ** 2)
-    return log_response, 1.4826 * float(np.median(residuals[lit & (counts > knots[-1] / 10)]))
+    return log_response, residual_deviation(residuals[lit & (counts > knots[-1] / 10)])
