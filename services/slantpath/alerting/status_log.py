@@ -28,7 +28,8 @@ class StatusLog:
         points = json.dumps([*_services(status), *_ages(status.calibrations or [], now)])
         with self._database.transaction() as connection:
             connection.execute(
-                "INSERT INTO statuses VALUES (NULL, ?, ?)", [to_microseconds(now), points]
+                "INSERT INTO statuses (time_us, points) VALUES (?, ?)",
+                [to_microseconds(now), points],
             )
             connection.execute(
                 "DELETE FROM statuses WHERE time_us < ?", [to_microseconds(now - KEPT)]

@@ -32,16 +32,22 @@ class Store(JournalEnd):
             sequences = [_insert_event(connection, event) for event in events]
             connection.execute("DELETE FROM open_alerts")
             for opened in open_alerts:
-                encoded = {
+                columns = {
                     "alert": opened.alert.SerializeToString(),
+                    "lasted_s": opened.lasted_s,
+                    "seen_us": opened.seen_us,
+                    "changed_us": opened.changed_us,
                     "causes": json.dumps(opened.causes),
+                    "confirmed": opened.confirmed,
                 }
-                insert(connection, "open_alerts", vars(opened) | encoded)
+                insert(connection, "open_alerts", columns)
             connection.executemany(
-                "REPLACE INTO silences VALUES (?, ?, ?)",
+                "REPLACE INTO silences (id, end_us, silence) VALUES (?, ?, ?)",
                 [(s.id, to_microseconds(s.end_time), s.SerializeToString()) for s in silences],
             )
-            connection.executemany("REPLACE INTO memory VALUES (?, ?)", memory.items())
+            connection.executemany(
+                "REPLACE INTO memory (name, value) VALUES (?, ?)", memory.items()
+            )
         if sequences:
             self.wake(sequences[-1])
 

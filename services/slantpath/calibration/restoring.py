@@ -16,7 +16,10 @@ from slantpath.errors import InputError
 from slantpath.runtime.initial_calibrations import AUTHOR
 from slantpath.storage.database import Database
 
-_INSERT = "INSERT INTO calibrations VALUES (?, ?, ?, ?, ?)"
+_INSERT = (
+    "INSERT INTO calibrations (sequence, kind, request_id, message, picture_values)"
+    " VALUES (?, ?, ?, ?, ?)"
+)
 
 
 def restore(database: Database, known: Sequence[Calibration]) -> RestoreCalibrationsResponse:
@@ -39,7 +42,8 @@ def restore(database: Database, known: Sequence[Calibration]) -> RestoreCalibrat
         version, later_versions = versions[-1], []
         for row in (row for row in others if _is_later(calibration_of(row), known)):
             later_versions.append(version := max(version + 1, row["sequence"]))
-            connection.execute(_INSERT, [version, *row[1:]])
+            content = row["kind"], row["request_id"], row["message"], row["picture_values"]
+            connection.execute(_INSERT, [version, *content])
     return RestoreCalibrationsResponse(
         restored_count=len(lacking),
         later_versions=later_versions,
@@ -49,7 +53,10 @@ def restore(database: Database, known: Sequence[Calibration]) -> RestoreCalibrat
 
 def _displace(connection: Connection, row: Row) -> None:
     values = [row["sequence"], row["message"], row["picture_values"]]
-    connection.execute("INSERT INTO displaced_calibrations VALUES (NULL, ?, ?, ?)", values)
+    connection.execute(
+        "INSERT INTO displaced_calibrations (version, message, picture_values) VALUES (?, ?, ?)",
+        values,
+    )
     connection.execute("DELETE FROM calibrations WHERE sequence = ?", [row["sequence"]])
 
 

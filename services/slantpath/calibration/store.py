@@ -5,7 +5,6 @@ from sqlite3 import Connection, Row
 from typing import Any
 
 from slantpath.api.calibration_values import KINDS, kind_of, split_picture
-from slantpath.api.message_numbers import numbers_of
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.calibration.checks import check_calibration
@@ -23,6 +22,38 @@ from slantpath.storage.database import Database
 from slantpath.storage.points import Feed, Fields, Point
 
 MIGRATIONS = Path(__file__).with_name("migrations")
+# The fields of each kind in the InfluxDB series `calibration`. A kind of only tables has none.
+NUMBER_FIELDS = {
+    "gain_ratio": (
+        "ratio",
+        "ratio_uncertainty",
+        "near_exposure_ms",
+        "far_exposure_ms",
+        "near_flat_field_version",
+        "far_flat_field_version",
+    ),
+    "dark_check": (
+        "exposure_ms",
+        "burst_count",
+        "mean_level",
+        "pixel_deviation_levels",
+        "drift_levels",
+        "expected_level",
+        "tolerance_levels",
+        "passed",
+    ),
+    "dark_frame": ("exposure_ms",),
+    "flat_field": ("mean_level", "spread_pct"),
+    "homogeneity_check": ("white_spread_pct", "black_spread_pct", "limit_pct", "passed"),
+    "spectral_ratio_check": (
+        "checked_version",
+        "change_pct",
+        "worst_change_pct",
+        "limit_pct",
+        "passed",
+    ),
+    "distance": ("path_m", "recorded_path_m"),
+}
 
 
 class CalibrationStore:
@@ -49,7 +80,8 @@ class CalibrationStore:
     ) -> Calibration:
         """Store a calibration as part of a larger transaction."""
         row = connection.execute(
-            "INSERT INTO calibrations SELECT max(coalesce(max(seq), 0), ?) + 1, ?, ?, ?, ?"
+            "INSERT INTO calibrations (sequence, kind, request_id, message, picture_values)"
+            " SELECT max(coalesce(max(seq), 0), ?) + 1, ?, ?, ?, ?"
             " FROM sqlite_sequence WHERE name = 'calibrations' RETURNING sequence, message",
             [above, kind_of(draft), request_id or None, *split_picture(self.stamped(draft))],
         ).fetchone()
@@ -127,8 +159,15 @@ def _ignored(draft: Calibration, versions: list[Calibration]) -> str | None:
 
 
 def _values(calibration: Calibration) -> Any:
-    values = getattr(calibration, kind_of(calibration))
-    return numbers_of(values) if calibration.HasField("gain_ratio") else values
+    """What must be equal for two calibrations of one kind to count as the same."""
+    if calibration.HasField("gain_ratio"):
+        return _numbers(calibration, "gain_ratio")
+    return getattr(calibration, kind_of(calibration))
+
+
+def _numbers(calibration: Calibration, kind: str) -> Fields:
+    values = getattr(calibration, kind)
+    return {name: getattr(values, name) for name in NUMBER_FIELDS.get(kind, ())}
 
 
 def supersede_proposals(connection: Connection, kind: str) -> None:
@@ -149,7 +188,7 @@ def _points(row: Row) -> list[Point]:
         "version": calibration.version,
         "author": calibration.author,
         "reason": calibration.reason,
-        **numbers_of(getattr(calibration, row["kind"])),
+        **_numbers(calibration, row["kind"]),
     }
     tags = {"kind": row["kind"], "device": calibration.device}
     return [Point("calibration", tags, fields, to_microseconds(calibration.create_time))]

@@ -70,9 +70,11 @@ class Outbox:
             ahead = helper.submit(self._batch, feed, through) if len(lines) >= BATCH_LINES else None
             refused = self._write(lines)
         with self._database.transaction() as connection:
-            connection.executemany("REPLACE INTO refused_points VALUES (?, ?)", refused)
+            connection.executemany(
+                "REPLACE INTO refused_points (line, cause) VALUES (?, ?)", refused
+            )
             connection.execute(
-                "REPLACE INTO outbox VALUES (?, ?, ?)",
+                "REPLACE INTO outbox (destination, feed, sent_sequence) VALUES (?, ?, ?)",
                 [self._destination, feed.table, through],
             )
         if ahead:

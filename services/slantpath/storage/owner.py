@@ -81,7 +81,14 @@ def record_owner(database: Database, plant: Plant) -> None:
         owner = owner._replace(simulated=rows[0]["simulated"])
     if not rows or tuple(rows[0]) != owner:
         with database.transaction() as connection:
-            insert(connection, "owners", owner._asdict())
+            columns = {
+                "name": owner.name,
+                "latitude_deg": owner.latitude_deg,
+                "longitude_deg": owner.longitude_deg,
+                "simulated": owner.simulated,
+                "initial_ratios": owner.initial_ratios,
+            }
+            insert(connection, "owners", columns)
 
 
 def names_of(database: Database) -> list[str]:

@@ -40,7 +40,7 @@ def update_climate(database: Database, points: Sequence[Point]) -> None:
         rows = connection.execute("SELECT series, tags, time_us, fields FROM climate WHERE valid")
         stored = {tuple(row[:3]): row[3] for row in rows}
         connection.executemany(
-            "REPLACE INTO climate VALUES (NULL, ?, ?, ?, ?, ?)",
+            "REPLACE INTO climate (series, tags, time_us, fields, valid) VALUES (?, ?, ?, ?, ?)",
             [(*key, fields, False) for key, fields in stored.items() if key not in wanted]
             + [(*key, fields, True) for key, fields in wanted.items() if stored.get(key) != fields],
         )

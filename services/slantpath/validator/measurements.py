@@ -51,9 +51,15 @@ class Measurements:
             ]
             with self._database.transaction() as connection:
                 connection.execute("DELETE FROM measured_days WHERE time_us >= ?", [start_us])
-                connection.executemany("INSERT INTO measured_days VALUES (?,?,?,?,?,?,?,?)", rows)
+                connection.executemany(
+                    "INSERT INTO measured_days (instrument, time_us, path_m, band_min_nm,"
+                    " band_max_nm, simulated, measurement_count, extinction_pct)"
+                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    rows,
+                )
                 connection.execute(
-                    "REPLACE INTO measured_through VALUES (1, ?)", [pages[0].last_sequence]
+                    "REPLACE INTO measured_through (id, journal_sequence) VALUES (1, ?)",
+                    [pages[0].last_sequence],
                 )
 
     def of_each_instrument(self, range_m: float) -> list[Measured]:

@@ -26,9 +26,10 @@ ONE_PLACE_KM = 100
 FIRST = ("", "", "", 0)
 CONTENT = ("level", "product", "aod550", "angstrom_alpha", "channels", "simulated")
 _REPLACE = (
-    "REPLACE INTO aod VALUES (NULL, :source, :site, :period, :time_us, :level, :product, :aod550,"
-    " :angstrom_alpha, :channels, :simulated, :model, :range_m, :extinction_pct, :extrapolated,"
-    " :valid)"
+    "REPLACE INTO aod (source, site, period, time_us, level, product, aod550, angstrom_alpha,"
+    " channels, simulated, model, range_m, extinction_pct, extrapolated, valid)"
+    " VALUES (:source, :site, :period, :time_us, :level, :product, :aod550, :angstrom_alpha,"
+    " :channels, :simulated, :model, :range_m, :extinction_pct, :extrapolated, :valid)"
 )
 
 
@@ -167,7 +168,10 @@ def _keep_place(
             f"{source}: the validator has values of this source and site from a place "
             f"{apart_km:,.0f} km away; give these another `site`, or use `slantpath sources remove`"
         )
-    connection.execute("REPLACE INTO aod_places VALUES (?, ?, ?, ?)", [source, site, *place_deg])
+    connection.execute(
+        "REPLACE INTO aod_places (source, site, latitude_deg, longitude_deg) VALUES (?, ?, ?, ?)",
+        [source, site, *place_deg],
+    )
 
 
 def sort_key(value: AodValue) -> tuple[str, str, str, int]:

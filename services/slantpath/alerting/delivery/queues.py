@@ -41,7 +41,7 @@ class Queue:
         past = {a.id for a in alerts.values() if is_resolved(a)} if cursor is None else set()
         with self._database.transaction() as connection:
             connection.execute(
-                "INSERT INTO receivers VALUES (?, ?) "
+                "INSERT INTO receivers (name, queued_sequence) VALUES (?, ?) "
                 "ON CONFLICT (name) DO UPDATE SET queued_sequence = excluded.queued_sequence",
                 [self.receiver, max(alerts, default=0)],
             )
