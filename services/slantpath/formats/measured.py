@@ -52,7 +52,8 @@ def read_measured(upload: Upload) -> MeasuredFile:
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
     # Only in Slantpath's own export is it known what the flags mean.
-    optional += ["flags"] * ({"flags", "rejection_detail"} <= set(table.names))
+    if {"flags", "rejection_detail"} <= set(table.names):
+        optional.append("flags")
     columns = table.columns([*time_names, _VALUE, *optional])
     times = plain_table.row_times(table, columns)
     values = columns[_VALUE].numbers(_MIN_PCT, 100, plain_table.FILLS, ungrouped=True)

@@ -22,7 +22,7 @@ def coverage(series: Series) -> str:
         f"{series.rejections.total():,} rejected. The values cover "
         f"{counted(len(series.days), 'day')}, from {overall.first_time:%Y-%m-%d %H:%M} to "
         f"{overall.last_time:%Y-%m-%d %H:%M} UTC, under calibration "
-        f"version{'s' * (len(versions) > 1)} {', '.join(map(str, versions))}."
+        f"version{'s' if len(versions) > 1 else ''} {', '.join(map(str, versions))}."
     )
 
 
@@ -96,7 +96,9 @@ def model_notes(series: Series) -> list[str]:
                 f"The published extinction is for {PUBLISHED_PATH_M:g} m, so only the published "
                 "coefficient is scored."
             )
-    return notes + ["The weather is simulated."] * series.weather_simulated
+    if series.weather_simulated:
+        notes.append("The weather is simulated.")
+    return notes
 
 
 def _spread(spread: Spread, decimals: int = 2) -> list[str]:

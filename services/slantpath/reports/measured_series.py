@@ -42,7 +42,8 @@ class Origin(NamedTuple):
 
     def __str__(self) -> str:
         band = f"{self.band_nm[0]:g}–{self.band_nm[1]:g} nm"
-        return f"{self.source} over {self.path_m:g} m, {band}{', simulated' * self.simulated}"
+        text = f"{self.source} over {self.path_m:g} m, {band}"
+        return f"{text}, simulated" if self.simulated else text
 
 
 class Summary(NamedTuple):

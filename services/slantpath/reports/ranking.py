@@ -70,7 +70,7 @@ def ranking_table(entries: Sequence[Entry]) -> Table:
 
 
 def label(entry: Entry) -> str:
-    return f"{entry['name']}{' (simulated)' * entry['simulated']}"
+    return f"{entry['name']} (simulated)" if entry["simulated"] else str(entry["name"])
 
 
 def subject(entries: Sequence[Entry], optics: Optics) -> str:
@@ -82,7 +82,8 @@ def subject(entries: Sequence[Entry], optics: Optics) -> str:
         parts.append(f"to a tower of {first['tower_height_m']:g} m")
     if optics.band_nm != BROADBAND_NM:
         parts.append("at {:g}–{:g} nm".format(*optics.band_nm))
-    return " ".join(parts) + ", weighted by the mirrors' reflectance" * bool(optics.reflectance)
+    text = " ".join(parts)
+    return f"{text}, weighted by the mirrors' reflectance" if optics.reflectance else text
 
 
 def site_warnings(entries: Sequence[Entry]) -> list[tuple[str, str]]:

@@ -45,9 +45,9 @@ def _month_plot(site: SiteAssessment) -> Plot:
         axes.grid(axis="x", visible=False)
 
     caption = f"Each month's mean over {site.range_m:g} m."
-    return plot(
-        draw, caption + " An empty month has no data." * (len(months) < 12), simulated=False
-    )
+    if len(months) < 12:
+        caption += " An empty month has no data."
+    return plot(draw, caption, simulated=False)
 
 
 def _range_plot(site: SiteAssessment) -> Plot:

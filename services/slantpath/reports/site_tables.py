@@ -14,8 +14,8 @@ _DNI = {
 
 
 def subject(site: SiteAssessment) -> str:
-    north = f"{abs(site.latitude_deg):g}° {'NS'[site.latitude_deg < 0]}"
-    east = f"{abs(site.longitude_deg):g}° {'EW'[site.longitude_deg < 0]}"
+    north = f"{abs(site.latitude_deg):g}° {'S' if site.latitude_deg < 0 else 'N'}"
+    east = f"{abs(site.longitude_deg):g}° {'W' if site.longitude_deg < 0 else 'E'}"
     return (
         f"{north}, {east}, at {site.elevation_m:g} m: a {site.basis} of {site.source}, "
         f"by the {site.model} model"
@@ -27,7 +27,7 @@ def conditions(site: SiteAssessment) -> str:
     return (
         f"Over {site.range_m:g} m to a tower of {site.tower_height_m:g} m, from "
         f"{site.band_nm[0]:g} to {site.band_nm[1]:g} nm"
-        f"{', weighted by the reflectance' * site.reflectance_weighted}. "
+        f"{', weighted by the reflectance' if site.reflectance_weighted else ''}. "
         f"{counted(site.daylight_hours, 'daylight hour')} of a year's "
         f"{site.possible_daylight_hours:,}, from a record of {first:%Y-%m-%d} to {last:%Y-%m-%d}."
     )
@@ -99,5 +99,5 @@ def cubic_note(curve: RangeCurve) -> str:
 
 def polynomial(curve: RangeCurve) -> str:
     terms = zip(curve.cubic, ("", " r", " r²", " r³"), strict=True)
-    text = " ".join(f"{'+−'[round(c, 6) < 0]} {abs(c):.6f}{power}" for c, power in terms)
+    text = " ".join(f"{'−' if round(c, 6) < 0 else '+'} {abs(c):.6f}{power}" for c, power in terms)
     return text.removeprefix("+ ")

@@ -46,11 +46,13 @@ def year_plot(source: SourceValidation, simulated: bool) -> Plot | None:
 
 def scatter_plot(source: SourceValidation, simulated: bool) -> Plot:
     pairs = source.pairs
-    models = [("Modelled", pairs.modelled_pct, ORANGE), ("Adapted", pairs.adapted_pct, INK)]
+    models = [("Modelled", pairs.modelled_pct, ORANGE)]
+    if pairs.adapted_pct:
+        models.append(("Adapted", pairs.adapted_pct, INK))
     size, alpha = (5, 0.45) if source.days > 100 else (9, 0.8)
 
     def draw(axes: Axes) -> None:
-        for label, values_pct, colour in models[: 1 + bool(pairs.adapted_pct)]:
+        for label, values_pct, colour in models:
             points = np.array([pairs.measured_pct, values_pct])
             axes.plot(*points, ".", color=colour, ms=size, alpha=alpha, mew=0, rasterized=True)
             axes.plot([], [], "o", color=colour, markersize=5, label=label)

@@ -22,7 +22,7 @@ def subject(result: Validation) -> str:
 
 def label(source: SourceValidation) -> str:
     unmarked = source.simulated and "simulated" not in source.name
-    return source.name + " (simulated)" * unmarked
+    return f"{source.name} (simulated)" if unmarked else source.name
 
 
 def agreement_table(result: Validation) -> Table:
@@ -32,9 +32,9 @@ def agreement_table(result: Validation) -> Table:
 
 def ranking_notes(result: Validation) -> list[str]:
     notes = [_lead_note(source) for source in result.sources if source.HasField("lead")]
-    return ["Sources are ranked by RMSE, each pair on the days that both have."] * bool(
-        notes
-    ) + notes
+    if not notes:
+        return []
+    return ["Sources are ranked by RMSE, each pair on the days that both have.", *notes]
 
 
 def typical_year_table(result: Validation) -> Table:
@@ -45,7 +45,7 @@ def typical_year_table(result: Validation) -> Table:
             rows.append([label(source), *_year(source.modelled_year)])
             rows.append(["\u2003measured, days in common", *_year(source.measured_year)])
     if rows and result.HasField("measured_year"):
-        name = "Measured, all days" + " (simulated)" * result.measured_simulated
+        name = "Measured, all days" + (" (simulated)" if result.measured_simulated else "")
         rows.append([name, *_year(result.measured_year)])
     headers = ["Mean (%)", "Maximum", "Minimum", "Days", "Coefficient (1/km)", "Visual range (km)"]
     return Table(["Source", *headers], rows)

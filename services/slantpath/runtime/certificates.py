@@ -71,7 +71,9 @@ class Authority:
         files: dict[str, bytes] = {}
         for stem, serves in ("tls", True), ("client", False):
             key, subject = _new_key(), _name(f"Slantpath {'services' if serves else 'client'}")
-            uses = [ExtendedKeyUsageOID.CLIENT_AUTH] + [ExtendedKeyUsageOID.SERVER_AUTH] * serves
+            uses = [ExtendedKeyUsageOID.CLIENT_AUTH]
+            if serves:
+                uses.append(ExtendedKeyUsageOID.SERVER_AUTH)
             draft = (
                 _draft(subject, self.certificate.subject, key, life)
                 .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)

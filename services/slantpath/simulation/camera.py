@@ -101,7 +101,7 @@ class SimulatedCamera(PluggedIn):
         shakes_px = rng.normal(0, SHAKE_PX_PER_M_PER_S * air.wind_m_per_s[0], (count, 2))
         offsets_px = shakes_px + self._drift_px(unix_s[0])
         glow = FLAT_LIGHT_LEVELS if self._has(FaultName.FLAT_LIGHT) else 0
-        bias = self._bias + DARK_DRIFT_LEVELS * self._has(FaultName.DARK_DRIFT)
+        bias = self._bias + (DARK_DRIFT_LEVELS if self._has(FaultName.DARK_DRIFT) else 0.0)
         for index, daylight in enumerate(air.daylight):
             seen = _shifted(radiance, *offsets_px[index])
             self._obstruct(seen, frames_from_middle=index - count // 2)
@@ -124,7 +124,8 @@ class SimulatedCamera(PluggedIn):
         faults = (FaultName.CLOSED_DOORS, FaultName.STAINED_TARGET, FaultName.KNOCKED_MOUNT)
         closed, stained, knocked = state = tuple(map(self._has, faults))
         if state not in self._landscapes:
-            x_px, y_px = self._view.centre_px + knocked * self._view.target_px * np.array(KNOCK)
+            shift = np.array(KNOCK if knocked else (0, 0))
+            x_px, y_px = self._view.centre_px + self._view.target_px * shift
             self._landscapes[state] = draw_landscape(
                 replace(self._view, centre_px=(x_px, y_px)),
                 np.random.default_rng(self._seed),

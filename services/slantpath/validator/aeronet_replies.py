@@ -134,7 +134,7 @@ def quoted(content: bytes) -> str:
     """What a page says, on one line that is safe to print."""
     words = " ".join(_without_markup(content[: 2**16], tag=" ").split())
     words = "".join(filter(str.isprintable, words))
-    return f'"{words[:MAX_QUOTED]}{"…" * (len(words) > MAX_QUOTED)}"'
+    return f'"{words[:MAX_QUOTED]}{"…" if len(words) > MAX_QUOTED else ""}"'
 
 
 def _without_markup(content: bytes, tag: str = "") -> str:

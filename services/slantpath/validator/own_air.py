@@ -36,7 +36,9 @@ def why_left_out(series: StoredSeries, plant: Plant, names: Iterable[str]) -> st
         own = plant.site.latitude_deg, plant.site.longitude_deg
         apart_km = distance_km(own, (series.latitude_deg, series.longitude_deg))
         advice = advice or "; to use it, raise estimate.max_aod_distance_km"
-        return f"it is of a place {apart_km:,.0f} km from the plant{advice}" * (apart_km > limit_km)
+        if apart_km > limit_km:
+            return f"it is of a place {apart_km:,.0f} km from the plant{advice}"
+        return ""
     if any(set(_words(site)) <= set(_words(name)) for name in (plant.name, *names)):
         return ""
     return f"it has no coordinates, and names another site{advice}"

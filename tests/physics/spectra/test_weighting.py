@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slantpath.physics.spectra.bins import BIN_CENTRES_NM, BIN_EDGES_NM
+from slantpath.physics.spectra.bins import BIN_CENTRES_NM, BIN_EDGES_NM, SOLAR_WEIGHTS
 from slantpath.physics.spectra.signals import Signals
 from slantpath.physics.spectra.transmittance import transmittance
-from slantpath.physics.spectra.weighting import SOLAR_WEIGHTS, solar_weighted
+from slantpath.physics.spectra.weighting import solar_weighted
 from tests.physics.spectra.scenes import (
     PATH_KM,
     by_bin,

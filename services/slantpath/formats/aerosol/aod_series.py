@@ -49,7 +49,9 @@ def place_of(latitude: str, longitude: str) -> tuple[float, float] | None:
         )
     except ValueError:
         return None
-    return (north, east - 360 * (east > 180)) if abs(north) <= 90 and -180 <= east <= 360 else None
+    if abs(north) <= 90 and -180 <= east <= 360:
+        return north, east - 360 if east > 180 else east
+    return None
 
 
 def mean_series(

@@ -114,7 +114,7 @@ def _seconds(text: str) -> float:
         raise ValueError(text)
     hour = int(match["hour"])
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "p")
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
     zone_minutes = 60 * int(match["zone_hour"] or 0) + int(match["zone_minute"] or 0)
     minutes = 60 * hour + int(match["minute"]) + zone_minutes * (1 if match["sign"] == "-" else -1)
     return 60 * minutes + float((match["second"] or "0").replace(",", "."))

@@ -90,7 +90,7 @@ class Upload:
             )
         texts = workbook.sheets_as_csv(self.name, self.content, map(self._unpack, self._entries))
         return [
-            Upload(self.name + (SHEET + repr(title)) * (len(texts) > 1), text)
+            Upload(f"{self.name}{SHEET}{title!r}" if len(texts) > 1 else self.name, text)
             for title, text in (texts or {"": b""}).items()
         ]
 

@@ -77,7 +77,7 @@ def _spaced(file: str, text: bytes, fits: Fits) -> Start | None:
     for number, line in enumerate(head):
         for pattern in _NAMES:
             names = pattern.findall(line.lstrip(b"#"))
-            tabbed = b"#" * line.startswith(b"#") + b"\t".join(names)
+            tabbed = (b"#" if line.startswith(b"#") else b"") + b"\t".join(names)
             if len(names) < 2 or b"\t" in line or not fits(cells_of(tabbed.lower(), "\t")):
                 continue
             below = (each for each in head[number + 1 :] if not each.startswith(b"#"))

@@ -98,7 +98,7 @@ def _text(cell: Any) -> str:
     if "%" in shown:
         return f"{100 * value:.15g}%"
     # A quoted or escaped sign is shown, and scales nothing.
-    return repr(value) + "%" * bool(re.search(r'\\%|" ?%"', cell.number_format))
+    return f"{value!r}%" if re.search(r'\\%|" ?%"', cell.number_format) else repr(value)
 
 
 def _csv(rows: list[list[str]], width: int) -> bytes:

@@ -156,7 +156,7 @@ def _times(file: str, dataset: Any, axis: tuple[str, int]) -> TimeArray:
     elif collection := _COLLECTION.match(_text(dataset, "ShortName")):
         start = pd.Timestamp(_text(dataset, "RangeBeginningDate"), tz="UTC")
         step_s = HOUR_S * (int(collection["step"]) if collection["step"].isdigit() else 1)
-        steps = _requested(file, dataset, 0, length) + (collection["kind"] == "T") / 2
+        steps = _requested(file, dataset, 0, length) + (0.5 if collection["kind"] == "T" else 0)
         seconds = steps * step_s
     else:
         raise _no_coordinates(file)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.physics.spectra.bins import BIN_CENTRES_NM
-from slantpath.physics.spectra.weighting import SOLAR_WEIGHTS
+from slantpath.physics.spectra.bins import BIN_CENTRES_NM, SOLAR_WEIGHTS
 
 BLOCK_PX = 16
 LIGHT_COUNTS = 1000

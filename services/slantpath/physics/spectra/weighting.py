@@ -8,8 +8,6 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.bins import SOLAR_WEIGHTS, bin_numbers
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 
-__all__ = ["SOLAR_WEIGHTS", "SolarWeighted", "band_weights", "solar_weighted"]
-
 
 class SolarWeighted(NamedTuple):
     extinction_pct: float
