@@ -55,9 +55,9 @@ def test_a_device_that_cannot_be_opened_is_not_blamed_on_the_request():
 def test_calls_that_never_return_are_abandoned_and_at_last_ask_for_a_restart():
     keeper, released = Keeper(Gadget, timeout_s=0.2), threading.Event()
     for _ in range(MAX_HUNG_CALLS):
-        assert keeper.beyond_repair() is None
+        assert keeper.reason_to_restart() is None
         with pytest.raises(UnavailableError, match="hangs"):
             keeper.use(lambda _: released.wait())
 
-    assert "never returned" in keeper.beyond_repair()
+    assert "never returned" in keeper.reason_to_restart()
     released.set()

@@ -9,7 +9,7 @@ from slantpath.api.times import to_datetime
 from slantpath.api.weather import WeatherClient
 from slantpath.config.modbus import Register, Tcp
 from slantpath.drivers.modbus import Bus, RegisterError
-from slantpath.drivers.weather.reading import POSSIBLE, believable
+from slantpath.drivers.weather.reading import POSSIBLE, plausible_value
 from slantpath.errors import UnavailableError
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.weather import station_readings
@@ -248,8 +248,8 @@ def test_a_register_that_fails_says_why(serve):
         ("particles_per_litre", 0, 0),
     ],
 )
-def test_a_small_overshoot_is_a_sound_sensor_and_a_large_one_is_not(quantity, value, believed):
-    assert believable(value, POSSIBLE[quantity]) == believed
+def test_a_small_overshoot_is_a_sound_sensor_and_a_large_one_is_not(quantity, value, plausible):
+    assert plausible_value(value, POSSIBLE[quantity]) == plausible
 
 
 def test_simulated_sensors_scatter_about_the_truth_whoever_asks():

@@ -13,7 +13,7 @@ from slantpath.physics.imaging.alignment import screen_offset
 from slantpath.simulation import spectral_truth as truth
 from slantpath.simulation.alignment_camera import SimulatedAlignmentCamera
 from slantpath.simulation.cooler import SimulatedCooler
-from slantpath.simulation.faults import Script
+from slantpath.simulation.faults import FaultSchedule
 from slantpath.simulation.mount import SimulatedMount
 from slantpath.simulation.spectrometer import LightPath, SimulatedSpectrometer
 from tests.support.plants import (
@@ -217,9 +217,9 @@ def test_a_dirty_window_dims_one_whole_telescope(device):
 def test_the_default_victim_in_a_plant_with_both_instruments(name, victim):
     plant = demo_plant(WITH_TELESCOPES | {"simulation.faults": [{"name": name}]})
 
-    assert [each for each in plant.devices if Script(plant, each).has(FaultName(name), 0)] == [
-        victim
-    ]
+    assert [
+        each for each in plant.devices if FaultSchedule(plant, each).has(FaultName(name), 0)
+    ] == [victim]
 
 
 @pytest.mark.parametrize("name", ["far-vis", "far-nir"])

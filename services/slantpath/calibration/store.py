@@ -61,7 +61,7 @@ class CalibrationStore:
         self._database = database
         self._clock = clock
         self._plant = plant
-        self._judged: tuple[int, str | None] | None = None
+        self._cached_problem: tuple[int, str | None] | None = None
 
     @property
     def newest_version(self) -> int:
@@ -134,12 +134,12 @@ class CalibrationStore:
 
     def initial_problem(self) -> str | None:
         """What `plant.yaml` gives in vain, so that whoever wrote it is not misled."""
-        if self._judged is None or self._judged[0] != self.newest_version:
+        if self._cached_problem is None or self._cached_problem[0] != self.newest_version:
             newest, versions = self.newest_version, self.versions()
             ignored = [_ignored(draft, versions) for draft in self._initial()]
             problems = filter(None, [refused_drafts(self._plant), *ignored])
-            self._judged = newest, "; ".join(problems) or None
-        return self._judged[1]
+            self._cached_problem = newest, "; ".join(problems) or None
+        return self._cached_problem[1]
 
     def _initial(self) -> list[Calibration]:
         return [each for each in initial_drafts(self._plant) if can_stand(self._plant, each)]

@@ -59,10 +59,10 @@ def _dashboard(name: str, source: DataSourceRef) -> dict[str, Any]:
         dashboard.with_variable(_origin(source))
     for number, panel in enumerate(panels(), 1):
         dashboard.with_panel(panel.id(number).datasource(source))
-    return _current(json.loads(json.dumps(dashboard.build(), cls=JSONEncoder)))
+    return _without_unknown_defaults(json.loads(json.dumps(dashboard.build(), cls=JSONEncoder)))
 
 
-def _current(dashboard: dict[str, Any]) -> dict[str, Any]:
+def _without_unknown_defaults(dashboard: dict[str, Any]) -> dict[str, Any]:
     """Without those of the SDK's defaults that Grafana's schema does not have."""
     for variable in dashboard["templating"]["list"]:
         for key in ("auto", "auto_min", "auto_count"):

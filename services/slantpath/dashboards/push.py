@@ -28,14 +28,14 @@ def push(url: str, token: str, data_source_uid: str, ca_file: Path | None) -> li
     """Replace the dashboards, and return each one's `uid`, `title` and `url`."""
     grafana, url = _connect(url, token, ca_file), url.rstrip("/")
     pushed = []
-    with _asking(url, "read the data source"):
+    with _translating_errors(url, "read the data source"):
         _check_data_source(grafana, url, data_source_uid)
-    with _asking(url, f"make the folder {FOLDER_TITLE}"):
+    with _translating_errors(url, f"make the folder {FOLDER_TITLE}"):
         if FOLDER_UID not in {each["uid"] for each in grafana.folder.get_all_folders()}:
             _make_folder(grafana)
     for dashboard in dashboards(data_source_uid).values():
         uid, title = dashboard["uid"], dashboard["title"]
-        with _asking(url, f"save the dashboard {title}"):
+        with _translating_errors(url, f"save the dashboard {title}"):
             request = {"dashboard": dashboard, "folderUid": FOLDER_UID, "overwrite": True}
             grafana.dashboard.update_dashboard(request)
         pushed.append({"uid": uid, "title": title, "url": f"{url}/d/{uid}"})
@@ -95,7 +95,7 @@ def _make_folder(grafana: GrafanaFace) -> None:
 
 
 @contextmanager
-def _asking(url: str, task: str) -> Iterator[None]:
+def _translating_errors(url: str, task: str) -> Iterator[None]:
     try:
         yield
     except GrafanaException as error:

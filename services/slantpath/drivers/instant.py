@@ -11,7 +11,7 @@ from slantpath.runtime.clock import Clock
 MAX_WAIT_S = 60
 
 
-class Instant:
+class StartTime:
     def __init__(self, start_time: Timestamp, clock: Clock) -> None:
         self._time = to_datetime(start_time)
         self._clock = clock

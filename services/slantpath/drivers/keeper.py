@@ -53,7 +53,7 @@ class Keeper(Generic[D]):
         if (device := self._device) is None:
             return self.use(question)
         try:
-            return self._within(self._timeout_s, lambda: question(device))
+            return self._call_with_timeout(self._timeout_s, lambda: question(device))
         except Exception as error:
             raise UnavailableError(str(error) or repr(error)) from error
 
@@ -63,7 +63,7 @@ class Keeper(Generic[D]):
             self._use(lambda device: device.check(), takes_s=0)
         return CHECK_EVERY_S
 
-    def beyond_repair(self) -> str | None:
+    def reason_to_restart(self) -> str | None:
         hung = sum(thread.is_alive() for thread in self._hung)
         return f"{hung} calls to the device never returned" if hung >= MAX_HUNG_CALLS else None
 
@@ -72,14 +72,14 @@ class Keeper(Generic[D]):
         if device is not None:
             # Closing what has just failed often fails too, and the first failure is the news.
             with suppress(Exception):
-                self._within(1, device.close)
+                self._call_with_timeout(1, device.close)
 
     def _use(self, action: Callable[[D], Result], takes_s: float) -> Result:
         try:
             if self._device is None:
-                self._device = self._within(6 * self._timeout_s, self._open_device)
+                self._device = self._call_with_timeout(6 * self._timeout_s, self._open_device)
             device = self._device
-            return self._within(takes_s + self._timeout_s, lambda: action(device))
+            return self._call_with_timeout(takes_s + self._timeout_s, lambda: action(device))
         except Exception as error:
             # What cannot be opened is no fault of the caller's request.
             if self._device is not None and isinstance(error, InputError | MissedError):
@@ -87,7 +87,7 @@ class Keeper(Generic[D]):
             self.close()
             raise UnavailableError(str(error) or repr(error)) from error
 
-    def _within(self, timeout_s: float, call: Callable[[], Result]) -> Result:
+    def _call_with_timeout(self, timeout_s: float, call: Callable[[], Result]) -> Result:
         """Python cannot interrupt a library that hangs, so the call gets a thread to abandon."""
         outcome: Future[Result] = Future()
 
@@ -110,5 +110,5 @@ def attach_device(host: Host, open_device: Callable[[], D]) -> Keeper[D]:
     keeper = Keeper(open_device, host.plant.devices[host.name].timeout_s)
     host.resources.callback(keeper.close)
     host.repeat("device", keeper.keep_open, vital=True, stuck_s=3600)
-    host.restart_if(keeper.beyond_repair)
+    host.restart_if(keeper.reason_to_restart)
     return keeper

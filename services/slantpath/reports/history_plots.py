@@ -24,7 +24,7 @@ GAP_INTERVALS = 3
 EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
-def course_plot(series: Series) -> Plot:
+def time_series_plot(series: Series) -> Plot:
     overall = series.overall
     if overall.last_time - overall.first_time <= LONGEST_IN_FULL:
         return _readings_plot(series)
@@ -69,7 +69,7 @@ def model_plot(series: Series, quantity: str) -> Plot | None:
         axes.set(xlim=limits, xlabel=f"Measured {name} {unit}")
         axes.set(ylim=limits, ylabel=f"Modelled {name} {unit}")
 
-    caption = f"A perfect model would lie on the line.{_thinning(series)}"
+    caption = f"A perfect model would lie on the line.{_decimation_note(series)}"
     simulated = series.origin.simulated or series.weather_simulated
     return plot(draw, caption, simulated=simulated, wide=False)
 
@@ -90,7 +90,9 @@ def _readings_plot(series: Series) -> Plot:
         axes.margins(x=0.01, y=0.12)
         use_time_axis(axes)
 
-    caption = f"Accepted readings, with one standard deviation either side.{_thinning(series)}"
+    caption = (
+        f"Accepted readings, with one standard deviation either side.{_decimation_note(series)}"
+    )
     return plot(draw, caption, simulated=series.origin.simulated)
 
 
@@ -132,6 +134,6 @@ def broken_at_gaps(rows: FloatArray) -> FloatArray:
     return np.insert(rows, before + 1, blanks, axis=0)
 
 
-def _thinning(series: Series) -> str:
+def _decimation_note(series: Series) -> str:
     stride = series.plotted.stride
     return f" One reading in {stride} is drawn; the statistics use all." if stride > 1 else ""

@@ -12,7 +12,7 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere import weather_model
 from slantpath.physics.atmosphere.weather_model import Regression, WeatherModel
-from slantpath.physics.statistics.batched import Histogram, Moments, Spread, Thinned
+from slantpath.physics.statistics.batched import DecimatedRows, Histogram, Moments, Spread
 from slantpath.physics.sun import DAY_S
 from slantpath.reports.spectra import DailySpectra
 
@@ -85,7 +85,7 @@ class Series:
         self.calibration_versions: set[int] = set()
         self.weather_simulated = False
         self.histogram = Histogram()
-        self.plotted = Thinned(len(COLUMNS), MAX_PLOTTED_READINGS)
+        self.plotted = DecimatedRows(len(COLUMNS), MAX_PLOTTED_READINGS)
         self.spectra = DailySpectra()
         self._days: dict[date, Moments] = {}
         self._with_weather: dict[int, Moments] = {}

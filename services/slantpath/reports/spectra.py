@@ -21,7 +21,7 @@ from slantpath.physics.spectra.comparison import (
 )
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.physics.spectra.weighting import solar_weighted
-from slantpath.physics.statistics.batched import Thinned
+from slantpath.physics.statistics.batched import DecimatedRows
 
 # A cycle every minute stays below this. A faster plant's day is averaged from evenly chosen ones.
 MAX_SPECTRA_A_DAY = 1500
@@ -82,7 +82,7 @@ class DailySpectra:
     """Takes measurements in the order of time, and holds only the open day's in full."""
 
     def __init__(self) -> None:
-        self.plotted = Thinned(1 + len(Causes._fields), MAX_PLOTTED_CAUSES)
+        self.plotted = DecimatedRows(1 + len(Causes._fields), MAX_PLOTTED_CAUSES)
         """Rows of a reading's time in seconds and its causes."""
         self._days: dict[date, MeanSpectrum] = {}
         self._open_day = date.min

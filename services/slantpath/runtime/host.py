@@ -66,7 +66,7 @@ class Host:
         self.health = Health(self.metrics)
         self.status = StatusServicer(self.health, clock)
         self._workers: list[Worker] = []
-        self._beyond_repair: list[Check] = []
+        self._restart_checks: list[Check] = []
         self._on_stop: list[Callable[[], None]] = []
         self._access = Access(plant)
         self._interceptor = Interceptor(self.metrics, self._access)
@@ -103,10 +103,10 @@ class Host:
 
     def restart_if(self, check: Check) -> None:
         """Watch for a problem that only a new process can cure."""
-        self._beyond_repair.append(check)
+        self._restart_checks.append(check)
 
     def reason_to_restart(self) -> str | None:
-        return next(filter(None, (check() for check in self._beyond_repair)), None)
+        return next(filter(None, (check() for check in self._restart_checks)), None)
 
     def on_stop(self, wake: Callable[[], None]) -> None:
         """Call this when the service begins to stop, to wake whatever is waiting."""

@@ -19,7 +19,7 @@ STOP_TIMEOUT_S = 8.0
 
 
 @dataclass
-class Child:
+class ServiceProcess:
     """A command that ends when its standard input closes."""
 
     name: str
@@ -65,7 +65,7 @@ class Supervisor:
     def __init__(self, commands: Mapping[str, Sequence[str]], callers: Sequence[str]) -> None:
         """The `callers` stop first, in turn, so that none reports the others' absence."""
         self._callers = callers
-        self._children = [Child(name, command) for name, command in commands.items()]
+        self._children = [ServiceProcess(name, command) for name, command in commands.items()]
 
     def __enter__(self) -> Self:
         for child in self._children:
@@ -83,7 +83,7 @@ class Supervisor:
         self._stop([child for child in self._children if child.name not in self._callers])
 
     @staticmethod
-    def _stop(children: Sequence[Child]) -> None:
+    def _stop(children: Sequence[ServiceProcess]) -> None:
         deadline = time.monotonic() + STOP_TIMEOUT_S
         for child in children:
             child.ask_to_stop()

@@ -12,8 +12,8 @@ from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.faults import PluggedIn
-from slantpath.simulation.mount import Rider
+from slantpath.simulation.faults import SimulatedDevice
+from slantpath.simulation.mount import MountFollower
 from slantpath.simulation.noise import smoothstep, stream
 from slantpath.simulation.telescope import BLACK, BLACK_RIGHT_M, SCREEN_M, WHITE, Telescope
 
@@ -27,7 +27,7 @@ SKY_RADIANCE = 0.97
 SKYLINE_M = 1.7
 
 
-class SimulatedAlignmentCamera(PluggedIn):
+class SimulatedAlignmentCamera(SimulatedDevice):
     serial_number = ""
     simulated = True
     saturation_level = FULL_SCALE
@@ -41,7 +41,7 @@ class SimulatedAlignmentCamera(PluggedIn):
         self._telescope = Telescope(plant, truth.telescope, name)
         self._atmosphere = Atmosphere(plant)
         self._rng = np.random.default_rng(stream(plant.simulation.seed, name))
-        self._rider = Rider(plant, self._telescope.truth)
+        self._mount_follower = MountFollower(plant, self._telescope.truth)
         self._m_per_px = truth.mrad_per_px * self._telescope.truth.distance_m / 1000
 
         rows, columns = np.indices((HEIGHT_PX, WIDTH_PX))
@@ -52,10 +52,10 @@ class SimulatedAlignmentCamera(PluggedIn):
 
     def close(self) -> None:
         super().close()
-        self._rider.close()
+        self._mount_follower.close()
 
     def arm(self) -> None:
-        self._respond()
+        self._fail_if_faulty()
 
     def frames(self, count: int) -> Iterator[NDArray[np.uint16]]:
         levels = BIAS_LEVELS + LEVELS_PER_RADIANCE * self._radiance(self._now_s())
@@ -65,14 +65,14 @@ class SimulatedAlignmentCamera(PluggedIn):
 
     def _radiance(self, now_s: float) -> FloatArray:
         for fault, radiance in ((FaultName.LENS_CAP, 0.0), (FaultName.FLAT_LIGHT, 0.7)):
-            if self._telescope.script.has(fault, now_s):
+            if self._telescope.faults.has(fault, now_s):
                 return np.full((HEIGHT_PX, WIDTH_PX), radiance)
         unix_s = np.array([now_s])
-        ((right_m, up_m),) = self._telescope.aim_m(self._rider.pointing_deg(), unix_s)
+        ((right_m, up_m),) = self._telescope.aim_m(self._mount_follower.pointing_deg(), unix_s)
         scene = self._scene(self._right_m + right_m, self._up_m + up_m)
         per_km = self._atmosphere.at(unix_s).coefficient_per_km(np.array([550.0]))
-        surviving = np.exp(-per_km * self._telescope.truth.distance_m / 1000)
-        return np.asarray(SKY_RADIANCE + (scene - SKY_RADIANCE) * surviving)
+        transmittance = np.exp(-per_km * self._telescope.truth.distance_m / 1000)
+        return np.asarray(SKY_RADIANCE + (scene - SKY_RADIANCE) * transmittance)
 
     def _scene(self, right_m: FloatArray, up_m: FloatArray) -> FloatArray:
         """Both screens before a mottled hillside, under a sky that is brighter than either."""

@@ -8,8 +8,8 @@ from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.sun import DAY_S, HOUR_S, sun_elevation_deg
-from slantpath.simulation.faults import Script
-from slantpath.simulation.noise import smoothstep, stream, uniform, wander
+from slantpath.simulation.faults import FaultSchedule
+from slantpath.simulation.noise import smooth_noise, smoothstep, stream, uniform
 
 YEAR_S = 365.2425 * DAY_S
 
@@ -79,7 +79,7 @@ class Atmosphere:
     def __init__(self, plant: Plant) -> None:
         self._site = plant.site
         self._settings = plant.simulation
-        self._script = Script(plant)
+        self._faults = FaultSchedule(plant)
 
     def at(self, unix_s: FloatArray) -> Air:
         summer = -np.cos(2 * np.pi * (unix_s / YEAR_S - 0.06)) * np.sign(self._site.latitude_deg)
@@ -89,25 +89,29 @@ class Atmosphere:
         haze_per_km, dust_per_km = self._haze_per_km(unix_s, summer), self._episodes_per_km(unix_s)
         if self._settings.aerosol_per_km is not None:
             haze_per_km, dust_per_km = self._settings.aerosol_per_km / swelling, 0 * dust_per_km
-        dust_per_km += SCRIPTED_DUST_PER_KM * self._script.present(FaultName.DUST, unix_s)
+        dust_per_km += SCRIPTED_DUST_PER_KM * self._faults.present(FaultName.DUST, unix_s)
         aerosol_per_km = haze_per_km * swelling + dust_per_km
         dust_share = dust_per_km / np.maximum(aerosol_per_km, 1e-9)
-        haze_exponent = 1.05 + 0.2 * self._wander("size", unix_s, 2 * DAY_S)
-        sea_level_hpa = 1015 + 4 * self._wander("pressure", unix_s, 4 * DAY_S)
+        haze_exponent = 1.05 + 0.2 * self._smooth_noise("size", unix_s, 2 * DAY_S)
+        sea_level_hpa = 1015 + 4 * self._smooth_noise("pressure", unix_s, 4 * DAY_S)
         return Air(
             sun_elevation_deg=self._sun_elevation_deg(unix_s),
-            temperature_c=18 + 8 * summer + 6 * afternoon + 2 * self._wander("heat", unix_s, DAY_S),
+            temperature_c=18
+            + 8 * summer
+            + 6 * afternoon
+            + 2 * self._smooth_noise("heat", unix_s, DAY_S),
             humidity_pct=humidity_pct,
             pressure_hpa=sea_level_hpa * np.exp(-self._site.elevation_m / 8400),
-            wind_m_per_s=3 * np.exp(0.5 * self._wander("wind", unix_s, 3 * HOUR_S) + dust_share),
+            wind_m_per_s=3
+            * np.exp(0.5 * self._smooth_noise("wind", unix_s, 3 * HOUR_S) + dust_share),
             particles_per_litre=PARTICLES_PER_LITRE_AT_1_PER_KM * (haze_per_km + dust_per_km),
             aerosol_per_km=aerosol_per_km,
             angstrom_exponent=haze_exponent * (1 - dust_share) + 0.2 * dust_share,
             cloud_cover=self._cloud_cover(unix_s),
         )
 
-    def _wander(self, name: str, unix_s: FloatArray, period_s: float) -> FloatArray:
-        return wander(stream(self._settings.seed, name), unix_s, period_s)
+    def _smooth_noise(self, name: str, unix_s: FloatArray, period_s: float) -> FloatArray:
+        return smooth_noise(stream(self._settings.seed, name), unix_s, period_s)
 
     def _sun_elevation_deg(self, unix_s: FloatArray) -> FloatArray:
         if self._settings.sun == "always-up":
@@ -119,14 +123,14 @@ class Atmosphere:
     ) -> FloatArray:
         if self._settings.humidity_pct is not None:
             return np.full(unix_s.shape, self._settings.humidity_pct)
-        spells = 11 * self._wander("humidity", unix_s, 2 * DAY_S)
+        spells = 11 * self._smooth_noise("humidity", unix_s, 2 * DAY_S)
         return np.clip(48 - 9 * summer - 14 * afternoon + spells, 5, 92)
 
     def _haze_per_km(self, unix_s: FloatArray, summer: FloatArray) -> FloatArray:
         """Dry aerosol, which swells with humidity."""
-        weather = 0.35 * self._wander("haze", unix_s, 3 * DAY_S)
-        weather += 0.10 * self._wander("haze by the hour", unix_s, 2 * HOUR_S)
-        weather += 0.02 * self._wander("haze by the minute", unix_s, 300)
+        weather = 0.35 * self._smooth_noise("haze", unix_s, 3 * DAY_S)
+        weather += 0.10 * self._smooth_noise("haze by the hour", unix_s, 2 * HOUR_S)
+        weather += 0.02 * self._smooth_noise("haze by the minute", unix_s, 300)
         return 0.040 * np.exp(0.3 * summer + weather)
 
     def _episodes_per_km(self, unix_s: FloatArray) -> FloatArray:
@@ -143,8 +147,8 @@ class Atmosphere:
     def _cloud_cover(self, unix_s: FloatArray) -> FloatArray:
         if self._settings.sun == "always-up":
             return np.zeros(unix_s.shape)
-        cloudiness = self._wander("cloudy spells", unix_s, 0.7 * DAY_S)
-        return smoothstep(cloudiness + self._wander("passing cloud", unix_s, 200) - 0.9)
+        cloudiness = self._smooth_noise("cloudy spells", unix_s, 0.7 * DAY_S)
+        return smoothstep(cloudiness + self._smooth_noise("passing cloud", unix_s, 200) - 0.9)
 
 
 def daylight_spectrum(wavelength_nm: FloatArray) -> FloatArray:

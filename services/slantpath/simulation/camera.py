@@ -14,10 +14,10 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.faults import PluggedIn
+from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.landscape import Image, Landscape, View, draw_landscape
 from slantpath.simulation.noise import stream
-from slantpath.simulation.optics import surviving_share
+from slantpath.simulation.optics import camera_transmittance
 from slantpath.simulation.window import Window
 
 # The sensor's figures are near those of an ORCA-Flash4.0.
@@ -49,7 +49,7 @@ BIRD_STEP = (0.2, 0.03)
 SILHOUETTE_RADIANCE = 0.1
 
 
-class SimulatedCamera(PluggedIn):
+class SimulatedCamera(SimulatedDevice):
     simulated = True
     saturation_level = FULL_SCALE
 
@@ -86,7 +86,7 @@ class SimulatedCamera(PluggedIn):
         self._bias = BIAS_LEVELS + BIAS_PATTERN_LEVELS * (pixels + columns - columns.mean())
 
     def arm(self) -> None:
-        self._respond()
+        self._fail_if_faulty()
         if self._has(FaultName.LATE_TRIGGER):
             self._clock.sleep_until(self._clock.now() + timedelta(seconds=1.5))
 
@@ -94,7 +94,7 @@ class SimulatedCamera(PluggedIn):
         unix_s = self._now_s() + FRAME_PERIOD_S * np.arange(count)
         rng = np.random.default_rng([self._seed, round(1000 * unix_s[0])])
         air = self._atmosphere.at(unix_s)
-        radiance = self._radiance(float(surviving_share(air, self._truth.distance_m).mean()))
+        radiance = self._radiance(float(camera_transmittance(air, self._truth.distance_m).mean()))
         direct, veil = (float(each[0]) for each in self._window.at(unix_s[:1]))
         radiance = direct * radiance + veil * VEIL_RADIANCE
         levels = LEVELS_PER_MS * self.exposure_ms * self._truth.gain * self._lighting()
@@ -108,7 +108,7 @@ class SimulatedCamera(PluggedIn):
             yield self._expose(seen * float(levels * daylight) + glow, bias, rng)
 
     def _has(self, fault: FaultName) -> bool:
-        return self._script.has(fault, self._now_s())
+        return self._faults.has(fault, self._now_s())
 
     def _lighting(self) -> float:
         """What the faults do to all the light that enters the lens."""
@@ -135,7 +135,7 @@ class SimulatedCamera(PluggedIn):
         return self._landscapes[state]
 
     def _drift_px(self, unix_s: float) -> FloatArray:
-        age_s = self._script.age_s(FaultName.DRIFTING_MOUNT, unix_s)
+        age_s = self._faults.age_s(FaultName.DRIFTING_MOUNT, unix_s)
         swing = float(np.sin(2 * np.pi * age_s / DRIFT_PERIOD_S))
         return np.asarray(swing * self._view.target_px * np.array(DRIFT_SWING))
 
@@ -151,11 +151,11 @@ class SimulatedCamera(PluggedIn):
             left, top = np.rint(white_px).astype(int)
             seen[top:, left : left + round(0.06 * size_px)] = SILHOUETTE_RADIANCE
 
-    def _radiance(self, surviving: float) -> Image:
+    def _radiance(self, transmittance: float) -> Image:
         """The scene at the lens: dimmed by the air, veiled by the air's own light, and blurred."""
         landscape = self._landscape()
         scene = landscape.reflectance + HORIZON_RADIANCE * landscape.sky
-        veiled = scene * surviving + HORIZON_RADIANCE * (1 - surviving)
+        veiled = scene * transmittance + HORIZON_RADIANCE * (1 - transmittance)
         return np.asarray(cv2.GaussianBlur(veiled, (0, 0), BLUR_PX), np.float32)
 
     def _expose(self, light: Image, bias: Image, rng: np.random.Generator) -> NDArray[np.uint16]:

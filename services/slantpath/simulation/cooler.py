@@ -7,8 +7,8 @@ from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
-from slantpath.simulation.faults import PluggedIn, Script
-from slantpath.simulation.noise import stream, wander
+from slantpath.simulation.faults import FaultSchedule, SimulatedDevice
+from slantpath.simulation.noise import smooth_noise, stream
 
 ROOM_C = 27.0
 """Of a spectrometer that has no cooler."""
@@ -24,7 +24,7 @@ def true_temperature_c(plant: Plant, cooler: str | None, unix_s: FloatArray) -> 
     return plant.device(cooler, devices.Cooler).set_point_c + _error_c(plant, cooler, unix_s)
 
 
-class SimulatedCooler(PluggedIn):
+class SimulatedCooler(SimulatedDevice):
     def __init__(self, plant: Plant, name: str, clock: Clock) -> None:
         super().__init__(plant, name, clock)
         self._plant = plant
@@ -32,16 +32,16 @@ class SimulatedCooler(PluggedIn):
         self._set_point_c = ROOM_C
 
     def temperature_c(self) -> float:
-        self._respond()
+        self._fail_if_faulty()
         (error_c,) = _error_c(self._plant, self._name, np.array([self._now_s()]))
         return self._set_point_c + float(error_c)
 
     def hold(self, set_point_c: float) -> None:
-        self._respond()
+        self._fail_if_faulty()
         self._set_point_c = set_point_c
 
 
 def _error_c(plant: Plant, cooler: str, unix_s: FloatArray) -> FloatArray:
-    ripple = wander(stream(plant.simulation.seed, cooler), unix_s, RIPPLE_PERIOD_S)
-    warm = Script(plant, cooler).present(FaultName.WARM_COOLER, unix_s)
+    ripple = smooth_noise(stream(plant.simulation.seed, cooler), unix_s, RIPPLE_PERIOD_S)
+    warm = FaultSchedule(plant, cooler).present(FaultName.WARM_COOLER, unix_s)
     return RIPPLE_C * ripple + WARM_BY_C * warm

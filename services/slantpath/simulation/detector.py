@@ -114,7 +114,7 @@ class Detector:
         rate = self._through_slit(light) * self._counts_per_s
         return np.asarray((rate + self.dark_counts_per_s(temperature_c)) * exposure_s)
 
-    def bent(self, charge: FloatArray) -> FloatArray:
+    def nonlinear_counts(self, charge: FloatArray) -> FloatArray:
         """Counts above the offset: the amplifier droops, and past the knee it runs out of swing."""
         drooped = charge / (1 + self.model.droop * charge / KNEE_COUNTS)
         knee, swing = KNEE_COUNTS - self.model.offset_counts, FULL_SCALE - KNEE_COUNTS
@@ -122,7 +122,9 @@ class Detector:
         return np.asarray(drooped - beyond - swing * np.expm1(-beyond / swing))
 
     def mean_counts(self, charge: FloatArray) -> FloatArray:
-        return np.asarray(np.minimum(self.offset_counts + self.bent(charge), CEILING_COUNTS))
+        return np.asarray(
+            np.minimum(self.offset_counts + self.nonlinear_counts(charge), CEILING_COUNTS)
+        )
 
     def noisy_counts(
         self, charge: FloatArray, rng: np.random.Generator, scan_count: int = 1

@@ -12,7 +12,7 @@ from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.runtime.clock import Clock
 
 # These strike the whole plant, unless a device is named.
-EVERYWHERE = {
+PLANT_WIDE = {
     FaultName.DUST,
     FaultName.DARKNESS,
     FaultName.CLOSED_DOORS,
@@ -22,16 +22,18 @@ EVERYWHERE = {
 }
 
 
-class Script:
+class FaultSchedule:
     """The faults of some devices, or with no device those of the air."""
 
     def __init__(self, plant: Plant, *devices: str | None) -> None:
-        self._faults = [f for f in plant.simulation.faults if _victim(plant, f) in (None, *devices)]
+        self._faults = [
+            f for f in plant.simulation.faults if _affected_device(plant, f) in (None, *devices)
+        ]
 
     def present(self, name: FaultName, unix_s: FloatArray) -> FloatArray:
         """1 at the times at which the fault is present, else 0."""
         present = np.zeros(unix_s.shape)
-        for _, during in self._spells(name, unix_s):
+        for _, during in self._periods(name, unix_s):
             present[during] = 1
         return present
 
@@ -49,21 +51,21 @@ class Script:
     def ages_s(self, name: FaultName, unix_s: FloatArray) -> FloatArray:
         """How long the fault has lasted: zero if it is absent, since 1970 if it has no start."""
         ages_s = np.zeros(unix_s.shape)
-        for start_s, during in self._spells(name, unix_s):
+        for start_s, during in self._periods(name, unix_s):
             ages_s[during] = unix_s[during] - start_s
         return ages_s
 
     def age_s(self, name: FaultName, unix_s: float) -> float:
         return float(self.ages_s(name, np.array([unix_s]))[0])
 
-    def _spells(self, name: FaultName, unix_s: FloatArray) -> list[tuple[float, BoolArray]]:
+    def _periods(self, name: FaultName, unix_s: FloatArray) -> list[tuple[float, BoolArray]]:
         """The start of each spell of the fault and the times within it, the earliest first."""
-        spells = [
+        periods = [
             (fault.start.timestamp() if fault.start else 0, _during(fault, unix_s))
             for fault in self._faults
             if fault.name == name
         ]
-        return sorted(spells, key=lambda spell: spell[0])
+        return sorted(periods, key=lambda period: period[0])
 
 
 def _during(fault: Fault, unix_s: FloatArray) -> BoolArray:
@@ -72,8 +74,8 @@ def _during(fault: Fault, unix_s: FloatArray) -> BoolArray:
     return (start <= unix_s) & (unix_s < end)
 
 
-def _victim(plant: Plant, fault: Fault) -> str | None:
-    if fault.device or fault.name in EVERYWHERE:
+def _affected_device(plant: Plant, fault: Fault) -> str | None:
+    if fault.device or fault.name in PLANT_WIDE:
         return fault.device
     cameras, units = plant.instruments.cameras, plant.instruments.spectrometers
     match fault.name:
@@ -86,27 +88,27 @@ def _victim(plant: Plant, fault: Fault) -> str | None:
     return units.far.vis if units else None
 
 
-class PluggedIn:
+class SimulatedDevice:
     """A simulated device that can be unplugged, and can hang."""
 
     def __init__(self, plant: Plant, name: str, clock: Clock) -> None:
         kind = plant.devices[name].kind
         self._kind = "station" if kind == "weather" else kind
         self._clock = clock
-        self._script = Script(plant, name)
+        self._faults = FaultSchedule(plant, name)
         self._closed = threading.Event()
         self.check()
 
     def check(self) -> None:
-        if self._script.has(FaultName.UNPLUGGED, self._now_s()):
+        if self._faults.has(FaultName.UNPLUGGED, self._now_s()):
             raise OSError(f"the simulated {self._kind} is unplugged")
 
     def close(self) -> None:
         self._closed.set()
 
-    def _respond(self) -> None:
+    def _fail_if_faulty(self) -> None:
         self.check()
-        if self._script.has(FaultName.HANG, self._now_s()):
+        if self._faults.has(FaultName.HANG, self._now_s()):
             self._closed.wait()
             raise OSError(f"the simulated {self._kind} was closed while it hung")
 

@@ -14,10 +14,10 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.simulation import camera
 from slantpath.simulation.atmosphere import Air, Atmosphere
-from slantpath.simulation.faults import Script
+from slantpath.simulation.faults import FaultSchedule
 from slantpath.simulation.landscape import BLACK, PAINT_UNEVENNESS, WHITE
 from slantpath.simulation.noise import smoothstep, stream, uniform
-from slantpath.simulation.optics import surviving_share
+from slantpath.simulation.optics import camera_transmittance
 from slantpath.simulation.window import SCATTERED, Window
 
 LIGHTING = {
@@ -72,8 +72,8 @@ def with_real_nights(plant: Plant) -> Plant:
 
 def answers(plant: Plant, name: str, unix_s: FloatArray) -> BoolArray:
     """Whether the device `name` answers at each time."""
-    script = Script(plant, name)
-    silent = script.present(FaultName.UNPLUGGED, unix_s) + script.present(FaultName.HANG, unix_s)
+    faults = FaultSchedule(plant, name)
+    silent = faults.present(FaultName.UNPLUGGED, unix_s) + faults.present(FaultName.HANG, unix_s)
     return np.asarray(silent == 0)
 
 
@@ -83,7 +83,7 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
     truth = settings.backend
     assert isinstance(truth, camera_backends.SimulatedCamera)
     air = Atmosphere(plant).at(unix_s + camera.FRAME_PERIOD_S * (frame_count - 1) / 2)
-    surviving = surviving_share(air, truth.distance_m)
+    transmittance = camera_transmittance(air, truth.distance_m)
     light = camera.LEVELS_PER_MS * settings.exposure_ms * truth.gain * air.daylight
     light *= (1 - SEEN_VIGNETTING) * _lighting(plant, name, unix_s, air)
     direct, veil = Window(plant, name).at(unix_s)
@@ -91,17 +91,18 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
 
     levels = {
         "exposure_ms": np.full(unix_s.shape, settings.exposure_ms),
-        "delay_s": LATE_TRIGGER_S * Script(plant, name).present(FaultName.LATE_TRIGGER, unix_s),
+        "delay_s": LATE_TRIGGER_S
+        * FaultSchedule(plant, name).present(FaultName.LATE_TRIGGER, unix_s),
     }
     saturated_pixel_count = np.zeros(unix_s.shape)
     for area, reflectance in (("white", WHITE), ("black", BLACK)):
-        paint = light * direct * reflectance * surviving
-        airlight = light * direct * camera.HORIZON_RADIANCE * (1 - surviving)
+        paint = light * direct * reflectance * transmittance
+        airlight = light * direct * camera.HORIZON_RADIANCE * (1 - transmittance)
         signal = paint + airlight + light * veil * camera.VEIL_RADIANCE
         pattern = np.hypot(SEEN_UNEVENNESS * paint, camera.PIXEL_GAIN_SPREAD * signal)
         pattern = np.hypot(pattern, np.sqrt(2) * camera.BIAS_PATTERN_LEVELS)
         noise = np.sqrt(camera.LEVELS_PER_ELECTRON * signal + camera.READ_NOISE_LEVELS**2)
-        draw = _draw(plant, f"{name} {area}", unix_s)
+        draw = _unit_noise(plant, f"{name} {area}", unix_s)
         level = camera.BIAS_LEVELS + signal + draw * noise / np.sqrt(frame_count * pixel_count)
         reach = PEAK_DEVIATIONS * np.hypot(pattern, noise)
         saturated = smoothstep((level + reach - camera.FULL_SCALE) / reach)
@@ -119,15 +120,15 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
 
 def _lighting(plant: Plant, name: str, unix_s: FloatArray, air: Air) -> FloatArray:
     """What the faults do to all the light that enters the lens."""
-    script = Script(plant, name)
-    present = {fault: script.present(fault, unix_s) > 0 for fault in LIGHTING}
+    faults = FaultSchedule(plant, name)
+    present = {fault: faults.present(fault, unix_s) > 0 for fault in LIGHTING}
     chance = uniform(stream(plant.simulation.seed, f"{name} glare"), unix_s // GLARE_SLOT_S)
     present[FaultName.GLARE] |= (chance < GLARE_CHANCE) & (air.daylight > 0.5)
     factors = [np.where(present[fault], factor, 1) for fault, factor in LIGHTING.items()]
     return np.asarray(np.prod(factors, axis=0))
 
 
-def _draw(plant: Plant, name: str, unix_s: FloatArray) -> FloatArray:
+def _unit_noise(plant: Plant, name: str, unix_s: FloatArray) -> FloatArray:
     """Noise with a deviation of 1, which is the same however the period is cut up."""
     share = uniform(stream(plant.simulation.seed, name), np.round(1000 * unix_s))
     return np.asarray(np.sqrt(12) * (share - 0.5))

@@ -7,10 +7,10 @@ from slantpath.config.plant import Plant
 from slantpath.config.simulated_telescopes import SimulatedTelescope
 from slantpath.errors import UnavailableError
 from slantpath.runtime.clock import Clock
-from slantpath.simulation.faults import PluggedIn
+from slantpath.simulation.faults import SimulatedDevice
 
 
-class SimulatedMount(PluggedIn):
+class SimulatedMount(SimulatedDevice):
     """Its encoders know nothing of a drift or a knock: only the telescope's view shows those."""
 
     simulated = True
@@ -22,15 +22,15 @@ class SimulatedMount(PluggedIn):
         self._pointing_deg = white.azimuth_deg, white.altitude_deg
 
     def pointing_deg(self) -> tuple[float, float]:
-        self._respond()
+        self._fail_if_faulty()
         return self._pointing_deg
 
     def slew(self, azimuth_deg: float, altitude_deg: float) -> None:
-        self._respond()
+        self._fail_if_faulty()
         self._pointing_deg = azimuth_deg, altitude_deg
 
 
-class Rider:
+class MountFollower:
     """Follows a telescope's mount through its driver, which is another process."""
 
     def __init__(self, plant: Plant, telescope: SimulatedTelescope) -> None:

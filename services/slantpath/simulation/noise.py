@@ -20,7 +20,7 @@ def uniform(key: int, index: FloatArray) -> FloatArray:
     return np.asarray((x ^ (x >> 31)) / 2.0**64, dtype=np.float64)
 
 
-def wander(key: int, unix_s: FloatArray, period_s: float) -> FloatArray:
+def smooth_noise(key: int, unix_s: FloatArray, period_s: float) -> FloatArray:
     """A smooth curve about zero with a deviation near 1, which forgets itself in `period_s`."""
     knot, fraction = np.divmod(unix_s / period_s, 1)
     before, after = uniform(key, knot), uniform(key, knot + 1)

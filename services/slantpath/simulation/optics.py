@@ -11,7 +11,7 @@ _PHOTONS = daylight_spectrum(WAVELENGTH_NM) * WAVELENGTH_NM
 WEIGHTS = _EFFICIENCY * _PHOTONS / (_EFFICIENCY @ _PHOTONS)
 
 
-def surviving_share(air: Air, distance_m: float) -> FloatArray:
+def camera_transmittance(air: Air, distance_m: float) -> FloatArray:
     """The share of the signal that survives the way to a camera, at each time."""
     share: FloatArray = np.exp(-air.coefficient_per_km(WAVELENGTH_NM) * distance_m / 1000) @ WEIGHTS
     return share
@@ -19,4 +19,4 @@ def surviving_share(air: Air, distance_m: float) -> FloatArray:
 
 def true_extinction_pct(air: Air, near_m: float, far_m: float) -> FloatArray:
     """What a perfect pair of cameras would measure."""
-    return 100 * (1 - surviving_share(air, far_m) / surviving_share(air, near_m))
+    return 100 * (1 - camera_transmittance(air, far_m) / camera_transmittance(air, near_m))

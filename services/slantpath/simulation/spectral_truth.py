@@ -50,8 +50,8 @@ def true_dark(plant: Plant, spectrometer: str, temperature_c: float = DARK_REFER
 def true_response(plant: Plant, spectrometer: str, counts: FloatArray) -> FloatArray:
     """These counts above the offset, over those that a linear detector would give."""
     charge = np.linspace(1, 2 * FULL_SCALE, 4000)
-    bent = LightPath(plant, spectrometer).detector.bent(charge)
-    return np.interp(counts, bent, bent / charge)
+    nonlinear_counts = LightPath(plant, spectrometer).detector.nonlinear_counts(charge)
+    return np.interp(counts, nonlinear_counts, nonlinear_counts / charge)
 
 
 def _units(plant: Plant) -> Spectrometers:

@@ -12,8 +12,8 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS, Detector
-from slantpath.simulation.faults import PluggedIn
-from slantpath.simulation.mount import Rider
+from slantpath.simulation.faults import SimulatedDevice
+from slantpath.simulation.mount import MountFollower
 from slantpath.simulation.noise import stream
 from slantpath.simulation.telescope import Telescope
 
@@ -50,7 +50,7 @@ class LightPath:
         return self.detector.charge(light, temperature_c, integration_ms / 1000)
 
 
-class SimulatedSpectrometer(PluggedIn):
+class SimulatedSpectrometer(SimulatedDevice):
     """Its scans take no time on the clock, but see the light of the times that they would take."""
 
     saturation_counts: float = SATURATION_COUNTS
@@ -64,25 +64,25 @@ class SimulatedSpectrometer(PluggedIn):
         self.wavelength_nm = detector.wavelength_nm
         self.integration_limits_ms = detector.model.integration_limits_ms
         self._rng = np.random.default_rng(stream(plant.simulation.seed, f"{name} {self._now_s()}"))
-        self._rider = Rider(plant, self._path.telescope.truth)
+        self._mount_follower = MountFollower(plant, self._path.telescope.truth)
         self._scans = self._scanning(self.integration_limits_ms[0])
 
     def close(self) -> None:
         super().close()
-        self._rider.close()
+        self._mount_follower.close()
 
     def prepare(self, integration_ms: float) -> float:
-        self._respond()
+        self._fail_if_faulty()
         integration_ms = round(float(np.clip(integration_ms, *self.integration_limits_ms)), 3)
         self._scans = self._scanning(integration_ms)
         return integration_ms
 
     def scan(self) -> FloatArray:
-        self._respond()
+        self._fail_if_faulty()
         return next(self._scans)
 
     def _scanning(self, integration_ms: float) -> Iterator[FloatArray]:
-        start_s, pointing_deg = self._now_s(), self._rider.pointing_deg()
+        start_s, pointing_deg = self._now_s(), self._mount_follower.pointing_deg()
         for first in count(0, SCANS_AT_ONCE):
             unix_s = start_s + (first + 0.5 + np.arange(SCANS_AT_ONCE)) * integration_ms / 1000
             for charge in self._path.charge(unix_s, pointing_deg, integration_ms):

@@ -9,7 +9,7 @@ from slantpath.config.simulated_telescopes import SimulatedSpectrometer, Simulat
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
 from slantpath.simulation.atmosphere import Atmosphere, daylight_spectrum
-from slantpath.simulation.faults import Script
+from slantpath.simulation.faults import FaultSchedule
 from slantpath.simulation.window import Window
 
 # Places are in metres at the screens, to the right of and above the white one's centre.
@@ -58,11 +58,11 @@ class Telescope:
             and name is not None
             and settings.backend.telescope == name
         ]
-        self.script = Script(plant, device, self.truth.mount, *behind)
+        self.faults = FaultSchedule(plant, device, self.truth.mount, *behind)
         self._window = Window(plant, device, self.truth.mount, *behind)
         self._atmosphere = Atmosphere(plant)
-        everyone = (self.truth, *plant.simulation.telescopes.values())
-        self._nearest = min(everyone, key=lambda each: each.distance_m)
+        telescopes = (self.truth, *plant.simulation.telescopes.values())
+        self._nearest = min(telescopes, key=lambda each: each.distance_m)
 
     def aim_m(self, pointing_deg: tuple[float, float], unix_s: FloatArray) -> FloatArray:
         """Where the field's centre really lies: right and up, in a row for each time."""
@@ -70,10 +70,10 @@ class Telescope:
         across_deg = (pointing_deg[0] - white.azimuth_deg + 180) % 360 - 180
         across_deg *= np.cos(np.radians(white.altitude_deg))
         turned = np.radians([across_deg, pointing_deg[1] - white.altitude_deg])
-        age_s = self.script.ages_s(FaultName.DRIFTING_MOUNT, unix_s)
+        age_s = self.faults.ages_s(FaultName.DRIFTING_MOUNT, unix_s)
         drift_m = np.outer(np.sin(2 * np.pi * age_s / DRIFT_PERIOD_S), DRIFT_SWING_M)
         knocks = (FaultName.KNOCKED_MOUNT, FaultName.MISALIGNED_TELESCOPE)
-        knocked = np.max([self.script.present(knock, unix_s) for knock in knocks], axis=0)
+        knocked = np.max([self.faults.present(knock, unix_s) for knock in knocks], axis=0)
         return np.asarray(turned * self.truth.distance_m + drift_m + np.outer(knocked, KNOCK_M))
 
     def light(self, wavelength_nm: FloatArray, unix_s: FloatArray, aim_m: FloatArray) -> FloatArray:
@@ -85,26 +85,26 @@ class Telescope:
         on_screens = sunlight * (direct[:, None] + np.outer(diffuse, bluish))
 
         # Side by side a unit has the nearest one's air, and keeps the directions of its screens.
-        moved = self.script.present(FaultName.SIDE_BY_SIDE, unix_s)
+        moved = self.faults.present(FaultName.SIDE_BY_SIDE, unix_s)
         path_m = np.where(moved, self._nearest.distance_m, self.truth.distance_m)
         background_pct = np.where(moved, self._nearest.background_pct, self.truth.background_pct)
-        surviving = np.exp(-air.coefficient_per_km(wavelength_nm) * path_m[:, None] / 1000)
+        transmittance = np.exp(-air.coefficient_per_km(wavelength_nm) * path_m[:, None] / 1000)
         background = np.outer(
             WHITE[0] * background_pct / 100 * (direct + diffuse), sunlight * bluish
         )
-        arriving = on_screens * _reflectance(wavelength_nm, aim_m) * surviving + background
+        arriving = on_screens * _reflectance(wavelength_nm, aim_m) * transmittance + background
         passed, veil = (each[:, None] for each in self._window.at(unix_s))
         ground = on_screens * np.interp(wavelength_nm, REFLECTANCE_NM, GROUND)
         arriving = passed * arriving + veil * ground
 
-        lamp = np.outer(self.script.present(FaultName.FLAT_LIGHT, unix_s), _lamp(wavelength_nm))
+        lamp = np.outer(self.faults.present(FaultName.FLAT_LIGHT, unix_s), _lamp(wavelength_nm))
         return np.asarray(arriving * self._dimming(unix_s)[:, None] + lamp)
 
     def _dimming(self, unix_s: FloatArray) -> FloatArray:
-        faded_s = self.script.ages_s(FaultName.FLICKERING_LIGHT, unix_s) % FADING_PERIOD_S
+        faded_s = self.faults.ages_s(FaultName.FLICKERING_LIGHT, unix_s) % FADING_PERIOD_S
         dimming: FloatArray = np.exp(-FADING_PER_S * faded_s)
         for fault, factor in LIGHT_FACTORS.items():
-            dimming *= np.where(self.script.present(fault, unix_s), factor, 1)
+            dimming *= np.where(self.faults.present(fault, unix_s), factor, 1)
         return dimming
 
 

@@ -6,7 +6,7 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.faults import PluggedIn
+from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.noise import stream, uniform
 
 # For each sensor: its noise in its own unit, its noise as a share of the value, and its span.
@@ -31,14 +31,14 @@ def station_readings(plant: Plant, name: str, unix_s: FloatArray) -> dict[str, F
     return readings
 
 
-class SimulatedStation(PluggedIn):
+class SimulatedStation(SimulatedDevice):
     def __init__(self, plant: Plant, name: str, clock: Clock) -> None:
         super().__init__(plant, name, clock)
         self._plant = plant
         self._name = name
 
     def read(self) -> dict[str, float]:
-        self._respond()
+        self._fail_if_faulty()
         readings = station_readings(self._plant, self._name, np.array([self._now_s()]))
         return {quantity: float(values[0]) for quantity, values in readings.items()}
 

@@ -10,8 +10,8 @@ from slantpath.config.simulation import SimulatedWindow
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.sun import DAY_S, HOUR_S
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.faults import Script
-from slantpath.simulation.noise import stream, wander
+from slantpath.simulation.faults import FaultSchedule
+from slantpath.simulation.noise import smooth_noise, stream
 
 # Of the light that each takes out of the picture, this share is spread over it as a veil.
 SCATTERED = {FaultName.DIRTY_WINDOW: 0.0, FaultName.DEW: 0.8, FaultName.VEILING_GLARE: 1.0}
@@ -20,7 +20,7 @@ SCATTERED_BY_DUST = 0.6
 USUAL_PARTICLES_PER_LITRE = 2e5
 
 
-class Passage(NamedTuple):
+class WindowTransmission(NamedTuple):
     """Shares of the light, at each time."""
 
     direct: FloatArray
@@ -30,20 +30,20 @@ class Passage(NamedTuple):
 class Window:
     def __init__(self, plant: Plant, *devices: str | None) -> None:
         """`devices` are those behind it."""
-        self._script = Script(plant, *devices)
+        self._faults = FaultSchedule(plant, *devices)
         self._atmosphere = Atmosphere(plant)
         self._seed = plant.simulation.seed
         self._soiling = {n: w for n, w in plant.simulation.windows.items() if n in devices}
 
-    def at(self, unix_s: FloatArray) -> Passage:
+    def at(self, unix_s: FloatArray) -> WindowTransmission:
         direct = np.ones(unix_s.shape)
         for name, settings in self._soiling.items():
             direct *= np.exp(-self._dust(name, settings, unix_s))
         veil = SCATTERED_BY_DUST * (1 - direct)
         for fault, scattered in SCATTERED.items():
-            lost = direct * self._script.loss(fault, unix_s)
+            lost = direct * self._faults.loss(fault, unix_s)
             direct, veil = direct - lost, veil + scattered * lost
-        return Passage(direct, veil)
+        return WindowTransmission(direct, veil)
 
     def _dust(self, name: str, settings: SimulatedWindow, unix_s: FloatArray) -> FloatArray:
         """The optical depth of what has settled since the last cleaning, if there was one."""
@@ -55,6 +55,6 @@ class Window:
         hours_s = HOUR_S * np.arange(since_s.min() // HOUR_S, unix_s.max() // HOUR_S + 2)
         load = self._atmosphere.at(hours_s).particles_per_litre / USUAL_PARTICLES_PER_LITRE
         # How much of it sticks depends on where the wind comes from.
-        load *= np.exp(0.4 * wander(stream(self._seed, f"{name} window"), hours_s, 3 * DAY_S))
+        load *= np.exp(0.4 * smooth_noise(stream(self._seed, f"{name} window"), hours_s, 3 * DAY_S))
         settled = np.cumsum(load) * settings.soiling_pct_per_day / 100 / 24
         return np.interp(unix_s, hours_s, settled) - np.interp(since_s, hours_s, settled)

@@ -39,13 +39,13 @@ class Entry(BaseModel):
     sha256: str
 
 
-class Layout(BaseModel):
+class ArchiveVersion(BaseModel):
     """What every manifest will have, whatever else changes."""
 
     archive_version: int
 
 
-class Manifest(Layout):
+class Manifest(ArchiveVersion):
     plant: str | None
     time: AwareDatetime
     services: dict[str, Entry]
@@ -141,7 +141,7 @@ def _unpack(content: IO[bytes], size_bytes: int, target: Path | None) -> str:
 
 def _parsed(text: bytes, name: str) -> Manifest:
     try:
-        if Layout.model_validate_json(text).archive_version > ARCHIVE_VERSION:
+        if ArchiveVersion.model_validate_json(text).archive_version > ARCHIVE_VERSION:
             raise InputError(f"{name}: was made by a newer Slantpath; upgrade, then restore it")
         manifest = Manifest.model_validate_json(text)
     except ValidationError as error:

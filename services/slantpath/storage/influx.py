@@ -34,7 +34,7 @@ class InfluxWriter:
         try:
             status = self._post("/write", {"db": database}, "\n".join(lines))
         except ApiException as error:
-            cause = _own_words(error)
+            cause = _influx_message(error)
             # A proxy's 400 is about the connection, and must not cost any point.
             if error.status == 413 or (error.status in REFUSALS and cause):
                 raise RefusedError(cause or "too large") from error
@@ -69,7 +69,7 @@ class InfluxWriter:
         return int(status)
 
 
-def _own_words(error: ApiException) -> str | None:
+def _influx_message(error: ApiException) -> str | None:
     """The explanation in the answer, if InfluxDB itself gave it."""
     try:
         answer = json.loads(error.body)

@@ -45,14 +45,14 @@ def refuse_foreign(path: Path, plant: Plant) -> None:
     refuse_other_devices(path, plant)
     if not (row := peek(path, _NEWEST)):
         return
-    owner, claimant = Owner(*row), Owner.of(plant)
+    owner, configured = Owner(*row), Owner.of(plant)
     theirs = f"{path.parent}: is the state of the plant {owner.name}"
-    if (apart_km := distance_km(owner.place_deg, claimant.place_deg)) > SAME_SITE_KM:
+    if (apart_km := distance_km(owner.place_deg, configured.place_deg)) > SAME_SITE_KM:
         raise StateError(
             f"{theirs} at {owner.latitude_deg:g}, {owner.longitude_deg:g}, which is "
             f"{apart_km:,.0f} km from the site of {plant.name}; {_NEW_FOLDER}. {_ADOPT}"
         )
-    before, now = json.loads(owner.initial_ratios), json.loads(claimant.initial_ratios)
+    before, now = json.loads(owner.initial_ratios), json.loads(configured.initial_ratios)
     if owner.name != plant.name and any(now.get(kind, old) != old for kind, old in before.items()):
         raise StateError(
             f"{theirs}, and {plant.name} has both another name and other initial_calibrations; "

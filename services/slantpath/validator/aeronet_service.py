@@ -41,7 +41,7 @@ class AeronetService:
         self._host = urlsplit(settings.url).hostname or ""
         self.is_local = is_loopback(self._host)
         self._pause_s = LOOPBACK_PAUSE_S if self.is_local else PAUSE_S
-        self._turn = threading.Lock()
+        self._one_request = threading.Lock()
         self._quiet_until = 0.0
 
     @property
@@ -57,7 +57,7 @@ class AeronetService:
         try:
             for done, piece in enumerate(pieces):
                 on_progress(done, len(pieces))
-                with self._turn:
+                with self._one_request:
                     whole = whole.followed_by(self._with_retries(piece))
         except UnavailableError as error:
             raise UnavailableError(f"AERONET at {self._host} {error}") from error
@@ -70,7 +70,7 @@ class AeronetService:
                 raise UnavailableError(f"asks for a pause; try again in {self.quiet_s:.0f} s")
             self._pause(self.quiet_s)
             try:
-                return Reply.to(query, self._in_time(query))
+                return Reply.to(query, self._request_with_deadline(query))
             except TransientError as error:
                 failure = error
             finally:
@@ -84,7 +84,7 @@ class AeronetService:
         if self._stopping.wait(seconds):
             raise UnavailableError("was not waited for, because the validator is stopping")
 
-    def _in_time(self, query: Query) -> bytes:
+    def _request_with_deadline(self, query: Query) -> bytes:
         """A socket's time-outs bound only each silence, so the request runs in its own thread."""
         content: Future[bytes] = Future()
         abandoned = threading.Event()

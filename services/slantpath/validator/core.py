@@ -40,7 +40,7 @@ from slantpath.validator.series import FEEDS
 from slantpath.validator.store import MIGRATIONS, AodStore
 
 # The processor may be away this long, as while a plant starts or stops, before that is reported.
-PATIENCE_S = 15.0
+OUTAGE_GRACE_S = 15.0
 
 
 class Validator:
@@ -123,7 +123,7 @@ class Validator:
             self._measurements.fetch()
         except UnavailableError:
             self._missed_since = self._missed_since or time.monotonic()
-            if time.monotonic() > self._missed_since + PATIENCE_S:
+            if time.monotonic() > self._missed_since + OUTAGE_GRACE_S:
                 raise
             return 0.25
         self._missed_since = None

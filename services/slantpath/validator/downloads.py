@@ -48,11 +48,11 @@ class Downloads:
         if not self._requested.acquire(blocking=False):
             raise UnavailableError("another download is running; try again when it has ended")
         try:
-            return self.bring(query)
+            return self.download_and_store(query)
         finally:
             self._requested.release()
 
-    def bring(self, query: Query) -> list[ImportedSeries]:
+    def download_and_store(self, query: Query) -> list[ImportedSeries]:
         found = self.service.download(query).series()
         imported = self._add(found) if found else []
         log.info(
@@ -122,11 +122,11 @@ class Schedule:
         whole = Query.checked(self._site, level, start, None, now)
         if self._needs_review(now):
             for each in sorted({level, HIGHEST_LEVEL}):
-                self._downloads.bring(replace(whole, level=each))
+                self._downloads.download_and_store(replace(whole, level=each))
             progress.review_time = now
         else:
             first = min(progress.last_day, whole.last) - STILL_CHANGING
-            self._downloads.bring(replace(whole, first=max(first, whole.first)))
+            self._downloads.download_and_store(replace(whole, first=max(first, whole.first)))
         progress.last_day = whole.last
         progress.value_count = self._value_count()
         if not progress.value_count:

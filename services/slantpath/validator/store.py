@@ -136,7 +136,7 @@ class AodStore:
             "SELECT * FROM valid_aod WHERE (source, site, period) = (:source, :site, :period)"
         )
         stored = {row["time_us"]: row for row in connection.execute(of_series, key)}
-        offered = [{**key, **value} for value in _offered(series)]
+        offered = [{**key, **value} for value in _rows_of(series)]
         changes = [new for new in offered if _replaces(new, stored.get(new["time_us"]))]
         self._write(connection, changes)
         if series.place_deg:
@@ -178,7 +178,7 @@ def sort_key(value: AodValue) -> tuple[str, str, str, int]:
     return value.key.source, value.key.site, value.key.period, to_microseconds(value.time)
 
 
-def _offered(series: AodSeries) -> Iterator[dict[str, Any]]:
+def _rows_of(series: AodSeries) -> Iterator[dict[str, Any]]:
     origin = {name: getattr(series, name) for name in ("level", "product", "simulated")}
     wavelengths_nm = [float(each) for each in series.channels.columns]
     columns = series.aod550, series.angstrom_alpha, series.channels.to_numpy(float).tolist()

@@ -98,12 +98,12 @@ def test_other_failures_are_retried_under_the_same_key(delivery, hook, status):
 
 
 def test_a_full_disk_repeats_nothing(delivery, hook, monkeypatch):
-    failures, settle = [UnavailableError("disk is full")] * 2, Queue.settle
+    failures, mark_done = [UnavailableError("disk is full")] * 2, Queue.mark_done
 
     def fail_at_first(queue, done):
         if failures:
             raise failures.pop()
-        settle(queue, done)
+        mark_done(queue, done)
 
     monkeypatch.setattr(Queue, "settle", fail_at_first)
     delivery.start(hook=hook.start().settings)

@@ -67,7 +67,7 @@ def test_a_storms_dirt_is_less_certain_than_as_much_from_many_calm_days():
     storm, calm = (DAY_S * np.array(days) for days in ([[49.0], [52]], [[10.0], [32]]))
 
     assert exposure.days(*storm) == approx(exposure.days(*calm), rel=0.01)
-    assert exposure.wander_days(*storm) > 5 * exposure.wander_days(*calm)
+    assert exposure.walk_days(*storm) > 5 * exposure.walk_days(*calm)
 
 
 def test_one_splash_of_mud_does_not_set_the_rate():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from slantpath.physics.statistics.batched import MAX_BINS, Histogram, Moments, Thinned
+from slantpath.physics.statistics.batched import MAX_BINS, DecimatedRows, Histogram, Moments
 
 batches = st.lists(st.lists(st.floats(-5, 100), min_size=1, max_size=20), min_size=2, max_size=6)
 
@@ -38,7 +38,7 @@ def test_each_value_is_counted_in_the_bin_that_holds_it(parts):
 
 @given(st.lists(st.integers(1, 70), min_size=1, max_size=10))
 def test_thinning_is_even_and_bounded(sizes):
-    rows, thinned = np.arange(float(sum(sizes)))[:, None], Thinned(1, max_rows=16)
+    rows, thinned = np.arange(float(sum(sizes)))[:, None], DecimatedRows(1, max_rows=16)
     for part in np.split(rows, np.cumsum(sizes)[:-1]):
         thinned.add(part)
     assert len(thinned.rows) <= 16

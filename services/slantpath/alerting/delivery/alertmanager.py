@@ -25,22 +25,22 @@ def is_held(alert: Alert, queue: Sequence[Notification], hold_s: float, now_us: 
 def is_superseded(alert: Alert, queue: Sequence[Notification]) -> bool:
     """Whether a resolution would also end another alert there, which has the same labels."""
     return is_resolved(alert) and any(
-        other.id != alert.id and labels(other) == labels(alert) for other in _told(queue)
+        other.id != alert.id and labels(other) == labels(alert) for other in _delivered(queue)
     )
 
 
-def standing(queue: Sequence[Notification], firing: Iterable[Alert]) -> list[Alert]:
+def still_firing(queue: Sequence[Notification], firing: Iterable[Alert]) -> list[Alert]:
     """What Alertmanager should be holding: the labels that it was told, with the latest words."""
     latest = {alert.id: alert for alert in firing}
     alerts = {}
-    for told in _told(queue):
+    for delivered in _delivered(queue):
         alert = Alert()
-        alert.CopyFrom(told)
-        current = latest.get(told.id, told)
+        alert.CopyFrom(delivered)
+        current = latest.get(delivered.id, delivered)
         alert.summary, alert.action = current.summary, current.action
         alerts[frozenset(labels(alert).items())] = alert
     return list(alerts.values())
 
 
-def _told(queue: Sequence[Notification]) -> list[Alert]:
+def _delivered(queue: Sequence[Notification]) -> list[Alert]:
     return [each.alert for each in queue if each.done_us is not None and not each.refusal]

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from slantpath.alerting.delivery.alertmanager import is_held, is_superseded, standing
+from slantpath.alerting.delivery.alertmanager import is_held, is_superseded, still_firing
 from slantpath.alerting.delivery.destinations import Destination
 from slantpath.alerting.delivery.messages import BusyError, RefusedError
 from slantpath.alerting.delivery.queues import Notification, Queue
@@ -23,7 +23,7 @@ LAST_RETRY_S = 30.0
 LONGEST_ASKED_PAUSE_S = 900.0
 
 
-class Courier:
+class QueueSender:
     """Another thread may set `destination`, to None if the receiver is gone."""
 
     def __init__(
@@ -81,7 +81,7 @@ class Courier:
         """While the disk is full this fails again and again, and nothing is sent twice."""
         if (done := self._unrecorded) is None:
             return False
-        self._queue.settle(done)
+        self._queue.mark_done(done)
         self._unrecorded = None
         about = {"receiver": self._queue.receiver, "alert_id": done.alert.id}
         about |= {"alert": done.alert.name, "state": done.alert.state}
@@ -119,7 +119,7 @@ class Courier:
         """Alertmanager forgets its alerts when it restarts."""
         if time.monotonic() < self._resend_at:
             return
-        if alerts := standing(queue, self._firing()):
+        if alerts := still_firing(queue, self._firing()):
             try:
                 post_alerts(settings, alerts, self._clock.now())
                 self._refusal = None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from prometheus_client import Gauge
 
-from slantpath.alerting.delivery.courier import IDLE_PAUSE_S, Courier
+from slantpath.alerting.delivery.courier import IDLE_PAUSE_S, QueueSender
 from slantpath.alerting.delivery.destinations import Destination, destinations
 from slantpath.alerting.delivery.queues import Queue, known_receivers
 from slantpath.api.v1.alerting_pb2 import Alert
@@ -34,7 +34,7 @@ class Dispatcher:
         self._database = database
         self._receivers = receivers
         self._firing = firing
-        self._couriers: dict[str, tuple[Courier, Worker]] = {}
+        self._senders: dict[str, tuple[QueueSender, Worker]] = {}
         self._gauges = [Gauge(*g, ["receiver"], registry=host.metrics) for g in GAUGES.items()]
         # Now, before any rule runs: to a receiver that joins later, a brief alert is the past.
         wanted = destinations(receivers())
@@ -45,32 +45,32 @@ class Dispatcher:
 
     def follow_settings(self) -> float:
         wanted = destinations(self._receivers())
-        for name in wanted.keys() - self._couriers.keys():
+        for name in wanted.keys() - self._senders.keys():
             self._start(name, wanted[name])
-        for name, (courier, _) in self._couriers.items():
-            courier.destination = wanted.get(name)
+        for name, (sender, _) in self._senders.items():
+            sender.destination = wanted.get(name)
         return IDLE_PAUSE_S
 
     def problem(self) -> str | None:
-        problems = {name: self._problem(name) for name in sorted(self._couriers)}
+        problems = {name: self._problem(name) for name in sorted(self._senders)}
         return "; ".join(f"receiver {n}: {p}" for n, p in problems.items() if p) or None
 
     def finish(self) -> None:
         """Let messages that are under way be recorded, or the next start would repeat them."""
         deadline = time.monotonic() + STOP_GRACE_S
-        for _, worker in list(self._couriers.values()):
+        for _, worker in list(self._senders.values()):
             worker.join(max(0, deadline - time.monotonic()))
 
     def _problem(self, name: str) -> str | None:
-        courier, worker = self._couriers[name]
-        return worker.problem() or courier.problem()
+        sender, worker = self._senders[name]
+        return worker.problem() or sender.problem()
 
     def _start(self, name: str, destination: Destination) -> None:
         queue = Queue(self._database, name)
-        courier = Courier(queue, destination, self._firing, self._host.clock)
-        worker = Worker(f"receiver {name}", courier.step, self._host.stopping, STUCK_S)
+        sender = QueueSender(queue, destination, self._firing, self._host.clock)
+        worker = Worker(f"receiver {name}", sender.step, self._host.stopping, STUCK_S)
         worker.start()
-        self._couriers[name] = courier, worker
+        self._senders[name] = sender, worker
         healthy, backlog, refused = (gauge.labels(name) for gauge in self._gauges)
         healthy.set_function(lambda: self._problem(name) is None)
         backlog.set_function(queue.backlog)

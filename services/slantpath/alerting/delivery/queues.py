@@ -57,7 +57,7 @@ class Queue:
             for r in self._database.query(sql, [self.receiver])
         ]
 
-    def settle(self, done: Notification) -> None:
+    def mark_done(self, done: Notification) -> None:
         """Record that a notification was taken, or set it aside."""
         with self._database.transaction() as connection:
             if done.refusal:
@@ -96,8 +96,12 @@ class Queue:
             if firing is None:
                 return
             # The end must be routed as the start was, whatever has changed since.
-            told = Alert.FromString(firing["alert"])
-            alert.plant, alert.severity, alert.simulated = told.plant, told.severity, told.simulated
+            delivered = Alert.FromString(firing["alert"])
+            alert.plant, alert.severity, alert.simulated = (
+                delivered.plant,
+                delivered.severity,
+                delivered.simulated,
+            )
         elif not wants(alert):
             return
         row = {"receiver": self.receiver, "sequence": sequence, "alert_id": alert.id}

@@ -12,7 +12,7 @@ from slantpath.api.v1.camera_pb2 import Burst, CaptureRequest, Region
 from slantpath.config import devices
 from slantpath.config.base import digest_of
 from slantpath.drivers.camera.device import Camera, Frame
-from slantpath.drivers.instant import Instant
+from slantpath.drivers.instant import StartTime
 from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
 from slantpath.physics.imaging.frames import average_frames
@@ -32,7 +32,7 @@ class Capturer:
         self._clock = clock
 
     def capture(self, request: CaptureRequest) -> Burst:
-        start = Instant(request.start_time, self._clock)
+        start = StartTime(request.start_time, self._clock)
         count = request.frame_count or DEFAULT_FRAME_COUNT
         if not 0 < count <= MAX_FRAME_COUNT:
             raise InputError(f"frame_count must be from 1 to {MAX_FRAME_COUNT}, not {count}")
@@ -44,7 +44,7 @@ class Capturer:
             takes_s=start.ahead_s + count * self._frame_s,
         )
 
-    def _burst(self, camera: Camera, start: Instant, count: int, region: Region | None) -> Burst:
+    def _burst(self, camera: Camera, start: StartTime, count: int, region: Region | None) -> Burst:
         camera.arm()
         started = start.wait()
         frames = camera.frames(count)

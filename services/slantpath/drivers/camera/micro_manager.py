@@ -60,7 +60,7 @@ class MicroManagerCamera:
         self._core.startSequenceAcquisition(count, 0, True)
         for arrived in range(count):
             if not self._frame_arrives():
-                raise self._give_up(arrived, count)
+                raise self._burst_error(arrived, count)
             yield self._core.popNextImage().astype(np.uint16, copy=False)
 
     def _frame_arrives(self) -> bool:
@@ -73,7 +73,7 @@ class MicroManagerCamera:
                 return False
             time.sleep(POLL_S)
 
-    def _give_up(self, arrived: int, count: int) -> Exception:
+    def _burst_error(self, arrived: int, count: int) -> Exception:
         """Frames taken afresh would not be simultaneous with the other camera's, so none are."""
         overflowed = self._core.isBufferOverflowed()
         self._stop()

@@ -6,7 +6,7 @@ from pathlib import Path
 from slantpath.config import camera_backends
 from slantpath.drivers.camera.device import Frame
 from slantpath.errors import SlantpathError
-from slantpath.formats.images.frames import FULL_SCALE, Recorded, image_files, read_recording
+from slantpath.formats.images.frames import FULL_SCALE, RecordedFrame, image_files, read_recording
 
 
 class ReplayCamera:
@@ -17,8 +17,8 @@ class ReplayCamera:
     def __init__(self, settings: camera_backends.ReplayCamera, exposure_ms: float) -> None:
         self.saturation_level = settings.saturation_level or FULL_SCALE
         self._path = settings.path
-        self._untold_exposure_ms = exposure_ms
-        self._recording = _for_ever(settings.path)
+        self._default_exposure_ms = exposure_ms
+        self._recording = _looped(settings.path)
         self._next = next(self._recording)
         self.arm()
 
@@ -30,7 +30,7 @@ class ReplayCamera:
         """Dropping the recording closes its file."""
 
     def arm(self) -> None:
-        self.exposure_ms = self._next.exposure_ms or self._untold_exposure_ms
+        self.exposure_ms = self._next.exposure_ms or self._default_exposure_ms
 
     def frames(self, count: int) -> Iterator[Frame]:
         first = self._next
@@ -41,7 +41,7 @@ class ReplayCamera:
             yield frame.levels
 
 
-def _for_ever(path: Path) -> Iterator[Recorded]:
+def _looped(path: Path) -> Iterator[RecordedFrame]:
     try:
         while True:
             # File by file, since a folder may hold far more than one burst.

@@ -7,7 +7,7 @@ from slantpath.drivers.mount.device import Mount
 from slantpath.errors import InputError
 
 
-class Pointer:
+class MountControl:
     """Each answer is a direction, and whether it is simulated."""
 
     def __init__(self, keeper: Keeper[Mount], settings: devices.Mount) -> None:

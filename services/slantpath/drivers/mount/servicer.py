@@ -7,31 +7,31 @@ from slantpath.api.v1 import mount_pb2_grpc as rpc
 from slantpath.config.devices import Mount
 from slantpath.drivers.keeper import attach_device
 from slantpath.drivers.mount.backends import open_mount
-from slantpath.drivers.mount.pointing import Pointer
+from slantpath.drivers.mount.pointing import MountControl
 from slantpath.errors import InputError
 from slantpath.runtime.host import Host
 
 
 class Servicer(rpc.MountServiceServicer):
-    def __init__(self, pointer: Pointer) -> None:
-        self._pointer = pointer
+    def __init__(self, control: MountControl) -> None:
+        self._control = control
 
     def Point(
         self, request: messages.PointRequest, context: ServicerContext
     ) -> messages.PointResponse:
         if not request.HasField("pointing"):
             raise InputError("pointing is required")
-        pointing, simulated = self._pointer.point(request.pointing)
+        pointing, simulated = self._control.point(request.pointing)
         return messages.PointResponse(pointing=pointing, simulated=simulated)
 
     def GetPointing(
         self, request: messages.GetPointingRequest, context: ServicerContext
     ) -> messages.GetPointingResponse:
-        pointing, simulated = self._pointer.pointing()
+        pointing, simulated = self._control.pointing()
         return messages.GetPointingResponse(pointing=pointing, simulated=simulated)
 
 
 def attach(host: Host) -> None:
     keeper = attach_device(host, lambda: open_mount(host.plant, host.name, host.clock))
-    pointer = Pointer(keeper, host.plant.device(host.name, Mount))
-    host.offer(messages.DESCRIPTOR, rpc.add_MountServiceServicer_to_server, Servicer(pointer))
+    control = MountControl(keeper, host.plant.device(host.name, Mount))
+    host.offer(messages.DESCRIPTOR, rpc.add_MountServiceServicer_to_server, Servicer(control))

@@ -4,7 +4,7 @@ import numpy as np
 
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.spectrometer_pb2 import AcquireRequest, DescribeSpectrometerResponse, Scans
-from slantpath.drivers.instant import Instant
+from slantpath.drivers.instant import StartTime
 from slantpath.drivers.keeper import Keeper
 from slantpath.drivers.spectrometer.device import Spectrometer
 from slantpath.errors import InputError
@@ -26,7 +26,7 @@ class Acquirer:
         return self._keeper.peek(self._description)
 
     def acquire(self, request: AcquireRequest) -> Scans:
-        start = Instant(request.start_time, self._clock)
+        start = StartTime(request.start_time, self._clock)
         count, integration_s = request.scan_count or 1, request.integration_ms / 1000
         if not 0 < count <= MAX_SCAN_COUNT:
             raise InputError(f"scan_count must be from 1 to {MAX_SCAN_COUNT}, not {count}")
@@ -55,7 +55,7 @@ class Acquirer:
         )
 
     def _scans(
-        self, spectrometer: Spectrometer, start: Instant, integration_ms: float, count: int
+        self, spectrometer: Spectrometer, start: StartTime, integration_ms: float, count: int
     ) -> Scans:
         shortest_ms, longest_ms = spectrometer.integration_limits_ms
         if not shortest_ms <= integration_ms <= longest_ms:

@@ -30,14 +30,14 @@ class OceanSpectrometer:
         self._usb = find_unit(settings.serial_number, settings.usb_product_id)
         self._unit = SeaBreezeDevice(Handle(self._usb))
         try:
-            with self._talking():
+            with self._naming_failures():
                 self._set_up(settings)
         except Exception:
             self.close()
             raise
 
     def check(self) -> None:
-        with self._talking():
+        with self._naming_failures():
             self._unit.get_serial_number()
 
     def close(self) -> None:
@@ -50,7 +50,7 @@ class OceanSpectrometer:
         # Each model counts in steps of its own, to which seabreeze would round down in silence.
         step_us = getattr(self._detector, "_integration_time_base", 1)
         integration_us = int(round(integration_ms * 1000) // step_us * step_us)
-        with self._talking():
+        with self._naming_failures():
             # seabreeze waits only for the new time, but the scan under way has the old one.
             self._usb.default_timeout = ANSWER_TIMEOUT_MS + self._integration_us // 1000
             self._detector.set_integration_time_micros(integration_us)
@@ -61,7 +61,7 @@ class OceanSpectrometer:
         return integration_us / 1000
 
     def scan(self) -> FloatArray:
-        with self._talking():
+        with self._naming_failures():
             try:
                 counts: FloatArray = self._detector.get_intensities()
             except ValueError as error:
@@ -92,7 +92,7 @@ class OceanSpectrometer:
             cooler.enable_tec(True)
 
     @contextmanager
-    def _talking(self) -> Iterator[None]:
+    def _naming_failures(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:

@@ -10,7 +10,7 @@ from slantpath.runtime.clock import Clock
 from slantpath.runtime.logs import log
 
 
-class Span(NamedTuple):
+class PlausibleRange(NamedTuple):
     lowest: float
     highest: float
     overshoot: float = 0
@@ -18,16 +18,16 @@ class Span(NamedTuple):
 
 
 POSSIBLE = {
-    "dni_w_per_m2": Span(0, 1420, overshoot=10),
-    "humidity_pct": Span(0, 100, overshoot=5),
-    "temperature_c": Span(-60, 65),
-    "pressure_hpa": Span(400, 1120),
-    "wind_m_per_s": Span(0, 100, overshoot=0.5),
-    "particles_per_litre": Span(0, 1e9),
+    "dni_w_per_m2": PlausibleRange(0, 1420, overshoot=10),
+    "humidity_pct": PlausibleRange(0, 100, overshoot=5),
+    "temperature_c": PlausibleRange(-60, 65),
+    "pressure_hpa": PlausibleRange(400, 1120),
+    "wind_m_per_s": PlausibleRange(0, 100, overshoot=0.5),
+    "particles_per_litre": PlausibleRange(0, 1e9),
 }
 
 
-def believable(value: float, span: Span) -> float | None:
+def plausible_value(value: float, span: PlausibleRange) -> float | None:
     if not span.lowest - span.overshoot <= value <= span.highest + span.overshoot:
         return None
     return min(max(value, span.lowest), span.highest)
@@ -47,10 +47,10 @@ class Reader:
         for quantity, value in values.items():
             if isinstance(value, OSError):
                 problems[quantity] = str(value)
-            elif (believed := believable(value, POSSIBLE[quantity])) is None:
+            elif (plausible := plausible_value(value, POSSIBLE[quantity])) is None:
                 problems[quantity] = f"{value:g} cannot be true"
             else:
-                setattr(weather, quantity, believed)
+                setattr(weather, quantity, plausible)
         self._log_changes(problems)
         return weather
 

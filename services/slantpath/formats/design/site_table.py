@@ -43,7 +43,7 @@ _EXPECTED = (
 )
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _GROUPED = re.compile(r"[1-9][.,]\d{3}")
-_BYSTANDERS = re.compile(r"(?i)\..*|thumbs\.db|desktop\.ini|readme.*|.*\.pdf")
+_IGNORED_FILES = re.compile(r"(?i)\..*|thumbs\.db|desktop\.ini|readme.*|.*\.pdf")
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def _files_under(path: Path) -> Iterator[Path]:
         yield path
         return
     for entry in path.iterdir():
-        if not _BYSTANDERS.fullmatch(entry.name):
+        if not _IGNORED_FILES.fullmatch(entry.name):
             yield from _files_under(entry)
 
 

@@ -32,7 +32,7 @@ _RAW_ADVICE = "give the camera's own 16-bit grey frames, as TIFF or PNG"
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordedFrame:
     levels: NDArray[np.uint16]
     place: str
     """The file, and the page if it has several."""
@@ -45,7 +45,7 @@ def read_frames(path: Path) -> Iterator[NDArray[np.uint16]]:
     return (frame.levels for frame in read_recording(path))
 
 
-def read_recording(path: Path) -> Iterator[Recorded]:
+def read_recording(path: Path) -> Iterator[RecordedFrame]:
     """At least one frame, and all of one size and exposure."""
     frames = (frame for file in image_files(path) for frame in _read_file(file))
     yield (first := next(frames))
@@ -81,7 +81,7 @@ def write_picture(path: Path, picture: NDArray[np.uint8]) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror}); check the path") from error
 
 
-def _check_alike(frame: Recorded, first: Recorded) -> None:
+def _check_alike(frame: RecordedFrame, first: RecordedFrame) -> None:
     advice = "give the frames of one burst of one camera"
     if frame.levels.shape != first.levels.shape:
         this, that = ("{1} × {0}".format(*each.levels.shape) for each in (frame, first))
@@ -111,7 +111,7 @@ def _damaged(path: Path) -> InputError:
     return InputError(f"{path}: is damaged or cut short; copy or save it again")
 
 
-def _read_file(path: Path) -> Iterator[Recorded]:
+def _read_file(path: Path) -> Iterator[RecordedFrame]:
     # Both libraries would print their own account of a file that is refused here.
     logging.getLogger("tifffile").setLevel(logging.CRITICAL)
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
@@ -122,7 +122,7 @@ def _read_file(path: Path) -> Iterator[Recorded]:
             yield from _read_tiff(path)
         elif head.startswith(_PNG):
             _check_size(str(path), struct.unpack(">II", head[16:]))
-            yield Recorded(_grey_levels(str(path), _decode_png(path)), str(path))
+            yield RecordedFrame(_grey_levels(str(path), _decode_png(path)), str(path))
         else:
             raise InputError(f"{path}: is not a TIFF or PNG image; {_RAW_ADVICE}")
 
@@ -138,7 +138,7 @@ def _decode_png(path: Path) -> NDArray[Any]:
     return pixels
 
 
-def _read_tiff(path: Path) -> Iterator[Recorded]:
+def _read_tiff(path: Path) -> Iterator[RecordedFrame]:
     with tifffile.TiffFile(path) as tiff:
         pages = [page.aspage() for page in tiff.pages[: MAX_FRAME_COUNT + 1]]
         if len(pages) > MAX_FRAME_COUNT:
@@ -156,7 +156,7 @@ def _read_tiff(path: Path) -> Iterator[Recorded]:
             pixels, exposure_ms = _decode_page(path, page), _exposure_ms(page)
             # tifffile itself writes a stack of three or four frames as the planes of one page.
             for plane in pixels if page.axes == "SYX" and tiff.is_shaped else [pixels]:
-                yield Recorded(_grey_levels(place, plane), place, exposure_ms)
+                yield RecordedFrame(_grey_levels(place, plane), place, exposure_ms)
 
 
 def _decode_page(path: Path, page: tifffile.TiffPage) -> NDArray[Any]:

@@ -23,7 +23,7 @@ _NAMES = (re.compile(rb"\S+(?: \S+)*"), re.compile(rb'"[^"]*"|\S+(?: [(\[][^()\[
 Fits = Callable[[list[str]], bool]
 
 
-class Start(NamedTuple):
+class TableStart(NamedTuple):
     file: str
     text: bytes
     delimiter: str
@@ -31,7 +31,7 @@ class Start(NamedTuple):
     line: bytes
 
 
-def find_start(upload: Upload, fits: Fits, expected: str) -> Start:
+def find_start(upload: Upload, fits: Fits, expected: str) -> TableStart:
     """The first line whose cells, in lower case, fit. A workbook must have it in one sheet."""
     texts = {sheet.name: sheet.text() for sheet in upload.sheets}
     for search in (_delimited, _spaced):
@@ -60,18 +60,18 @@ def cells_of(line: bytes, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimited(file: str, text: bytes, fits: Fits) -> Start | None:
+def _delimited(file: str, text: bytes, fits: Fits) -> TableStart | None:
     head = head_lines(text)
     for number, line in enumerate(head):
         present = [each for each in _DELIMITERS if each.encode() in line] or _DELIMITERS[0]
         splits = {each: cells_of(line.lower(), each) for each in present}
         if fitting := [each for each, cells in splits.items() if cells and fits(cells)]:
             delimiter = max(fitting, key=lambda each: len(splits[each]))
-            return Start(file, text, delimiter, head[:number], line)
+            return TableStart(file, text, delimiter, head[:number], line)
     return None
 
 
-def _spaced(file: str, text: bytes, fits: Fits) -> Start | None:
+def _spaced(file: str, text: bytes, fits: Fits) -> TableStart | None:
     """Spaces separate cells only where the next row of numbers has as many as this line."""
     head = head_lines(text)
     for number, line in enumerate(head):
@@ -86,7 +86,7 @@ def _spaced(file: str, text: bytes, fits: Fits) -> Start | None:
                 if len(cell.findall(row)) == len(names):
                     body = text[sum(len(each) + 1 for each in head[: number + 1]) :]
                     lines = [*head[:number], tabbed, _with_tabs(file, body, cell)]
-                    return Start(file, b"\n".join(lines), "\t", head[:number], tabbed)
+                    return TableStart(file, b"\n".join(lines), "\t", head[:number], tabbed)
     return None
 
 

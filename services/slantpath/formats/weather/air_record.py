@@ -29,7 +29,7 @@ _RANGES = {
     "clear_sky_dni_w_per_m2": ("a clear-sky DNI", " W/m²", -10, 1450, "it may be a sum of energy"),
 }
 # The wettest air holds under 8 cm, and even the high Atacama passes 8 mm in its summer.
-_WATER_DIVIDE = 8
+_WATER_UNIT_THRESHOLD = 8
 _ALL_SEASONS_MONTHS = 12
 
 
@@ -135,7 +135,7 @@ def check_ranges(record: AirRecord) -> None:
 
 def water_warnings(files: str, hours: pd.DataFrame) -> list[str]:
     """Centimetres pass for millimetres in a dry season, but not in a whole year."""
-    if _WATER not in hours or (water := hours[_WATER].dropna()).max() >= _WATER_DIVIDE:
+    if _WATER not in hours or (water := hours[_WATER].dropna()).max() >= _WATER_UNIT_THRESHOLD:
         return []
     finding = f"{files}: precipitable water is never above {water.max():.2g} mm"
     if pd.DatetimeIndex(water.index).month.nunique() == _ALL_SEASONS_MONTHS:

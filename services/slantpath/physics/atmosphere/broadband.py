@@ -67,9 +67,9 @@ def from_camera(
     per_km: Uncertain[float], path_m: float, band_nm: tuple[float, float], given: Conditions
 ) -> Curve:
     """From the coefficient that a silicon sensor sees of a target in daylight."""
-    cases = _Cases(given, STANDARD_ZENITH_DEG)
+    cases = _PerturbedAir(given, STANDARD_ZENITH_DEG)
     aerosol = cases.aerosol_for(per_km.value, path_m, _SILICON * _within(band_nm))
-    return _Cases(given).curve(aerosol).widened(per_km.deviation)
+    return _PerturbedAir(given).curve(aerosol).widened(per_km.deviation)
 
 
 def from_spectrum(
@@ -84,21 +84,21 @@ def from_spectrum(
     The model fills in only the wavelengths that were not measured.
     """
     band = _within((wavelength_nm[0], wavelength_nm[-1]))
-    aerosol = _Cases(given, STANDARD_ZENITH_DEG).aerosol_for(per_km.value, path_m, band)
+    aerosol = _PerturbedAir(given, STANDARD_ZENITH_DEG).aerosol_for(per_km.value, path_m, band)
     seen = np.interp(_NM, wavelength_nm, transmittance, left=np.nan, right=np.nan)
     measured = per_km_of_transmittance(np.maximum(seen, 1e-3), path_m)
-    return _Cases(given).curve(aerosol, measured).widened(per_km.deviation)
+    return _PerturbedAir(given).curve(aerosol, measured).widened(per_km.deviation)
 
 
 def from_broadband(per_km: Uncertain[float], path_m: float, given: Conditions) -> Curve:
     """The curve through a coefficient that is broadband already."""
-    cases = _Cases(given)
+    cases = _PerturbedAir(given)
     shape = cases.curve(cases.aerosol_for(per_km.value, path_m, np.ones_like(_NM))).per_km
     shape = np.maximum(shape, 1e-6) / max(at_range(shape, path_m), 1e-6)
     return Curve(per_km.value * shape, per_km.deviation * shape, 0 * shape)
 
 
-class _Cases:
+class _PerturbedAir:
     """Three rows: the air as given, with a steeper aerosol, and with more water."""
 
     def __init__(self, given: Conditions, zenith_deg: float | None = None) -> None:

@@ -54,20 +54,20 @@ class Layers:
         top_km = self._ground_km + layer_height_m[:, np.newaxis] / 1000
         self._thickness_km = np.diff(self._level_km)
         self._under_top_km = np.diff(np.minimum(self._level_km, top_km))
-        self._temperature = 1 - self._level_km / _PRESSURE_ZERO_KM
+        self._relative_temperature = 1 - self._level_km / _PRESSURE_ZERO_KM
 
     def air(self, pressure_power: float = 0) -> Column:
         """In sea-level atmospheres, each part weighted by this power of its pressure."""
         power = _PRESSURE_POWER * (1 + pressure_power)
-        per_km = _PRESSURE_POWER / _PRESSURE_ZERO_KM * self._temperature ** (power - 1)
-        exact = self._temperature[:, :1] ** power / (1 + pressure_power)
+        per_km = _PRESSURE_POWER / _PRESSURE_ZERO_KM * self._relative_temperature ** (power - 1)
+        exact = self._relative_temperature[:, :1] ** power / (1 + pressure_power)
         return Column(exact, self._column(per_km).layer)
 
     def water(self, pressure_power: float) -> Column:
         """As shares of the precipitable water, weighted by this power of their pressure."""
         density = np.interp(self._level_km, _LEVELS_KM[: len(_WATER_G_M3)], _WATER_G_M3)
         total = self._column(density).whole
-        pressure = self._temperature ** (_PRESSURE_POWER * pressure_power)
+        pressure = self._relative_temperature ** (_PRESSURE_POWER * pressure_power)
         return self._column(density * pressure / total)
 
     def aerosol(self, aod550: FloatArray) -> tuple[Column, Column]:

@@ -14,7 +14,7 @@ OZONE_CM = 0.3
 GROUND_OZONE_CM_PER_KM = 0.0025
 HORIZON_AIR_MASS = 38.0
 # Deeper than this the beam would round to zero, and a band's mean would have no weights.
-_DEEPEST = 600.0
+_MAX_DEPTH = 600.0
 
 CHECKED_SPANS = {
     "elevation_m": (0.0, 5200.0),
@@ -82,7 +82,7 @@ def spectral_beam(sky: Sky, constants: Constants = CONSTANTS, bands: Bands = BAN
     slant_depth = air_mass * sum(depth.whole for depth in depths)
     return Beam(
         wavelength_nm=bands.wavelength_nm,
-        irradiance_w_per_m2_nm=bands.sun_w_per_m2_nm * np.exp(-np.minimum(slant_depth, _DEEPEST)),
+        irradiance_w_per_m2_nm=bands.sun_w_per_m2_nm * np.exp(-np.minimum(slant_depth, _MAX_DEPTH)),
         coefficient_per_km=sum(depth.layer for depth in depths) / layer_km,
     )
 

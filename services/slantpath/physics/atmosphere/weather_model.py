@@ -60,39 +60,39 @@ def observations(
     return Moments.of(rows) if len(rows) else None
 
 
-def regress(seen: Moments | None, published: WeatherModel | None = None) -> Regression:
+def regress(moments: Moments | None, published: WeatherModel | None = None) -> Regression:
     """Fit the model by least squares, and score it and the published one on the same points."""
-    if seen is None:
+    if moments is None:
         return Regression(0, reason="no reading has both humidity and particle concentration")
-    if seen.count < MIN_POINTS:
-        reason = f"it needs {MIN_POINTS} readings with weather, and the period has {seen.count}"
-        return Regression(seen.count, reason=reason)
-    if seen.minimum[MEASURED] == seen.maximum[MEASURED]:
-        return Regression(seen.count, reason="the measured value never changes")
-    published_score = score(published, seen) if published else None
-    products = seen.scatter + seen.count * np.outer(seen.mean, seen.mean)
-    if inseparable := _why_inseparable(seen, products[INPUTS, INPUTS]):
-        return Regression(seen.count, published_score=published_score, reason=inseparable)
+    if moments.count < MIN_POINTS:
+        reason = f"it needs {MIN_POINTS} readings with weather, and the period has {moments.count}"
+        return Regression(moments.count, reason=reason)
+    if moments.minimum[MEASURED] == moments.maximum[MEASURED]:
+        return Regression(moments.count, reason="the measured value never changes")
+    published_score = score(published, moments) if published else None
+    products = moments.scatter + moments.count * np.outer(moments.mean, moments.mean)
+    if inseparable := _why_inseparable(moments, products[INPUTS, INPUTS]):
+        return Regression(moments.count, published_score=published_score, reason=inseparable)
     solution = np.linalg.solve(products[INPUTS, INPUTS], products[INPUTS, MEASURED])
     model = WeatherModel(*solution.tolist())
-    return Regression(seen.count, model, score(model, seen), published_score)
+    return Regression(moments.count, model, score(model, moments), published_score)
 
 
-def score(model: WeatherModel, seen: Moments) -> Score:
+def score(model: WeatherModel, moments: Moments) -> Score:
     modelled, error = np.array([*model, 0]), np.array([*model, -1])
-    bias = error @ seen.mean
-    mean_square = max(error @ seen.scatter @ error, 0) / seen.count + bias**2
-    span = seen.maximum[MEASURED] - seen.minimum[MEASURED]
+    bias = error @ moments.mean
+    mean_square = max(error @ moments.scatter @ error, 0) / moments.count + bias**2
+    span = moments.maximum[MEASURED] - moments.minimum[MEASURED]
     r = None
-    if (modelled * (seen.maximum - seen.minimum)).any():
-        variances = (modelled @ seen.scatter @ modelled) * seen.scatter[MEASURED, MEASURED]
-        r = float(np.clip(modelled @ seen.scatter[MEASURED] / np.sqrt(variances), -1, 1))
+    if (modelled * (moments.maximum - moments.minimum)).any():
+        variances = (modelled @ moments.scatter @ modelled) * moments.scatter[MEASURED, MEASURED]
+        r = float(np.clip(modelled @ moments.scatter[MEASURED] / np.sqrt(variances), -1, 1))
     return Score(float(100 * bias / span), float(100 * np.sqrt(mean_square) / span), r)
 
 
-def _why_inseparable(seen: Moments, products: FloatArray) -> str | None:
+def _why_inseparable(moments: Moments, products: FloatArray) -> str | None:
     for column, name in enumerate(("humidity", "particle concentration")):
-        if seen.minimum[column] == seen.maximum[column]:
+        if moments.minimum[column] == moments.maximum[column]:
             return f"the {name} never changes; check its sensor"
     cosine = abs(products[0, 1]) / np.sqrt(products[0, 0] * products[1, 1])
     if 1 + cosine > MAX_CONDITION_NUMBER**2 * (1 - cosine):

@@ -61,10 +61,10 @@ def find_target(levels: Image, last: Target | None = None) -> Target | None:
             rough = edge.scaled(2**depth)
             if any(_is_near(rough, each.target) for each in found):
                 continue
-            if candidate := _examined(pyramid, rough, last):
+            if candidate := _checked_candidate(pyramid, rough, last):
                 found.append(candidate)
     best = max(found, key=lambda each: (each.exact, each.contrast), default=None)
-    return best.target if best and not any(_rivals(each, best) for each in found) else None
+    return best.target if best and not any(_is_rival(each, best) for each in found) else None
 
 
 def shows_dividing_line(levels: Image, last: Target) -> bool:
@@ -170,7 +170,9 @@ def _peak(profile: FloatArray, near: int, within: int) -> float:
     return float(np.average(places, weights=weights)) + 0.5 if weights.any() else near
 
 
-def _examined(pyramid: list[Image], rough: Target, last: Target | None) -> _Candidate | None:
+def _checked_candidate(
+    pyramid: list[Image], rough: Target, last: Target | None
+) -> _Candidate | None:
     if not _has_even_halves(_patch(pyramid, rough), inner=35):
         return None
     target = _fitted(pyramid, _fitted(pyramid, rough))
@@ -226,7 +228,7 @@ def _sides(half: Image, faintest_levels: float) -> list[float]:
     return misfits
 
 
-def _rivals(other: _Candidate, best: _Candidate) -> bool:
+def _is_rival(other: _Candidate, best: _Candidate) -> bool:
     """One half, with the background on its far side, can pass for a target as well as both do."""
     serious = other.exact >= best.exact or _is_near(other.target, best.target, sides=0.6)
     strong = other.contrast > RIVAL_CONTRAST * best.contrast

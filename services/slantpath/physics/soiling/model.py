@@ -40,12 +40,12 @@ class Wash(NamedTuple):
     """How far the optical depth fell, if the readings could tell."""
 
 
-class Stretch(NamedTuple):
+class SinceCleaning(NamedTuple):
     """Where one window stands at each time."""
 
     days: FloatArray
     """Of exposure since its last cleaning."""
-    wander_days: FloatArray
+    walk_days: FloatArray
     end: NDArray[np.intp]
     """Which wash is its next."""
 
@@ -67,17 +67,19 @@ class Exposure:
         squared = load * (summed[last] - summed[first]) / (last - first)
         excess = np.array([load, squared]) - 1
         gains_s = (excess[:, 1:] + excess[:, :-1]) / 2 * np.diff(self._unix_s)
-        self._gained_s = np.pad(np.cumsum(gains_s, axis=1), [(0, 0), (1, 0)])
+        self._extra_s = np.pad(np.cumsum(gains_s, axis=1), [(0, 0), (1, 0)])
 
     def days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
-        return self._counted(self._gained_s[0], start_s, end_s)
+        return self._weighted_days(self._extra_s[0], start_s, end_s)
 
-    def wander_days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+    def walk_days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
         """For the variance of the dirt: two days of twice the mean haze count as eight."""
-        return self._counted(self._gained_s[1], start_s, end_s)
+        return self._weighted_days(self._extra_s[1], start_s, end_s)
 
-    def _counted(self, gained_s: FloatArray, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
-        before, after = (np.interp(each, self._unix_s, gained_s) for each in (start_s, end_s))
+    def _weighted_days(
+        self, extra_s: FloatArray, start_s: FloatArray, end_s: FloatArray
+    ) -> FloatArray:
+        before, after = (np.interp(each, self._unix_s, extra_s) for each in (start_s, end_s))
         return np.asarray(np.maximum(end_s - start_s + after - before, 0) / DAY_S)
 
 
@@ -87,25 +89,25 @@ class Soiling:
     def __init__(
         self,
         start_s: float,
-        washes: Sequence[Wash],
+        cleanings: Sequence[Wash],
         usual_per_day: float,
         exposure: Exposure | None = None,
     ) -> None:
         """Both windows count as clean at `start_s`. The washes follow it, in the order of time."""
-        times_s = np.array([wash.unix_s for wash in washes], float)
+        times_s = np.array([cleaning.unix_s for cleaning in cleanings], float)
         self._exposure = exposure or Exposure()
         self._shift = np.zeros(1), np.zeros(1)
         self.edges_s = np.append(start_s, times_s)
-        cleaned = np.array([wash.windows for wash in washes], bool).reshape(-1, 2)
+        cleaned = np.array([cleaning.windows for cleaning in cleanings], bool).reshape(-1, 2)
         # Each window's stretches: when each begins, and which wash ends it. The last has none.
         self._starts_s = [np.append(start_s, times_s[own]) for own in cleaned.T]
-        self._ends = [np.append(np.flatnonzero(own), len(washes)) for own in cleaned.T]
+        self._ends = [np.append(np.flatnonzero(own), len(cleanings)) for own in cleaned.T]
         # A wash's `length` is that of the stretches that it ends, as the wander counts it.
-        days, length = np.zeros((len(washes) + 1, 2)), np.zeros(len(washes) + 1)
+        days, length = np.zeros((len(cleanings) + 1, 2)), np.zeros(len(cleanings) + 1)
         for window, (starts_s, ends) in enumerate(zip(self._starts_s, self._ends, strict=True)):
             days[ends[:-1], window] = self._exposure.days(starts_s[:-1], starts_s[1:])
-            length[ends[:-1]] += self._exposure.wander_days(starts_s[:-1], starts_s[1:])
-        steps = [wash.step or (0.0, np.inf) for wash in washes]
+            length[ends[:-1]] += self._exposure.walk_days(starts_s[:-1], starts_s[1:])
+        steps = [cleaning.step or (0.0, np.inf) for cleaning in cleanings]
         step, deviation = np.array([*steps, (0.0, np.inf)]).T
         self._fit(days, length, step, np.maximum(deviation, MIN_NOISE), usual_per_day)
 
@@ -113,17 +115,19 @@ class Soiling:
         """What the dirt adds to the optical depth at each time. Before the start it is zero."""
         value, unmeasured = np.zeros(len(unix_s)), np.zeros(len(unix_s), bool)
         stretches = self._stretches(unix_s)
-        for (days, wander_days, end), rate in zip(stretches, SIGNS * self._rates, strict=True):
-            value += days * rate + wander_days * self._gain[end] * self._surprise[end]
+        for (days, walk_days, end), rate in zip(stretches, SIGNS * self._rates, strict=True):
+            value += days * rate + walk_days * self._gain[end] * self._residual[end]
             unmeasured |= self._gain[end] == 0
-        variance = self._between(stretches, stretches)
+        variance = self._covariance_between(stretches, stretches)
         variance += unmeasured * np.square(UNRECORDED_SHARE * value)
         value += np.interp(self._exposure.days(self.edges_s[0], unix_s), *self._shift, 0, 0)
         return Uncertain(value, np.sqrt(np.maximum(variance, 0)))
 
     def covariance(self, first_s: FloatArray, second_s: FloatArray) -> FloatArray:
         """Of the errors that the steps leave in the depth, with a row for each first time."""
-        return self._between(self._stretches(first_s[:, np.newaxis]), self._stretches(second_s))
+        return self._covariance_between(
+            self._stretches(first_s[:, np.newaxis]), self._stretches(second_s)
+        )
 
     def shifted(self, unix_s: FloatArray, depth: FloatArray) -> "Soiling":
         """With so much added at these times, and between them. Its uncertainty stays."""
@@ -139,34 +143,36 @@ class Soiling:
     def exposed_days(self, window: int, unix_s: float) -> float:
         return float(self._stretches(np.array([unix_s]))[window].days[0])
 
-    def _stretches(self, unix_s: FloatArray) -> list[Stretch]:
+    def _stretches(self, unix_s: FloatArray) -> list[SinceCleaning]:
         found = []
         for starts_s, ends in zip(self._starts_s, self._ends, strict=True):
             index = np.maximum(np.searchsorted(starts_s, unix_s, side="right") - 1, 0)
             since = starts_s[index], unix_s
-            days = self._exposure.days(*since), self._exposure.wander_days(*since)
-            found.append(Stretch(*days, ends[index]))
+            days = self._exposure.days(*since), self._exposure.walk_days(*since)
+            found.append(SinceCleaning(*days, ends[index]))
         return found
 
-    def _between(self, first: Sequence[Stretch], second: Sequence[Stretch]) -> FloatArray:
-        by_rate = self._by_rate(first)
-        other_by_rate = by_rate if second is first else self._by_rate(second)
+    def _covariance_between(
+        self, first: Sequence[SinceCleaning], second: Sequence[SinceCleaning]
+    ) -> FloatArray:
+        sensitivity = self._rate_sensitivity(first)
+        other_sensitivity = sensitivity if second is first else self._rate_sensitivity(second)
         # A matrix product would round a time otherwise in a batch than alone.
-        weighted = (by_rate[..., np.newaxis] * self._covariance).sum(axis=-2)
-        total = (weighted * other_by_rate).sum(axis=-1)
+        weighted = (sensitivity[..., np.newaxis] * self._covariance).sum(axis=-2)
+        total = (weighted * other_sensitivity).sum(axis=-1)
         for window, own in enumerate(first):
             for other_window, other in enumerate(second):
-                walk = (window == other_window) * np.minimum(own.wander_days, other.wander_days)
+                walk = (window == other_window) * np.minimum(own.walk_days, other.walk_days)
                 # One step ties down the difference of two windows better than either.
-                walk -= self._gain[own.end] * own.wander_days * other.wander_days
-                total += (own.end == other.end) * self._wander[own.end] * walk
+                walk -= self._gain[own.end] * own.walk_days * other.walk_days
+                total += (own.end == other.end) * self._walk_variance[own.end] * walk
         return np.asarray(total)
 
-    def _by_rate(self, stretches: Sequence[Stretch]) -> FloatArray:
+    def _rate_sensitivity(self, stretches: Sequence[SinceCleaning]) -> FloatArray:
         """How the depth follows each rate, less what the steps that end the stretches take back."""
         taken = sum(
-            (wander_days * self._gain[end])[..., np.newaxis] * self._design[end]
-            for _, wander_days, end in stretches
+            (walk_days * self._gain[end])[..., np.newaxis] * self._design[end]
+            for _, walk_days, end in stretches
         )
         return np.asarray(SIGNS * np.stack([each.days for each in stretches], axis=-1) - taken)
 
@@ -183,31 +189,33 @@ class Soiling:
         # At a dustier site than the setting says, the rates are also less certain.
         least_rates = np.maximum(np.abs(step) - noise, 0)[seen] / days[seen].max(axis=1)
         scale = max(usual, np.percentile(least_rates, 50, method="lower") if seen.any() else 0)
-        prior_wander = STEADY_DAYS * scale**2
-        wander = prior_wander
-        self._wander, variance = np.full(len(step), wander), noise**2
+        prior_variance = STEADY_DAYS * scale**2
+        walk_variance = prior_variance
+        self._walk_variance, variance = np.full(len(step), walk_variance), noise**2
         for _ in range(6):
-            weight = seen / (self._wander * length + variance)
+            weight = seen / (self._walk_variance * length + variance)
             weighted = self._design.T * weight
             self._covariance = np.linalg.inv(np.eye(2) / scale**2 + weighted @ self._design)
             self._rates = self._covariance @ (usual / scale**2 + weighted @ step)
-            self._surprise = step - self._design @ self._rates
+            self._residual = step - self._design @ self._rates
             own = (
                 seen
-                * (self._surprise**2 - np.where(seen, noise, 0) ** 2)
+                * (self._residual**2 - np.where(seen, noise, 0) ** 2)
                 / np.maximum(length, 1e-9)
             )
             # A step that is mostly noise says little of the wander.
-            telling = (self._wander * length * weight) ** 2
-            shown = telling * np.minimum(own, SUDDEN_DEVIATIONS**2 * wander)
-            count = PRIOR_STEPS + telling.sum()
-            wander = (PRIOR_STEPS * prior_wander + max(shown.sum(), 0)) / count
+            information = (self._walk_variance * length * weight) ** 2
+            evidence = information * np.minimum(own, SUDDEN_DEVIATIONS**2 * walk_variance)
+            count = PRIOR_STEPS + information.sum()
+            walk_variance = (PRIOR_STEPS * prior_variance + max(evidence.sum(), 0)) / count
             # Among few steps, a sudden one would hide behind the wander that it has raised.
-            by_others = (count * wander - shown) / (count - telling)
+            by_others = (count * walk_variance - evidence) / (count - information)
             sudden = own > SUDDEN_DEVIATIONS**2 * by_others
             # A rough step that is far off may as well have been a storm's, so both share the blame.
             rough = sudden & (noise > ROUGH_DEVIATION)
-            excess = np.maximum(rough * self._surprise**2 / (wander * length + noise**2), 1)
-            self._wander = np.where(sudden & ~rough, np.maximum(own, wander), excess * wander)
+            excess = np.maximum(rough * self._residual**2 / (walk_variance * length + noise**2), 1)
+            self._walk_variance = np.where(
+                sudden & ~rough, np.maximum(own, walk_variance), excess * walk_variance
+            )
             variance = excess * noise**2
-        self._gain = seen * self._wander / (self._wander * length + variance)
+        self._gain = seen * self._walk_variance / (self._walk_variance * length + variance)

@@ -36,7 +36,7 @@ def find_step(
     drift = drift_share(np.maximum(gaps_s - usual_gap_s, 0)) * np.median(np.abs(depth))
     noise = np.hypot(max(robust_deviation(falls), MIN_NOISE), drift)
     if witnessed is not None:
-        noise = np.hypot(noise, _fronts(witnessed))
+        noise = np.hypot(noise, _front_sizes(witnessed))
     possible = (unix_s[1:] >= between_s[0]) & (unix_s[:-1] < between_s[1])
 
     # The two windows are wiped minutes apart, and a cloth in the way adds a fall and a rise.
@@ -52,7 +52,7 @@ def find_step(
     )
 
 
-def _fronts(depth: FloatArray) -> FloatArray:
+def _front_sizes(depth: FloatArray) -> FloatArray:
     """How far it jumped at each gap or beside it, since no two sensors see a front at once."""
     changes = np.diff(depth)
     known = changes[np.isfinite(changes)]
@@ -70,10 +70,10 @@ def air_change(
     `earlier_witnessed` has a row for each witness.
     """
     pairs = zip(witnessed, earlier_witnessed, strict=True)
-    found = [each for now, then in pairs if (each := _scaled(now, earlier_own, then))]
+    found = [each for now, then in pairs if (each := _predicted_change(now, earlier_own, then))]
     if not found:
         # Calm gaps say nothing of one in which a storm was seen to come or go.
-        usual = _scaled(0, earlier_own, 0 * earlier_own)
+        usual = _predicted_change(0, earlier_own, 0 * earlier_own)
         seen = np.abs(np.nan_to_num(witnessed)).max(initial=0)
         return usual and Uncertain(0.0, float(np.hypot(usual.deviation, seen)))
     best = min(found, key=lambda each: each.deviation)
@@ -84,7 +84,7 @@ def air_change(
     return best
 
 
-def _scaled(
+def _predicted_change(
     witnessed: float, earlier_own: FloatArray, earlier_witnessed: FloatArray
 ) -> Uncertain[float] | None:
     known = np.isfinite(earlier_own + earlier_witnessed)

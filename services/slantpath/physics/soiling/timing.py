@@ -23,7 +23,7 @@ ERROR_SHARES = np.array([(s, s * worse) for s in np.geomspace(0.01, 1, 9) for wo
 # A worse witness is further off than the steps alone are.
 MAX_USEFUL_SHARE = 0.12
 # Most of an error comes and goes smoothly with the weather, and a little is the day's own.
-SPELL_S, DAILY_VARIANCE_SHARE = 1.5 * DAY_S, 0.05
+CORRELATION_S, DAILY_VARIANCE_SHARE = 1.5 * DAY_S, 0.05
 CLEAN_AIR_DEPTH = 0.01
 MAX_SHIFT_DEVIATIONS = 2
 
@@ -55,8 +55,10 @@ def with_course(soiling: Soiling, samples: Samples) -> Soiling:
         if not MIN_DAYS <= len(days_s) <= MAX_DAYS:
             shifts.append(0 * knots_s)
             continue
-        known = soiling.covariance(days_s, days_s) + _of_sum(weather[about], setup[about])
-        weights = _weights(known + _of_errors(days_s, air[about], own), air[about])
+        known = soiling.covariance(days_s, days_s) + _regression_covariance(
+            weather[about], setup[about]
+        )
+        weights = _weights(known + _error_covariances(days_s, air[about], own), air[about])
         shifts.append(soiling.covariance(knots_s, days_s) @ weights)
     knots_s = np.concatenate(times_s)
     most = MAX_SHIFT_DEVIATIONS * soiling.depth(knots_s).deviation
@@ -75,19 +77,19 @@ def _daily_means(soiling: Soiling, samples: Samples) -> tuple[FloatArray, ...]:
     return means[:, 0], means[:, 1], setup[firsts], means[:, 2:]
 
 
-def _of_sum(weather: FloatArray, setup: FloatArray) -> FloatArray:
+def _regression_covariance(weather: FloatArray, setup: FloatArray) -> FloatArray:
     """The covariance of a sum whose coefficients and offsets are all but free."""
     scaled = weather / np.maximum(np.abs(weather).max(axis=0), 1e-9)
     return np.asarray(scaled @ scaled.T + (setup[:, None] == setup))
 
 
-def _of_errors(unix_s: FloatArray, air: FloatArray, own: FloatArray) -> FloatArray:
+def _error_covariances(unix_s: FloatArray, air: FloatArray, own: FloatArray) -> FloatArray:
     """A covariance for each size that the sum's error may have."""
     level = np.maximum(air, max(np.median(air), CLEAN_AIR_DEPTH))
     deviations = level * ERROR_SHARES[:, own.astype(int)]
-    apart = np.abs(unix_s[:, None] - unix_s) / SPELL_S
-    alike = (1 + apart) * np.exp(-apart) + DAILY_VARIANCE_SHARE * np.eye(len(air))
-    return np.asarray(deviations[:, :, None] * deviations[:, None] * alike)
+    apart = np.abs(unix_s[:, None] - unix_s) / CORRELATION_S
+    correlation = (1 + apart) * np.exp(-apart) + DAILY_VARIANCE_SHARE * np.eye(len(air))
+    return np.asarray(deviations[:, :, None] * deviations[:, None] * correlation)
 
 
 def _weights(covariances: FloatArray, air: FloatArray) -> FloatArray:

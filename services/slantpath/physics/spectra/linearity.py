@@ -97,7 +97,7 @@ def _log_response(
     # Read noise rules the low counts, and the lamp's flicker the high ones.
     precision = lit / np.hypot(0.003, 0.0005 * knots[-1] / counts)
     # Bends cost a little. That decides what two times alone leave open, and spans empty levels.
-    bends = STIFFNESS * np.diff(
+    curvature = STIFFNESS * np.diff(
         np.diff(np.eye(len(knots)), axis=0) / np.diff(KNOTS)[:, None], axis=0
     )
 
@@ -109,7 +109,7 @@ def _log_response(
         design = basis - np.einsum("pt,ptk->pk", shares, basis)[:, None]
         weighted = (design * weights[..., None]).reshape(-1, len(knots)).T
         # Adding 1 throughout holds the mean at 0: the response's scale cannot be measured.
-        normal = weighted @ design.reshape(-1, len(knots)) + bends.T @ bends + 1
+        normal = weighted @ design.reshape(-1, len(knots)) + curvature.T @ curvature + 1
         log_response = np.linalg.solve(normal, weighted @ observed.ravel())
         residuals = np.abs(observed - design @ log_response)
         usual = max(float(np.median((residuals * precision)[lit])), 0.3)

@@ -66,16 +66,16 @@ def best_of(candidates: Sequence[Signals]) -> Signals:
 
 def binned(rates: Rates) -> FloatArray:
     """The mean rate in every bin, with NaN where it is not covered or is saturated."""
-    wavelength_nm, values = _mended(rates)
+    wavelength_nm, values = _without_hot_pixels(rates)
     edges_nm = _pixel_edges_nm(wavelength_nm)
     slopes = np.nan_to_num(np.gradient(values, wavelength_nm))
     missing = np.isnan(values) | _beside_gap(wavelength_nm)
     covered_nm = np.diff(np.clip(BIN_EDGES_NM, edges_nm[0], edges_nm[-1]))
-    sound = (covered_nm >= MIN_COVERAGE * BIN_WIDTHS_NM) & (
+    valid = (covered_nm >= MIN_COVERAGE * BIN_WIDTHS_NM) & (
         _integrals(edges_nm, missing.astype(float), 0 * slopes) < 1e-6
     )
     totals = _integrals(edges_nm, np.nan_to_num(values), slopes)
-    return np.where(sound, totals, np.nan) / np.where(sound, covered_nm, 1)
+    return np.where(valid, totals, np.nan) / np.where(valid, covered_nm, 1)
 
 
 def _signals(stack: FloatArray) -> Signals:
@@ -91,7 +91,7 @@ def _unit_signals(white: Rates, black: Rates) -> list[Uncertain[FloatArray]]:
     return [Uncertain(value, np.hypot(STABILITY * value, floor)) for value in values]
 
 
-def _mended(rates: Rates) -> Rates:
+def _without_hot_pixels(rates: Rates) -> Rates:
     """With each lone saturated pixel, if it is narrower than a bin, taken from its neighbours."""
     wavelength_nm, values = (np.array(column, dtype=float) for column in rates)
     if len(wavelength_nm) < 3 or not (np.diff(wavelength_nm) > 0).all():

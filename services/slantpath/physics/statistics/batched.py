@@ -92,7 +92,7 @@ class Histogram:
         ]
 
 
-class Thinned:
+class DecimatedRows:
     """Every `stride`-th row of a table, the stride doubling whenever there are too many."""
 
     def __init__(self, column_count: int, max_rows: int) -> None:
