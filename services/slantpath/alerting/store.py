@@ -27,7 +27,7 @@ class Store(JournalEnd):
         silences: Iterable[Silence],
         memory: Mapping[str, bytes],
     ) -> None:
-        """All in one transaction, so that no evidence is lost and none counts twice."""
+        """Store the alerts' state in one transaction, so no evidence is lost or counts twice."""
         with self._database.transaction() as connection:
             sequences = [_insert_event(connection, event) for event in events]
             connection.execute("DELETE FROM open_alerts")
@@ -78,7 +78,7 @@ class Store(JournalEnd):
         return self._events("sequence > ? AND sequence <= ? ORDER BY sequence", [after, through])
 
     def events_in_period(self, after: tuple[int, ...], end_us: int, limit: int) -> list[AlertEvent]:
-        """In the order of time and sequence, starting past `after`."""
+        """The events before `end_us`, in the order of time and sequence, starting past `after`."""
         return self._events(
             "(time_us, sequence) > (?, ?) AND time_us < ? ORDER BY time_us, sequence LIMIT ?",
             [*after, end_us, limit],

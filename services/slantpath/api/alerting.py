@@ -15,7 +15,10 @@ from slantpath.errors import UnavailableError
 
 
 class AlertingClient(StreamingPeer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of the alerting service.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self,
@@ -27,7 +30,7 @@ class AlertingClient(StreamingPeer):
         self._stub = alerting_pb2_grpc.AlertingServiceStub(self.channel)
 
     def alerts(self, *, include_held_back: bool = False) -> list[Alert]:
-        """Those that are pending or firing, the oldest first."""
+        """The alerts that are pending or firing, the oldest first."""
         request = messages.ListAlertsRequest(include_held_back=include_held_back)
         with self.calling():
             return list(self._stub.ListAlerts(request).alerts)
@@ -78,7 +81,7 @@ class AlertingClient(StreamingPeer):
     def silence(
         self, name: str, duration_s: float, *, reason: str, author: str, subject: str = ""
     ) -> Silence:
-        """An empty name means every rule, and an empty subject every subject."""
+        """Silence alerts for a time. An empty name means every rule, an empty subject every one."""
         request = messages.CreateSilenceRequest(
             name=name, subject=subject, duration_s=duration_s, reason=reason, author=author
         )

@@ -19,7 +19,10 @@ class Snapshot(NamedTuple):
 
 
 class BackupClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of any service's snapshots.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "service", credentials: Credentials | None = None

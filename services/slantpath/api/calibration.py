@@ -13,7 +13,10 @@ from slantpath.errors import SlantpathWarning
 
 
 class CalibrationClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of the calibration store.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self,
@@ -25,19 +28,22 @@ class CalibrationClient(Peer):
         self._stub = CalibrationServiceStub(self.channel)
 
     def create(self, calibration: Calibration, request_id: str = "") -> Calibration:
-        """Store it. A large effect that it has not `confirmed` gives a `SlantpathWarning`."""
+        """Store a calibration, and return it with its version.
+
+        A large effect that is not `confirmed` gives a `SlantpathWarning`.
+        """
         request = messages.CreateCalibrationRequest(calibration=calibration, request_id=request_id)
         with self.calling():
             return _warned(self._stub.CreateCalibration(request))
 
     def preview(self, calibration: Calibration) -> messages.CalibrationEffect:
-        """What storing it would do to the current value."""
+        """What storing this calibration would do to the current value."""
         request = messages.PreviewCalibrationRequest(calibration=calibration)
         with self.calling():
             return self._stub.PreviewCalibration(request).effect
 
     def restore(self, known: Sequence[Calibration]) -> messages.RestoreCalibrationsResponse:
-        """For the processor: give a store that has lost them its versions back."""
+        """Give a store back the versions that it has lost. Only the processor calls this."""
         requests = (
             messages.RestoreCalibrationsRequest(calibration=each, calibration_count=len(known))
             for each in known
@@ -74,7 +80,7 @@ class CalibrationClient(Peer):
         *,
         confirmed: bool = False,
     ) -> Calibration:
-        """It warns as `create` does."""
+        """Approve a proposal, and return the stored calibration. It warns as `create` does."""
         request = messages.ApproveProposalRequest(
             id=proposal_id, author=author, reason=reason, assumed=assumed, confirmed=confirmed
         )

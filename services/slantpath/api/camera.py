@@ -10,7 +10,10 @@ from slantpath.api.v1.camera_pb2_grpc import CameraServiceStub
 
 
 class CameraClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of a camera's driver.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "camera", credentials: Credentials | None = None
@@ -25,7 +28,7 @@ class CameraClient(Peer):
         region: Region | None = None,
         timeout_s: float | None = None,
     ) -> Burst:
-        """By default, 20 frames of the whole sensor, at once."""
+        """Take and average a burst: by default 20 frames of the whole sensor, at once."""
         start = to_timestamp(start_time) if start_time else None
         request = CaptureRequest(start_time=start, frame_count=frame_count, region=region)
         with self.calling():

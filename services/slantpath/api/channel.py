@@ -74,7 +74,10 @@ class _DeadlineAndToken(
 
 
 class Peer:
-    """One service, as its callers see it. Without `credentials`, the environment gives them."""
+    """The base of every client: a connection to one service.
+
+    Without `credentials`, the environment gives them.
+    """
 
     def __init__(self, address: str, name: str, credentials: Credentials | None = None) -> None:
         self.address = address

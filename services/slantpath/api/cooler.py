@@ -7,7 +7,10 @@ from slantpath.api.v1.cooler_pb2_grpc import CoolerServiceStub
 
 
 class CoolerClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of a cooler's driver.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "cooler", credentials: Credentials | None = None

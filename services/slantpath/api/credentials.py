@@ -17,7 +17,10 @@ _TOKEN = re.compile(rf"[!-~]{{{MIN_TOKEN_CHARACTERS},1024}}")
 
 @dataclass(frozen=True)
 class Credentials:
-    """With a `ca_file` the connection uses TLS. A file that is replaced is read again."""
+    """A caller's token and TLS files.
+
+    With a `ca_file` the connection uses TLS. A file that is replaced is read again.
+    """
 
     token: str | None = field(default=None, repr=False)
     token_file: Path | str | None = None
@@ -71,7 +74,7 @@ class Credentials:
 
 
 def split_tokens(text: str, where: str) -> list[str]:
-    """One token a line. A caller sends the first, and a service accepts them all."""
+    """The tokens in a text, one a line. A caller sends the first, and a service accepts all."""
     tokens = [line.strip() for line in text.splitlines() if line.strip()]
     if not tokens or not all(map(_TOKEN.fullmatch, tokens)):
         raise InputError(

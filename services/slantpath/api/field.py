@@ -50,7 +50,7 @@ class FieldClient(ProcessorClient):
     def transmittances(
         self, *, ids: Iterable[str] | None = None, range_m: Iterable[float] | None = None
     ) -> Transmittances:
-        """For these heliostats, for these slant ranges, or else for every heliostat."""
+        """The current transmittance of these heliostats or slant ranges, or of every heliostat."""
         request = field_pb2.GetTransmittancesRequest(**_choice(ids, range_m))
         with self.calling():
             return self._field.GetTransmittances(request).transmittances
@@ -63,7 +63,10 @@ class FieldClient(ProcessorClient):
         range_m: Iterable[float] | None = None,
         on_outage: OnOutage = lambda _: None,
     ) -> Iterator[Transmittances]:
-        """By each new estimate, or each after `after_sequence`. It resumes as `watch` does."""
+        """The transmittances by each new estimate, or each after `after_sequence`.
+
+        It resumes as `watch` does.
+        """
         request = field_pb2.WatchTransmittancesRequest(
             after_sequence=after_sequence, **_choice(ids, range_m)
         )

@@ -7,7 +7,10 @@ from slantpath.api.v1.mount_pb2_grpc import MountServiceStub
 
 
 class MountClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of a mount's driver.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "mount", credentials: Credentials | None = None

@@ -25,7 +25,10 @@ PAUSE_DEADLINE_S = 600.0
 
 
 class ProcessorClient(StreamingPeer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of the processor.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self,
@@ -167,7 +170,7 @@ class ProcessorClient(StreamingPeer):
             return self._stub.GetReprocessing(request).reprocessing
 
     def pause(self, source: str, duration_s: float) -> processor_pb2.PauseInstrumentResponse:
-        """Returns once the instrument is at rest. A duration of zero lets it measure again."""
+        """Pause an instrument, and return once it is at rest. A duration of zero resumes it."""
         request = processor_pb2.PauseInstrumentRequest(source=source, duration_s=duration_s)
         with self.calling():
             return self._stub.PauseInstrument(request, timeout=PAUSE_DEADLINE_S)
@@ -181,7 +184,7 @@ class ProcessorClient(StreamingPeer):
     def try_calibration(
         self, calibration: Calibration, timeout_s: float | None = None
     ) -> processor_pb2.TryCalibrationResponse:
-        """For the calibration store. Others use `CalibrationClient.preview`."""
+        """A calibration's effect, for the store. Others use `CalibrationClient.preview`."""
         request = processor_pb2.TryCalibrationRequest(calibration=calibration)
         with self.calling():
             return self._stub.TryCalibration(request, timeout=timeout_s)

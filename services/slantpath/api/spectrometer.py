@@ -10,7 +10,10 @@ from slantpath.api.v1.spectrometer_pb2_grpc import SpectrometerServiceStub
 
 
 class SpectrometerClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of a spectrometer's driver.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "spectrometer", credentials: Credentials | None = None

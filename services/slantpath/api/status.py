@@ -7,7 +7,10 @@ from slantpath.api.v1.status_pb2_grpc import StatusServiceStub
 
 
 class StatusClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of any service's status.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "service", credentials: Credentials | None = None

@@ -31,7 +31,7 @@ class StreamingPeer(Peer):
     def resuming(
         self, method: Callable[..., Iterable[Response]], request: WatchRequest, on_outage: OnOutage
     ) -> Iterator[Response]:
-        """Each answer exactly once, signs of life included, until `close`.
+        """Yield each answer of a stream exactly once, heartbeats included, until `close`.
 
         `on_outage` hears of each outage once, and may raise to give up.
         """
@@ -49,7 +49,7 @@ class StreamingPeer(Peer):
                     on_outage(error)
                 time.sleep(RECONNECT_PAUSE_S)
             except ValueError:
-                # gRPC's word for a call on a channel that another thread has just closed.
+                # gRPC raises this for a call on a channel that another thread has just closed.
                 if not self._closed:
                     raise
 

@@ -21,7 +21,7 @@ def to_microseconds(time: datetime | Timestamp) -> int:
 
 
 def to_timestamp(time: datetime | int) -> Timestamp:
-    """From a datetime, or from microseconds since 1970."""
+    """A protobuf timestamp from a datetime, or from microseconds since 1970."""
     seconds, microseconds = divmod(time if isinstance(time, int) else to_microseconds(time), 10**6)
     return Timestamp(seconds=seconds, nanos=1000 * microseconds)
 

@@ -16,7 +16,7 @@ class Pem:
 
 
 def read_pem(ca_file: Path, cert_file: Path | None, key_file: Path | None, *, serves: bool) -> Pem:
-    """A certificate that `serves` must also be valid now, and come from the CA."""
+    """Read and check TLS files. A certificate that `serves` must be valid now under the CA."""
     cert, key = (read_file(file) if file else None for file in (cert_file, key_file))
     pem = Pem(read_file(ca_file), cert, key)
     client = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
@@ -51,7 +51,7 @@ def read_file(path: Path) -> bytes:
 
 
 def _shake_hands(client: ssl.SSLContext, server: ssl.SSLContext) -> None:
-    """In memory, which is the standard library's only way to verify a chain."""
+    """Run a TLS handshake in memory, the standard library's only way to verify a chain."""
     client.check_hostname = False
     there, back = ssl.MemoryBIO(), ssl.MemoryBIO()
     ends = client.wrap_bio(back, there), server.wrap_bio(there, back, server_side=True)

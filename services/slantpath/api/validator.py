@@ -20,7 +20,10 @@ STUDY_DEADLINE_S = 300.0
 
 
 class ValidatorClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of the validator.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self,
@@ -56,7 +59,7 @@ class ValidatorClient(Peer):
             return self._stub.ListAodSeries(messages.ListAodSeriesRequest())
 
     def remove_series(self, source: str, site: str | None = None) -> list[messages.StoredSeries]:
-        """Returns what was removed. With no site, the source must have only one."""
+        """Remove a source's AOD series, and return them. With no site, it must have only one."""
         request = messages.RemoveAodSeriesRequest(source=source, site=site)
         with self.calling():
             return list(self._stub.RemoveAodSeries(request).series)
@@ -116,7 +119,7 @@ class ValidatorClient(Peer):
         choice: messages.SiteChoice | None = None,
         timeout_s: float = IMPORT_DEADLINE_S,
     ) -> SiteAssessment:
-        """From files, each given as its name and its content. libRadtran may need many hours."""
+        """Assess a site from files, each as name and content. libRadtran may need many hours."""
         pieces = (
             messages.AssessSiteRequest(
                 file_name=name, content=content, choice=None if number else choice
@@ -128,7 +131,7 @@ class ValidatorClient(Peer):
 
 
 def _pieces(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
-    """Only a file's first piece has its name."""
+    """Cut files into pieces for streaming. Only a file's first piece has its name."""
     for name, content in files:
         for start in range(0, len(content) or 1, PIECE_BYTES):
             yield "" if start else name, content[start : start + PIECE_BYTES]

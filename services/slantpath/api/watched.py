@@ -1,4 +1,4 @@
-"""What some files hold, kept current while they are replaced."""
+"""The content of some files, read again whenever they are replaced."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -11,7 +11,10 @@ Content = TypeVar("Content")
 
 
 class Watched(Generic[Content]):
-    """The first reading must succeed. After that, bad files leave the last good content in use."""
+    """Files' content, kept current.
+
+    The first reading must succeed. After that, bad files leave the last good content in use.
+    """
 
     def __init__(self, read: Callable[[], Content], files: Sequence[Path | None]) -> None:
         self._read = read

@@ -7,7 +7,10 @@ from slantpath.api.v1.weather_pb2_grpc import WeatherServiceStub
 
 
 class WeatherClient(Peer):
-    """Raises the errors of `slantpath.errors`. Close it, or use it in a `with` block."""
+    """A client of a weather station's driver.
+
+    It raises the errors of `slantpath.errors`. Close it, or use it in a `with` block.
+    """
 
     def __init__(
         self, address: str, name: str = "weather station", credentials: Credentials | None = None

@@ -23,13 +23,16 @@ Client = TypeVar("Client", bound=Peer)
 
 
 class ProcessorLink:
-    """Each question has a connection of its own: a kept one fails for a while after a restart."""
+    """Queries the processor, each time on a new connection: a kept one fails after a restart."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
 
     def newest_version(self) -> int:
-        """The highest that the processor knows. Its file tells, where they share a folder."""
+        """The highest calibration version that the processor knows, or 0 if it cannot be asked.
+
+        Where the two share a state folder, it is read from the processor's file.
+        """
         path = state_file(self._plant.state_dir, "processor")
         if row := peek(path, "SELECT max(version) FROM known_calibrations"):
             return row[0] or 0
@@ -40,7 +43,10 @@ class ProcessorLink:
             return 0
 
     def tried(self, draft: Calibration, ratios: Sequence[Calibration]) -> TryCalibrationResponse:
-        """`ratios` are the stored gain ratios, which tell the effect if no reading does."""
+        """The effect of a draft calibration on the newest reading.
+
+        `ratios` are the stored gain ratios, which tell the effect if no reading does.
+        """
         try:
             with self._connected(ProcessorClient) as processor:
                 answer = processor.try_calibration(without_picture_values(draft), DEADLINE_S)

@@ -61,6 +61,9 @@ def _displace(connection: Connection, row: Row) -> None:
 
 
 def _is_later(calibration: Calibration, known: Sequence[Calibration]) -> bool:
-    """An empty store takes plant.yaml's values anew, which must not outrank their successors."""
+    """Whether a stored calibration was made after the processor's newest, and so stays in force.
+
+    An empty store takes plant.yaml's values anew, which must not outrank their successors.
+    """
     newest_us = to_microseconds(known[-1].create_time)
     return calibration.author != AUTHOR and to_microseconds(calibration.create_time) >= newest_us

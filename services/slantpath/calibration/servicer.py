@@ -98,7 +98,7 @@ class Servicer(rpc.CalibrationServiceServicer):
         return messages.DeclineProposalResponse(proposal=declined)
 
     def _try(self, draft: messages.Calibration) -> messages.CalibrationEffect:
-        """Its effect. A gain ratio that names no cameras is given those that it was tried on."""
+        """A draft's effect. A gain ratio that names no cameras is given those it was tried on."""
         tried = self._processor.tried(
             self._store.stamped(draft), self._store.versions("gain_ratio")
         )

@@ -68,7 +68,10 @@ class CalibrationStore:
         return self._database.value("SELECT max(sequence) FROM calibrations") or 0
 
     def create(self, draft: Calibration, request_id: str = "", above: int = 0) -> Calibration:
-        """`above` is a version that was issued, though this file may not know of it."""
+        """Store a calibration under the next version, or return the one that has this `request_id`.
+
+        `above` is a version that was issued, though this file may not know of it.
+        """
         with self._database.transaction() as connection:
             repeated = "SELECT * FROM calibrations WHERE request_id = ?"
             if earlier := connection.execute(repeated, [request_id]).fetchone():
@@ -89,7 +92,7 @@ class CalibrationStore:
         return calibration_of(row)
 
     def stamped(self, draft: Calibration) -> Calibration:
-        """A checked copy, with all that the store sets but the version."""
+        """A checked copy of a draft, with every field that the store sets except the version."""
         calibration = Calibration()
         calibration.CopyFrom(draft)
         calibration.version = 0
@@ -126,6 +129,7 @@ class CalibrationStore:
         return [each for each in self._initial() if (kind_of(each), each.device) not in stored]
 
     def commission(self) -> None:
+        """Store the values of `plant.yaml` for each kind and device that has no version yet."""
         for draft in self.uncommissioned():
             try:
                 self.create(draft)
@@ -133,7 +137,7 @@ class CalibrationStore:
                 raise InputError(f"{setting_of(draft)}: {error}") from error
 
     def initial_problem(self) -> str | None:
-        """What `plant.yaml` gives in vain, so that whoever wrote it is not misled."""
+        """Why any of `plant.yaml`'s initial calibrations is ignored or refused. Else None."""
         if self._cached_problem is None or self._cached_problem[0] != self.newest_version:
             newest, versions = self.newest_version, self.versions()
             ignored = [_ignored(draft, versions) for draft in self._initial()]
@@ -171,7 +175,7 @@ def _numbers(calibration: Calibration, kind: str) -> Fields:
 
 
 def supersede_proposals(connection: Connection, kind: str) -> None:
-    """A pending proposal was made in ignorance of what has just been stored."""
+    """Mark this kind's pending proposals as superseded, since they predate what was just stored."""
     sql = "UPDATE proposals SET state = 'superseded' WHERE state = 'pending' AND kind = ?"
     connection.execute(sql, [kind])
 

@@ -63,7 +63,7 @@ def _dashboard(name: str, source: DataSourceRef) -> dict[str, Any]:
 
 
 def _without_unknown_defaults(dashboard: dict[str, Any]) -> dict[str, Any]:
-    """Without those of the SDK's defaults that Grafana's schema does not have."""
+    """Remove those of the SDK's defaults that Grafana's schema does not have."""
     for variable in dashboard["templating"]["list"]:
         for key in ("auto", "auto_min", "auto_count"):
             del variable[key]

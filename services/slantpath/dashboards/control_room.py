@@ -1,4 +1,4 @@
-"""What the air takes now, and through the day."""
+"""The control room's dashboard: the extinction now, and through the day."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Whether the instruments and the services are well."""
+"""The dashboard of the instruments' and the services' health."""
 
 from typing import Any
 

@@ -37,7 +37,7 @@ def tile(
     words: Words | None = None,
     lacking: tuple[str, str] = (STALE, "red"),
 ) -> stat.Panel:
-    """One value. With none, it says so in words and colour."""
+    """A panel of one value. With none, it shows the text and colour of `lacking`."""
     text, colour = lacking
     nothing = model.DashboardSpecialValueMapOptions(
         model.SpecialValueMatch.NULL, model.ValueMappingResult(text, colour)
@@ -69,13 +69,13 @@ def over_time(
 
 
 def by_day(title: str, unit: str, *queries: Query) -> timeseries.Panel:
-    """Points, since a line would run through the days that have no value."""
+    """A chart of daily values as points, since a line would run through days without one."""
     panel = over_time(title, unit, *queries).draw_style(common.GraphDrawStyle.POINTS)
     return panel.show_points(common.VisibilityMode.ALWAYS).point_size(5)
 
 
 def against(title: str, unit: str, x: str, x_unit: str, query: Query) -> trend.Panel:
-    """The query's other numbers against its column `x`."""
+    """A chart of the query's other columns against its column `x`."""
     return (
         _chart(trend.Panel(), title, unit, [query])
         .x_field(x)
@@ -145,6 +145,7 @@ def _chart(panel: Chart, title: str, unit: str, queries: Sequence[Query]) -> Cha
 
 
 def _naming_simulated(panel: Chart) -> Chart:
+    """Mark simulated series in the legend, and drop the tag from the others' names."""
     for tag, name in (("true", "$1 (SIMULATED)"), ("(?:false)?", "$1")):
         regex = rf"(.*) \(simulated: {tag}\)"
         panel.with_transformation(transformation("renameByRegex", regex=regex, renamePattern=name))

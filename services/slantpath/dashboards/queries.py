@@ -26,7 +26,7 @@ WITHDRAWABLE = {
 
 @dataclass(frozen=True)
 class Query(Dataquery, Builder[Dataquery]):
-    """The SDK has no class for InfluxQL."""
+    """An InfluxQL query of a panel, for which the SDK has no class."""
 
     influxql: str
     options: dict[str, Any] = field(default_factory=dict)
@@ -40,14 +40,14 @@ class Query(Dataquery, Builder[Dataquery]):
 
 
 def rows(values: str, series: str, when: str, where: str = "", by: str = "") -> Query:
-    """One table, with a column for each tag in `by`."""
+    """A query for one table, with a column for each tag in `by`."""
     conditions = [PLANT, when, where, "valid = true" if series in WITHDRAWABLE else ""]
     influxql = f"SELECT {values} FROM {series} WHERE {' AND '.join(filter(None, conditions))}"
     return Query(influxql + (f" GROUP BY {by}" if by else ""), {"resultFormat": "table"})
 
 
 def points(value: str, series: str, name: str, where: str = "", *, step: str = "") -> Query:
-    """A line for each value of the tags that `name` holds as {tag}, simulated ones apart."""
+    """A query for a line for each value of the {tag}s in `name`, with simulated ones apart."""
     tags = [part.split("}")[0] for part in name.split("{")[1:]]
     by = ", ".join([*([f"time({step})"] if step else []), *tags, "simulated"])
     query = rows(value, series, SHOWN, where, by + (" fill(null)" if step else ""))

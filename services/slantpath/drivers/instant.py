@@ -20,6 +20,6 @@ class StartTime:
             raise InputError(f"start_time is {self.ahead_s:.0f} s ahead of the driver's clock")
 
     def wait(self) -> datetime:
-        """Returns the time at which the wait really ended."""
+        """Sleep until the start time, and return the time at which the wait really ended."""
         self._clock.sleep_until(self._time)
         return self._clock.now()

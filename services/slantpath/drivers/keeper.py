@@ -40,7 +40,7 @@ class Keeper(Generic[D]):
         self._hung: list[threading.Thread] = []
 
     def use(self, action: Callable[[D], Result], takes_s: float = 0) -> Result:
-        """Do something that should take `takes_s`, and give up `timeout_s` after that."""
+        """Run `action` on the device. It should take `takes_s`, and may overrun by `timeout_s`."""
         if not self._lock.acquire(timeout=self._timeout_s):
             raise UnavailableError("the device is busy")
         try:
@@ -49,7 +49,7 @@ class Keeper(Generic[D]):
             self._lock.release()
 
     def peek(self, question: Callable[[D], Result]) -> Result:
-        """Ask without waiting for whoever has the device, which must allow for that."""
+        """Query the device without waiting for its current user. The call must be thread-safe."""
         if (device := self._device) is None:
             return self.use(question)
         try:
@@ -58,19 +58,20 @@ class Keeper(Generic[D]):
             raise UnavailableError(str(error) or repr(error)) from error
 
     def keep_open(self) -> float:
-        """Notice an unplug, and a return, while no one is using the device."""
+        """Check the idle device, reopening it if need be, and return how long to pause."""
         with self._lock:
             self._use(lambda device: device.check(), takes_s=0)
         return CHECK_EVERY_S
 
     def reason_to_restart(self) -> str | None:
+        """Why the driver must be restarted, if too many calls hang. Otherwise None."""
         hung = sum(thread.is_alive() for thread in self._hung)
         return f"{hung} calls to the device never returned" if hung >= MAX_HUNG_CALLS else None
 
     def close(self) -> None:
         device, self._device = self._device, None
         if device is not None:
-            # Closing what has just failed often fails too, and the first failure is the news.
+            # Closing what has just failed often fails too, but the first failure is reported.
             with suppress(Exception):
                 self._call_with_timeout(1, device.close)
 
@@ -88,7 +89,7 @@ class Keeper(Generic[D]):
             raise UnavailableError(str(error) or repr(error)) from error
 
     def _call_with_timeout(self, timeout_s: float, call: Callable[[], Result]) -> Result:
-        """Python cannot interrupt a library that hangs, so the call gets a thread to abandon."""
+        """Run a call in a thread that is abandoned on a time-out, as Python cannot interrupt it."""
         outcome: Future[Result] = Future()
 
         def run() -> None:

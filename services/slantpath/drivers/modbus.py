@@ -20,15 +20,15 @@ logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
 class RegisterError(OSError):
-    """The connection is sound, but this value cannot be had."""
+    """The connection works, but this register cannot be read or written."""
 
 
 class SilentUnitError(RegisterError):
-    """No other register of the same unit is worth asking for now."""
+    """A unit does not answer, so none of its other registers is worth asking for now."""
 
 
 class Bus:
-    """Raises `ConnectionError` once the connection is lost. Open another then."""
+    """One Modbus connection. Once it is lost, calls raise `ConnectionError`: open another."""
 
     def __init__(self, link: Tcp | Rtu) -> None:
         self._link = link

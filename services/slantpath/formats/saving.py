@@ -11,7 +11,7 @@ from slantpath.errors import InputError
 
 @contextmanager
 def saving(path: Path) -> Iterator[TextIO]:
-    """A UTF-8 file that takes the place of `path` only if the block ends well."""
+    """Open a UTF-8 file that replaces `path` only if the block ends without an exception."""
     try:
         if path.exists() and not path.is_file():
             # A pipe or a device is written to, never replaced.

@@ -11,7 +11,7 @@ from slantpath.physics.sun import HOUR_S
 if TYPE_CHECKING:
     import pandas as pd
 
-# How much the air's coefficient changes in an hour, as a share. It grows as the root of the time.
+# The relative change of the air's extinction coefficient in one hour, as a standard deviation.
 DRIFT_SHARE = 0.15
 # A 95 % interval reaches this many standard deviations to each side.
 COVERAGE_FACTOR = 1.96
@@ -30,6 +30,7 @@ class Uncertain(NamedTuple, Generic[Floats]):
 
 
 def drift_share(age_s: Floats) -> Floats:
+    """The air's relative change in this time, as a standard deviation: 0.15 · √(age / 1 h)."""
     share: Floats = DRIFT_SHARE * np.sqrt(np.abs(age_s) / HOUR_S)
     return share
 
@@ -96,7 +97,7 @@ def contrast(white: Uncertain[Floats], black: Uncertain[Floats]) -> Uncertain[Fl
 def transmittance(
     near: Uncertain[Floats], far: Uncertain[Floats], gain_ratio: Uncertain[Any]
 ) -> Uncertain[Floats]:
-    """Transmittance of the air between two cameras that see these contrasts."""
+    """Transmittance between two cameras, from their contrasts I: T = K · I_far / I_near."""
     value = gain_ratio.value * far.value / near.value
     # Unlike **, np.square gives the same last bit for one number as for an array.
     relative_variance = (
@@ -108,7 +109,7 @@ def transmittance(
 
 
 def through_dirt(ratio: Uncertain[Any], dirt: Uncertain[Any] | None) -> Uncertain[Any]:
-    """The gain ratio that makes up for windows whose dirt adds this optical depth."""
+    """The gain ratio corrected for dirt of optical depth τ on the windows: K · exp(τ)."""
     if dirt is None:
         return ratio
     factor = np.exp(dirt.value)
@@ -118,13 +119,14 @@ def through_dirt(ratio: Uncertain[Any], dirt: Uncertain[Any] | None) -> Uncertai
 
 
 def extinction_pct(transmitted: Uncertain[Floats]) -> Uncertain[Floats]:
+    """Extinction in % of a path with transmittance T: 100·(1 − T)."""
     return Uncertain(100 * (1 - transmitted.value), 100 * transmitted.deviation)
 
 
 def coefficient_per_km(
     transmitted: Uncertain[Floats], path_m: Uncertain[Floats]
 ) -> Uncertain[Floats]:
-    """Extinction coefficient of a path with this transmittance."""
+    """Extinction coefficient per km, −ln T / D, with the uncertainties of T and the path D."""
     depth, path_km = -np.log(transmitted.value), path_m.value / 1000
     depth_deviation = np.hypot(
         transmitted.deviation / transmitted.value, depth * path_m.deviation / path_m.value
@@ -133,7 +135,10 @@ def coefficient_per_km(
 
 
 def visual_range_km(coefficient_per_km: float) -> float | None:
-    """How far a black object keeps 2 % of its contrast (Koschmieder). None if it always does."""
+    """The range at which a black object keeps 2 % of its contrast: 3.912 / β (Koschmieder).
+
+    None if the coefficient β is not positive.
+    """
     return 3.912 / coefficient_per_km if coefficient_per_km > 0 else None
 
 

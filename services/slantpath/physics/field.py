@@ -27,14 +27,14 @@ class Mirrors(NamedTuple):
 
 
 class FieldLoss(NamedTuple):
-    """The mean over heliostats of equal weight."""
+    """A field's extinction in %, as the mean over its heliostats, and its standard deviation."""
 
     extinction_pct: float
     uncertainty_pct: float
 
 
 class FieldPower(NamedTuple):
-    """Before shading, blocking, spillage and the receiver's own losses."""
+    """A field's power in MW, before shading, blocking, spillage and the receiver's own losses."""
 
     reflected_mw: float
     lost_mw: float
@@ -45,7 +45,7 @@ class FieldPower(NamedTuple):
 def slant_range_m(
     x_m: FloatArray, y_m: FloatArray, z_m: FloatArray, tower_height_m: float
 ) -> FloatArray:
-    """From each heliostat to a receiver that is `tower_height_m` above the origin."""
+    """The distance from each heliostat to a receiver `tower_height_m` above the origin."""
     return np.sqrt(x_m**2 + y_m**2 + (tower_height_m - z_m) ** 2)
 
 
@@ -66,6 +66,7 @@ def mean_loss(transmittance: Transmittance, weights: FloatArray | None = None) -
 
 
 def power(loss: FieldLoss, heliostats: int, mirrors: Mirrors, dni_w_per_m2: float) -> FieldPower:
+    """The power that a field reflects (DNI · area · reflectance · cosine), and the part lost."""
     area_m2 = heliostats * mirrors.area_m2
     # A pyrheliometer reads a little below zero in the dark.
     reflected_mw = max(dni_w_per_m2, 0) * area_m2 * mirrors.reflectance * mirrors.cosine / 1e6

@@ -1,4 +1,4 @@
-"""Where the sun is. Drivers and the processor need this without the weight of pvlib."""
+"""The sun's position and the day's length, for services that must do without pvlib's weight."""
 
 import numpy as np
 

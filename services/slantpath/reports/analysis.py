@@ -25,7 +25,10 @@ class Analysis(NamedTuple):
 
 
 def analyse(measurements: Iterable[Measurement]) -> Analysis:
-    """Takes accepted and rejected measurements, with their raw readings for the weather."""
+    """Sort measurements into series, and gather each one's statistics.
+
+    Give accepted and rejected measurements, with their raw readings for the weather.
+    """
     found: dict[Origin, Series] = {}
     plant, remaining = "", iter(measurements)
     while batch := list(islice(remaining, BATCH)):

@@ -20,7 +20,7 @@ def field_picture(
     kind: str,
     simulated: bool,
 ) -> bytes:
-    """`kind` is png or svg."""
+    """Draw the field, and return the picture's bytes. `kind` is png or svg."""
     count = np.size(x_m)
     with matplotlib.rc_context(STYLE):
         figure = Figure((7.4, 6.4), layout="constrained")

@@ -18,7 +18,7 @@ WIDE_IN, HALF_IN, PHONE_IN = (9.6, 3.3), (4.6, 3.5), (3.7, 3.0)
 STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.color": INK,
-    # A name between dollar signs is a name.
+    # Text between dollar signs is not mathematics.
     "text.parse_math": False,
     "axes.labelcolor": INK,
     "axes.edgecolor": GREY,
@@ -46,7 +46,7 @@ class Plot(NamedTuple):
 
 
 def plot(draw: Callable[[Axes], None], caption: str, *, simulated: bool, wide: bool = True) -> Plot:
-    """`draw` fills the axes, and what it gives a label gets a legend."""
+    """Render a plot for wide and narrow screens. `draw` fills the axes; labels get a legend."""
     sizes_in = (WIDE_IN if wide else HALF_IN, PHONE_IN)
     return Plot(caption, *(_picture(draw, size_in, simulated) for size_in in sizes_in))
 

@@ -13,7 +13,10 @@ from slantpath.reports.spectral_plots import Reference
 def history_report(
     analysis: Analysis, place: str, made: datetime, references: Mapping[Origin, Reference]
 ) -> str:
-    """`place` says where the history came from. `references` are the days that were asked for."""
+    """The report as HTML.
+
+    `place` says where the history came from. `references` are the days that were asked for.
+    """
     periods = [series.overall for series in analysis.series]
     first = min(period.first_time for period in periods).date()
     last = max(period.last_time for period in periods).date()

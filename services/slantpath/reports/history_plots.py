@@ -25,6 +25,7 @@ EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
 def time_series_plot(series: Series) -> Plot:
+    """Extinction against time: each reading for up to a week, and daily means beyond."""
     overall = series.overall
     if overall.last_time - overall.first_time <= LONGEST_IN_FULL:
         return _readings_plot(series)
@@ -48,7 +49,7 @@ def histogram_plot(series: Series) -> Plot:
 
 
 def model_plot(series: Series, quantity: str) -> Plot | None:
-    """None if no model could be scored."""
+    """The weather models' values against the measured ones. None if no model could be scored."""
     column, regression, published = series.fits[quantity]
     models = [("Published", published, ORANGE)] if regression.published_score else []
     models += [("This site", regression.model, BLUE)] if regression.model else []
@@ -124,7 +125,7 @@ def _days_plot(series: Series) -> Plot:
 
 
 def broken_at_gaps(rows: FloatArray) -> FloatArray:
-    """With a row of no values in each night or outage."""
+    """Insert a row of NaN in each night or outage, so that no line is drawn across it."""
     if len(rows) < 2:
         return rows
     pauses_s = np.diff(rows[:, TIME])

@@ -68,7 +68,7 @@ def rejection_table(series: Series) -> Table:
 
 
 def model_table(series: Series, quantity: str) -> Table:
-    """It has a row for each model that could be scored, and so may have none."""
+    """The weather models' coefficients and scores, with a row for each that could be scored."""
     _, regression, published = series.fits[quantity]
     rows = [
         [name, *_model(model, score)]

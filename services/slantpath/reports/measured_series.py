@@ -124,7 +124,7 @@ class Series:
 
     @property
     def days(self) -> dict[str, Summary]:
-        """By UTC date."""
+        """A summary for each UTC date."""
         return self._summaries("%Y-%m-%d")
 
     @property
@@ -137,12 +137,12 @@ class Series:
 
     @property
     def daily_means_pct(self) -> Spread:
-        """Of the daily means, so that a short day counts as much as a long one."""
+        """The spread of the daily means, in which a short day counts as much as a long one."""
         return Moments.of(np.array([day.mean for day in self._days.values()])).spread(EXTINCTION)
 
     @property
     def fits(self) -> dict[str, Fit]:
-        """By the name of the quantity that is fitted."""
+        """The regressions on the weather, by the name of the quantity that is fitted."""
         same_path = math.isclose(
             self.origin.path_m, weather_model.PUBLISHED_PATH_M, rel_tol=SAME_PATH_TOLERANCE
         )

@@ -40,13 +40,13 @@ class Assessed(NamedTuple):
 
 
 def ranked(sites: Iterable[Assessed]) -> list[Entry]:
-    """The clearest first. Part of a year is no annual figure, so it comes last and has no rank."""
+    """Rank the sites, the clearest first. One with only part of a year comes last, unranked."""
     ordered = sorted(sites, key=lambda site: (_is_partial(site), site.assessment.extinction_pct))
     return [_entry(site, rank) for rank, site in enumerate(ordered, 1)]
 
 
 def ranking_table(entries: Sequence[Entry]) -> Table:
-    """Settings have a column only where the sites differ in them."""
+    """The ranking as a table. Settings have a column only where the sites differ in them."""
     columns = {"extinction_pct": ("Extinction (%)", 2)}
     if any(each["published_pct"] is not None for each in entries):
         columns |= {"published_pct": ("Published (%)", 1), "difference_pct": ("Difference", 1)}
@@ -87,7 +87,7 @@ def subject(entries: Sequence[Entry], optics: Optics) -> str:
 
 
 def site_warnings(entries: Sequence[Entry]) -> list[tuple[str, str]]:
-    """Each distinct warning, after the sites that have it."""
+    """Each distinct warning, as a pair of the sites that have it and its text."""
     names = defaultdict(list)
     for entry in entries:
         for warning in entry["warnings"]:

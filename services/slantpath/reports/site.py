@@ -80,7 +80,7 @@ def _hour_plot(site: SiteAssessment) -> Plot:
 
 
 def _year_plot(site: SiteAssessment) -> Plot | None:
-    """None unless there are years to compare."""
+    """Each year's mean extinction. None unless there are years to compare."""
     enough_hours = _MIN_YEAR_SHARE * max(each.daylight_hours for each in site.years)
     years = {y.year: y.extinction_pct for y in site.years if y.daylight_hours >= enough_hours}
     if len(years) < 2:

@@ -17,7 +17,7 @@ def sites_report(
     subject: str,
     made: datetime,
 ) -> str:
-    """`failed` holds each other site's name, line and cause."""
+    """The report as HTML. `failed` holds each unassessed site's name, line and cause."""
     simulated = any(each["simulated"] for each in entries)
     return render_page(
         "sites.html",

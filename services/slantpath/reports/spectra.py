@@ -31,14 +31,14 @@ UNITS = ("near", "far")
 
 @dataclass(frozen=True)
 class MeanSpectrum:
-    """Of one reading, of a day's readings, or of several days with the same weight for each."""
+    """The spectrum of one reading, or the mean of a day's, or of several days weighted alike."""
 
     reading_count: int
     transmittance: SpectralTransmittance
     causes: Causes | None
     ratio_versions: frozenset[int]
     counts_per_s: FloatArray
-    """From the white screen: a row for each unit and a column for every bin, NaN if masked."""
+    """The white screen's rates: a row for each unit and a column for every bin, NaN if masked."""
 
     @classmethod
     def of_reading(cls, measurement: Measurement) -> "MeanSpectrum":
@@ -79,7 +79,7 @@ class MeanSpectrum:
 
 
 class DailySpectra:
-    """Takes measurements in the order of time, and holds only the open day's in full."""
+    """Daily mean spectra, from measurements in order of time. Only the last day is held in full."""
 
     def __init__(self) -> None:
         self.plotted = DecimatedRows(1 + len(Causes._fields), MAX_PLOTTED_CAUSES)
@@ -101,7 +101,7 @@ class DailySpectra:
 
     @property
     def days(self) -> dict[date, MeanSpectrum]:
-        """By UTC date."""
+        """The mean spectrum of each UTC date."""
         self._close_day()
         return self._days
 
@@ -115,7 +115,7 @@ class DailySpectra:
         return min(days, key=lambda day: days[day].extinction_pct)
 
     def repeatability(self) -> dict[str, Repeatability]:
-        """For each unit, over every bin. Raises `InputError` if the days cannot be compared."""
+        """Each unit's repeatability. Raises `InputError` if the days cannot be compared."""
         counts_per_s = np.array([day.counts_per_s for day in self.days.values()]).swapaxes(0, 1)
         return {
             unit: repeatability(BIN_CENTRES_NM, rows)
@@ -148,7 +148,10 @@ def _causes(message: Spectrum) -> Causes | None:
 
 
 def _mean_counts(counts_per_s: FloatArray) -> FloatArray:
-    """Over the first axis. A bin that only the brighter readings measured must not stand out."""
+    """The mean over the first axis, allowing for each reading's brightness.
+
+    Otherwise a bin that only the brighter readings measured would stand out.
+    """
     measured = np.isfinite(counts_per_s)
     brightness = counts_per_s.sum(axis=2, keepdims=True, where=measured.all(axis=0))
     seen = (brightness * measured).sum(axis=0)
@@ -158,7 +161,7 @@ def _mean_counts(counts_per_s: FloatArray) -> FloatArray:
 
 
 def _mean_causes(causes: Sequence[Causes]) -> Causes | None:
-    """The exponent is the mean of those that have one."""
+    """The mean of each cause. The exponent is the mean of those that have one."""
     if not causes:
         return None
     exponents = [each.angstrom_alpha for each in causes if each.angstrom_alpha is not None]

@@ -53,7 +53,7 @@ def transmittance_plot(series: Series) -> Plot:
 
 
 def causes_plot(series: Series) -> Plot | None:
-    """None if no spectrum could be split."""
+    """The extinction by each cause against time. None if no spectrum could be split."""
     if not len(rows := series.spectra.plotted.rows):
         return None
     in_full = series.overall.last_time - series.overall.first_time <= LONGEST_IN_FULL
@@ -77,7 +77,7 @@ def causes_plot(series: Series) -> Plot | None:
 
 
 def relative_plot(series: Series, given: Reference | None) -> Plot | None:
-    """Against the clearest day unless another is given. None if there is no other day."""
+    """Some days' spectra over the reference day's, by default the clearest. None with one day."""
     days = series.spectra.days
     reference = given or Reference(day := series.spectra.clearest_day, days[day])
     others = sorted(set(days) - {reference.day}, key=lambda day: days[day].extinction_pct)
@@ -110,7 +110,7 @@ def relative_plot(series: Series, given: Reference | None) -> Plot | None:
 
 
 def repeatability_plot(series: Series) -> Plot | None:
-    """None if the days cannot be compared."""
+    """Each unit's variation from day to day by wavelength. None if days cannot be compared."""
     try:
         units = series.spectra.repeatability()
     except InputError:
@@ -151,7 +151,7 @@ def _limits(spectra: Iterable[SpectralTransmittance]) -> tuple[float, float]:
 
 
 def _daily_causes(series: Series) -> FloatArray:
-    """In the columns of the readings' own, at noon."""
+    """A row for each day: its noon in seconds and its mean causes, as the readings' rows are."""
     rows = [
         (np.datetime64(f"{day}T12", "s").astype(np.int64), *mean.causes)
         for day, mean in series.spectra.days.items()

@@ -20,7 +20,7 @@ EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
 def year_plot(source: SourceValidation, simulated: bool) -> Plot | None:
-    """None if the days make no typical year."""
+    """The measured and the modelled typical year. None if the days make no typical year."""
     if not (source.HasField("modelled_year") and source.HasField("measured_year")):
         return None
     years = ("Measured", source.measured_year, BLUE), ("Modelled", source.modelled_year, ORANGE)
@@ -84,7 +84,7 @@ def distribution_plot(source: SourceValidation, simulated: bool) -> Plot:
 
 
 def _by_day_pct(year: TypicalYear) -> FloatArray:
-    """Days without a value stay NaN, which leaves a gap."""
+    """The extinction on each day of a leap year. NaN for a day without, which leaves a gap."""
     values_pct = np.full(MONTH_EDGES[-1], np.nan)
     for day in year.daily:
         time = to_datetime(day.time)

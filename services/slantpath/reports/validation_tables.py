@@ -114,7 +114,7 @@ def _agreement(of: SourceValidation | SeasonAgreement) -> list[str]:
 
 
 def _figure(value: float | None, interval: ConfidenceInterval) -> str:
-    """An interval that is unset reads as one without width, and neither is shown."""
+    """A value with its interval in brackets, which is left out if unset or without width."""
     if interval.low == interval.high:
         return number(value)
     return f"{number(value)} [{number(interval.low)},\u00a0{number(interval.high)}]"

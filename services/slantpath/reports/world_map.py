@@ -33,7 +33,7 @@ def land_rings() -> list[FloatArray]:
 
 
 def draw_map(axes: Axes, markers: Sequence[Marker], quantity: str, whole: bool = True) -> None:
-    """The whole world, or the part around the markers. The first markers are labelled."""
+    """Draw the whole world, or the part around the markers. The first markers are labelled."""
     labels, north, east, values = zip(*markers, strict=True)
     axes.add_collection(PolyCollection(land_rings(), facecolor=RULE, edgecolor=GREY, linewidth=0.2))
     narrow = axes.figure.bbox.width < 500

@@ -29,7 +29,7 @@ Metadata = Iterable[tuple[str, str | bytes]]
 
 
 def role_needed(method: str) -> Role:
-    """Only a method that is marked as free of side effects is open to the read role."""
+    """The role that a method requires. Only one marked as free of side effects is open to read."""
     if method.startswith("/grpc.health.v1.Health/"):
         return Role.NONE
     if method.startswith("/grpc.reflection."):
@@ -101,7 +101,10 @@ class Access:
         server.add_secure_port(address, credentials)
 
     def refresh(self) -> float:
-        """Take up replaced files. Raises while any is unusable, and its last content serves on."""
+        """Reload replaced tokens and certificates, and return how long to pause.
+
+        It raises while any file is unusable, and that file's last content stays in use.
+        """
         self._refresh_tokens()
         problems = [watched.problem for watched in self._digests.values()]
         if self._pem:
@@ -143,7 +146,7 @@ def _require_safe_listening(plant: Plant) -> None:
 
 
 def _digest(token: str) -> bytes:
-    """Digests have one length, so that a comparison does not even tell a token's."""
+    """A token's SHA-256. All have one length, so a comparison does not reveal a token's length."""
     return hashlib.sha256(token.encode(errors="replace")).digest()
 
 

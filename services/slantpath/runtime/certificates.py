@@ -30,6 +30,8 @@ _PEM = serialization.Encoding.PEM
 
 @dataclass(frozen=True)
 class Authority:
+    """A plant's certificate authority (CA)."""
+
     key: ec.EllipticCurvePrivateKey
     certificate: x509.Certificate
 
@@ -61,7 +63,7 @@ class Authority:
         return _pair("ca", self.key, self.certificate)
 
     def issue(self, hosts: Iterable[str], days: int) -> dict[str, bytes]:
-        """The services' pair, good for these hosts, and a pair that only a client can use."""
+        """Issue a key and certificate for the services on these hosts, and a pair for clients."""
         life = timedelta(days=days)
         if datetime.now(UTC) + life > self.certificate.not_valid_after_utc:
             end = self.certificate.not_valid_after_utc
@@ -87,7 +89,7 @@ class Authority:
 
 
 def hosts_in(certificate_file: Path) -> list[str]:
-    """The names that a renewal keeps."""
+    """The host names and addresses in a certificate, which a renewal keeps."""
     try:
         extensions = x509.load_pem_x509_certificate(read_file(certificate_file)).extensions
         names = extensions.get_extension_for_class(x509.SubjectAlternativeName).value
@@ -105,7 +107,7 @@ def current_token(file: Path) -> bytes:
 
 
 def save(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Each file appears whole, and a secret is never readable by others, even for a moment."""
+    """Write the files so that each appears whole, and no secret is ever readable by others."""
     drafts = {name: folder / f".{name}.{secrets.token_hex(4)}" for name in files}
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

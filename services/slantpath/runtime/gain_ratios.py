@@ -1,4 +1,4 @@
-"""Fills in a gain ratio message, for the processor that derives one and the store that approves."""
+"""Sets a gain ratio from an assumed extinction, for the processor and the calibration store."""
 
 from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio
 from slantpath.errors import InputError

@@ -51,7 +51,7 @@ class PlantSource(Protocol):
 
 
 class Host:
-    """A service attaches its parts to this, and leaving the `with` block ends them all."""
+    """Runs one service. It attaches its parts to this, and leaving the `with` block ends them."""
 
     def __init__(
         self, plant: Plant, name: str, clock: Clock, source: PlantSource | None = None
@@ -91,6 +91,7 @@ class Host:
         add_to_server: Callable[[Servicer, grpc.Server], None],
         servicer: Servicer,
     ) -> None:
+        """Serve a gRPC servicer, and list its services in health and reflection."""
         add_to_server(servicer, self._server)
         self.health.api_names += [s.full_name for s in proto.services_by_name.values()]
 
@@ -180,7 +181,7 @@ class Host:
 
 
 def require_free_port(plant: Plant, service: str) -> None:
-    """Refuse with the cause, which gRPC's own error leaves out."""
+    """Refuse a port that cannot be bound, with the cause, which gRPC's own error leaves out."""
     host = plant.network.listen_host
     _, port = split_address(plant.address_of(service))
     family = socket.AF_INET6 if ":" in host else socket.AF_INET

@@ -11,7 +11,7 @@ log: structlog.stdlib.BoundLogger = structlog.get_logger()
 
 
 class _BestEffortLogger(structlog.WriteLogger):
-    """A log on a full disk, or whose reader has gone, loses its lines and stops no work."""
+    """A logger that drops its lines if the disk is full or its reader has gone."""
 
     def msg(self, message: str) -> None:
         with suppress(OSError):

@@ -9,7 +9,10 @@ LARGE_BYTES = 2**20
 
 
 def return_large_blocks_when_freed() -> None:
-    """Left alone, glibc keeps freed blocks of up to 32 MB, and so a whole burst of frames."""
+    """Make glibc return freed blocks of 1 MiB or more to the system.
+
+    Left alone, it keeps freed blocks of up to 32 MB, and so a whole burst of frames.
+    """
     if platform.libc_ver()[0] == "glibc":
         libc = ctypes.CDLL(None)
         libc.mallopt(M_MMAP_THRESHOLD, LARGE_BYTES)

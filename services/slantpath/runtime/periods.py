@@ -9,7 +9,7 @@ _EVER_US = 2**62
 
 
 def period_us(request: Any) -> tuple[int, int]:
-    """From its `start_time` up to its `end_time`. One that is not set is no bound."""
+    """A request's `start_time` and `end_time`, in µs since 1970. An unset one is no bound."""
     start_us = to_microseconds(request.start_time) if request.HasField("start_time") else -_EVER_US
     end_us = to_microseconds(request.end_time) if request.HasField("end_time") else _EVER_US
     if end_us < start_us:

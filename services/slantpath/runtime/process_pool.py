@@ -33,7 +33,10 @@ def usable_cores() -> int:
 def run_apart(
     work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int
 ) -> Generator[tuple[int, Result | Failure], None, None]:
-    """Each task's index and outcome, as it ends. Closing the generator ends the workers."""
+    """Run tasks in `jobs` processes, and yield each one's index and outcome as it ends.
+
+    Closing the generator ends the workers.
+    """
     waiting = deque(enumerate(tasks))
     idle: list[_Worker] = []
     busy: dict[Any, tuple[_Worker, int]] = {}

@@ -16,7 +16,7 @@ MAX_LISTED_MESSAGES = 1000
 
 
 def within_limits(request: Message, path: str = "") -> Message:
-    """The request itself, unless one of its texts or lists is too long."""
+    """Return the request, or raise `LimitError` if one of its texts or lists is too long."""
     for field in _unbounded_fields(request.DESCRIPTOR):
         name, value = path + field.name, getattr(request, field.name)
         if field.is_repeated:
@@ -34,7 +34,10 @@ def within_limits(request: Message, path: str = "") -> Message:
 
 @cache
 def _unbounded_fields(message_type: Any) -> list[Any]:
-    """Bytes are left to the limit on a message's size, since reading them makes a copy."""
+    """A message type's lists, texts and nested messages.
+
+    Bytes are left to the limit on a message's size, since reading them makes a copy.
+    """
     kinds = FieldDescriptor.TYPE_STRING, FieldDescriptor.TYPE_MESSAGE
     return [field for field in message_type.fields if field.is_repeated or field.type in kinds]
 

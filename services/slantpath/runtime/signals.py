@@ -18,7 +18,10 @@ def stop_on_signals(stopping: threading.Event) -> None:
 
 
 def stop_when_input_closes(stopping: threading.Event) -> None:
-    """The parent holds the other end of standard input, so this notices even its `kill -9`."""
+    """Set `stopping` when standard input closes.
+
+    The parent holds the other end, so this notices even its `kill -9`.
+    """
     # On Windows, a read that waits on standard input blocks the loading of some libraries.
     pipe = os.dup(sys.stdin.fileno())
     with Path(os.devnull).open("rb") as nothing:

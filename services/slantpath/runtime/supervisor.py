@@ -20,7 +20,7 @@ STOP_TIMEOUT_S = 8.0
 
 @dataclass
 class ServiceProcess:
-    """A command that ends when its standard input closes."""
+    """One service's process, which ends when its standard input closes."""
 
     name: str
     command: Sequence[str]

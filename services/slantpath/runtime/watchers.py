@@ -1,4 +1,4 @@
-"""Streams of whatever is journalled in sequence."""
+"""Streams a journal's entries to clients, in the order of their sequence numbers."""
 
 import threading
 import time
@@ -20,7 +20,7 @@ Item = TypeVar("Item", bound=Numbered)
 
 
 class JournalEnd:
-    """A journal's end, for whose next step others can wait."""
+    """A journal's last sequence number, on which threads can wait for the next entry."""
 
     def __init__(self, last_sequence: int | None) -> None:
         self._grown = threading.Condition()
@@ -39,7 +39,7 @@ class JournalEnd:
 
 
 class Watchers:
-    """Each watcher reads its journal at its own pace, so a slow one holds up no one."""
+    """The clients that follow journals. Each reads at its own pace, so none holds up another."""
 
     def __init__(self, stopping: threading.Event) -> None:
         self._stopping = stopping
@@ -52,7 +52,7 @@ class Watchers:
         after: int | None,
         is_listening: Callable[[], bool],
     ) -> Iterator[tuple[Item | None, int]]:
-        """Each entry after a sequence, or None as a sign of life, with the place to resume at.
+        """Yield each entry after a sequence, or None as a heartbeat, with the place to resume at.
 
         `read` gives the entries after one sequence and through another.
         """

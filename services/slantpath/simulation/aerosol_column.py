@@ -15,9 +15,11 @@ ALOFT_AOD = 0.02
 
 
 class AodSourceErrors(NamedTuple):
+    """How one kind of source misreports the true AOD."""
+
     gain: float
     noise: float
-    """Of the logarithm of AOD."""
+    """The standard deviation of the logarithm of AOD."""
     needs_sun: bool
 
 
@@ -29,11 +31,11 @@ OBSERVERS = {
 
 
 def daily_aod550(plant: Plant, source: str, day_starts_s: FloatArray) -> FloatArray:
-    """Each UTC day's value, and NaN where cloud kept the source from having one."""
+    """Each UTC day's AOD at 550 nm by this source, and NaN where cloud hid the sun from it."""
     errors, seed = OBSERVERS[source], plant.simulation.seed
     hours_s = (day_starts_s[:, None] + HOUR_S * np.arange(24)).ravel()
     air = Atmosphere(plant).at(hours_s)
-    # The layer's depth, and the dust above it, are what the ground cannot know.
+    # The layer's depth, and the dust above it, cannot be measured from the ground.
     depth_km = MIXED_LAYER_KM * np.exp(
         0.2 * smooth_noise(stream(seed, "mixed layer"), hours_s, 2 * DAY_S)
     )

@@ -85,5 +85,5 @@ class SimulatedAlignmentCamera(SimulatedDevice):
         return np.asarray(scene)
 
     def _inside(self, depth_m: FloatArray) -> FloatArray:
-        """A blurred edge."""
+        """A blurred edge: from 0 outside to 1 inside, by the distance in metres within it."""
         return smoothstep(0.5 + depth_m / self._m_per_px / EDGE_PX)

@@ -66,7 +66,7 @@ class Air:
         )
 
     def coefficient_per_km(self, wavelength_nm: FloatArray) -> FloatArray:
-        """A row for each time and a column for each wavelength."""
+        """The extinction coefficient, with a row for each time and a column for each wavelength."""
         relative = wavelength_nm / 550
         density = (self.pressure_hpa / 1013.25 * 288.15 / (273.15 + self.temperature_c))[:, None]
         molecules = 0.0116 * relative**-4.08 + _bands(DRY_GAS_BANDS, wavelength_nm)
@@ -127,14 +127,17 @@ class Atmosphere:
         return np.clip(48 - 9 * summer - 14 * afternoon + spells, 5, 92)
 
     def _haze_per_km(self, unix_s: FloatArray, summer: FloatArray) -> FloatArray:
-        """Dry aerosol, which swells with humidity."""
+        """The dry background aerosol's coefficient at 550 nm, before it swells with humidity."""
         weather = 0.35 * self._smooth_noise("haze", unix_s, 3 * DAY_S)
         weather += 0.10 * self._smooth_noise("haze by the hour", unix_s, 2 * HOUR_S)
         weather += 0.02 * self._smooth_noise("haze by the minute", unix_s, 300)
         return 0.040 * np.exp(0.3 * summer + weather)
 
     def _episodes_per_km(self, unix_s: FloatArray) -> FloatArray:
-        """Some ten-day slots hold a dust episode: a front of half an hour, then days of decay."""
+        """The coefficient of dust episodes, which some ten-day slots hold.
+
+        Each is a front of half an hour, then days of decay.
+        """
         slot, into_slot_s = np.divmod(unix_s, EPISODE_SLOT_S)
         happens, when, strength = (
             uniform(stream(self._settings.seed, name), slot)
@@ -152,7 +155,7 @@ class Atmosphere:
 
 
 def daylight_spectrum(wavelength_nm: FloatArray) -> FloatArray:
-    """The shape of the light that reaches the ground: a hot body behind the whole atmosphere."""
+    """The relative spectrum of daylight at the ground: a black body behind the atmosphere."""
     hot_body = (wavelength_nm / 500) ** -5 / np.expm1(1.4388e7 / (5500 * wavelength_nm))
     depth = 12 * _bands(WATER_BANDS, wavelength_nm) ** 0.75 + 9 * _bands(
         DRY_GAS_BANDS, wavelength_nm

@@ -29,13 +29,13 @@ PIXEL_GAIN_SPREAD = 0.003
 FULL_SCALE = 65_535
 
 LEVELS_PER_MS = 7000
-"""From a perfectly white surface in full daylight, at a gain of 1."""
+"""The signal from a perfectly white surface in full daylight, at a gain of 1."""
 FRAME_PERIOD_S = 0.045
 BLUR_PX = 1.2
 SHAKE_PX_PER_M_PER_S = 0.12
 HORIZON_RADIANCE = 0.85
 VEIL_RADIANCE = 0.45
-"""The mean of all that shines on the window, of which it makes its veil."""
+"""The mean radiance that falls on the window, a share of which it scatters as a veil."""
 VIGNETTING = 0.02
 """The share of the light that is lost in the sensor's corners."""
 
@@ -111,7 +111,7 @@ class SimulatedCamera(SimulatedDevice):
         return self._faults.has(fault, self._now_s())
 
     def _lighting(self) -> float:
-        """What the faults do to all the light that enters the lens."""
+        """The factor by which the faults multiply all the light that enters the lens."""
         factors = {
             FaultName.GLARE: 4.0,
             FaultName.DARKNESS: 0.005,

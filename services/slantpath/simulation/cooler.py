@@ -11,14 +11,14 @@ from slantpath.simulation.faults import FaultSchedule, SimulatedDevice
 from slantpath.simulation.noise import smooth_noise, stream
 
 ROOM_C = 27.0
-"""Of a spectrometer that has no cooler."""
+"""The temperature of a spectrometer that has no cooler."""
 WARM_BY_C = 8.0
 RIPPLE_C = 0.04
 RIPPLE_PERIOD_S = 90
 
 
 def true_temperature_c(plant: Plant, cooler: str | None, unix_s: FloatArray) -> FloatArray:
-    """Of the spectrometers in this cooler, at the set point of the plant's settings."""
+    """The temperature of the spectrometers in this cooler, at the settings' set point."""
     if cooler is None:
         return np.full(unix_s.shape, ROOM_C)
     return plant.device(cooler, devices.Cooler).set_point_c + _error_c(plant, cooler, unix_s)

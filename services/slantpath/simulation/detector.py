@@ -22,16 +22,18 @@ DARK_DOUBLING_C = 7.0
 
 @dataclass(frozen=True)
 class Model:
+    """The constants of one model of spectrometer."""
+
     name: str
     pixel_count: int
     wavelength_cubic: tuple[float, float, float, float]
     line_width_px: float
-    """One standard deviation."""
+    """The standard deviation of the slit's Gaussian line shape."""
     band_nm: tuple[float, float]
     efficiency: dict[int, float]
-    """By wavelength, with the grating's and the fibre's."""
+    """By wavelength in nm, including the grating's and the fibre's."""
     counts_per_s: float
-    """For a light of 1, at an efficiency and a sensitivity of 1."""
+    """The signal for a light of 1, at an efficiency and a sensitivity of 1."""
     integration_limits_ms: tuple[float, float]
     offset_counts: float
     dark_counts_per_s: float
@@ -82,7 +84,10 @@ MODELS = {
 
 
 class Detector:
-    """Its quirks follow from its name and not the weather's seed, so calibrations stay true."""
+    """One spectrometer's pixels.
+
+    Their quirks follow from its name and not the weather's seed, so calibrations stay true.
+    """
 
     def __init__(self, name: str, truth: SimulatedSpectrometer) -> None:
         self.model = model = MODELS[truth.band]
@@ -105,7 +110,7 @@ class Detector:
         return np.asarray(model.counts_per_s * self._truth.sensitivity * efficiency * tilt)
 
     def dark_counts_per_s(self, temperature_c: FloatArray) -> FloatArray:
-        """A row for each temperature."""
+        """Each pixel's dark current, with a row for each temperature."""
         doublings = (temperature_c - DARK_REFERENCE_C) / DARK_DOUBLING_C
         return np.outer(2**doublings, self._dark_counts_per_s)
 
@@ -115,7 +120,7 @@ class Detector:
         return np.asarray((rate + self.dark_counts_per_s(temperature_c)) * exposure_s)
 
     def nonlinear_counts(self, charge: FloatArray) -> FloatArray:
-        """Counts above the offset: the amplifier droops, and past the knee it runs out of swing."""
+        """Counts above the offset for a charge: they droop, and saturate past the knee."""
         drooped = charge / (1 + self.model.droop * charge / KNEE_COUNTS)
         knee, swing = KNEE_COUNTS - self.model.offset_counts, FULL_SCALE - KNEE_COUNTS
         beyond = np.maximum(drooped - knee, 0)

@@ -23,7 +23,7 @@ PLANT_WIDE = {
 
 
 class FaultSchedule:
-    """The faults of some devices, or with no device those of the air."""
+    """The scripted faults of some devices, or with no device those of the air."""
 
     def __init__(self, plant: Plant, *devices: str | None) -> None:
         self._faults = [
@@ -75,6 +75,7 @@ def _during(fault: Fault, unix_s: FloatArray) -> BoolArray:
 
 
 def _affected_device(plant: Plant, fault: Fault) -> str | None:
+    """The device that a fault strikes, or None if it strikes the whole plant."""
     if fault.device or fault.name in PLANT_WIDE:
         return fault.device
     cameras, units = plant.instruments.cameras, plant.instruments.spectrometers

@@ -49,17 +49,17 @@ GLARE_CHANCE = 0.002
 
 @dataclass(frozen=True)
 class Bursts:
-    """One camera's bursts, an entry for each time."""
+    """One camera's bursts, with an entry for each time."""
 
     answered: BoolArray
     levels: dict[str, FloatArray]
-    """By the names of the `TargetLevels` message."""
+    """Grey levels and timing, by the field names of the `TargetLevels` message."""
     saturated_pixel_count: FloatArray
     serial_number: str
 
 
 def with_real_nights(plant: Plant) -> Plant:
-    """The plant under the real sun. One whose sun never set rests as a real plant would."""
+    """The plant with the real sun. If its sun never set, it now rests at night like a real one."""
     if plant.simulation.sun == "real":
         return plant
     lowest_deg = max(plant.instruments.min_sun_elevation_deg, Instruments().min_sun_elevation_deg)
@@ -119,7 +119,7 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
 
 
 def _lighting(plant: Plant, name: str, unix_s: FloatArray, air: Air) -> FloatArray:
-    """What the faults do to all the light that enters the lens."""
+    """The factor by which the faults multiply all the light that enters the lens."""
     faults = FaultSchedule(plant, name)
     present = {fault: faults.present(fault, unix_s) > 0 for fault in LIGHTING}
     chance = uniform(stream(plant.simulation.seed, f"{name} glare"), unix_s // GLARE_SLOT_S)

@@ -29,7 +29,7 @@ class View:
 @dataclass(frozen=True)
 class Landscape:
     reflectance: Image
-    """Of whatever each pixel shows, and zero for the sky."""
+    """The reflectance of whatever each pixel shows, and zero for the sky."""
     sky: Image
     """The sky's radiance over the horizon's, and zero elsewhere."""
 

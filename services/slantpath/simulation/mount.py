@@ -1,4 +1,4 @@
-"""A mount that turns at once, and the way in which the devices on it learn where it points."""
+"""A simulated mount that turns at once, and the client by which devices on it follow it."""
 
 from contextlib import suppress
 
@@ -11,7 +11,7 @@ from slantpath.simulation.faults import SimulatedDevice
 
 
 class SimulatedMount(SimulatedDevice):
-    """Its encoders know nothing of a drift or a knock: only the telescope's view shows those."""
+    """A mount whose encoders miss any drift or knock: only the telescope's view shows those."""
 
     simulated = True
 

@@ -8,7 +8,7 @@ from slantpath.physics.arrays import FloatArray
 
 
 def stream(seed: int, name: str) -> int:
-    """A seed of its own for each named quantity."""
+    """Derive a separate seed for each named quantity."""
     return zlib.crc32(f"{seed} {name}".encode())
 
 
@@ -21,13 +21,13 @@ def uniform(key: int, index: FloatArray) -> FloatArray:
 
 
 def smooth_noise(key: int, unix_s: FloatArray, period_s: float) -> FloatArray:
-    """A smooth curve about zero with a deviation near 1, which forgets itself in `period_s`."""
+    """Smooth noise about zero, with a deviation near 1, correlated over about `period_s`."""
     knot, fraction = np.divmod(unix_s / period_s, 1)
     before, after = uniform(key, knot), uniform(key, knot + 1)
     return 4 * (before + (after - before) * smoothstep(fraction) - 0.5)
 
 
 def smoothstep(x: FloatArray) -> FloatArray:
-    """Rises gently from 0 to 1 as x does."""
+    """3x² − 2x³, with x clipped to the range from 0 to 1."""
     x = np.clip(x, 0, 1)
     return x * x * (3 - 2 * x)

@@ -15,14 +15,14 @@ from slantpath.simulation.spectrometer import LightPath
 
 
 class Dark(NamedTuple):
-    """A value for each pixel."""
+    """A spectrometer's offset and dark current, with a value for each pixel."""
 
     offset_counts: FloatArray
     counts_per_s: FloatArray
 
 
 def true_transmittance(plant: Plant, wavelength_nm: FloatArray, time: datetime) -> FloatArray:
-    """Of the air between the two units' own places."""
+    """The transmittance of the air between the near and the far unit, at each wavelength."""
     units = _units(plant)
     near, far = (LightPath(plant, unit.vis).telescope.truth for unit in (units.near, units.far))
     (per_km,) = Atmosphere(plant).at(np.array([time.timestamp()])).coefficient_per_km(wavelength_nm)
@@ -48,7 +48,7 @@ def true_dark(plant: Plant, spectrometer: str, temperature_c: float = DARK_REFER
 
 
 def true_response(plant: Plant, spectrometer: str, counts: FloatArray) -> FloatArray:
-    """These counts above the offset, over those that a linear detector would give."""
+    """The detector's relative response: these counts above the offset, over a linear one's."""
     charge = np.linspace(1, 2 * FULL_SCALE, 4000)
     nonlinear_counts = LightPath(plant, spectrometer).detector.nonlinear_counts(charge)
     return np.interp(counts, nonlinear_counts, nonlinear_counts / charge)

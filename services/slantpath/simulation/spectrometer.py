@@ -22,7 +22,7 @@ SCANS_AT_ONCE = 8
 
 
 class LightPath:
-    """From the sun to one spectrometer's counts, with no clock and no driver.
+    """Models the light from the sun to one spectrometer's counts, with no clock and no driver.
 
     Results have a row for each time, which is the middle of a scan, and a column for each pixel.
     """
@@ -43,7 +43,7 @@ class LightPath:
     def charge(
         self, unix_s: FloatArray, pointing_deg: tuple[float, float], integration_ms: float
     ) -> FloatArray:
-        """For `Detector.noisy_counts`. It is proportional to the integration time."""
+        """The pixels' charge, for `Detector.noisy_counts`. It is linear in integration time."""
         aim_m = self.telescope.aim_m(pointing_deg, unix_s)
         light = self.telescope.light(self.detector.wavelength_nm, unix_s, aim_m)
         temperature_c = true_temperature_c(self._plant, self.telescope.truth.cooler, unix_s)
@@ -51,7 +51,7 @@ class LightPath:
 
 
 class SimulatedSpectrometer(SimulatedDevice):
-    """Its scans take no time on the clock, but see the light of the times that they would take."""
+    """A spectrometer whose scans take no time, but see the light of the times they would take."""
 
     saturation_counts: float = SATURATION_COUNTS
 

@@ -47,7 +47,7 @@ _FIELD_M = FIELD_M / 2 * np.sqrt(_SEEDS / len(_SEEDS)) * np.exp(2.399963j * _SEE
 
 
 class Telescope:
-    """One entry of `simulation.telescopes`. A fault of its mount or a spectrometer is its own."""
+    """One entry of `simulation.telescopes`. It shares the faults of its mount and spectrometers."""
 
     def __init__(self, plant: Plant, name: str | None, device: str) -> None:
         self.truth = _truth(plant, name, device)
@@ -77,7 +77,10 @@ class Telescope:
         return np.asarray(turned * self.truth.distance_m + drift_m + np.outer(knocked, KNOCK_M))
 
     def light(self, wavelength_nm: FloatArray, unix_s: FloatArray, aim_m: FloatArray) -> FloatArray:
-        """A row for each time and a column for each wavelength. The white screen's peaks near 1."""
+        """The light gathered, with a row for each time and a column for each wavelength.
+
+        That from the white screen peaks near 1.
+        """
         air = self._atmosphere.at(unix_s)
         sunlight = daylight_spectrum(wavelength_nm)
         direct, diffuse = air.dni_w_per_m2 / FULL_SUN_W_PER_M2, DIFFUSE_SHARE * air.daylight
@@ -122,7 +125,7 @@ def _truth(plant: Plant, name: str | None, device: str) -> SimulatedTelescope:
 
 
 def _reflectance(wavelength_nm: FloatArray, aim_m: FloatArray) -> FloatArray:
-    """The mean over the field, of which what spills off the screens sees the ground."""
+    """The mean reflectance over the field of view, which sees the ground beside the screens."""
     right_m, up_m = aim_m[:, :1] + _FIELD_M.real, aim_m[:, 1:] + _FIELD_M.imag
     white, black = (
         (np.maximum(abs(right_m - centre_m), abs(up_m)) <= SCREEN_M / 2).mean(axis=1)

@@ -21,7 +21,7 @@ USUAL_PARTICLES_PER_LITRE = 2e5
 
 
 class WindowTransmission(NamedTuple):
-    """Shares of the light, at each time."""
+    """The shares of the light that pass straight through and that become a veil, at each time."""
 
     direct: FloatArray
     veil: FloatArray
@@ -29,7 +29,7 @@ class WindowTransmission(NamedTuple):
 
 class Window:
     def __init__(self, plant: Plant, *devices: str | None) -> None:
-        """`devices` are those behind it."""
+        """`devices` are the names of the devices behind the window."""
         self._faults = FaultSchedule(plant, *devices)
         self._atmosphere = Atmosphere(plant)
         self._seed = plant.simulation.seed

@@ -21,7 +21,8 @@ from slantpath.errors import InputError, UnavailableError
 from slantpath.storage.snapshots import PIECE_BYTES, require_room
 from slantpath.storage.state import state_file
 
-# Each refers only to what those after it hold, and they only grow. So a later snapshot has it.
+# A service's file refers only to the files after it here, and those only grow. So their snapshots,
+# which are taken later, hold all that it refers to.
 BACKUP_ORDER = ("alerting", "validator", "processor", "calibration")
 ARCHIVE_VERSION = 1
 MANIFEST = "manifest.json"
@@ -40,7 +41,7 @@ class Entry(BaseModel):
 
 
 class ArchiveVersion(BaseModel):
-    """What every manifest will have, whatever else changes."""
+    """The one field that every manifest will have, whatever else changes."""
 
     archive_version: int
 
@@ -57,7 +58,10 @@ def write_archive(
     take: Callable[[str], AbstractContextManager[Snapshot]],
     on_progress: OnProgress = lambda *_: None,
 ) -> Manifest:
-    """If this fails, what was written has no manifest, and is refused as incomplete."""
+    """Write a backup of these services, and return its manifest.
+
+    If this fails, what was written has no manifest, and is refused as incomplete.
+    """
     now = datetime.now(UTC).replace(microsecond=0)
     manifest = Manifest(archive_version=ARCHIVE_VERSION, plant=None, time=now, services={})
     with gzip.GzipFile("", "wb", GZIP_LEVEL, output) as packed:
@@ -121,7 +125,7 @@ def _member(service: str) -> str:
 
 
 def _members(packed: io.BufferedIOBase) -> Iterator[tuple[tarfile.TarInfo, IO[bytes] | None]]:
-    """Each with its content, if it is a plain file."""
+    """Each member of the archive, with its content if it is a plain file."""
     with tarfile.open(fileobj=packed, mode="r|") as tar:
         for member in tar:
             yield member, tar.extractfile(member) if member.isreg() else None

@@ -19,7 +19,7 @@ Parameters = Sequence[Any] | Mapping[str, Any]
 
 
 class Database:
-    """Safe to share between threads. Readers never wait for the writer."""
+    """A SQLite file that threads can share. Readers never wait for the writer."""
 
     def __init__(self, path: Path, migrations: Path) -> None:
         """Open the file, and apply each `NNNN_name.sql` in `migrations` that it lacks."""
@@ -41,7 +41,7 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """All of the block's changes are on disk when it ends, or none is."""
+        """A write transaction: all of the block's changes are on disk when it ends, or none is."""
         with self._write_lock:
             try:
                 with self._writer:
@@ -102,7 +102,7 @@ class Database:
 
 
 def peek(path: Path, sql: str) -> tuple[Any, ...] | None:
-    """The first row, or None if there is none or it cannot be read. The file is left untouched.
+    """Query a file without changing it: the first row, or None if absent or unreadable.
 
     An ordinary connection would fold a log that a crash has left into the file.
     """
@@ -113,7 +113,7 @@ def peek(path: Path, sql: str) -> tuple[Any, ...] | None:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)) as connection:
             row: tuple[Any, ...] | None = connection.execute(sql).fetchone()
     except sqlite3.Error:
-        # Whoever opens it in earnest says what is wrong with it.
+        # The service that opens it for use says what is wrong with it.
         return None
     return row
 

@@ -29,7 +29,7 @@ class InfluxWriter:
         )
 
     def write(self, lines: Sequence[str]) -> None:
-        """Return once InfluxDB has all the lines. Writing them again changes nothing."""
+        """Write lines, and return once InfluxDB has all. Writing them again changes nothing."""
         url, database = self._settings.url, self._settings.database
         try:
             status = self._post("/write", {"db": database}, "\n".join(lines))

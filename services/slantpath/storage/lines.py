@@ -18,7 +18,10 @@ _TEXT = str.maketrans({'"': r"\"", "\\": r"\\"})
 
 
 def to_line(point: Point, plant: str) -> str:
-    """Empty if the point has no field. A NaN stays, for InfluxDB to refuse and us to report."""
+    """A point as one line, which is empty if the point has no field.
+
+    A NaN stays, so that InfluxDB refuses it and it is reported.
+    """
     series, tags, fields, time_us = point
     values = [*fields.values()]
     layout, text_places = _layout(tuple(fields), tuple(map(type, values)))

@@ -1,4 +1,4 @@
-"""Whose a state is, so that no plant measures with another's calibrations and history."""
+"""Records which plant owns a state folder, so that none uses another's calibrations or history."""
 
 import json
 from pathlib import Path
@@ -41,7 +41,10 @@ class Owner(NamedTuple):
 
 
 def refuse_foreign(path: Path, plant: Plant) -> None:
-    """Only look. A file of version 0.1.0 names no owner, and passes for any site."""
+    """Raise `StateError` if the file belongs to another plant. Nothing is written.
+
+    A file of version 0.1.0 names no owner, and passes for any site.
+    """
     refuse_other_devices(path, plant)
     if not (row := peek(path, _NEWEST)):
         return
@@ -61,7 +64,7 @@ def refuse_foreign(path: Path, plant: Plant) -> None:
 
 
 def refuse_other_devices(path: Path, plant: Plant) -> None:
-    """Real devices must not go on from a simulated state, nor simulated ones from a real one."""
+    """Raise `StateError` if the state is simulated and the devices real, or the reverse."""
     if row := peek(path, _NEWEST):
         simulated = Owner(*row).simulated
     else:
@@ -97,7 +100,7 @@ def names_of(database: Database) -> list[str]:
 
 
 def _has_only_simulated_readings(path: Path, plant: Plant) -> bool:
-    """It tells only if this plant would label its own readings otherwise."""
+    """Whether all stored readings are simulated, while this plant has a real instrument."""
     uses = list(plant.instruments.device_uses())
     labelled = {key[0] for key, name, _ in uses if plant.devices[name].backend.simulated}
     if not {key[0] for key, _, _ in uses} - labelled - {"weather"}:

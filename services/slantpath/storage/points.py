@@ -1,4 +1,4 @@
-"""What a service has for InfluxDB."""
+"""The points that a service writes to InfluxDB, and the tables that they come from."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,10 @@ Fields = Mapping[str, float | int | bool | str | None]
 
 
 class Point(NamedTuple):
-    """A field's Python type fixes its type in InfluxDB for good. None leaves the field out."""
+    """One InfluxDB point.
+
+    A field's Python type fixes its type in InfluxDB for good. None leaves the field out.
+    """
 
     series: str
     tags: Mapping[str, str]

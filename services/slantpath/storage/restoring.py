@@ -1,4 +1,4 @@
-"""Puts a backup's files into a state folder, once all of it has proved sound."""
+"""Puts a backup's files into a state folder, once all of it has proved valid."""
 
 import os
 import re
@@ -24,7 +24,7 @@ from slantpath.storage.state import state_file
 @dataclass(frozen=True)
 class Choices:
     services: Collection[str] = ()
-    """None means all that the backup has."""
+    """Empty for all that the backup has."""
     plant: str | None = None
     """The plant whose backup it must be."""
     replace: bool = False
@@ -114,7 +114,10 @@ def _release(version_text: str) -> list[int]:
 
 
 def _files_of(state_dir: Path, service: str) -> list[Path]:
-    """A log that stayed behind would be played into the restored file, and ruin it."""
+    """A service's SQLite file with its write-ahead log and index, as far as they exist.
+
+    A log that stayed behind would be played into the restored file, and ruin it.
+    """
     path = state_file(state_dir, service)
     return [file for end in ("", "-wal", "-shm") if (file := Path(f"{path}{end}")).exists()]
 
@@ -132,7 +135,10 @@ def _prepare(path: Path, name: str, manifest: Manifest, choices: Choices) -> Non
 
 
 def _require_known_calibrations(staging: Path, state_dir: Path, name: str) -> None:
-    """A store that lacks versions would issue them again, and the processor would keep the old."""
+    """Refuse a restore that leaves the processor with calibrations that the store lacks.
+
+    The store would issue those versions again, and the processor would keep the old.
+    """
 
     def newest(service: str, sql: str) -> int | None:
         paths = (state_file(folder, service) for folder in (staging, state_dir))
@@ -142,7 +148,7 @@ def _require_known_calibrations(staging: Path, state_dir: Path, name: str) -> No
             with closing(sqlite3.connect(path)) as connection:
                 return connection.execute(sql).fetchone()[0] or 0
         except sqlite3.Error:
-            # A damaged file that stays is no reason to refuse a sound one.
+            # A damaged file that stays is no reason to refuse a valid one.
             return None
 
     used = newest("processor", "SELECT max(version) FROM known_calibrations")

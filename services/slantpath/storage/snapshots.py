@@ -22,7 +22,7 @@ SPARE_BYTES = 64 * 2**20
 
 @contextmanager
 def snapshot_of(path: Path, plant: str, scratch: Path) -> Iterator[Snapshot]:
-    """The copy lies in the folder `scratch` until the block ends."""
+    """Take a consistent copy of a service's file, kept in `scratch` until the block ends."""
     with ExitStack() as stack:
         try:
             folder = stack.enter_context(TemporaryDirectory(prefix=_prefix(path), dir=scratch))
@@ -68,7 +68,7 @@ def require_room(folder: Path, size_bytes: int, name: str) -> None:
 
 
 def remove_leftovers(path: Path) -> None:
-    """Delete the copies beside a file that a killed process could not."""
+    """Delete the snapshots that a killed process left beside this file."""
     for folder in path.parent.glob(f"{_prefix(path)}*"):
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -25,20 +25,23 @@ def migrations_of(service: str) -> Path:
 
 
 def refuse_newer_state(state_dir: Path, services: Iterable[str]) -> None:
-    """For work on several services' files, which must not begin if one of them is newer."""
+    """Raise `StateError` if any of these services' files is from a newer Slantpath."""
     for service in services:
         refuse_newer(state_file(state_dir, service), migrations_of(service))
 
 
 def refuse_foreign_state(plant: Plant) -> None:
-    """By every file in the folder, so that no service adopts what another would refuse."""
+    """Raise `StateError` if any file in the state folder belongs to another plant.
+
+    All are checked, so that no service adopts what another would refuse.
+    """
     for service in SERVICES:
         refuse_foreign(state_file(plant.state_dir, service), plant)
 
 
 @contextmanager
 def own_state(plant: Plant, service: str, migrations: Path) -> Iterator[Database]:
-    """A service's file, which is this plant's or becomes so."""
+    """Open a service's file, and record this plant as its owner. Another plant's is refused."""
     path = state_file(plant.state_dir, service)
     refuse_newer(path, migrations)
     refuse_foreign_state(plant)
@@ -65,6 +68,7 @@ def adopt_state(plant: Plant) -> list[str]:
 
 
 def attach_state(host: Host, migrations: Path, feeds: Sequence[Feed]) -> Database:
+    """Open a service's file, and give it health, snapshots and, if configured, an outbox."""
     database = host.resources.enter_context(own_state(host.plant, host.name, migrations))
     host.health.add("database", database.problem, vital=True)
     offer_snapshots(host, database.path)

@@ -42,7 +42,7 @@ class Query:
     def checked(
         cls, site: str, level: float, start: datetime | None, end: datetime | None, now: datetime
     ) -> Self:
-        """From the UTC day that holds `start`, to the last that begins before `end` and `now`."""
+        """A valid query from `start`'s UTC day to the last that begins before `end` and `now`."""
         first = max(start.date(), FIRST_DAY) if start else FIRST_DAY
         if first > now.date():
             raise InputError(f"the start, {first}, is in the future; choose an earlier one")
@@ -81,7 +81,8 @@ class Reply:
 
     @classmethod
     def to(cls, query: Query, content: bytes) -> Self:
-        # Even a period with no data has a title. Taken for one, this would leave a quiet gap.
+        """Parse the reply to a query. Raises `TransientError` if it is empty or cut short."""
+        # Even a period with no data has a title. Taking this for one would hide a gap.
         if not content.strip():
             raise TransientError("sent an empty reply")
         text = _without_markup(content)
@@ -114,7 +115,7 @@ class Reply:
         return "\n".join([*self.head, *self.rows, ""])
 
     def series(self) -> list[AodSeries]:
-        """Empty if no day has a valid value."""
+        """The reply's AOD series, or none if no day has a valid value."""
         try:
             return read_aod([Upload("AERONET's reply", self.text.encode())]) if self.rows else []
         except NoDataError:
@@ -146,7 +147,7 @@ def _without_markup(content: bytes, tag: str = "") -> str:
 
 
 def _require_site(site: str, rows: Sequence[str]) -> None:
-    """Asked for a site that it does not know, the service sends all of them."""
+    """Refuse rows of other sites: asked for one that it does not know, AERONET sends them all."""
     sites = {row.partition(",")[0].casefold() for row in rows if _DATE.search(row)}
     if sites - {site.casefold()}:
         raise InputError(

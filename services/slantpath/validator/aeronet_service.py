@@ -46,13 +46,13 @@ class AeronetService:
 
     @property
     def quiet_s(self) -> float:
-        """How long the service is still to be left alone."""
+        """The seconds to wait before the next request may be sent."""
         return max(0.0, self._quiet_until - time.monotonic())
 
     def download(
         self, query: Query, on_progress: Callable[[float, float], None] = lambda done, total: None
     ) -> Reply:
-        """The whole period, or an error."""
+        """Download the whole period, in pieces with retries. Raises if any piece fails."""
         whole, pieces = Reply(), query.pieces()
         try:
             for done, piece in enumerate(pieces):
@@ -85,7 +85,7 @@ class AeronetService:
             raise UnavailableError("was not waited for, because the validator is stopping")
 
     def _request_with_deadline(self, query: Query) -> bytes:
-        """A socket's time-outs bound only each silence, so the request runs in its own thread."""
+        """Send a request in its own thread, since a socket's time-outs bound only each silence."""
         content: Future[bytes] = Future()
         abandoned = threading.Event()
 
@@ -148,7 +148,7 @@ def _body(response: requests.Response, abandoned: threading.Event) -> bytes:
 
 
 def _retry_after_s(response: requests.Response) -> float:
-    """The header holds seconds or a date."""
+    """The pause that the Retry-After header asks for, in seconds or as a date. Else 0."""
     asked = response.headers.get("Retry-After", "").strip()
     with suppress(ValueError, OverflowError):
         if asked.isdecimal():

@@ -19,7 +19,7 @@ from slantpath.studies.aerosol.typical_years import measured_year, modelled_year
 def climate_points(
     instruments: Sequence[Measured], sources: Sequence[AodSource], model: Model, range_m: float
 ) -> Iterator[Point]:
-    """A record that is too short for a typical year has none."""
+    """The InfluxDB points of the daily means, and of each record long enough for a typical year."""
     for measured in instruments:
         tags = {"instrument": measured.name, "simulated": truth_tag(measured.simulated)}
         days_pct = measured.extinction_pct.dropna()

@@ -87,7 +87,7 @@ class Validator:
         return result
 
     def remove(self, source: str, site: str | None) -> list[StoredSeries]:
-        """With no site, the source must have only one."""
+        """Remove a source's AOD series, and return them. With no site, it must have only one."""
         if not source:
             raise InputError("the source is missing; `slantpath sources` lists them")
         stored = self.store.series()

@@ -133,7 +133,10 @@ class Schedule:
             raise UnavailableError(no_data(self._site, level))
 
     def _needs_review(self, now: datetime) -> bool:
-        """Level 2.0 comes months late, and a database restored from a backup has lost days."""
+        """Whether the whole period must be downloaded again.
+
+        Level 2.0 comes months late, and a database restored from a backup has lost days.
+        """
         last = self._progress.review_time
         lost_days = self._value_count() < self._progress.value_count
         return last is None or abs(now - last) >= REVIEW_INTERVAL or lost_days

@@ -63,7 +63,10 @@ class Measurements:
                 )
 
     def of_each_instrument(self, range_m: float) -> list[Measured]:
-        """The days that have ended, as over this range. The instrument with the most is first."""
+        """Each instrument's means of the days that have ended, rescaled to this range.
+
+        The instrument with the most days is first.
+        """
         sql = "SELECT * FROM measured_days WHERE time_us < ?"
         days = pd.DataFrame([dict(row) for row in self._database.query(sql, [self.today_us])])
         if days.empty:

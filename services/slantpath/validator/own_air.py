@@ -1,4 +1,4 @@
-"""Whether a series of AOD is of this plant's air."""
+"""Whether a series of AOD was taken near enough to this plant to stand for its air."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from slantpath.physics.places import distance_km
 
 
 def place_in_name(site: str) -> tuple[float, float] | None:
-    """A grid names its site by latitude and longitude, or by west, south, east and north."""
+    """Latitude and longitude from a grid's site name: a point, or west, south, east and north."""
     try:
         numbers = [float(each) for each in site.split(",")]
     except ValueError:
@@ -24,7 +24,10 @@ def place_in_name(site: str) -> tuple[float, float] | None:
 
 
 def why_left_out(series: StoredSeries, plant: Plant, names: Iterable[str]) -> str:
-    """Empty if the best estimate may use it. `names` are those that the plant has had."""
+    """Why the best estimate may not use this series, or empty if it may.
+
+    `names` are those that the plant has had.
+    """
     site, limit_km = series.key.site, plant.estimate.max_aod_distance_km
     chosen = plant.estimate.aod_site, plant.validator.aeronet.site or ""
     if site and _words(site) in map(_words, chosen):

@@ -48,7 +48,7 @@ class AodStore:
 
     @property
     def sequence(self) -> int:
-        """Rises with every change."""
+        """A number that rises with every change to the stored AOD."""
         return self._database.value("SELECT max(sequence) FROM aod") or 0
 
     def add(self, found: Sequence[AodSeries]) -> list[ImportedSeries]:
@@ -161,6 +161,7 @@ class AodStore:
 def _keep_place(
     connection: Connection, source: str, site: str, place_deg: tuple[float, float]
 ) -> None:
+    """Record where a series is from, refusing a place far from the one on record."""
     sql = "SELECT latitude_deg, longitude_deg FROM aod_places WHERE (source, site) = (?, ?)"
     known = connection.execute(sql, [source, site]).fetchone()
     if known and (apart_km := distance_km(tuple(known), place_deg)) > ONE_PLACE_KM:
@@ -194,6 +195,7 @@ def _rows_of(series: AodSeries) -> Iterator[dict[str, Any]]:
 
 
 def _replaces(new: dict[str, Any], old: Row | None) -> bool:
+    """Whether a new value differs from the stored one, and is of at least its quality."""
     if old is None:
         return True
     differs = any(new[name] != old[name] for name in CONTENT)

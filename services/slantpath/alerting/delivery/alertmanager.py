@@ -23,14 +23,14 @@ def is_held(alert: Alert, queue: Sequence[Notification], hold_s: float, now_us: 
 
 
 def is_superseded(alert: Alert, queue: Sequence[Notification]) -> bool:
-    """Whether a resolution would also end another alert there, which has the same labels."""
+    """Whether a resolution would also end another alert in Alertmanager, with the same labels."""
     return is_resolved(alert) and any(
         other.id != alert.id and labels(other) == labels(alert) for other in _delivered(queue)
     )
 
 
 def still_firing(queue: Sequence[Notification], firing: Iterable[Alert]) -> list[Alert]:
-    """What Alertmanager should be holding: the labels that it was told, with the latest words."""
+    """The alerts that Alertmanager should hold: with the labels sent, and the latest texts."""
     latest = {alert.id: alert for alert in firing}
     alerts = {}
     for delivered in _delivered(queue):

@@ -1,4 +1,4 @@
-"""Empties one receiver's queue, in order."""
+"""Sends one receiver's queued notifications, in order."""
 
 import time
 from collections.abc import Callable
@@ -24,7 +24,7 @@ LONGEST_ASKED_PAUSE_S = 900.0
 
 
 class QueueSender:
-    """Another thread may set `destination`, to None if the receiver is gone."""
+    """Works through one queue. Another thread may set `destination`, to None if it is gone."""
 
     def __init__(
         self,
@@ -78,7 +78,10 @@ class QueueSender:
         return 0 if self._record() else IDLE_PAUSE_S
 
     def _record(self) -> bool:
-        """While the disk is full this fails again and again, and nothing is sent twice."""
+        """Record the outcome of the last send, and return whether there was one.
+
+        While the disk is full this fails again and again, and nothing is sent twice.
+        """
         if (done := self._unrecorded) is None:
             return False
         self._queue.mark_done(done)
@@ -106,7 +109,7 @@ class QueueSender:
         return None
 
     def _send(self, destination: Destination, alert: Alert) -> str | None:
-        """Returns the cause, if the message is refused for good."""
+        """Send one message, and return the cause if it is refused for good."""
         try:
             destination.send(alert, self._clock.now())
         except RefusedError as refusal:
@@ -116,7 +119,7 @@ class QueueSender:
         return None
 
     def _resend(self, settings: Alertmanager, queue: list[Notification]) -> None:
-        """Alertmanager forgets its alerts when it restarts."""
+        """Send the firing alerts again when due: Alertmanager forgets them when it restarts."""
         if time.monotonic() < self._resend_at:
             return
         if alerts := still_firing(queue, self._firing()):

@@ -33,7 +33,7 @@ class Destination:
 
 
 def destinations(receivers: Receivers) -> dict[str, Destination]:
-    """By name. Each recipient of mail is one, so that a full mailbox delays no other."""
+    """The destinations by name. Each mail recipient is one, so a full mailbox delays no other."""
     found = {}
     for name, settings in receivers.items():
         if isinstance(settings, Smtp):

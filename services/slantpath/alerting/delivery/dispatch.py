@@ -36,7 +36,7 @@ class Dispatcher:
         self._firing = firing
         self._senders: dict[str, tuple[QueueSender, Worker]] = {}
         self._gauges = [Gauge(*g, ["receiver"], registry=host.metrics) for g in GAUGES.items()]
-        # Now, before any rule runs: to a receiver that joins later, a brief alert is the past.
+        # Register the receivers before any rule runs: one that joins later misses a brief alert.
         wanted = destinations(receivers())
         for name in known_receivers(database) - wanted.keys():
             Queue(database, name).forget()
@@ -83,7 +83,7 @@ def attach_delivery(
     receivers: Callable[[], Receivers],
     firing: Callable[[], list[Alert]],
 ) -> None:
-    """Deliver the events that say `notify`. `firing` gives the latest words of firing alerts."""
+    """Deliver the events that say `notify`. `firing` gives the latest texts of firing alerts."""
     dispatcher = Dispatcher(host, database, receivers, firing)
     host.repeat("receivers", dispatcher.follow_settings, vital=False)
     host.health.add("notifications", dispatcher.problem, vital=False)

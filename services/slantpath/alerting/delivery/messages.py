@@ -27,7 +27,10 @@ def is_resolved(alert: Alert) -> bool:
 
 
 def message_id(alert: Alert, *, resolved: bool) -> str:
-    """The same on every attempt. The start tells apart alerts whose ids a new state reuses."""
+    """A message's id, which is the same on every attempt.
+
+    It includes the start time, since a new state folder reuses the alerts' ids.
+    """
     name = f"slantpath:{alert.plant}/{alert.id}/{iso(alert.start_time)}/{resolved}"
     return str(uuid.uuid5(uuid.NAMESPACE_URL, name))
 
@@ -58,7 +61,10 @@ def tls_context(settings: BaseReceiver) -> ssl.SSLContext:
 
 
 def out_of_reach(error: BaseException) -> UnavailableError:
-    """Says why in the system's words. A library's own would hold the URL, which may be secret."""
+    """The error for a failed connection, with the operating system's reason.
+
+    A library's own message would hold the URL, which may be secret.
+    """
     for cause in _causes(error):
         if isinstance(cause, ssl.SSLCertVerificationError):
             return UnavailableError(f"is not trusted ({cause.verify_message}); check ca_file")

@@ -1,4 +1,4 @@
-"""What one receiver is owed, on disk.
+"""One receiver's queue of notifications, on disk.
 
 A cursor over the events fills the queue. An alert's rows stay until its resolution is sent, so that
 a receiver hears of the end of exactly those alerts whose start it heard of.
@@ -50,7 +50,7 @@ class Queue:
                     self._add(connection, sequence, alert, wants)
 
     def notifications(self) -> list[Notification]:
-        """In order: all that waits, and the firings that were sent and are not over."""
+        """The notifications in order: all that wait, and the sent firings not yet resolved."""
         sql = "SELECT * FROM notifications WHERE receiver = ? ORDER BY sequence"
         return [
             Notification(r["sequence"], Alert.FromString(r["alert"]), r["done_us"], r["refusal"])
@@ -58,7 +58,7 @@ class Queue:
         ]
 
     def mark_done(self, done: Notification) -> None:
-        """Record that a notification was taken, or set it aside."""
+        """Record that a notification was delivered, or set it aside if it was refused."""
         with self._database.transaction() as connection:
             if done.refusal:
                 row = {"receiver": self.receiver, "time_us": done.done_us, "cause": done.refusal}

@@ -102,7 +102,7 @@ class _Bearer(AuthBase):
 
 
 def _authorization(settings: HttpReceiver) -> AuthBase | None:
-    """Read anew each time, so that a rotated file takes effect."""
+    """The request's credentials, read anew each time so that a rotated file takes effect."""
     if settings.token:
         token = settings.token.reveal("token")
         if not (token.isascii() and token.isprintable()):
@@ -115,7 +115,7 @@ def _authorization(settings: HttpReceiver) -> AuthBase | None:
 
 
 def _wants_tls(answer: requests.Response) -> bool:
-    """Servers answer clear text on a TLS port with a 400 that is no message's fault."""
+    """Whether a 400 answer means that clear text reached a TLS port, and not a bad message."""
     is_suspect = answer.status_code == 400 and answer.url.startswith("http://")
     return is_suspect and b"HTTPS" in next(answer.iter_content(512), b"")
 

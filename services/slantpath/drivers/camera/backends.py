@@ -10,7 +10,7 @@ from slantpath.runtime.clock import Clock
 
 
 def require_library(settings: devices.Camera) -> None:
-    """Refuse at the start what no number of attempts to open the camera would cure."""
+    """Refuse to start if the camera's library is missing, which no retry would cure."""
     if isinstance(settings.backend, camera_backends.MicroManagerCamera) and not find_spec(
         "pymmcore"
     ):

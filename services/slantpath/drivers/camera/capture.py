@@ -1,4 +1,4 @@
-"""One burst, at the instant that was asked for."""
+"""Captures and averages one burst of frames, at the instant that was asked for."""
 
 import secrets
 from datetime import timedelta
@@ -77,6 +77,7 @@ class Capturer:
         )
 
     def _digest(self, camera: Camera) -> int:
+        """A digest of the camera's settings, which changes whenever the camera may have changed."""
         if camera not in self._digests:
             # Without a serial number, the camera that is opened may be another one each time.
             opening = [] if camera.serial_number else [secrets.token_hex()]

@@ -21,7 +21,7 @@ class Camera(Device, Protocol):
 
     @property
     def exposure_ms(self) -> float:
-        """As the camera reports it, which may be rounded from the one that was set."""
+        """The exposure that the camera reports, which may be rounded from the one that was set."""
 
     @property
     def saturation_level(self) -> int: ...

@@ -40,7 +40,7 @@ class MicroManagerCamera:
 
     def check(self) -> None:
         self._stop()
-        # The buffer is several times the rest of the driver, and is needed a second a minute.
+        # The buffer takes several times the driver's other memory, and is used a second a minute.
         self._size_buffer(1)
         self._read_exposure_ms()
 
@@ -74,7 +74,10 @@ class MicroManagerCamera:
             time.sleep(POLL_S)
 
     def _burst_error(self, arrived: int, count: int) -> Exception:
-        """Frames taken afresh would not be simultaneous with the other camera's, so none are."""
+        """Stop a burst that lost frames, and return the error to raise.
+
+        None are retaken, since they would not be simultaneous with the other camera's.
+        """
         overflowed = self._core.isBufferOverflowed()
         self._stop()
         if overflowed:

@@ -14,13 +14,13 @@ from slantpath.drivers.camera.device import Frame
 
 PROBE_EVERY_S = 10
 
-# Both would print, in formats of their own and with any password, each failure that is raised here.
+# OpenCV and FFmpeg would print each failure that is raised here, with any password in the URL.
 cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
 os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
 
 
 class OpenCvCamera:
-    """The source is open only during a burst.
+    """A video source that is open only during a burst.
 
     While it is open, frames queue up in the camera, the network and OpenCV, and no call tells how
     many. Only a new connection is sure to hold no picture from before a slew.
@@ -48,7 +48,7 @@ class OpenCvCamera:
         self._stream.close()
 
     def arm(self) -> None:
-        """To open the source now would let frames queue until the burst."""
+        """Do nothing: opening the source now would let frames queue until the burst."""
 
     def frames(self, count: int) -> Iterator[Frame]:
         return self._take(count, skipped=0 if self.simulated else self._settings.warm_up_frames)

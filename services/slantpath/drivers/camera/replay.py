@@ -27,7 +27,7 @@ class ReplayCamera:
             raise OSError(f"{self._path} has gone")
 
     def close(self) -> None:
-        """Dropping the recording closes its file."""
+        """Do nothing: the recording's file closes when it is dropped."""
 
     def arm(self) -> None:
         self.exposure_ms = self._next.exposure_ms or self._default_exposure_ms

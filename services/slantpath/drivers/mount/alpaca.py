@@ -56,14 +56,14 @@ class AlpacaMount:
         self.simulated = "simulat" in f"{telescope.Name} {telescope.Description}".lower()
 
     def check(self) -> None:
-        """A server that has restarted is disconnected, and may follow the stars again."""
+        """Connect and stop tracking: a restarted server is disconnected, and may track again."""
         if not self._telescope.Connected:
             self._telescope.Connected = True
         if self._telescope.Tracking:
             self._telescope.Tracking = False
 
     def close(self) -> None:
-        """To disconnect would cut off the server's other clients too, and might park the mount."""
+        """Close only the HTTP session: to disconnect would cut off others, and might park."""
         self._telescope.rqs.close()
 
     def pointing_deg(self) -> tuple[float, float]:

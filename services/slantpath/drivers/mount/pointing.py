@@ -8,7 +8,7 @@ from slantpath.errors import InputError
 
 
 class MountControl:
-    """Each answer is a direction, and whether it is simulated."""
+    """Points a mount. Each method returns its direction, and whether that is simulated."""
 
     def __init__(self, keeper: Keeper[Mount], settings: devices.Mount) -> None:
         self._keeper = keeper

@@ -1,4 +1,4 @@
-"""Some scans, at the instant that was asked for."""
+"""Acquires and averages a spectrometer's scans, at the instant that was asked for."""
 
 import numpy as np
 

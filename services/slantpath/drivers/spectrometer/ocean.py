@@ -101,7 +101,10 @@ class OceanSpectrometer:
 
 
 class Handle(USBTransportHandle):
-    """seabreeze's handle resets its unit when collected, whoever has opened the unit by then."""
+    """A USB handle that never resets its unit.
+
+    seabreeze's own does so when it is collected, whoever has opened the unit by then.
+    """
 
     def close(self) -> None:
         usb.util.dispose_resources(self.pyusb_device)
@@ -139,7 +142,10 @@ def _candidates(product_id: int | None) -> list[usb.core.Device]:
 
 
 def _serial_number(device: usb.core.Device) -> str:
-    """Only the unit's own memory holds it. The system refuses a claim on a unit that is in use."""
+    """Read a unit's serial number, which only its own memory holds.
+
+    The system refuses a claim on a unit that is in use.
+    """
     unit = SeaBreezeDevice(Handle(device))
     transport = unit._transport
     assert isinstance(transport, USBTransport)

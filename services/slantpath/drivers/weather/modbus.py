@@ -7,7 +7,7 @@ from slantpath.drivers.modbus import Bus, RegisterError, SilentUnitError
 
 
 class ModbusStation:
-    """It counts as working while it gives any one quantity."""
+    """A Modbus station, which counts as working while it gives any one quantity."""
 
     def __init__(self, settings: TcpStation | RtuStation) -> None:
         self._settings = settings

@@ -14,7 +14,7 @@ class PlausibleRange(NamedTuple):
     lowest: float
     highest: float
     overshoot: float = 0
-    """How far outside a sound sensor strays: a pyrheliometer at night, a hygrometer in fog."""
+    """How far outside a working sensor strays: a pyrheliometer at night, a hygrometer in fog."""
 
 
 POSSIBLE = {
@@ -28,6 +28,7 @@ POSSIBLE = {
 
 
 def plausible_value(value: float, span: PlausibleRange) -> float | None:
+    """The value clipped to its range, or None if it lies beyond the overshoot."""
     if not span.lowest - span.overshoot <= value <= span.highest + span.overshoot:
         return None
     return min(max(value, span.lowest), span.highest)

@@ -28,14 +28,14 @@ class Station(NamedTuple):
 
 
 def is_aeronet(upload: Upload) -> bool:
-    """Goes by the head of the file, or of any in an archive."""
+    """Whether the file, or any in an archive, begins as AERONET's do."""
     sheets = (sheet for file in _files([upload]) for sheet in file.sheets)
     heads = (Upload(each.name, each.content[:_HEAD_BYTES]) for each in sheets)
     return next(_tables(heads), None) is not None
 
 
 def read_station(uploads: Iterable[Upload], site: str) -> Station:
-    """`site` is named as in the files' `AodSeries`."""
+    """The position and daily water vapour of `site`, named as in the files' `AodSeries`."""
     place: dict[str, float] = {}
     water_mm = pd.Series(index=utc_index(np.array([])), dtype=np.float64)
     for table in _tables(_files(uploads)):

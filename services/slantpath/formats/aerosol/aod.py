@@ -17,7 +17,7 @@ from slantpath.formats.weather.air_record import AirRecord, Place
 
 __all__ = ["AodSeries", "read_aod", "site_key"]
 
-# A format joins by adding its test of a header, and its reader.
+# To add a format, list its test of a header and its reader.
 _READERS = {
     aeronet.is_header: aeronet.read,
     giovanni.is_header: giovanni.read,
@@ -110,6 +110,7 @@ def _at_site(found: list[_Found], site: str | None) -> list[_Found]:
 
 
 def site_key(name: str) -> str:
+    """A site's name in the form that is compared: lower case, with underscores for spaces."""
     return name.strip().casefold().replace(" ", "_")
 
 
@@ -131,7 +132,7 @@ def _listed(names: list[str]) -> str:
 
 
 def _join(found: list[_Found]) -> list[AodSeries]:
-    """One source's series, with each period kept only where it is best known."""
+    """Merge one source's series, keeping each day or month from the best product that has it."""
     first_file, first = found[0]
     if len(found) == 1:
         return [first]

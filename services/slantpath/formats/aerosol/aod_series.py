@@ -12,7 +12,7 @@ from slantpath.physics.arrays import FloatArray
 
 Period = Literal["day", "month"]
 
-# Well above the thickest smoke, and below any fill value or unscaled integer that stands for one.
+# Well above the thickest smoke, and below any fill value or AOD stored as an unscaled integer.
 MAX_AOD = 50.0
 # MODIS retrieves down to this, so that its noise in clean air is not one-sided.
 MIN_AOD = -0.1
@@ -42,7 +42,10 @@ class AodSeries:
 
 
 def place_of(latitude: str, longitude: str) -> tuple[float, float] | None:
-    """None for cells that hold no place: they are no reason to refuse the AOD beside them."""
+    """Parse latitude and longitude in degrees, with the longitude from −180 to 180.
+
+    None for cells that hold no place: they are no reason to refuse the AOD beside them.
+    """
     try:
         north, east = (
             float(c.replace(",", ".").replace("−", "-").rstrip("° ")) for c in (latitude, longitude)
@@ -83,7 +86,7 @@ def mean_series(
 
 
 def quality(level: float | None, product: str) -> tuple[float, bool]:
-    """Sorts a source's values for one day: a higher level is better, then direct sun than SDA."""
+    """A sort key for a day's values: a higher level is better, and then direct sun than SDA."""
     return level or 0, product != "sda"
 
 

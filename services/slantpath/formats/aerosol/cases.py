@@ -1,4 +1,4 @@
-"""A table of atmospheres for a model to run on, one a row."""
+"""A table of atmospheres for a model to run on, with one in each row."""
 
 from collections.abc import Collection, Sequence
 
@@ -37,7 +37,7 @@ def read_cases(
 
 
 def heading(quantity: Quantity) -> Heading:
-    """`elevation_m` may also be written `Elevation (ft)`."""
+    """The heading of a quantity's column, by which `elevation_m` may also be `Elevation (ft)`."""
     stem, _, suffix = quantity.name.rpartition("_")
     if suffix in _UNITS:
         return Heading(stem, _UNITS[suffix])

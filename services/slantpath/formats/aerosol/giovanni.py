@@ -87,7 +87,7 @@ def _values(table: Table, times: TimeArray, column: Column) -> FloatArray:
 
 
 def _check_last_value(column: Column) -> None:
-    """A download that stops inside its last number leaves one that is valid, and wrong."""
+    """Refuse a download that stopped inside its last number, which would be valid but wrong."""
     lengths = column.stops - column.starts
     ends_file = column.stops[-1] == len(column.text)
     if ends_file and lengths[-1] < lengths[:-1].min(initial=len("0.123")):

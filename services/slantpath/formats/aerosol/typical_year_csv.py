@@ -14,7 +14,7 @@ from slantpath.formats.tables.csv_text import plain_text
 
 
 def write_typical_year(year: TypicalYear | TypicalAerosolYear, file: TextIO) -> None:
-    """`time` is the date that a day was taken from. Numbers keep every digit."""
+    """Write the days with every digit. `time` is the date that a day was taken from."""
     if isinstance(year, TypicalYear):
         rows = [_date(day) | _extinction(day, year) for day in year.daily]
     else:

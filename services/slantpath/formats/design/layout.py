@@ -33,7 +33,10 @@ _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Metres east, north and up from the tower's foot. Without ids, rows are numbered from 1."""
+    """Heliostat positions in metres east, north and up from the tower's foot.
+
+    Without ids, rows are numbered from 1.
+    """
 
     file: str
     ids: Sequence[str]
@@ -90,7 +93,10 @@ def read_layout(upload: Upload) -> Layout:
 
 
 def _without_header(upload: Upload) -> Table:
-    """Names the columns by their number: x, y; x, y, z; or one of SolarPILOT's forms."""
+    """Read a layout that has no header, telling its columns by their count and values.
+
+    They may be x, y; x, y, z; or one of SolarPILOT's forms.
+    """
     table = Table.without_header(upload, ["first", "second"], _EXPECTED)
     width = len(cells_of(head_lines(table.text)[len(table.titles)], table.delimiter))
     for line, cells in enumerate(table.titles, 1):
@@ -107,7 +113,7 @@ def _without_header(upload: Upload) -> Table:
     )
     is_whole = bool(((first >= 0) & (first % 1 == 0)).all())
     is_numbering = is_whole and len(first) > 1 and bool((np.diff(first) > 0).all())
-    # Rising in small steps, as no row of mirrors does.
+    # Ids rise in steps of 1, which the positions of a row of mirrors never do.
     looks_like_ids = is_numbering and np.median(np.diff(first)) == 1
     looks_like_templates = is_whole and len(first) > 1 and first.max() <= 1
     if width == 2 or (width == 3 and not looks_like_ids and not looks_like_templates):

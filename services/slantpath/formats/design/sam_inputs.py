@@ -14,18 +14,18 @@ Inputs = dict[str, dict[str, Any]]
 
 
 def cubic_inputs(coefficients: Sequence[float]) -> Inputs:
-    """Always all four, as SAM's fallback for a missing one is not its default."""
+    """SAM's `c_atm_0` to `c_atm_3`. All four are set: a missing one would not get its default."""
     return {"HeliostatField": {f"c_atm_{power}": coefficients[power] for power in range(4)}}
 
 
 def loss_inputs(losses_pct: Sequence[float]) -> Inputs:
-    """The cubic is zeroed, or the air would count twice."""
+    """SAM's inputs for a loss in % at each time step, with the cubic zeroed lest it count twice."""
     losses = {"sf_adjust_en_timeindex": 1, "sf_adjust_timeindex": list(losses_pct)}
     return cubic_inputs([0.0] * 4) | {"AdjustmentFactors": losses}
 
 
 def write_pysam(inputs: Inputs, file: TextIO) -> None:
-    """What a model's `assign` takes."""
+    """Write the JSON that a PySAM model's `assign` takes."""
     file.write(json.dumps(inputs, allow_nan=False) + "\n")
 
 
@@ -40,7 +40,10 @@ def write_sam_script(inputs: Inputs, notes: Sequence[str], file: TextIO) -> None
 def write_solarpilot_script(
     coefficients: Sequence[float], notes: Sequence[str], file: TextIO
 ) -> None:
-    """SolarPILOT reads a matrix from text. Its rows are its two models, then the user's."""
+    """Write a script that gives SolarPILOT this cubic.
+
+    SolarPILOT reads a matrix from text. Its rows are its two models, then the user's.
+    """
     rows = (DELSOL_CLEAR, DELSOL_HAZY, coefficients)
     matrix = ";".join(",".join(map(str, row)) for row in rows)
     _write_comments(notes, file)

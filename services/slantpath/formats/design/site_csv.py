@@ -19,7 +19,7 @@ _NUMBERS = (
 
 
 def write_site_hours(site: SiteAssessment, file: TextIO) -> None:
-    """`time` is in the year that an hour was taken from. Numbers keep every digit."""
+    """Write the hours with every digit. `time` is in the year that an hour was taken from."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(["time", *_NUMBERS, "extrapolated", "path_m", "model", "source"])
     source = plain_text(site.source)

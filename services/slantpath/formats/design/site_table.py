@@ -98,7 +98,7 @@ def read_sites(upload: Upload) -> SiteTable:
 
 
 def site_files(site: Site, table_folder: Path) -> list[Path]:
-    """The file, all that is under the folder, or all that fits the pattern, in a fixed order."""
+    """A site's data files, sorted: the file, folder or pattern that its row names."""
     named = table_folder / os.path.expanduser(site.files)  # noqa: PTH111
     try:
         matches = [named]

@@ -37,7 +37,7 @@ class RecordedFrame:
     place: str
     """The file, and the page if it has several."""
     exposure_ms: float | None = None
-    """If the file tells it, as those of Hamamatsu's HCImage do."""
+    """None unless the file records it, as those of Hamamatsu's HCImage do."""
 
 
 def read_frames(path: Path) -> Iterator[NDArray[np.uint16]]:
@@ -46,7 +46,7 @@ def read_frames(path: Path) -> Iterator[NDArray[np.uint16]]:
 
 
 def read_recording(path: Path) -> Iterator[RecordedFrame]:
-    """At least one frame, and all of one size and exposure."""
+    """Yield the frames of one burst: at least one, and all of one size and exposure."""
     frames = (frame for file in image_files(path) for frame in _read_file(file))
     yield (first := next(frames))
     for count, frame in enumerate(frames, start=2):
@@ -179,7 +179,7 @@ def _decode_page(path: Path, page: tifffile.TiffPage) -> NDArray[Any]:
 
 
 def _inflates_too_far(page: tifffile.TiffPage) -> bool:
-    """tifffile inflates a strip whole, whatever size the page states."""
+    """Whether a strip unpacks to more than its stated size, which tifffile does not check."""
     most_bytes = math.prod(page.chunks) * max(page.bitspersample // 8, 1)
     segments = page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts)
     # Deflate packs about a thousandfold at best, so a short strip can do no harm.
@@ -220,7 +220,7 @@ def _grey_levels(place: str, pixels: NDArray[Any]) -> NDArray[np.uint16]:
 
 
 def _exposure_ms(page: tifffile.TiffPage) -> float | None:
-    """HCImage writes a line such as `Exposure1 = 0.020005 s`."""
+    """The exposure from HCImage's description, a line such as `Exposure1 = 0.020005 s`."""
     line = re.search(r"\bExposure1 = (\d+(?:[.,]\d+)?) (m?s)\b", page.description)
     if line is None:
         return None

@@ -21,7 +21,7 @@ def require_suffix(path: Path) -> None:
 
 
 def save_snapshot(path: Path, picture: Picture, facts: Mapping[str, object]) -> None:
-    """A TIFF carries `facts` as JSON in its description."""
+    """Save a TIFF of the grey levels, with `facts` as JSON in its description, or a PNG to view."""
     require_suffix(path)
     content = _png(picture) if path.suffix.lower() == ".png" else _tiff(picture, facts)
     try:

@@ -1,4 +1,4 @@
-"""What a spectrum's values show, and its file does not say."""
+"""Tells saturation, noise and the kind of quantity from a spectrum's values alone."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +18,7 @@ FLOOR_PIXELS = 9
 
 
 def clipped(counts: FloatArray, *, raw: bool) -> BoolArray:
-    """The pixels of a top that is cut off flat. `raw` counts are the detector's own, unscaled."""
+    """Which pixels are saturated, judged by a flat top. `raw` counts are the detector's own."""
     levels, pixel_counts = np.unique(counts[np.isfinite(counts)], return_counts=True)
     top, at_top, below = levels[-1], pixel_counts[-1], pixel_counts[-1 - NEXT_LEVELS : -1]
     if raw and SATURATION_COUNTS <= top <= FULL_SCALE:
@@ -28,13 +28,13 @@ def clipped(counts: FloatArray, *, raw: bool) -> BoolArray:
 
 
 def looks_like_percentages(values: FloatArray) -> bool:
-    """Whether they have a shape that is too clean for so few counts."""
+    """Whether the values are percentages: small, yet too free of noise to be so few counts."""
     low, high = np.percentile(values, [5, 95])
     return bool(1e-3 < high <= MAX_PERCENTAGE and high - low > MIN_SHAPE_TO_NOISE * noise(values))
 
 
 def noise(values: FloatArray) -> float:
-    """The usual deviation of a pixel from its neighbours, which a few lines do not raise."""
+    """One pixel's noise as a standard deviation, from second differences. Lines do not raise it."""
     bends = np.diff(values[np.isfinite(values)], 2)
     return float(residual_deviation(bends) / np.sqrt(6))
 

@@ -8,7 +8,7 @@ from slantpath.formats.tables.csv_text import cell
 
 
 def write_by_wavelength(columns: Mapping[str, Sequence[object]], file: TextIO) -> None:
-    """A row for each bin. An unknown value is an empty cell."""
+    """Write a row for each bin. An unknown value is an empty cell."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(columns)
     for row in zip(*columns.values(), strict=True):

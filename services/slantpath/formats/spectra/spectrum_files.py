@@ -42,11 +42,11 @@ _NAME_PADDING = re.compile(rb"(measured with spectrometer[^\0\n]*)\0[^\r\n]*")
 
 @dataclass(frozen=True, eq=False)
 class SpectrumFile:
-    """The arrays have an entry for each pixel, in the order of wavelength."""
+    """One file's spectrum. The arrays have an entry for each pixel, in the order of wavelength."""
 
     name: str
     holds: str
-    """`COUNTS`, or what else the file says or shows that it is of."""
+    """`COUNTS`, or the other quantity that the file holds, such as reflectance."""
     wavelength_nm: FloatArray
     counts: FloatArray
     """NaN where the file has no value."""
@@ -58,7 +58,7 @@ class SpectrumFile:
 
 
 class RatioFile(NamedTuple):
-    """The near unit's response over the far one's."""
+    """The spectral ratio K(λ): the near unit's response over the far one's."""
 
     wavelength_nm: FloatArray
     ratio: FloatArray
@@ -169,7 +169,7 @@ def _vendor_numbers(column: Column) -> FloatArray:
 
 
 def _wavelengths(column: Column, min_rows: int = MIN_ROWS) -> tuple[FloatArray, NDArray[np.intp]]:
-    """In rising order, and the row of each."""
+    """The wavelengths in nm in rising order, and the row of each."""
     values = column.numbers(*WAVELENGTHS_NM, required=True, ungrouped=True)
     wavelength_nm, rows = np.unique(values, return_index=True)
     repeats = np.setdiff1d(np.arange(len(values)), rows)

@@ -33,7 +33,7 @@ class OutputError(ValueError):
 
 
 def write_input(case: Sky, data_folder: str = DEFAULT_DATA) -> str:
-    """The input for a sky that holds one case."""
+    """The text of uvspec's input file, for a sky that holds one case."""
     numbers = {
         "low_nm": BROADBAND_NM[0],
         "high_nm": BROADBAND_NM[1],

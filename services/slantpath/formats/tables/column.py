@@ -70,7 +70,10 @@ class Column:
             raise self.error(int(np.argmax(codes == error.index)), str(error)) from error
 
     def day_first(self) -> bool | None:
-        """What a heading such as `date (dd/mm/yyyy)` says. Refuses one that names another zone."""
+        """Whether the heading puts the day first, as in `date (dd/mm/yyyy)`. None if it is silent.
+
+        A heading that names a zone other than UTC is refused.
+        """
         self._factor(self.unit.stated)
         order = re.search(r"(?i)(dd)\Wmm\Wyy|mm\Wdd\Wyy", " ".join(self.unit.stated))
         return bool(order[1]) if order else None
@@ -85,7 +88,7 @@ class Column:
     ) -> FloatArray:
         """Each row's value, with NaN for a fill value or an empty cell unless `required`.
 
-        `ungrouped` says that 1,234 cannot mean 1234 here: by who wrote it, or by the range.
+        `ungrouped` says that 1,234 cannot mean 1234 here, given the file's origin or the range.
         """
         cells, rows = self._runs()
         stated = self.unit.stated
@@ -114,7 +117,7 @@ class Column:
         return np.repeat(values, np.diff(rows))
 
     def _factor(self, stated: tuple[str, ...]) -> float:
-        """From the unit that the file states to the one that is wanted."""
+        """The factor from the unit that the file states to the one that is wanted."""
         _, wanted, assumed = self.unit.heading
         if not wanted:
             return 1
@@ -151,7 +154,7 @@ class Column:
         return cells[rows[:-1]], rows
 
     def _plain_numbers(self, cells: NDArray[np.bytes_]) -> FloatArray | None:
-        """The quick way, for a column that needs no thought about its decimal mark."""
+        """Convert the cells quickly. None unless the decimal mark can only be a point."""
         if self.delimiter != "," or b"_" in cells.tobytes():
             return None
         try:
@@ -160,6 +163,7 @@ class Column:
             return None
 
     def _spelled_numbers(self, cells: list[str], rows: _Indices, ungrouped: bool) -> FloatArray:
+        """Convert cells with either decimal mark, refusing any that is ambiguous."""
         texts = [cell.lower().replace("−", "-") for cell in cells]
         for index, text in enumerate(texts):
             if text not in _MISSING and not _NUMBER.fullmatch(text):

@@ -9,7 +9,7 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
 def plain_text(text: str) -> str:
-    """One line that no spreadsheet takes for a formula."""
+    """The text on one line, escaped so that no spreadsheet takes it for a formula."""
     line = text if text.isprintable() else _LINE_BREAK.sub(" ", text).strip()
     return line if _NUMBER.fullmatch(line) else _FORMULA.sub(r"\1'", line)
 

@@ -97,7 +97,7 @@ def _days(text: str, day_first: bool) -> int:
         day, month, year = match.group("day", "month", "year")
     else:
         raise ValueError(text)
-    # Two-digit years turn where POSIX has them turn.
+    # As in POSIX, two-digit years run from 1969 to 2068.
     century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
     month_number = int(month) if month.isdigit() else _MONTH_NUMBERS[month]
     result = date(century + int(year), month_number, int(day or 1))
@@ -108,7 +108,7 @@ def _days(text: str, day_first: bool) -> int:
 
 @lru_cache(maxsize=2048)
 def _seconds(text: str) -> float:
-    """Seconds from midnight in UTC of the date that is written."""
+    """A time of day in seconds after UTC midnight of its date, allowing for its zone."""
     match = _TIME.fullmatch(text)
     if not match or int(match["hour"]) > (12 if match["half"] else 24):
         raise ValueError(text)

@@ -5,7 +5,7 @@ import re
 
 from slantpath.errors import InputError
 
-# Stands for each byte of a code page that cannot be told.
+# Stands for each byte whose meaning depends on an unknown code page.
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 
 _HEAD_BYTES = 4096

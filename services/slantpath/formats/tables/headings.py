@@ -1,4 +1,4 @@
-"""Knows a column by its name, however that is written, and finds the unit that it states."""
+"""Recognises a column by its name, however that is written, and finds the unit that it states."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -13,16 +13,18 @@ _LONGEST_NAME = 120
 
 
 class Heading(NamedTuple):
+    """The names by which a column is recognised, and its unit."""
+
     spellings: str
     """A pattern for the name without its unit, in lower case and with `_` between its words."""
     unit: str = ""
-    """The one that values are converted to. Empty for text."""
+    """The unit that values are converted to. Empty for text."""
     assumed: str = ""
-    """The file's unit where it states none. Empty if it must."""
+    """The file's unit where it states none. Empty if it must state one."""
 
 
 class Unit(NamedTuple):
-    """What a column is wanted in, and what its name and the row of units say that it is in."""
+    """The unit that a column is wanted in, and those that its name and the row of units state."""
 
     heading: Heading = Heading("")
     stated: tuple[str, ...] = ()

@@ -35,7 +35,7 @@ _OTHER_KINDS: dict[bytes | tuple[bytes, ...], str] = {
 
 
 class WrongKindError(InputError):
-    """The file may be sound, but it is not of the kind that was asked for."""
+    """The file may be valid, but it is not of the kind that was asked for."""
 
 
 class NoDataError(InputError):
@@ -73,7 +73,7 @@ class Upload:
 
     @property
     def is_archive(self) -> bool:
-        """Workbooks and other documents are zips too, but no archives."""
+        """Whether this is a zip archive of files, and not a workbook or other zipped document."""
         names = {each.filename for each in self._entries}
         return self.content.startswith(_ZIP) and not names & {"[Content_Types].xml", "mimetype"}
 

@@ -61,7 +61,7 @@ def row_times(table: Table, columns: dict[str, Column]) -> TimeArray:
 
 
 def is_monthly(times: TimeArray, written: str = "") -> bool:
-    """Whether these stand for whole months. `written` is one of them as the file has it."""
+    """Whether the times stand for whole months. `written` is one of them as the file has it."""
     days = np.unique(times).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     if _MONTH_ONLY.fullmatch(written):
@@ -75,7 +75,7 @@ def is_monthly(times: TimeArray, written: str = "") -> bool:
 
 
 def repeated_rows(column: Column, times: TimeArray, values: FloatArray) -> NDArray[np.intp]:
-    """The rows that say again what another has said. Refuses one that contradicts another."""
+    """The rows that repeat another's time and value. Refuses two values for one time."""
     rows = np.flatnonzero(~np.isnan(values))
     rows = rows[np.argsort(times[rows], kind="stable")]
     repeated = times[rows[1:]] == times[rows[:-1]]

@@ -10,7 +10,7 @@ from slantpath.formats.tables.csv_text import cell
 def write_records(
     file: TextIO, keys: Sequence[str], records: Iterable[Mapping[str, object]]
 ) -> None:
-    """A key that a record lacks is an empty cell."""
+    """Write a header of `keys`, and a row for each record. A key that it lacks is left empty."""
     writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(keys)
     writer.writerows([_cell(record.get(key)) for key in keys] for record in records)

@@ -61,6 +61,7 @@ def cells_of(line: bytes, delimiter: str) -> list[str]:
 
 
 def _delimited(file: str, text: bytes, fits: Fits) -> TableStart | None:
+    """Find the header of a table whose cells are separated by tabs, semicolons, commas or bars."""
     head = head_lines(text)
     for number, line in enumerate(head):
         present = [each for each in _DELIMITERS if each.encode() in line] or _DELIMITERS[0]
@@ -72,7 +73,10 @@ def _delimited(file: str, text: bytes, fits: Fits) -> TableStart | None:
 
 
 def _spaced(file: str, text: bytes, fits: Fits) -> TableStart | None:
-    """Spaces separate cells only where the next row of numbers has as many as this line."""
+    """Find the header of a table whose cells are separated by spaces, and convert it to tabs.
+
+    The next row of numbers must have as many cells as the header.
+    """
     head = head_lines(text)
     for number, line in enumerate(head):
         for pattern in _NAMES:

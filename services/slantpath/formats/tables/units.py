@@ -35,7 +35,7 @@ _FACTORS = {
     ours: {each: factor for spellings, factor in written.items() for each in spellings.split()}
     for ours, written in _WRITTEN.items()
 }
-# Known for units, so that a column in one of them is refused and not passed over.
+# Recognised as units, so that a column in one of them is refused and not passed over.
 _OTHERS = {"perkm", "1perkm", "km1", "perm", "permille", "mi", "counts", "local", "lt", "lst"}
 _KNOWN = _OTHERS.union(*_FACTORS.values())
 _DATE_PATTERN = re.compile(r"(?:yy|mm|dd|hh|ss|t)*(?:yy|dd|hh)(?:yy|mm|dd|hh|ss|t)*(?:z|utc)?")
@@ -44,13 +44,13 @@ _SIGNS = str.maketrans({"%": " pct ", "/": " per ", "°": " deg ", "º": " deg "
 
 @lru_cache(maxsize=1024)
 def words(text: str) -> str:
-    """`Extinction (%)` is `extinction_pct`, and `counts/s` is `counts_per_s`."""
+    """Normalise a heading: `Extinction (%)` becomes `extinction_pct`, `counts/s` `counts_per_s`."""
     spelled = unicodedata.normalize("NFKC", text.lower().translate(_SIGNS))
     return "_".join(re.findall(r"[^\W_]+", spelled))
 
 
 def factor(written: str, ours: str) -> float | None:
-    """None for a unit that is unknown, or of another kind."""
+    """The factor from the written unit to ours. None if it is unknown, or of another kind."""
     spelling = words(written).replace("_", "")
     if ours == "UTC" and _DATE_PATTERN.fullmatch(words(written.replace("/", " ")).replace("_", "")):
         return 1

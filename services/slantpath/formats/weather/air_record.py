@@ -106,7 +106,7 @@ def nearest_cell(
 
 
 def checked_point(file: str, point: Place, wanted: Place | None) -> Place:
-    """The one place that a file is of, which must be near the wanted one."""
+    """Return the one place that a file covers, after checking that it is near the wanted one."""
     nearest_cell(file, np.array([point.latitude_deg]), np.array([point.longitude_deg]), wanted)
     return point
 
@@ -134,7 +134,10 @@ def check_ranges(record: AirRecord) -> None:
 
 
 def water_warnings(files: str, hours: pd.DataFrame) -> list[str]:
-    """Centimetres pass for millimetres in a dry season, but not in a whole year."""
+    """Warn if precipitable water is so low that it may be in cm, and refuse a whole year of it.
+
+    Centimetres pass for millimetres in a dry season, but not in a whole year.
+    """
     if _WATER not in hours or (water := hours[_WATER].dropna()).max() >= _WATER_UNIT_THRESHOLD:
         return []
     finding = f"{files}: precipitable water is never above {water.max():.2g} mm"

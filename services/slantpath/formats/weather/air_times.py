@@ -11,7 +11,7 @@ from slantpath.formats.weather.air_record import AirRecord
 from slantpath.physics.arrays import FloatArray
 
 _HOUR = np.timedelta64(1, "h")
-# That of MERRA-2's coarsest collections.
+# The time step of MERRA-2's coarsest collections.
 MAX_STEP = 3 * _HOUR
 
 
@@ -26,7 +26,7 @@ def joined(records: Sequence[AirRecord], quantity: str) -> tuple[TimeArray, Floa
 
 
 def values_at(times: TimeArray, records: Sequence[AirRecord], quantity: str) -> FloatArray:
-    """A quantity at these times: between neighbours, or from one within half an hour."""
+    """A quantity at these times: interpolated over up to 3 hours, or held for half an hour."""
     if not any(record.has(quantity) for record in records):
         return np.full(len(times), np.nan)
     own_times, values = joined(records, quantity)
@@ -40,6 +40,7 @@ def values_at(times: TimeArray, records: Sequence[AirRecord], quantity: str) -> 
 
 
 def hourly_means(times: TimeArray, columns: dict[str, FloatArray]) -> pd.DataFrame:
+    """Each UTC hour's means, indexed by the mean time of its values."""
     starts = times.astype("datetime64[h]")
     means = pd.DataFrame({**columns, "offset": times - starts}).groupby(starts).mean()
     middles = np.unique(starts) + means.pop("offset").to_numpy()

@@ -29,7 +29,7 @@ class Variable(NamedTuple):
 SOURCE = "merra-2"
 VARIABLES = {
     "aodana": Variable("aod550", "1"),
-    # After the other, so that it wins where a file has both.
+    # After aodana, so that it wins where a file has both.
     "totexttau": Variable("aod550", "1"),
     "totangstr": Variable("angstrom_alpha", "1"),
     "tqv": Variable("precipitable_water_mm", "kg m-2"),
@@ -93,7 +93,7 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
 
 
 def _cell(latitude: Column, longitude: Column, wanted: Place | None) -> tuple[Place, BoolArray]:
-    """The wanted cell of a grid that was written a row for each cell and time, and its rows."""
+    """The wanted cell's place and its rows, in a table with a row for each cell and time."""
     north = latitude.numbers(-90, 90, required=True, ungrouped=True)
     east = eastward_deg(longitude.numbers(-180, 360, required=True, ungrouped=True))
     latitudes, longitudes = np.unique(north), np.unique(east)

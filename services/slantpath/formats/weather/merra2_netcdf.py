@@ -65,7 +65,7 @@ def read(upload: Upload, wanted: Place | None) -> AirRecord:
 
 
 def _require_self_contained(upload: Upload) -> None:
-    """HDF5 can name other files, which a service would then read on the sender's behalf."""
+    """Refuse HDF5 that names other files, which a service would read on the sender's behalf."""
     import h5py  # type: ignore[import-untyped]
 
     with h5py.File(io.BytesIO(upload.content), "r") as file:
@@ -116,7 +116,10 @@ def _record(file: str, dataset: Any, wanted: Place | None) -> AirRecord:
 
 
 def _check_sizes(file: str, coordinates: list[Any], variables: list[Any]) -> None:
-    """A small file can declare any size, and a chunk is unpacked whole for one value of it."""
+    """Refuse axes and chunks that would exhaust the memory.
+
+    A small file can declare any size, and a chunk is unpacked whole for one value of it.
+    """
     lengths = [math.prod(each.shape) for each in coordinates]
     if max(lengths + [n for each in variables for n in each.shape], default=0) > MAX_AXIS_LENGTH:
         raise LimitError(f"{file}: has more than {MAX_AXIS_LENGTH:,} times or cells; split it")
@@ -182,7 +185,10 @@ def _cell(
 
 
 def _requested(file: str, dataset: Any, axis: int, length: int) -> FloatArray:
-    """OPeNDAP leaves out coordinates that were not asked for, but records the indices asked."""
+    """The grid indices along one axis, from the OPeNDAP request in the file's history.
+
+    OPeNDAP leaves out coordinates that were not asked for, but records the indices asked.
+    """
     request = _SLICES.search(unquote(_text(dataset, "history")))
     if not request:
         raise _no_coordinates(file)
@@ -195,6 +201,7 @@ def _no_coordinates(file: str) -> InputError:
 
 
 def _unpacked(variable: Any, index: tuple[int | slice, ...]) -> FloatArray:
+    """A variable's values with its scale and offset applied, and NaN for fill values."""
     values, attributes = np.array(variable[index or ...], dtype=np.float64), variable.attrs
     declared = [attributes[name] for name in ("_FillValue", "missing_value") if name in attributes]
     # MERRA-2's fill value, and netCDF's own for what was never written, are both above this.

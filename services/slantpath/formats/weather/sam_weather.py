@@ -1,4 +1,4 @@
-"""The clock and the direct sun of a weather file that SAM reads: its CSV, NSRDB's, TMY3 or EPW."""
+"""The time steps and DNI of a weather file that SAM reads: its CSV, NSRDB's, TMY3 or EPW."""
 
 import re
 from dataclasses import dataclass, replace
@@ -45,7 +45,7 @@ class SamWeather:
 
 
 def read_sam_weather(upload: Upload) -> SamWeather:
-    """A whole year in order, since SAM goes by a row's place and not by its date."""
+    """Read one whole year, which must be in order: SAM goes by a row's place, not its date."""
     table, zone = _table_and_zone(upload)
     if "dni" not in table.names:
         raise InputError(f"{table.file}: has no column DNI or Beam, which a tower needs; add it")

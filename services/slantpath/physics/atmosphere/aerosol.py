@@ -10,6 +10,8 @@ REFERENCE_NM = 550.0
 
 
 class AngstromLaw(NamedTuple):
+    """An AOD spectrum as a power law: AOD(λ) = aod550 · (λ / 550 nm)^−alpha."""
+
     aod550: FloatArray
     alpha: FloatArray
 

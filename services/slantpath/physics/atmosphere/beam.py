@@ -33,7 +33,7 @@ class Sky:
 
 @dataclass(frozen=True)
 class Optics:
-    """Which of the light counts."""
+    """The band of wavelengths and the mirrors' reflectance that weight an extinction."""
 
     band_nm: tuple[float, float] = BROADBAND_NM
     reflectance: tuple[FloatArray, FloatArray] | None = None
@@ -42,13 +42,16 @@ class Optics:
 
 @dataclass(frozen=True)
 class Beam:
-    """A row for each case, and a column for each wavelength."""
+    """The direct beam's spectrum at the ground, and the air's spectral extinction coefficient.
+
+    Each has a row for each case, and a column for each wavelength.
+    """
 
     wavelength_nm: FloatArray
     irradiance_w_per_m2_nm: FloatArray
     """Direct normal, at the ground."""
     coefficient_per_km: FloatArray
-    """The mean of the layer."""
+    """The mean between the ground and the layer's top."""
 
     def dni_w_per_m2(self) -> FloatArray:
         return self.irradiance_w_per_m2_nm @ self._weights_nm(Optics())
@@ -56,14 +59,14 @@ class Beam:
     def extinction_pct(
         self, range_m: FloatArray | float, optics: Optics | None = None
     ) -> FloatArray:
-        """Over one range for all cases, or one for each."""
+        """Extinction in % weighted by the beam, over one range for all cases or one for each."""
         weights_nm = self._weights_nm(optics or Optics())
         lost_pct = pct_of_per_km(self.coefficient_per_km, np.reshape(range_m, (-1, 1)))
         weighted_pct = (self.irradiance_w_per_m2_nm * lost_pct) @ weights_nm
         return np.asarray(weighted_pct / (self.irradiance_w_per_m2_nm @ weights_nm))
 
     def _weights_nm(self, optics: Optics) -> FloatArray:
-        """The width that each wavelength stands for within the band, times the reflectance."""
+        """Each wavelength's width in nm within the band, times the reflectance."""
         nm = self.wavelength_nm
         edges_nm = np.concatenate([nm[:1], (nm[1:] + nm[:-1]) / 2, nm[-1:]])
         widths_nm = np.diff(edges_nm.clip(*optics.band_nm))

@@ -1,4 +1,4 @@
-"""From what one instrument sees to the loss of all direct sunlight, at every range.
+"""Converts an instrument's extinction in its own band to broadband extinction at every range.
 
 The spectral model gives the gases and the sun's spectrum. The aerosol's amount is whatever
 explains the measurement. docs/estimate.md has the method.
@@ -18,10 +18,11 @@ from slantpath.physics.extinction import Uncertain, per_km_of_transmittance, tra
 RANGES_M = np.array([50.0, 100, 200, 350, 500, 750, 1000, 1500, 2000, 3000, 5000, 10_000])
 STANDARD_ZENITH_DEG = 48.2
 LAYER_HEIGHT_M = 150.0
-# The column holds about this much of the air near the ground. It only colours the sunlight.
+# Scale heights: the whole column holds as much as this many km of the air near the ground.
+# They affect only the sunlight's spectrum.
 AEROSOL_HEIGHT_KM = 1.5
 WATER_HEIGHT_KM = 2.3
-# For what no perturbed case shows: the model's own error, and an aerosol that is no power law.
+# Relative uncertainty for the model's own error, and for an aerosol that is no power law.
 MODEL_SHARE = 0.05
 
 _NM = BANDS.wavelength_nm
@@ -31,6 +32,8 @@ _SILICON = _NM * np.interp(_NM, (300, 400, 550, 700, 850, 1100), (0.05, 0.5, 0.8
 
 
 class Conditions(NamedTuple):
+    """The site, sun and air for which a conversion is made."""
+
     elevation_m: float
     zenith_deg: float
     water_mm: Uncertain[float]
@@ -38,7 +41,7 @@ class Conditions(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """β at each of `RANGES_M`, per km."""
+    """The broadband extinction coefficient per km at each of `RANGES_M`, with its uncertainty."""
 
     per_km: FloatArray
     own_deviation: FloatArray
@@ -50,15 +53,17 @@ class Curve(NamedTuple):
         return np.asarray(np.hypot(self.own_deviation, self.shared_deviation))
 
     def widened(self, deviation: FloatArray | float) -> "Curve":
+        """The curve with this deviation per km added in quadrature to its own."""
         return self._replace(own_deviation=np.hypot(self.own_deviation, deviation))
 
 
 def at_range(values: FloatArray, range_m: float) -> float:
+    """Interpolate values given at `RANGES_M` to one range, in the logarithm of range."""
     return float(np.interp(np.log(range_m), np.log(RANGES_M), values))
 
 
 def precipitable_water_mm(humidity_pct: float, temperature_c: float) -> float:
-    """From the vapour's density at the ground, by Magnus's formula."""
+    """Precipitable water from the vapour density at the ground, by Magnus's formula."""
     saturated_hpa = 6.112 * np.exp(17.62 * temperature_c / (243.12 + temperature_c))
     return float(WATER_HEIGHT_KM * 2.167 * humidity_pct * saturated_hpa / (273.15 + temperature_c))
 
@@ -66,7 +71,7 @@ def precipitable_water_mm(humidity_pct: float, temperature_c: float) -> float:
 def from_camera(
     per_km: Uncertain[float], path_m: float, band_nm: tuple[float, float], given: Conditions
 ) -> Curve:
-    """From the coefficient that a silicon sensor sees of a target in daylight."""
+    """The broadband curve from the coefficient that a silicon sensor measures in daylight."""
     cases = _PerturbedAir(given, STANDARD_ZENITH_DEG)
     aerosol = cases.aerosol_for(per_km.value, path_m, _SILICON * _within(band_nm))
     return _PerturbedAir(given).curve(aerosol).widened(per_km.deviation)
@@ -79,7 +84,7 @@ def from_spectrum(
     transmittance: FloatArray,
     given: Conditions,
 ) -> Curve:
-    """From a spectrum, NaN where it is masked, and its solar-weighted coefficient.
+    """The broadband curve from a spectrum (NaN where masked) and its solar-weighted coefficient.
 
     The model fills in only the wavelengths that were not measured.
     """
@@ -99,7 +104,10 @@ def from_broadband(per_km: Uncertain[float], path_m: float, given: Conditions) -
 
 
 class _PerturbedAir:
-    """Three rows: the air as given, with a steeper aerosol, and with more water."""
+    """The air in three cases: as given, with a higher Ångström exponent, and with more water.
+
+    Each is raised by one standard deviation, and the differences give the conversion's uncertainty.
+    """
 
     def __init__(self, given: Conditions, zenith_deg: float | None = None) -> None:
         zenith_deg = given.zenith_deg if zenith_deg is None else zenith_deg
@@ -114,7 +122,10 @@ class _PerturbedAir:
         self._air_mass = 1 / np.cos(np.radians(zenith_deg))
 
     def aerosol_for(self, per_km: float, path_m: float, response: FloatArray) -> FloatArray:
-        """The aerosol's coefficient at 550 nm that gives this one, by Newton's method."""
+        """Solve for the aerosol coefficient at 550 nm with which a sensor measures `per_km`.
+
+        `response` is the sensor's weight at each wavelength. The method is Newton's.
+        """
         aerosol = np.zeros((3, 1))
         weights = self._sunlight * response
         weights /= weights.sum(axis=1, keepdims=True)
@@ -126,7 +137,8 @@ class _PerturbedAir:
         return aerosol
 
     def curve(self, aerosol: FloatArray, measured_per_km: FloatArray | None = None) -> Curve:
-        # Noise can ask for less than no aerosol. That must not grow with range, so it is grey.
+        """The broadband curve for this aerosol, using measured coefficients where not NaN."""
+        # Noise can make the aerosol negative. That part is kept grey, lest it grow with range.
         haze, deficit = np.maximum(aerosol, 0) * self._shape, np.minimum(aerosol, 0)
         per_km = self._gases + haze + deficit
         if measured_per_km is not None:
@@ -151,7 +163,7 @@ def _clean_air(elevation_m: float, zenith_deg: float, water_mm: float) -> FloatA
 
 
 def _within(band_nm: tuple[float, float]) -> FloatArray:
-    """Each band's share that lies within these wavelengths, which may be closer than its width."""
+    """Each model band's share that lies within `band_nm`, which may be narrower than one band."""
     low_nm, high_nm = np.clip(band_nm, (_NM[0], _NM[1]), (_NM[-2], _NM[-1]))
     edges_nm = np.clip([_NM - _WIDTHS_NM / 2, _NM + _WIDTHS_NM / 2], low_nm, high_nm)
     return np.asarray((edges_nm[1] - edges_nm[0]) / _WIDTHS_NM)

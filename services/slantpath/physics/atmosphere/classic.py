@@ -18,14 +18,14 @@ _MIRVAL_FAR_PER_KM = 0.1106
 
 
 def polynomial(coefficients: tuple[float, ...], range_m: FloatArray | float) -> Estimate:
-    """A loss that is a polynomial in range as far as such fits are trusted."""
+    """Extinction by a polynomial in range up to 2 km, and by Beer–Lambert beyond."""
     fitted_km = np.minimum(range_m, MAX_FITTED_RANGE_M) / 1000
     depth_ratio = np.maximum(range_m / MAX_FITTED_RANGE_M, 1)
     return extend(np.asarray(100 * polyval(fitted_km, coefficients), float), depth_ratio)
 
 
 def mirval(range_m: FloatArray | float) -> Estimate:
-    """A quadratic up to 1 km, and Beer–Lambert beyond."""
+    """Extinction by MIRVAL's model: a quadratic in range up to 1 km, and Beer–Lambert beyond."""
     range_km = np.asarray(range_m) / 1000
     near_pct, extrapolated = polynomial(_MIRVAL_NEAR, range_m)
     far_pct = pct_of_depth(_MIRVAL_FAR_PER_KM * range_km)

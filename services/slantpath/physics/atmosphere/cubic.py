@@ -30,7 +30,10 @@ class FieldRanges(NamedTuple):
 
     @classmethod
     def of(cls, range_m: FloatArray) -> Self:
-        """Past `KNOTS` different ranges, a heliostat is shared between the two nearest knots."""
+        """Summarise the heliostats' slant ranges in at most `KNOTS` ranges.
+
+        If there are more different ranges, each heliostat is shared between the two nearest knots.
+        """
         distinct_m, counts = np.unique(range_m, return_counts=True)
         if len(distinct_m) <= KNOTS:
             return cls(distinct_m, counts / len(range_m))
@@ -54,7 +57,7 @@ class FieldRanges(NamedTuple):
 def fit_cubic(
     range_m: FloatArray, extinction_pct: FloatArray, share: FloatArray | None = None
 ) -> Cubic:
-    """By least squares, over at least four different ranges, each counting by its `share`."""
+    """Fit a cubic by least squares to at least four different ranges, weighted by `share`."""
     range_km, loss = range_m / 1000, extinction_pct / 100
     coefficients = polyfit(range_km, loss, 3, w=None if share is None else np.sqrt(share))
     residual = np.abs(polyval(range_km, coefficients) - loss).max()
@@ -62,6 +65,6 @@ def fit_cubic(
 
 
 def fit_field_cubic(field: FieldRanges, extinction_pct: Callable[[float], float]) -> Cubic:
-    """Every heliostat counts alike, so the cubic keeps the field's mean."""
+    """Fit a cubic with the same weight for every heliostat, so that it keeps the field's mean."""
     range_m, share = field.for_fitting()
     return fit_cubic(range_m, np.array([extinction_pct(each) for each in range_m]), share)

@@ -1,4 +1,4 @@
-"""What an extinction model answers, and how it is carried past the ranges it was fitted on."""
+"""An extinction model's result, and its extrapolation past the ranges that it was fitted on."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
 
 
 def extend(fitted_pct: FloatArray, depth_ratio: FloatArray) -> Estimate:
-    """Carry a fit's value at the edge of its range to `depth_ratio` times the optical depth.
+    """Extrapolate a fit's value at the edge of its range to `depth_ratio` times the optical depth.
 
     The ratio is 1 inside the range. A fitted value outside 0–100 % is clipped, and flagged too.
     """

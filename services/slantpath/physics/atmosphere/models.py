@@ -1,4 +1,4 @@
-"""Every extinction model, by name. One that needs at most AOD joins by a line in `MODELS`."""
+"""The extinction models by name. To add one that needs at most AOD, list it in `MODELS`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,7 +36,10 @@ DEFAULT_ALPHA = 1.14
 
 
 def default_water_mm(elevation_m: FloatArray | float) -> FloatArray:
-    """20 mm at the sea, which gives Almería's 16 mm at 490 m."""
+    """Precipitable water where none is known: 20 mm · exp(−elevation / 2200 m).
+
+    This gives Almería's 16 mm at 490 m.
+    """
     return np.asarray(20 * np.exp(-elevation_m / 2200))
 
 
@@ -47,7 +50,10 @@ class Model:
     inputs: tuple[Quantity, ...] = ()
 
     def estimate(self, range_m: FloatArray | float, **atmosphere: FloatArray | float) -> Estimate:
-        """Extinction over a slant range. Arguments broadcast, and spare ones give only shape."""
+        """Extinction over a slant range in metres.
+
+        The arguments broadcast. Those that the model does not use affect only the result's shape.
+        """
         if missing := [each.name for each in self.inputs if each.name not in atmosphere]:
             raise InputError(f"the model {self.name} needs {', '.join(missing)}")
         ranges_m, *_ = np.broadcast_arrays(range_m, *atmosphere.values())
@@ -87,7 +93,7 @@ def model_named(name: str) -> Model:
 
 
 def aod_model_named(name: str) -> Model:
-    """A model that a series of AOD is enough for."""
+    """The model of this name, which must need no input but AOD."""
     model = model_named(name)
     if lacking := [each.name for each in model.inputs if each != AOD550]:
         raise InputError(f"the model {model.name} needs {', '.join(lacking)} as well as AOD")

@@ -26,18 +26,18 @@ _COEFFICIENTS_PCT = np.array(
 
 
 def polo2016(range_m: FloatArray | float, aod550: FloatArray | float) -> Estimate:
-    """The cubic in slant range and AOD."""
+    """Extinction by the 2016 model, a cubic in slant range and in AOD."""
     return _estimate(range_m, aod550, correction=np.ones_like)
 
 
 def polo2020(range_m: FloatArray | float, aod550: FloatArray | float) -> Estimate:
-    """The cubic of 2016, times a correction that depends on AOD."""
+    """Extinction by the 2020 model: the cubic of 2016, times a correction that depends on AOD."""
     return _estimate(range_m, aod550, correction=_correction_2020)
 
 
 def _correction_2020(aod550: FloatArray) -> FloatArray:
     clean = 2.874 * np.exp(-3.059 * aod550) - 7.445 * np.exp(-114.7 * aod550)
-    # Printed with a minus, which makes extinction negative from an AOD of 0.15.
+    # The second term is printed with a minus, which makes extinction negative from an AOD of 0.15.
     turbid = 2.358 * np.exp(-7.094 * aod550) + 0.836 * np.exp(-0.141 * aod550)
     return np.where(aod550 <= 0.05, clean, turbid)
 

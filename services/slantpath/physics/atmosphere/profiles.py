@@ -1,4 +1,4 @@
-"""How air, water vapour and aerosol thin with height, in libRadtran's layers of 1 km."""
+"""Vertical profiles of air, water vapour and aerosol, in libRadtran's layers of 1 km."""
 
 from typing import NamedTuple
 
@@ -46,7 +46,7 @@ class Column(NamedTuple):
 
 
 class Layers:
-    """The levels above each case's ground. Those under it have no thickness."""
+    """The atmosphere's levels above each case's ground. Levels below it have no thickness."""
 
     def __init__(self, elevation_m: FloatArray, layer_height_m: FloatArray) -> None:
         self._ground_km = elevation_m[:, np.newaxis] / 1000
@@ -57,21 +57,21 @@ class Layers:
         self._relative_temperature = 1 - self._level_km / _PRESSURE_ZERO_KM
 
     def air(self, pressure_power: float = 0) -> Column:
-        """In sea-level atmospheres, each part weighted by this power of its pressure."""
+        """The amount of air in sea-level atmospheres, weighted by pressure to this power."""
         power = _PRESSURE_POWER * (1 + pressure_power)
         per_km = _PRESSURE_POWER / _PRESSURE_ZERO_KM * self._relative_temperature ** (power - 1)
         exact = self._relative_temperature[:, :1] ** power / (1 + pressure_power)
         return Column(exact, self._column(per_km).layer)
 
     def water(self, pressure_power: float) -> Column:
-        """As shares of the precipitable water, weighted by this power of their pressure."""
+        """Water vapour as shares of the precipitable water, weighted by pressure to this power."""
         density = np.interp(self._level_km, _LEVELS_KM[: len(_WATER_G_M3)], _WATER_G_M3)
         total = self._column(density).whole
         pressure = self._relative_temperature ** (_PRESSURE_POWER * pressure_power)
         return self._column(density * pressure / total)
 
     def aerosol(self, aod550: FloatArray) -> tuple[Column, Column]:
-        """As shares of the AOD at 550 nm: in the boundary layer, and above it."""
+        """Aerosol as shares of the AOD at 550 nm: that in the boundary layer, and that above it."""
         height_km = self._level_km - self._ground_km
         room_km = np.maximum(SQUEEZED_BELOW_KM - self._ground_km, THINNEST_SQUEEZE_KM)
         unsqueezed_km = np.where(
@@ -84,6 +84,7 @@ class Layers:
         return self._column(share * low), self._column(share * ~low)
 
     def _column(self, per_km: FloatArray) -> Column:
+        """Integrate a profile over height by the trapezoid rule."""
         mean_per_km = (per_km[:, 1:] + per_km[:, :-1]) / 2
         return Column(
             whole=(mean_per_km * self._thickness_km).sum(axis=1, keepdims=True),

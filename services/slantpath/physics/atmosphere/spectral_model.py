@@ -13,7 +13,7 @@ from slantpath.physics.atmosphere.solar_bands import TABLE
 OZONE_CM = 0.3
 GROUND_OZONE_CM_PER_KM = 0.0025
 HORIZON_AIR_MASS = 38.0
-# Deeper than this the beam would round to zero, and a band's mean would have no weights.
+# At a greater optical depth the beam would round to zero, leaving a band's mean without weights.
 _MAX_DEPTH = 600.0
 
 CHECKED_SPANS = {
@@ -24,11 +24,11 @@ CHECKED_SPANS = {
     "zenith_deg": (0.0, 85.0),
     "layer_height_m": (100.0, 250.0),
 }
-"""What the fit's cases cover. They end at 75°, but the sun only sets the air mass beyond."""
+"""The inputs that the fit covers. Its zenith ends at 75°, but beyond only the air mass changes."""
 
 
 class Constants(NamedTuple):
-    """What `scripts/fit-spectral-model` fits. docs/methods-site.md explains each."""
+    """The constants that `scripts/fit-spectral-model` fits. docs/methods-site.md explains each."""
 
     rayleigh_depth550: float = 0.0973
     coarse_cutoff_nm: float = 2227.0
@@ -109,7 +109,10 @@ def _rayleigh_shape(wavelength_nm: FloatArray) -> FloatArray:
 
 
 def _aerosol(sky: Sky, layers: Layers, wavelength_nm: FloatArray, constants: Constants) -> Column:
-    """Coarse particles stay low, so the longer the wavelength, the more of the AOD is low."""
+    """Aerosol optical depth at each wavelength, of the whole column and of the tower's layer.
+
+    Coarse particles stay low, so the longer the wavelength, the more of the AOD is low.
+    """
     aod = AngstromLaw(sky.aod550, sky.angstrom_alpha).at(wavelength_nm)
     low, high = layers.aerosol(sky.aod550)
     fine = np.exp((REFERENCE_NM**2 - wavelength_nm**2) / constants.coarse_cutoff_nm**2)
@@ -124,7 +127,11 @@ def _gases(amounts: list[Column], bands: Bands) -> Column:
 
 
 def _saturated(gas: Column, air_mass: FloatArray, power: float) -> Column:
-    """Lines fill up, so depth grows as a power of the slant amount, and the layer adds little."""
+    """The effective amount of a gas whose absorption lines saturate: (m·u)^power / m.
+
+    m is the air mass, and u the vertical amount. The layer gets only what it adds to the gas above
+    it, which is little.
+    """
     whole = (air_mass * gas.whole) ** power / air_mass
     above = (air_mass * np.maximum(gas.whole - gas.layer, 0)) ** power / air_mass
     return Column(whole, whole - above)

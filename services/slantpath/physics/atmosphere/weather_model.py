@@ -16,7 +16,7 @@ INPUTS, MEASURED = slice(0, 2), 2
 
 
 class WeatherModel(NamedTuple):
-    """A sum with no intercept: so much for each % of humidity, and for 10⁴ particles a litre."""
+    """A linear model with no intercept: C1 · humidity in % + C2 · particles per litre / 10⁴."""
 
     per_humidity_pct: float
     per_particle_unit: float
@@ -54,7 +54,10 @@ class Regression(NamedTuple):
 def observations(
     humidity_pct: FloatArray, particles_per_litre: FloatArray, measured: FloatArray
 ) -> Moments | None:
-    """What `regress` needs of the points that have all three values. Batches can be joined."""
+    """The moments that `regress` needs, of the points that have all three values.
+
+    Those of several batches can be joined.
+    """
     rows = np.column_stack([humidity_pct, particles_per_litre / PARTICLE_UNIT_PER_LITRE, measured])
     rows = rows[np.isfinite(rows).all(axis=1)]
     return Moments.of(rows) if len(rows) else None
@@ -79,6 +82,7 @@ def regress(moments: Moments | None, published: WeatherModel | None = None) -> R
 
 
 def score(model: WeatherModel, moments: Moments) -> Score:
+    """The model's normalised bias, normalised RMS deviation and R on these observations."""
     modelled, error = np.array([*model, 0]), np.array([*model, -1])
     bias = error @ moments.mean
     mean_square = max(error @ moments.scatter @ error, 0) / moments.count + bias**2
@@ -91,6 +95,7 @@ def score(model: WeatherModel, moments: Moments) -> Score:
 
 
 def _why_inseparable(moments: Moments, products: FloatArray) -> str | None:
+    """Why the effects of humidity and particles cannot be told apart, or None if they can."""
     for column, name in enumerate(("humidity", "particle concentration")):
         if moments.minimum[column] == moments.maximum[column]:
             return f"the {name} never changes; check its sensor"

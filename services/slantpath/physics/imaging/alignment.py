@@ -82,7 +82,7 @@ def screen_offset(
 def _upright(
     levels: NDArray[Any], shrink: int, rotation_deg: float, mirrored: bool
 ) -> tuple[FloatArray, FloatArray]:
-    """The scene the right way round, NaN where it is unseen, and the map of pixels into it."""
+    """The picture turned upright, NaN where unseen, and the affine map of pixels into it."""
     cos, sin = (round(f(math.radians(rotation_deg)), 12) for f in (math.cos, math.sin))
     turn = np.diag([-1 if mirrored else 1, 1]) @ [[cos, sin], [-sin, cos]] / shrink
     height, width = levels.shape
@@ -117,7 +117,7 @@ def _even_squares(picture: FloatArray, side_px: float) -> Iterator[tuple[int, in
 def _centre_px(
     picture: FloatArray, box: tuple[int, int, int, int], side_px: float
 ) -> list[float] | None:
-    """The patch's centre by its edges, if those are a white screen's."""
+    """The patch's centre, found from its edges. None if those are not a white screen's."""
     left, top, right, bottom = box
     inside = picture[_middle(top, bottom), _middle(left, right)]
     if np.nanstd(inside) > MAX_UNEVENNESS * np.nanmean(inside):
@@ -142,7 +142,7 @@ def _centre_px(
             return None
         centre_px.append(float(np.mean(guesses_px)))
         steps += [edge.step for edge in edges if edge]
-    # Of a mere corner more is asked: nothing beside it may be brighter.
+    # If only a corner shows, both its edges must be strong: nothing beside it may be brighter.
     convincing = max(steps) if len(steps) > 2 else min(steps)
     return centre_px if convincing >= MIN_BEST_STEP else None
 
@@ -158,7 +158,7 @@ def _mean_row(strip: FloatArray) -> FloatArray:
 
 
 def _edge(outwards: FloatArray) -> _Edge | None:
-    """The steep step near the middle of rows that run out of the screen, if all of it is seen."""
+    """Locate the screen's edge near the middle of outward rows. None unless it is seen whole."""
     # Each row counts by itself, as the screen may have sky behind one and ground behind another.
     slope = _mean_row(np.abs(np.diff(outwards)))
     nearness = np.exp(-2 * np.linspace(-1, 1, len(slope)) ** 2)

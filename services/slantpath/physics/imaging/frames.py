@@ -21,6 +21,8 @@ GROUP_BYTES = 100_000_000
 
 @dataclass(frozen=True)
 class Picture:
+    """The average of a burst of frames, in grey levels."""
+
     mean_levels: Image
     saturated: BoolArray
     """Whether each pixel was saturated in any frame."""
@@ -30,7 +32,7 @@ class Picture:
 
 
 def average_frames(frames: Iterable[NDArray[np.uint16]], saturation_level: int) -> Picture:
-    """Take in at least one frame, a few at a time, so that a long burst is never all in memory."""
+    """Average one or more frames, a few at a time, so that a long burst is never all in memory."""
     rest = iter(frames)
     first = next(rest)
     # Sums of up to 256 16-bit levels are exact in 32-bit floats.
@@ -39,7 +41,7 @@ def average_frames(frames: Iterable[NDArray[np.uint16]], saturation_level: int) 
     rest, previews = chain([first], rest), []
     while group := list(islice(rest, group_size)):
         previews.append(_add(group, total, saturated, saturation_level))
-        # Or two groups would be held while the next is drawn.
+        # Otherwise this group would stay in memory while the next is read.
         group.clear()
     total /= sum(map(len, previews))
     return Picture(total, saturated, np.concatenate(previews))
@@ -72,6 +74,6 @@ def without_specks(levels: Image) -> Image:
 
 
 def robust_deviation(values: ArrayLike) -> float:
-    """The standard deviation of the normal bulk of the values, whatever the outliers."""
+    """A standard deviation that ignores outliers: 1.4826 times the median absolute deviation."""
     values = np.asarray(values)
     return residual_deviation(values - np.median(values))

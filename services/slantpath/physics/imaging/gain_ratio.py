@@ -13,7 +13,7 @@ WEATHER_MODEL_UNCERTAINTY_PCT = 1.0
 
 
 def gain_ratio(signal_ratio: Uncertain[float], assumed_pct: Uncertain[float]) -> Uncertain[float]:
-    """The K with which I_far/I_near gives the assumed extinction."""
+    """The gain ratio that gives the assumed extinction E: K = (1 − E/100) / (I_far / I_near)."""
     transmittance = 1 - assumed_pct.value / 100
     ratio = transmittance / signal_ratio.value
     relative = math.hypot(
@@ -29,19 +29,24 @@ def clean_air_pct(path_m: float) -> Uncertain[float]:
 
 
 def least_possible_pct(path_m: float) -> float:
+    """The extinction of dry air with no aerosol, below which no true value lies."""
     return _over(path_m, Uncertain(DRY_CLEAN_AIR_PCT, 0.0)).value
 
 
 def expected_pct(
     humidity_pct: float, particles_per_litre: float, path_m: float
 ) -> Uncertain[float]:
-    """By the published weather model, which has no intercept and so needs a floor."""
+    """The extinction by the published weather model, but at least that of dry clean air.
+
+    The floor is needed because the model has no intercept.
+    """
     modelled = PUBLISHED_EXTINCTION_PCT.predict(humidity_pct, particles_per_litre)
     bounded = min(max(modelled, DRY_CLEAN_AIR_PCT), 99)
     return _over(path_m, Uncertain(bounded, WEATHER_MODEL_UNCERTAINTY_PCT))
 
 
 def _over(path_m: float, published_pct: Uncertain[float]) -> Uncertain[float]:
+    """Rescale an extinction from the published path of 741.63 m to this one."""
     stretch = path_m / PUBLISHED_PATH_M
     lost_pct = pct_at_depth_ratio(published_pct.value, stretch)
     return Uncertain(lost_pct, published_pct.deviation * stretch)

@@ -17,7 +17,7 @@ NOISE_DEVIATIONS = 7
 
 @dataclass(frozen=True)
 class LightCurve:
-    """What happened in the two areas during a burst."""
+    """How the contrast between the two areas varied from frame to frame in a burst."""
 
     light: FloatArray
     """Each frame's contrast over the burst's."""
@@ -35,7 +35,10 @@ class Pattern:
 
 
 def light_curve(picture: Picture, masks: Halves[BoolArray], contrast: float) -> LightCurve | None:
-    """None if there is one frame, or the areas are too small to show in the previews."""
+    """The burst's light curve, with the frame in which something crossed an area.
+
+    None if there is one frame, or the areas are too small to show in the previews.
+    """
     stride = picture.preview_stride_px
     areas = [picture.previews[:, mask[::stride, ::stride]] / contrast for mask in masks]
     if len(picture.previews) < 2 or min(area.shape[1] for area in areas) < MIN_SAMPLE_COUNT:
@@ -58,19 +61,19 @@ def light_curve(picture: Picture, masks: Halves[BoolArray], contrast: float) -> 
 
 
 def unshared_light(near: LightCurve, far: LightCurve) -> FloatArray:
-    """For each frame of two bursts of one length, how far the ratio of their light is off."""
+    """Each frame's ratio of far to near light, less its median, for two bursts of one length."""
     ratio = far.light / np.maximum(near.light, 1e-3)
     return np.asarray(ratio - np.median(ratio))
 
 
 def flicker(burst: LightCurve) -> FloatArray:
-    """How far each frame's light is from that of the frames about it."""
+    """Each frame's light, less the median of the five frames around it."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(burst.light, 2, mode="reflect"), 5)
     return np.asarray(burst.light - np.median(windows, axis=1))
 
 
 def pattern(clean: Image, areas: Halves[Area], contrast: float) -> Pattern:
-    """`clean` is a picture without specks."""
+    """The areas' coarse pattern, from a picture `clean` that has no hot or dead pixels."""
     grids, noises = [], []
     for area in areas:
         patch = area.straightened(clean, area.size_px) / np.float32(contrast)
@@ -83,7 +86,7 @@ def pattern(clean: Image, areas: Halves[Area], contrast: float) -> Pattern:
 
 
 def unshared_pattern(near: Pattern, far: Pattern) -> FloatArray:
-    """The cells in which the cameras disagree. A stain on the paint is in both, and cancels."""
+    """The two cameras' difference in each cell. A stain on the paint is in both, and cancels."""
     rows, columns = np.indices(CELLS[::-1]).reshape(2, -1)
     # Each lens adds a slope of its own, by vignetting.
     plane = np.column_stack([np.ones(rows.size), rows, columns])

@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 
 class Halves(NamedTuple, Generic[T]):
+    """One value for the target's white half, and one for its black half."""
+
     white: T
     black: T
 

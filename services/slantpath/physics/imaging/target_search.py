@@ -31,7 +31,7 @@ INNER = 43
 MARGIN = 7
 SIDE = 50
 SIDE_SEARCH = np.arange(46, 58)
-"""It reaches outwards because a frame of the same shade as a half makes that half look larger."""
+"""Where a side is sought: further outwards, as a frame of a half's shade makes it look larger."""
 SIDE_TOLERANCE = 3
 
 # These are shares of the contrast.
@@ -121,7 +121,7 @@ def _patch(pyramid: list[Image], target: Target) -> Image:
 
 
 def _halves(patch: Image) -> Halves[Image]:
-    """In each, the columns run outwards from the dividing line."""
+    """The patch's two halves, each with its columns running outwards from the dividing line."""
     return Halves(patch[:, REACH - 1 :: -1], patch[:, REACH:])
 
 
@@ -135,7 +135,7 @@ def _step_along_the_line(patch: Image) -> FloatArray:
 
 
 def _fitted(pyramid: list[Image], rough: Target) -> Target:
-    """Move the square onto the two ends of its dividing line."""
+    """Refine the square's centre, size and tilt from the two ends of its dividing line."""
     patch = _patch(pyramid, rough)
     step = _step_along_the_line(patch)
     top, bottom = -_end(step[::-1]), _end(step)
@@ -154,7 +154,10 @@ def _fitted(pyramid: list[Image], rough: Target) -> Target:
 
 
 def _end(step: FloatArray) -> float:
-    """Where the step first changes. A stronger edge further on belongs to something else."""
+    """The dividing line's end, in samples from the centre: where the step across it first changes.
+
+    A stronger edge further on belongs to something else.
+    """
     usual = np.median(step[REACH - 30 : REACH + 30])
     changed = np.abs(step[REACH + 36 : REACH + 64] - usual) > 0.2 * abs(usual)
     first = 36 + int(changed.argmax()) if changed.any() else SIDE
@@ -162,7 +165,7 @@ def _end(step: FloatArray) -> float:
 
 
 def _peak(profile: FloatArray, near: int, within: int) -> float:
-    """The centre of the highest peak about there, in samples from the patch's centre."""
+    """The centroid of the highest peak within `within` of `near`, in samples from the centre."""
     places = np.arange(near - within, near + within)
     heights = profile[REACH + places]
     weights = np.maximum(heights - heights.max() / 2, 0)
@@ -173,6 +176,7 @@ def _peak(profile: FloatArray, near: int, within: int) -> float:
 def _checked_candidate(
     pyramid: list[Image], rough: Target, last: Target | None
 ) -> _Candidate | None:
+    """Refine a rough square, and return it if it passes every test for the target."""
     if not _has_even_halves(_patch(pyramid, rough), inner=35):
         return None
     target = _fitted(pyramid, _fitted(pyramid, rough))
@@ -193,7 +197,10 @@ def _checked_candidate(
 
 
 def _has_even_halves(patch: Image, inner: int = INNER) -> bool:
-    """A fifth of a half may be hidden, so that what hides it can be reported."""
+    """Whether both halves are uniform, and the black one is darker.
+
+    A fifth of a half may be hidden, so that what hides it can be reported.
+    """
     white, black = _interiors(patch, inner)
     white_level, black_level = float(np.median(white)), float(np.median(black))
     tolerance = EVENNESS * (white_level - black_level)
@@ -204,14 +211,17 @@ def _has_even_halves(patch: Image, inner: int = INNER) -> bool:
 
 
 def _inner_step(interior: Image) -> float:
-    """How much the level changes across a half, beyond a steady slope: two walls are not one."""
+    """The change of level across a half beyond a steady slope, which shows two surfaces."""
     profile = np.median(interior, axis=0)
     slope = np.median(profile[6:] - profile[:-6]) / 6
     return float(abs(profile[-3:].mean() - profile[:3].mean() - slope * (len(profile) - 3)))
 
 
 def _sides(half: Image, faintest_levels: float) -> list[float]:
-    """How far its outer side, top and bottom are from a square's. Infinite where none shows."""
+    """How many samples a half's outer side, top and bottom lie from a square's.
+
+    Infinite for a side that does not show.
+    """
     across = half[REACH - 42 : REACH + 42].reshape(4, -1, REACH).mean(axis=1)
     lengthwise = half[:, MARGIN:INNER].T.reshape(4, -1, 2 * REACH).mean(axis=1)
     misfits = []
@@ -229,7 +239,10 @@ def _sides(half: Image, faintest_levels: float) -> list[float]:
 
 
 def _is_rival(other: _Candidate, best: _Candidate) -> bool:
-    """One half, with the background on its far side, can pass for a target as well as both do."""
+    """Whether another candidate is good enough to leave the best one in doubt.
+
+    One half, with the background on its far side, can pass for a target as well as both do.
+    """
     serious = other.exact >= best.exact or _is_near(other.target, best.target, sides=0.6)
     strong = other.contrast > RIVAL_CONTRAST * best.contrast
     return serious and strong and not _is_near(other.target, best.target)

@@ -1,7 +1,7 @@
-"""The dirt on an instrument's two windows, from the steps in its readings at each cleaning.
+"""The soiling of an instrument's two windows, from the steps in its readings at each cleaning.
 
-Dirt is an optical depth. The far window's adds to the extinction, and the near one's takes from
-it. Each gathers at a rate of its own, about which it wanders. docs/windows.md has the method.
+Soiling is an optical depth. The far window's adds to the extinction, and the near one's takes from
+it. Each grows at a rate of its own, plus a random walk. docs/windows.md has the method.
 """
 
 from collections.abc import Sequence
@@ -19,15 +19,15 @@ from slantpath.physics.sun import DAY_S as DAY_S
 WINDOWS = ("near", "far")
 SIGNS = np.array([-1.0, 1.0])
 
-# Until steps show otherwise, a rate is taken to hold for about so long, with that much weight.
+# The prior of the random walk: a rate holds for about STEADY_DAYS, with the weight of PRIOR_STEPS.
 STEADY_DAYS = 2.0
 PRIOR_STEPS = 3
-# A step further than this from what the rates give was sudden dirt, and teaches little.
+# A step further than this from what the rates give was sudden dirt, and gets little weight.
 SUDDEN_DEVIATIONS = 3
 # Rain, or a cleaning that no one recorded, may have taken away some of what is predicted.
 UNRECORDED_SHARE = 0.25
 
-# No air is so clear that nothing settles.
+# The least haze, as a share of the mean: no air is so clear that nothing settles.
 LEAST_SHARE = 0.1
 
 
@@ -41,24 +41,24 @@ class Wash(NamedTuple):
 
 
 class SinceCleaning(NamedTuple):
-    """Where one window stands at each time."""
+    """One window's exposure since its last cleaning, at each of several times."""
 
     days: FloatArray
-    """Of exposure since its last cleaning."""
+    """As `Exposure.days` counts them."""
     walk_days: FloatArray
     end: NDArray[np.intp]
-    """Which wash is its next."""
+    """The index of its next cleaning."""
 
 
 class Exposure:
-    """Counts time by the dust that it brought: a day of twice the mean haze counts as two."""
+    """Time weighted by the dust that it brought: a day of twice the mean haze counts as two."""
 
     def __init__(self, unix_s: Sequence[float] = (0,), haze: Sequence[float] = (1,)) -> None:
-        """From samples in any unit, in the order of time. Beyond them the haze is the mean."""
+        """`haze` is sampled at rising times, in any unit. Outside them it is the mean."""
         self._unix_s = np.array(unix_s, float)
         load = np.maximum(haze, max(LEAST_SHARE * np.mean(haze), 1e-9))
         load /= load.mean()
-        # How much sticks holds for a whole storm, so its doubt goes by the storm's size squared.
+        # How much sticks holds for a whole storm, so its variance goes as the storm's size squared.
         first, last = (
             np.searchsorted(self._unix_s, self._unix_s + side * STEADY_DAYS * DAY_S / 2)
             for side in (-1, 1)
@@ -70,10 +70,14 @@ class Exposure:
         self._extra_s = np.pad(np.cumsum(gains_s, axis=1), [(0, 0), (1, 0)])
 
     def days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
+        """The days from each start to its end, weighted by the haze."""
         return self._weighted_days(self._extra_s[0], start_s, end_s)
 
     def walk_days(self, start_s: FloatArray, end_s: FloatArray) -> FloatArray:
-        """For the variance of the dirt: two days of twice the mean haze count as eight."""
+        """The days weighted by the haze squared, with which the random walk's variance grows.
+
+        Two days of twice the mean haze count as eight.
+        """
         return self._weighted_days(self._extra_s[1], start_s, end_s)
 
     def _weighted_days(
@@ -84,7 +88,10 @@ class Exposure:
 
 
 class Soiling:
-    """A Gaussian process: a straight line and a random walk in each window, from each cleaning."""
+    """Both windows' soiling over time, fitted to the steps at the cleanings.
+
+    It is a Gaussian process: in each window, a straight line plus a random walk from each cleaning.
+    """
 
     def __init__(
         self,
@@ -93,16 +100,16 @@ class Soiling:
         usual_per_day: float,
         exposure: Exposure | None = None,
     ) -> None:
-        """Both windows count as clean at `start_s`. The washes follow it, in the order of time."""
+        """Both windows count as clean at `start_s`. The cleanings follow, in order of time."""
         times_s = np.array([cleaning.unix_s for cleaning in cleanings], float)
         self._exposure = exposure or Exposure()
         self._shift = np.zeros(1), np.zeros(1)
         self.edges_s = np.append(start_s, times_s)
         cleaned = np.array([cleaning.windows for cleaning in cleanings], bool).reshape(-1, 2)
-        # Each window's stretches: when each begins, and which wash ends it. The last has none.
+        # Each window's stretches: when each begins, and which cleaning ends it. The last has none.
         self._starts_s = [np.append(start_s, times_s[own]) for own in cleaned.T]
         self._ends = [np.append(np.flatnonzero(own), len(cleanings)) for own in cleaned.T]
-        # A wash's `length` is that of the stretches that it ends, as the wander counts it.
+        # A cleaning's `length` is that of the stretches that it ends, in `walk_days`.
         days, length = np.zeros((len(cleanings) + 1, 2)), np.zeros(len(cleanings) + 1)
         for window, (starts_s, ends) in enumerate(zip(self._starts_s, self._ends, strict=True)):
             days[ends[:-1], window] = self._exposure.days(starts_s[:-1], starts_s[1:])
@@ -124,19 +131,23 @@ class Soiling:
         return Uncertain(value, np.sqrt(np.maximum(variance, 0)))
 
     def covariance(self, first_s: FloatArray, second_s: FloatArray) -> FloatArray:
-        """Of the errors that the steps leave in the depth, with a row for each first time."""
+        """The covariance of the depth's errors at two sets of times, with a row for each first."""
         return self._covariance_between(
             self._stretches(first_s[:, np.newaxis]), self._stretches(second_s)
         )
 
     def shifted(self, unix_s: FloatArray, depth: FloatArray) -> "Soiling":
-        """With so much added at these times, and between them. Its uncertainty stays."""
+        """A copy with `depth` added at these times and between them. Its uncertainty stays."""
         shifted = copy(self)
         shifted._shift = self._exposure.days(self.edges_s[0], unix_s), depth
         return shifted
 
     def rate_per_day(self, window: int) -> Uncertain[float]:
-        """A cleaning of both tells only their difference, and no window cleans itself."""
+        """One window's optical depth gained per day of exposure.
+
+        Cleaning both windows tells only the difference of their rates. No window cleans itself, so
+        if one rate is negative, both are raised until it is zero.
+        """
         rates = self._rates - min(self._rates.min(), 0)
         return Uncertain(float(rates[window]), float(np.sqrt(self._covariance[window, window])))
 
@@ -157,7 +168,7 @@ class Soiling:
     ) -> FloatArray:
         sensitivity = self._rate_sensitivity(first)
         other_sensitivity = sensitivity if second is first else self._rate_sensitivity(second)
-        # A matrix product would round a time otherwise in a batch than alone.
+        # A matrix product would round one time's result differently in a batch than alone.
         weighted = (sensitivity[..., np.newaxis] * self._covariance).sum(axis=-2)
         total = (weighted * other_sensitivity).sum(axis=-1)
         for window, own in enumerate(first):
@@ -169,7 +180,7 @@ class Soiling:
         return np.asarray(total)
 
     def _rate_sensitivity(self, stretches: Sequence[SinceCleaning]) -> FloatArray:
-        """How the depth follows each rate, less what the steps that end the stretches take back."""
+        """The depth's derivative by each rate, less the part that the closing steps determine."""
         taken = sum(
             (walk_days * self._gain[end])[..., np.newaxis] * self._design[end]
             for _, walk_days, end in stretches
@@ -184,6 +195,7 @@ class Soiling:
         noise: FloatArray,
         usual: float,
     ) -> None:
+        """Fit the rates and the walk's variance to the steps, by reweighted least squares."""
         self._design = SIGNS * days
         seen = np.isfinite(noise) & (length > 0)
         # At a dustier site than the setting says, the rates are also less certain.
@@ -203,15 +215,15 @@ class Soiling:
                 * (self._residual**2 - np.where(seen, noise, 0) ** 2)
                 / np.maximum(length, 1e-9)
             )
-            # A step that is mostly noise says little of the wander.
+            # A step that is mostly noise says little of the random walk.
             information = (self._walk_variance * length * weight) ** 2
             evidence = information * np.minimum(own, SUDDEN_DEVIATIONS**2 * walk_variance)
             count = PRIOR_STEPS + information.sum()
             walk_variance = (PRIOR_STEPS * prior_variance + max(evidence.sum(), 0)) / count
-            # Among few steps, a sudden one would hide behind the wander that it has raised.
+            # Among few steps, a sudden one would hide behind the variance that it has raised.
             by_others = (count * walk_variance - evidence) / (count - information)
             sudden = own > SUDDEN_DEVIATIONS**2 * by_others
-            # A rough step that is far off may as well have been a storm's, so both share the blame.
+            # An imprecise outlier may be dirt or a storm, so both variances are raised.
             rough = sudden & (noise > ROUGH_DEVIATION)
             excess = np.maximum(rough * self._residual**2 / (walk_variance * length + noise**2), 1)
             self._walk_variance = np.where(

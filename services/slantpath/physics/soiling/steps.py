@@ -1,4 +1,4 @@
-"""How far an instrument's optical depth fell at a cleaning, apart from what the air did."""
+"""The step in an instrument's optical depth at a cleaning, separated from the air's own change."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,10 +9,11 @@ from slantpath.physics.imaging.frames import robust_deviation
 
 STANDS_OUT_DEVIATIONS = 4
 MIN_NOISE = 2e-4
-# Above the noise of a witness from one reading to the next, which grows in haze.
+# A witness (the weather station or the other instrument) shows a dust front if its depth jumps by
+# this much, and by this many deviations of its noise between readings, which grows in haze.
 MIN_FRONT, FRONT_DEVIATIONS = 0.005, 3
 MIN_LIKE_GAPS = 6
-# A step that is less certain was not seen as it happened, but across a gap or amid a front.
+# A step with a larger deviation was not seen as it happened, but across a gap or amid a front.
 ROUGH_DEVIATION = 0.002
 
 
@@ -23,9 +24,10 @@ def find_step(
     between_s: tuple[float, float],
     witnessed: FloatArray | None = None,
 ) -> tuple[float, Uncertain[float]] | None:
-    """When the depth stepped, and how far it fell. It needs readings before and after.
+    """The time of the step at a cleaning, and how far the optical depth fell.
 
-    `witnessed` is the depth by something else, or NaN. A step that it shares is the air's.
+    None without readings before and after. `witnessed` is the depth by the weather station or the
+    other instrument, or NaN. A step that it shares is the air's.
     """
     falls, gaps_s = -np.diff(depth), np.diff(unix_s)
     if len(falls) < 4 or not unix_s[0] < recorded_s <= unix_s[-1]:
@@ -53,7 +55,10 @@ def find_step(
 
 
 def _front_sizes(depth: FloatArray) -> FloatArray:
-    """How far it jumped at each gap or beside it, since no two sensors see a front at once."""
+    """A witness's largest jump in depth at each gap between readings, or beside it.
+
+    The neighbours count because no two sensors see a front at once.
+    """
     changes = np.diff(depth)
     known = changes[np.isfinite(changes)]
     noise = robust_deviation(known) if len(known) >= MIN_LIKE_GAPS else 0
@@ -65,9 +70,10 @@ def _front_sizes(depth: FloatArray) -> FloatArray:
 def air_change(
     witnessed: FloatArray, earlier_own: FloatArray, earlier_witnessed: FloatArray
 ) -> Uncertain[float] | None:
-    """Across a gap, from what each witness saw, or NaN, and from like gaps before.
+    """The change in the air's optical depth across a gap in the readings.
 
-    `earlier_witnessed` has a row for each witness.
+    `witnessed` is the change that each witness saw, or NaN. `earlier_own` and `earlier_witnessed`,
+    which has a row for each witness, are the changes over like gaps before.
     """
     pairs = zip(witnessed, earlier_witnessed, strict=True)
     found = [each for now, then in pairs if (each := _predicted_change(now, earlier_own, then))]
@@ -87,6 +93,7 @@ def air_change(
 def _predicted_change(
     witnessed: float, earlier_own: FloatArray, earlier_witnessed: FloatArray
 ) -> Uncertain[float] | None:
+    """Scale a witness's change to the instrument's, by a fit through zero to earlier gaps."""
     known = np.isfinite(earlier_own + earlier_witnessed)
     own, seen = earlier_own[known], earlier_witnessed[known]
     if len(own) < MIN_LIKE_GAPS or not np.isfinite(witnessed):

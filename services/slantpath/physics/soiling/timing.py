@@ -1,7 +1,7 @@
-"""When, between two cleanings, the dirt came: from how the readings depart from the weather.
+"""Uses the weather to tell when, between two cleanings, the dirt settled.
 
-A day's mean optical depth is the dirt, plus a sum of the weather's quantities, plus that sum's
-error. The readings themselves say how large this error is. docs/windows.md has the method.
+A day's mean optical depth is the dirt, plus a linear regression on the weather, plus that
+regression's error. The readings say how large this error is. docs/windows.md has the method.
 """
 
 from itertools import pairwise
@@ -13,14 +13,15 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.soiling.model import Soiling
 from slantpath.physics.sun import DAY_S
 
-# The days about a stretch that teach the sum. Few follow it, so that the past soon stands still.
+# The regression is fitted from this long before a stretch between cleanings to this long after it.
+# The second is short, so that past results soon stop changing.
 BEFORE_S, AFTER_S = 30 * DAY_S, 3 * DAY_S
 # The work grows with the cube of the days, and a stretch of many months has seen rain.
 MIN_DAYS, MAX_DAYS = 8, 200
-# The sum's error as a share of the depth, from a near-perfect witness to a useless one: on the
-# other days, and on the stretch's own, where a sensor may have failed.
+# Candidates for the regression's error as a share of the depth, from near-perfect to useless: on
+# the other days, and on the stretch's own, where a sensor may have failed.
 ERROR_SHARES = np.array([(s, s * worse) for s in np.geomspace(0.01, 1, 9) for worse in (1, 4)])
-# A worse witness is further off than the steps alone are.
+# With a larger error, the weather is further off than the steps alone are.
 MAX_USEFUL_SHARE = 0.12
 # Most of an error comes and goes smoothly with the weather, and a little is the day's own.
 CORRELATION_S, DAILY_VARIANCE_SHARE = 1.5 * DAY_S, 0.05
@@ -33,7 +34,7 @@ class Samples(NamedTuple):
 
     unix_s: FloatArray
     depth: FloatArray
-    """With the dirt in it."""
+    """The optical depth, not corrected for dirt."""
     setup: FloatArray
     """A number for each calibration, path and setting, since each has an offset of its own."""
     humidity_pct: FloatArray
@@ -42,7 +43,11 @@ class Samples(NamedTuple):
 
 
 def with_course(soiling: Soiling, samples: Samples) -> Soiling:
-    """Only between cleanings, so that the weather has no say in a current value."""
+    """The soiling with its course between cleanings adjusted by the weather.
+
+    The time since the last cleaning is left alone, so that the weather has no say in a current
+    value.
+    """
     if not len(samples.unix_s):
         return soiling
     unix_s, air, setup, weather = _daily_means(soiling, samples)
@@ -66,7 +71,7 @@ def with_course(soiling: Soiling, samples: Samples) -> Soiling:
 
 
 def _daily_means(soiling: Soiling, samples: Samples) -> tuple[FloatArray, ...]:
-    """The time, the air's depth by the steps alone, the setup and the weather."""
+    """Daily means of the time, the depth less the steps' soiling, the setup and the weather."""
     unix_s, depth, setup, humidity, particles, water = samples
     keys = unix_s // DAY_S, np.searchsorted(soiling.edges_s, unix_s, side="right"), setup
     firsts = np.flatnonzero(np.diff(keys, prepend=-1).any(axis=0))
@@ -78,13 +83,13 @@ def _daily_means(soiling: Soiling, samples: Samples) -> tuple[FloatArray, ...]:
 
 
 def _regression_covariance(weather: FloatArray, setup: FloatArray) -> FloatArray:
-    """The covariance of a sum whose coefficients and offsets are all but free."""
+    """The prior covariance of a regression whose coefficients and offsets are all but free."""
     scaled = weather / np.maximum(np.abs(weather).max(axis=0), 1e-9)
     return np.asarray(scaled @ scaled.T + (setup[:, None] == setup))
 
 
 def _error_covariances(unix_s: FloatArray, air: FloatArray, own: FloatArray) -> FloatArray:
-    """A covariance for each size that the sum's error may have."""
+    """The covariance of the regression's error, for each of `ERROR_SHARES`."""
     level = np.maximum(air, max(np.median(air), CLEAN_AIR_DEPTH))
     deviations = level * ERROR_SHARES[:, own.astype(int)]
     apart = np.abs(unix_s[:, None] - unix_s) / CORRELATION_S
@@ -93,7 +98,7 @@ def _error_covariances(unix_s: FloatArray, air: FloatArray, own: FloatArray) -> 
 
 
 def _weights(covariances: FloatArray, air: FloatArray) -> FloatArray:
-    """A Gaussian process's, averaged over the covariances by how likely each makes the days."""
+    """The Gaussian process's weights, averaged over the covariances by their likelihoods."""
     solved = np.linalg.solve(covariances, air[:, None])[..., 0]
     log_likelihood = -(solved @ air + np.linalg.slogdet(covariances)[1]) / 2
     useful = ERROR_SHARES[:, :1] <= MAX_USEFUL_SHARE

@@ -29,6 +29,7 @@ OXYGEN_BANDS_NM = {(685, 695): 0.02, (755, 775): 0.06, (1250, 1290): 0.02}
 
 
 def inside(bands_nm: Iterable[tuple[int, int]], wavelength_nm: FloatArray) -> BoolArray:
+    """Whether each wavelength lies in any of the bands."""
     return np.asarray(
         np.any([(low <= wavelength_nm) & (wavelength_nm < high) for low, high in bands_nm], axis=0)
     )

@@ -14,13 +14,13 @@ CHECKED_WIDTH_NM = 100
 
 
 def shows_light(gained_counts: FloatArray) -> bool:
-    """Whether a long scan's gain over a short one has a spectrum's shape, unlike dark current."""
+    """Whether a long scan's excess over a short one has a spectrum's shape, unlike dark current."""
     blocks = gained_counts[: len(gained_counts) // BLOCK_PX * BLOCK_PX].reshape(-1, BLOCK_PX)
     return bool(np.ptp(np.median(blocks, axis=1)) > LIGHT_COUNTS)
 
 
 def mean_ratio(repeats: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """K and its uncertainty from a row for each repeat. NaN where the repeats do not settle it."""
+    """The mean K and its uncertainty, from a row for each repeat. NaN where they disagree."""
     mean = repeats.mean(axis=0)
     error = repeats.std(axis=0, ddof=1) / np.sqrt(len(repeats))
     mean[~(error <= MAX_RATIO_ERROR * mean)] = np.nan
@@ -28,7 +28,7 @@ def mean_ratio(repeats: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def ratio_change_pct(before: FloatArray, now: FloatArray) -> tuple[float, float]:
-    """How K has moved, weighted by the sun: over the whole band, and in its worst 100 nm."""
+    """K's change in %, weighted by the sun: over the whole band, and in its worst 100 nm."""
     change_pct = 100 * (now / before - 1)
     known = np.isfinite(change_pct)
     part = BIN_CENTRES_NM // CHECKED_WIDTH_NM

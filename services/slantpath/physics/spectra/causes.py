@@ -14,7 +14,7 @@ from slantpath.physics.spectra.weighting import band_weights
 SEA_LEVEL_HPA = 1013.25
 SEA_LEVEL_K = 288.15
 LAPSE_K_PER_M = 0.0065
-# The whole atmosphere, if all of it were as dense as at sea level.
+# The atmosphere's height, if all of it were as dense as at sea level.
 COLUMN_KM = 8.434
 
 MIN_WINDOW_BINS = 12
@@ -37,7 +37,10 @@ class Causes(NamedTuple):
 def air_density(
     elevation_m: float, pressure_hpa: float | None = None, temperature_c: float | None = None
 ) -> float:
-    """Relative to 1013.25 hPa and 15 °C. The standard atmosphere gives what is not measured."""
+    """Air density relative to that at 1013.25 hPa and 15 °C.
+
+    The standard atmosphere gives what is not measured.
+    """
     standard_k = SEA_LEVEL_K - LAPSE_K_PER_M * elevation_m
     if pressure_hpa is None:
         pressure_hpa = SEA_LEVEL_HPA * (standard_k / SEA_LEVEL_K) ** 5.25588
@@ -51,7 +54,10 @@ def rayleigh_per_km(wavelength_nm: FloatArray, density: float) -> FloatArray:
 
 
 def split_causes(spectrum: SpectralTransmittance, path_m: float, density: float) -> Causes | None:
-    """None if too few of the bins that are clear of gases were measured."""
+    """Split a spectrum's extinction into molecules, aerosol and water vapour.
+
+    None if too few of the bins that are clear of gases were measured.
+    """
     wavelength_nm, path_km = spectrum.wavelength_nm, path_m / 1000
     clear = inside(WINDOWS_NM, wavelength_nm) & ~spectrum.masked
     clear &= spectrum.value > 5 * spectrum.random

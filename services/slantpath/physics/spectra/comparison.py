@@ -49,7 +49,7 @@ def mean_spectrum(spectra: Sequence[SpectralTransmittance]) -> SpectralTransmitt
 def relative_spectrum(
     spectrum: SpectralTransmittance, reference: SpectralTransmittance, same_ratio: bool = True
 ) -> SpectralTransmittance:
-    """T over the reference's T, in the bins that both have.
+    """A spectrum's transmittance divided by a reference's, in the bins that both have.
 
     K's error cancels if both were measured with the same K. A bin is masked and bridged if either
     spectrum masks it, or if the reference is too near zero there to divide by.

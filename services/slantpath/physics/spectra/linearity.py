@@ -9,7 +9,7 @@ from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.statistics.robust import residual_deviation
 
-# The response is 1 here. A level that every sweep measures well keeps K valid when a table is new.
+# The response is scaled to 1 here. Every sweep measures this level well, so a new table keeps K.
 REFERENCE_COUNTS = 20_000
 # The table's counts, as shares of the sweep's highest.
 KNOTS = np.concatenate([[0.01, 0.02], np.linspace(0.04, 0.8, 20), np.linspace(0.82, 1, 10)])
@@ -24,13 +24,13 @@ MAX_RESPONSE_RATIO = 1.6
 
 
 class Linearity(NamedTuple):
-    """The response is straight between these counts above dark, and level beyond them."""
+    """A detector's relative response by counts above dark: interpolated, and constant beyond."""
 
     counts: FloatArray
     response: FloatArray
 
     def linearised(self, counts_above_dark: FloatArray) -> FloatArray:
-        """What a detector with a level response would have counted."""
+        """The counts that a perfectly linear detector would have given."""
         return counts_above_dark / np.interp(counts_above_dark, self.counts, self.response)
 
 
@@ -96,7 +96,7 @@ def _log_response(
     basis = np.stack([np.interp(counts, knots, row) for row in np.eye(len(knots))], axis=-1)
     # Read noise rules the low counts, and the lamp's flicker the high ones.
     precision = lit / np.hypot(0.003, 0.0005 * knots[-1] / counts)
-    # Bends cost a little. That decides what two times alone leave open, and spans empty levels.
+    # A small penalty on curvature decides what two times alone leave open, and spans empty levels.
     curvature = STIFFNESS * np.diff(
         np.diff(np.eye(len(knots)), axis=0) / np.diff(KNOTS)[:, None], axis=0
     )

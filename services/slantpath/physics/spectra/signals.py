@@ -19,7 +19,7 @@ from slantpath.physics.spectra.bins import (
 STABILITY = 0.005
 MIN_COVERAGE = 0.75
 NOISE_WINDOW_PIXELS = 96
-# No 16-bit detector tells a smaller share of its peak from nothing.
+# The smallest share of its peak that a 16-bit detector can tell from zero.
 RESOLUTION = 1e-5
 # This share of the pixels may be hot, and so counts neither for the peak nor as saturation.
 HOT_SHARE = 0.004
@@ -41,7 +41,7 @@ class Signals(NamedTuple):
     far_black: Uncertain[FloatArray]
 
     def within(self, min_nm: float, max_nm: float) -> "Signals":
-        """The same, with NaN in the bins outside this range."""
+        """The signals with NaN in the bins outside this range."""
         kept = (min_nm <= BIN_CENTRES_NM) & (max_nm >= BIN_CENTRES_NM)
         return _signals(np.where(kept, np.array(self), np.nan))
 
@@ -49,6 +49,7 @@ class Signals(NamedTuple):
 def binned_signals(
     near_white: Rates, near_black: Rates, far_white: Rates, far_black: Rates
 ) -> Signals:
+    """Reduce the four spectra to a mean rate and its uncertainty in each bin."""
     return Signals(*_unit_signals(near_white, near_black), *_unit_signals(far_white, far_black))
 
 
@@ -92,7 +93,7 @@ def _unit_signals(white: Rates, black: Rates) -> list[Uncertain[FloatArray]]:
 
 
 def _without_hot_pixels(rates: Rates) -> Rates:
-    """With each lone saturated pixel, if it is narrower than a bin, taken from its neighbours."""
+    """Replace each lone saturated pixel that is narrower than a bin by its neighbours' mean."""
     wavelength_nm, values = (np.array(column, dtype=float) for column in rates)
     if len(wavelength_nm) < 3 or not (np.diff(wavelength_nm) > 0).all():
         raise InputError("a spectrum needs at least three wavelengths, in rising order")
@@ -118,7 +119,7 @@ def _beside_gap(wavelength_nm: FloatArray) -> BoolArray:
 
 
 def _integrals(edges_nm: FloatArray, means: FloatArray, slopes: FloatArray) -> FloatArray:
-    """Over each bin, of a spectrum that has this mean and this slope within each pixel."""
+    """The integral over each bin of a spectrum that has this mean and slope within each pixel."""
     limits_nm = np.clip(BIN_EDGES_NM, edges_nm[0], edges_nm[-1])
     pixel = np.clip(np.searchsorted(edges_nm, limits_nm) - 1, 0, len(means) - 1)
     whole_pixels = np.append(0, np.cumsum(means * np.diff(edges_nm)))[pixel]
@@ -146,7 +147,7 @@ def _black_scatter(white: Rates, black: Rates) -> FloatArray:
 
 
 def _negative_scatter(white: Rates) -> FloatArray:
-    """Rates below zero are noise too, which a black spectrum that is too smooth would hide."""
+    """Each bin's noise from the rates below zero, which a too smooth black spectrum would hide."""
     pixels = _around_bins(white)
     below = np.where(pixels < 0, pixels**2, np.nan)
     variance = np.where((pixels < 0).sum(axis=1) >= 3, _row_means(below), 0)
@@ -166,7 +167,7 @@ def _around_bins(rates: Rates) -> FloatArray:
 
 
 def _row_means(rows: FloatArray) -> FloatArray:
-    """Leaving out NaN, and 0 for a row of nothing else."""
+    """Each row's mean without its NaN, and 0 for a row of nothing else."""
     return np.asarray(np.nansum(rows, axis=1) / np.maximum(np.isfinite(rows).sum(axis=1), 1))
 
 

@@ -12,7 +12,7 @@ _RANGES_M = np.geomspace(1, MAX_RANGE_M, 200)
 
 
 def spectral_attenuation(spectrum: SpectralTransmittance, path_m: float) -> Attenuation:
-    """Of the sunlight in the spectrum's own band."""
+    """The attenuation by range of the sunlight in the spectrum's own band."""
     weighted = [solar_weighted(spectrum, range_m / path_m) for range_m in _RANGES_M]
     lost, random, systematic = np.array(weighted).T / 100
     left, range_km = np.maximum(1 - lost, 1e-12), _RANGES_M / 1000

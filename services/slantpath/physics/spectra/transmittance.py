@@ -22,14 +22,15 @@ Formula = Literal["difference", "published"]
 MIN_NEAR_SIGNAL_TO_NOISE = 10
 MIN_FAR_SIGNAL_TO_NOISE = 3
 TOLERATED_NOISE = 0.025
-# More than the near infrared holds, whose extinction alone says little about the whole.
+# The least share of the sunlight that must be measured. It is more than the near infrared holds,
+# whose extinction alone says little about the whole.
 MIN_MEASURED_SUNLIGHT = 0.3
 MAX_BRIDGED_SUNLIGHT = 0.3
 BRIDGE_DEVIATION = 0.01
 
 
 class SpectralTransmittance(NamedTuple):
-    """Each array has an entry for each bin that is covered."""
+    """A path's transmittance as a fraction, with an entry for each bin that is covered."""
 
     wavelength_nm: FloatArray
     value: FloatArray
@@ -46,7 +47,7 @@ class SpectralTransmittance(NamedTuple):
 def transmittance(
     signals: Signals, ratio: Uncertain[FloatArray], formula: Formula = "difference"
 ) -> SpectralTransmittance:
-    """T(λ) over the bins that the signals and K cover. Those too weak to measure are bridged."""
+    """T(λ) in the bins that the signals and K cover. Bins too weak to measure are interpolated."""
     covered, measured = _usable_bins(signals, ratio)
     kept = Signals(*(Uncertain(s.value[measured], s.deviation[measured]) for s in signals))
     far, near = _fraction(kept, formula)
@@ -117,6 +118,7 @@ def _usable_bins(signals: Signals, ratio: Uncertain[FloatArray]) -> tuple[BoolAr
 
 
 def _require_short_bridges(span: slice, measured: BoolArray) -> None:
+    """Refuse a spectrum in which too much of the sunlight falls in interpolated bins."""
     share = 1 - SOLAR_WEIGHTS[measured].sum() / SOLAR_WEIGHTS[span].sum()
     if share > MAX_BRIDGED_SUNLIGHT:
         lost_nm = BIN_CENTRES_NM[span][~measured[span]]

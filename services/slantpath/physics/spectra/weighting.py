@@ -10,6 +10,8 @@ from slantpath.physics.spectra.transmittance import SpectralTransmittance
 
 
 class SolarWeighted(NamedTuple):
+    """Extinction in % of direct sunlight, with its random and systematic standard deviations."""
+
     extinction_pct: float
     random_pct: float
     systematic_pct: float
@@ -22,7 +24,10 @@ def band_weights(wavelength_nm: FloatArray) -> FloatArray:
 
 
 def solar_weighted(spectrum: SpectralTransmittance, stretch: float = 1.0) -> SolarWeighted:
-    """Extinction over a range that is `stretch` times the measured path."""
+    """Extinction over `stretch` times the measured path: 100·(1 − Σ w·T^stretch).
+
+    w is each bin's share of the direct sunlight.
+    """
     weights = band_weights(spectrum.wavelength_nm)
     # Noise can take an opaque bin below zero. That is kept unless it must be raised to a power.
     value = spectrum.value if stretch == 1 else np.maximum(spectrum.value, 0) ** stretch

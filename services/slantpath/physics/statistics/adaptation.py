@@ -25,10 +25,13 @@ MIN_FITTED_DAYS = 20
 
 
 class Adaptation(NamedTuple):
+    """A site's correction of a model's coefficient β per km: offset_per_km + scale · β."""
+
     offset_per_km: float
     scale: float
 
     def applied(self, modelled_pct: FloatArray, range_m: float) -> FloatArray:
+        """The adapted extinction in % over this range, and at least 0."""
         depth = self.offset_per_km * range_m / 1000 + self.scale * depth_of_pct(modelled_pct)
         return pct_of_depth(np.maximum(depth, 0))
 
@@ -41,11 +44,11 @@ class Periods(NamedTuple):
 
 
 def fit(modelled_pct: FloatArray, measured_pct: FloatArray, range_m: float) -> Adaptation:
-    """By least squares in extinction. A constant model gets only an offset."""
+    """Fit scale and offset by least squares in extinction. A constant model gets only an offset."""
     depth, measured = depth_of_pct(modelled_pct), 1 - measured_pct / 100
 
     def best_factor(scale: float) -> tuple[float, float]:
-        """The transmittance of the best offset for this scale, and the squares that are left."""
+        """For this scale: the best offset's transmittance, and the residual sum of squares."""
         scaled = np.exp(-scale * depth)
         factor = max(scaled @ measured / (scaled @ scaled), MIN_TRANSMITTANCE)
         return factor, np.sum((factor * scaled - measured) ** 2)
@@ -57,7 +60,10 @@ def fit(modelled_pct: FloatArray, measured_pct: FloatArray, range_m: float) -> A
 
 
 def periods_to_hold_out(days: DayNumbers) -> Periods | None:
-    """Calendar years, or months if the years are too few. None if the months are too."""
+    """The periods for cross-validation: calendar years, or months if the years are too few.
+
+    None if the months are too few as well.
+    """
     for unit, code, min_days in (("year", "Y", MIN_DAYS_OF_A_YEAR), ("month", "M", 1)):
         numbers = days.astype("datetime64[D]").astype(f"datetime64[{code}]")
         _, periods, counts = np.unique(numbers, return_inverse=True, return_counts=True)
@@ -79,7 +85,10 @@ def held_out_pct(
 
 
 def _minimum(cost: Callable[[float], float], low: float, high: float) -> float:
-    """By bisection on the slope, which spares the service the memory that scipy takes."""
+    """The argument that minimises `cost`, to 10⁻⁶, by bisection on its slope.
+
+    A minimiser of scipy's would cost the service memory, and change the result's last digits.
+    """
     step = 1e-6
     while high - low > step:
         middle = (low + high) / 2

@@ -35,6 +35,8 @@ class Interval(NamedTuple):
 
 
 class Figure(NamedTuple):
+    """A statistic, with its 95 % confidence interval."""
+
     value: float
     interval: Interval | None
     """None if the days are too few."""
@@ -45,10 +47,12 @@ class Figure(NamedTuple):
 
 
 def bias(days: DayNumbers, residual_pct: FloatArray) -> Figure:
+    """The mean residual, in percentage points."""
     return _bootstrap(days, [residual_pct], lambda mean: mean)
 
 
 def rmse(days: DayNumbers, residual_pct: FloatArray) -> Figure:
+    """The root mean square residual, in percentage points."""
     # On a logarithmic scale the interval cannot reach below zero.
     return _bootstrap(days, [residual_pct**2], np.log, back=lambda log: np.exp(log / 2))
 
@@ -89,7 +93,10 @@ def _bootstrap(
     statistic: Callable[..., FloatArray],
     back: Callable[[FloatArray], FloatArray] = np.asarray,
 ) -> Figure:
-    """`statistic` takes the columns' means, and `back` turns it into the figure that is wanted."""
+    """A statistic and its 95 % interval, by the studentised block bootstrap.
+
+    `statistic` takes the columns' means, and `back` turns it into the figure that is wanted.
+    """
 
     def of_sums(sums: FloatArray) -> FloatArray:
         return statistic(*(sums[1:] / sums[0]))

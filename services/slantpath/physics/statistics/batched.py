@@ -33,12 +33,12 @@ class Moments:
 
     @classmethod
     def of(cls, rows: FloatArray) -> Self:
-        """From at least one row."""
+        """The moments of a table of at least one row."""
         mean = rows.mean(axis=0)
         return cls(len(rows), mean, (rows - mean).T @ (rows - mean), rows.min(0), rows.max(0))
 
     def joined(self, other: "Moments | None") -> "Moments":
-        """Those of both tables together, by the update of Chan, Golub and LeVeque."""
+        """The moments of both tables together, by the update of Chan, Golub and LeVeque."""
         if other is None:
             return self
         count, step = self.count + other.count, other.mean - self.mean

@@ -1,4 +1,4 @@
-"""One value from several instruments, and how far a stand-in for them can be trusted."""
+"""Combines several instruments' values, and rates a fallback against their record."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Combined(NamedTuple):
 
 
 def combine(curves: Sequence[Curve], path_m: float, max_deviations: float) -> Combined:
-    """The mean by inverse variance. If the curves disagree, its interval holds each of theirs."""
+    """The curves' mean by inverse variance. If they disagree, its interval holds each of theirs."""
     per_km, own, shared = np.array(curves).swapaxes(0, 1)
     values, deviations = (np.array([at_range(r, path_m) for r in rows]) for rows in (per_km, own))
     variances = np.maximum(deviations, 1e-6) ** 2
@@ -34,7 +34,7 @@ def combine(curves: Sequence[Curve], path_m: float, max_deviations: float) -> Co
 
 
 def holding(curve: Curve, others: Sequence[Curve]) -> Curve:
-    """Widened until its 95 % interval holds each of theirs, as a coefficient and as a loss."""
+    """Widen a curve until its 95 % interval holds each other's, as a coefficient and as a loss."""
     ranges_km, deviation = RANGES_M / 1000, curve.own_deviation
     for other in others:
         above = curve.per_km - other.per_km
@@ -53,7 +53,11 @@ class Skill(NamedTuple):
 
 
 def skill(predicted: FloatArray, measured: FloatArray, day: FloatArray, prior: float) -> Skill:
-    """From a predictor's record, and the `prior` error share of a site that has none."""
+    """A predictor's correction factor and remaining error at a site, from its record.
+
+    `prior` is the relative error at a site with no record. The record's weight against it is days /
+    (days + `PRIOR_DAYS`).
+    """
     usable = predicted > 0
     if not usable.any():
         return Skill(1, prior, 0)

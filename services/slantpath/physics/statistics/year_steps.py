@@ -20,7 +20,7 @@ _MONTH_OF_DAY = np.repeat(np.arange(12), _MONTH_DAYS)
 
 
 def day_of_year(month: _Indices, day: _Indices) -> _Indices:
-    """From 0 to 364, for months and days that count from 1. For 29 February it is −1."""
+    """The day of a 365-day year, from 0, for months and days from 1. For 29 February it is −1."""
     return np.where((month == 2) & (day == 29), -1, _MONTH_STARTS[month - 1] + day - 1)
 
 
@@ -64,10 +64,10 @@ class Placement:
         has_values = np.array(self._counts) > 0
         has_values[: PERIODS.index("day")] &= not daily
         self.period = has_values.argmax(axis=0)
-        """For each step, the index in `PERIODS` of what it is the mean of."""
+        """For each step, the index in `PERIODS` of the period over which it is averaged."""
 
     def means(self, values: FloatArray) -> FloatArray:
-        """One for each step, from one value for each of the record's times."""
+        """The mean for each step of the year, from one value for each of the record's times."""
         sums, counts = (np.choose(self.period, each) for each in (self._sums(values), self._counts))
         return np.asarray(sums / counts)
 
