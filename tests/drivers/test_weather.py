@@ -235,7 +235,7 @@ def test_a_register_that_fails_says_why(serve):
 
 
 @pytest.mark.parametrize(
-    ("quantity", "value", "believed"),
+    ("quantity", "value", "plausible"),
     [
         ("dni_w_per_m2", -2, 0),
         ("dni_w_per_m2", 6553.5, None),
@@ -248,7 +248,7 @@ def test_a_register_that_fails_says_why(serve):
         ("particles_per_litre", 0, 0),
     ],
 )
-def test_a_small_overshoot_is_a_sound_sensor_and_a_large_one_is_not(quantity, value, plausible):
+def test_a_small_overshoot_is_a_working_sensor_and_a_large_one_is_not(quantity, value, plausible):
     assert plausible_value(value, POSSIBLE[quantity]) == plausible
 
 

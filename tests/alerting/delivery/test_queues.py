@@ -105,7 +105,7 @@ def test_a_full_disk_repeats_nothing(delivery, hook, monkeypatch):
             raise failures.pop()
         mark_done(queue, done)
 
-    monkeypatch.setattr(Queue, "settle", fail_at_first)
+    monkeypatch.setattr(Queue, "mark_done", fail_at_first)
     delivery.start(hook=hook.start().settings)
     delivery.fire("dust")
     delivery.resolve("dust")
