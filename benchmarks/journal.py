@@ -15,7 +15,7 @@ from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
 from slantpath.cli.shared.plant_options import PlantChoice
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.core import evaluators
+from slantpath.processor.instruments.method import evaluators
 from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection
 from slantpath.processor.reprocessing import Reprocessor
 from slantpath.simulated_history.state import fill_state

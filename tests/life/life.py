@@ -9,16 +9,13 @@ import numpy as np
 from slantpath.api.times import to_microseconds
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import NotFoundError
-from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.estimate import renewal
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.daylight import is_daylight
-from slantpath.simulated_history.cameras import camera_entries
-from slantpath.simulated_history.telescopes import spectral_entries
+from slantpath.simulated_history.state import readings
 from slantpath.simulated_history.weather import weather_readings
 from tests.support.plants import LocalPlant, demo_plant
 
-ENTRIES = {"cameras": camera_entries, "spectrometers": spectral_entries}
 # The processor's background work, in an order in which each step sees what the last one did.
 WORK = ["clock", "cleanings", "reprocessing", "estimate"]
 
@@ -67,7 +64,7 @@ class Life(LocalPlant):
         lit = [time for time in times if is_daylight(self.world, time)]
         times_us = np.array([*map(to_microseconds, lit)], np.int64)
         for source in (each.source for each in self.processor.instruments if lit):
-            for reading, _ in ENTRIES[source](self.world, times_us, Calibrations()):
+            for reading in readings(self.world, source, times_us):
                 self._ready[source, reading.time] = reading
 
     def cycle(self, time, shown=None):

@@ -11,7 +11,7 @@ from slantpath.api.v1 import processor_pb2 as messages
 from slantpath.api.v1.measurement_pb2 import Extinction, RawReading
 from slantpath.api.v1.processor_pb2_grpc import ProcessorServiceStub
 from slantpath.errors import InputError, LimitError, NotFoundError, OutOfRangeError
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.runtime import watchers
 from slantpath.studies.results import Reason, Result
 from tests.support.commands import refusal, run, run_json
@@ -33,7 +33,7 @@ def record(plant, *minutes, rejected=False):
     """Journal a reading at each minute past noon, whose extinction is that number."""
     for minute in minutes:
         time = NOON + minute * MINUTE
-        reading = Reading(time, Source.CAMERAS, True, 741.63, (400, 1000), RawReading())
+        reading = Reading(time, "cameras", True, 741.63, (400, 1000), RawReading())
         value = Extinction(extinction_pct=minute, uncertainty_pct=0.5, coefficient_per_km=0.1)
         outcome = Reason.SATURATED.because("a glint") if rejected else value
         plant.processor.journal.append(reading, Result(outcome, calibration_version=1))

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from slantpath.api.v1.measurement_pb2 import CameraPair, TargetLevels
-from slantpath.config.instruments import CameraLimits
+from slantpath.config.cameras import CameraLimits
 from slantpath.studies.frames.evaluation import evaluate
 from slantpath.studies.frames.levels import fault
 from tests.support.calibrations import gain_ratio

@@ -3,7 +3,7 @@ from itertools import islice
 from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.api.v1.processor_pb2 import WatchMeasurementsRequest
 from slantpath.api.v1.processor_pb2_grpc import ProcessorServiceStub
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.studies.results import Reason, Result
 from tests.support.plants import MINUTE, NOON
 
@@ -18,7 +18,7 @@ def test_a_watcher_that_stops_reading_delays_no_one_and_misses_nothing(local_pla
     next(slow)
     bulky = Result(Reason.SATURATED.because("x" * DETAIL_BYTES))
     plant.processor.journal.extend(
-        (Reading(NOON - n * MINUTE, Source.CAMERAS, True, 700, (400, 1000), RawReading()), bulky)
+        (Reading(NOON - n * MINUTE, "cameras", True, 700, (400, 1000), RawReading()), bulky)
         for n in range(COUNT, 0, -1)
     )
     every = list(range(1, COUNT + 2))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slantpath.config.instruments import Areas, Rectangle
+from slantpath.config.cameras import Areas, Rectangle
 from slantpath.physics.imaging.frames import average_frames
 from slantpath.simulation.camera import BIAS_PATTERN_LEVELS, SimulatedCamera
 from slantpath.simulation.history import camera_bursts, with_real_nights

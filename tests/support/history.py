@@ -6,7 +6,7 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.measurement_pb2 import Extinction, RawReading, Rejection
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.processor.journal import MIGRATIONS, Journal
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.storage.database import Database
 from slantpath.studies.results import Result
 
@@ -15,7 +15,7 @@ def entry(time, outcome, *, path_m=741.63, simulated=False, weather=None):
     """`outcome` is a percentage or a `Rejection`, and `weather` the fields of a `Weather`."""
     raw = RawReading(weather=Weather(time=to_timestamp(time), **weather) if weather else None)
     fault = outcome if isinstance(outcome, Rejection) else None
-    reading = Reading(time, Source.CAMERAS, simulated, path_m, (400, 1000), raw, fault)
+    reading = Reading(time, "cameras", simulated, path_m, (400, 1000), raw, fault)
     if fault:
         return reading, Result(fault)
     per_km = -math.log(1 - outcome / 100) / (path_m / 1000)

@@ -16,7 +16,6 @@ from slantpath.cli.plant.serve import attach_service
 from slantpath.config.loading import DEMO_PLANT
 from slantpath.config.plant import Plant
 from slantpath.processor.journal import Selection
-from slantpath.processor.records import Source
 from slantpath.runtime.host import Host
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.optics import true_extinction_pct
@@ -129,7 +128,7 @@ class LocalPlant:
 
     def _workers_to_run(self, host):
         """A schedule would measure whenever a test happened to set the clock near its turn."""
-        return [each for each in host._workers if each.name not in list(Source)]
+        return [each for each in host._workers if each.name not in self.plant.instruments.fitted]
 
     def stop(self, *names):
         for name in names:

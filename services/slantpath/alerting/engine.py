@@ -43,8 +43,7 @@ class Engine:
         self._lock = threading.Lock()
         # The clock may have come back while the service was down.
         self._latest_us: float = math.inf
-        instruments = [n for n in ("cameras", "spectrometers") if getattr(plant.instruments, n)]
-        self._parts = [*plant.service_names, *instruments]
+        self._parts = [*plant.service_names, *plant.instruments.fitted]
         gone = set(json.loads(store.memory().get("parts", b"[]"))) - set(self._parts)
         self._load()
         with self._changing() as now_us:

@@ -36,9 +36,9 @@ class Timing:
 
     @classmethod
     def of(cls, plant: Plant, cycle_s: float = 0) -> "Timing":
-        paced = plant.instruments.cameras, plant.instruments.spectrometers, plant.estimate
+        paces_s = [each.interval_s for each in plant.instruments.fitted.values()]
         poll_s = plant.alerting.interval_s
-        slowest_s = max(cycle_s, poll_s, *(part.interval_s for part in paced if part))
+        slowest_s = max(cycle_s, poll_s, plant.estimate.interval_s, *paces_s)
         return cls(max(GAP_CYCLES * slowest_s, SHORTEST_GAP_S), 2 * poll_s)
 
 

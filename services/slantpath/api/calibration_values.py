@@ -6,20 +6,12 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Calibration
 
 KINDS = [field.name for field in Calibration.DESCRIPTOR.oneofs_by_name["kind"].fields]
-OF_THE_SPECTROMETERS = {"spectrometer_dark", "linearity", "spectral_ratio", "spectral_ratio_check"}
 # A calibration or another change that moves a value by more points than this needs confirming.
 LARGE_STEP_PCT = 1.0
 
 
 def kind_of(calibration: Calibration) -> str:
     return calibration.WhichOneof("kind") or ""
-
-
-def source_of(calibration: Calibration) -> str:
-    """The instrument that it is for."""
-    if calibration.HasField("distance"):
-        return calibration.distance.source
-    return "spectrometers" if kind_of(calibration) in OF_THE_SPECTROMETERS else "cameras"
 
 
 def is_valid_at(calibration: Calibration, time: datetime) -> bool:

@@ -17,12 +17,12 @@ from slantpath.api.v1.calibration_pb2 import (
     SpectralRatio,
     SpectrometerDark,
 )
+from slantpath.config.registry import instruments
 from slantpath.errors import InputError
 
 MAX_TEXT_CHARACTERS = 2000
 MAX_TABLE_ROWS = 10_000
 OF_A_WHOLE_INSTRUMENT = {"gain_ratio", "spectral_ratio", "spectral_ratio_check", "distance"}
-SOURCES = ("cameras", "spectrometers")
 MAX_PATH_M = 20_000
 # The kinds that have a picture, and the bounds of its values.
 PICTURE_BOUNDS = {"dark_frame": (0, 65_535), "flat_field": (0.05, 20)}
@@ -83,8 +83,8 @@ def _check_gain_ratio(gain: GainRatio) -> None:
 
 def _check_distance(calibration: Calibration) -> None:
     distance = calibration.distance
-    if distance.source not in SOURCES:
-        raise InputError(f"source must be {' or '.join(SOURCES)}, not {distance.source!r}")
+    if distance.source not in instruments():
+        raise InputError(f"source must be {' or '.join(instruments())}, not {distance.source!r}")
     _require_between("path_m", distance.path_m, 1, MAX_PATH_M)
     _require_between("recorded_path_m", distance.recorded_path_m, 0, MAX_PATH_M)
     if not calibration.HasField("valid_until_time"):

@@ -3,15 +3,17 @@
 import json
 import os
 import zlib
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationInfo,
     model_validator,
 )
@@ -52,6 +54,30 @@ class SimulatedBackend(Backend):
 
 # The key that names a device, that device's name, and the kind that it must be.
 DeviceUse = tuple[tuple[str, ...], str, str]
+
+
+class InstrumentSettings(Settings):
+    """One instrument's section. A subclass gives `path_m`, as a setting or as a property."""
+
+    interval_s: float = Field(60, ge=0.1, le=86_400)
+
+    if TYPE_CHECKING:
+
+        @property
+        def path_m(self) -> float:
+            """The length of air that it measures."""
+
+    def device_uses(self) -> Iterator[DeviceUse]:
+        """Each device that it names, by its key within this section."""
+        return iter(())
+
+    def sensors(self) -> list[str]:
+        """The devices whose signals become the value, and which are therefore calibrated."""
+        return [name for _, name, _ in self.device_uses()]
+
+    def essential_devices(self) -> list[str]:
+        """The devices without which a cycle gives no value."""
+        return [name for _, name, _ in self.device_uses()]
 
 
 class SettingError(ValueError):

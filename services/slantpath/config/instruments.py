@@ -1,87 +1,47 @@
 """The `instruments` section: what the processor makes of the devices."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, create_model, model_validator
 
-from slantpath.config.base import DeviceUse, SettingError, Settings
+from slantpath.config import registry
+from slantpath.config.base import DeviceUse, InstrumentSettings, Settings
+from slantpath.config.cameras import Cameras
 from slantpath.config.spectrometers import Spectrometers
 
 
-class Rectangle(Settings):
-    left_px: int = Field(ge=0)
-    top_px: int = Field(ge=0)
-    width_px: int = Field(ge=4)
-    height_px: int = Field(ge=4)
-
-
-class Areas(Settings):
-    white: Rectangle
-    black: Rectangle
-
-
-class CameraStation(Settings):
-    device: str
-    distance_m: float = Field(gt=0, le=20_000)
-    areas: Areas | None = None
-    """Without them the processor finds the target, and follows it."""
-
-
-class CameraLimits(Settings):
-    max_skew_s: float = Field(0.2, gt=0)
-    max_delay_s: float = Field(1, gt=0)
-    min_contrast_levels: float = Field(1000, gt=0)
-
-
-class ClearAir(Settings):
-    """What weather may serve as a reference for the gain ratio."""
-
-    min_dni_w_per_m2: float = Field(800, ge=0)
-    max_wind_m_per_s: float = Field(5, ge=0)
-    max_extinction_pct: float = Field(3, gt=0, le=50)
-
-
-class Cameras(Settings):
-    near: CameraStation
-    far: CameraStation
-    interval_s: float = Field(60, ge=0.1, le=86_400)
-    frame_count: int = Field(20, ge=1, le=200)
-    path_uncertainty_m: float = Field(0.01, ge=0)
-    band_nm: tuple[float, float] = (400, 1000)
-    clear_air: ClearAir | None = ClearAir()
-    dark_correction: bool = False
-    flat_field_correction: bool = False
-    limits: CameraLimits = CameraLimits()
-
-    @model_validator(mode="after")
-    def _is_a_pair(self) -> Self:
-        if self.far.device == self.near.device:
-            raise SettingError(("far", "device"), "is the near camera too; name another")
-        if self.path_m <= 0:
-            raise SettingError(("far", "distance_m"), "must be greater than the near camera's")
-        if not 0 < self.band_nm[0] < self.band_nm[1]:
-            raise SettingError(("band_nm",), "must be [shortest, longest]")
-        return self
-
-    @property
-    def path_m(self) -> float:
-        return round(self.far.distance_m - self.near.distance_m, 6)
-
-
 class Instruments(Settings):
+    """Any further key must be the source of an instrument that another package has registered."""
+
+    model_config = ConfigDict(extra="allow")
+
     cameras: Cameras | None = None
     spectrometers: Spectrometers | None = None
     weather: str | None = None
     min_sun_elevation_deg: float = Field(5, ge=-90, le=90)
     soiling_pct_per_day: float = Field(0.1, ge=0.001, le=10)
 
+    @model_validator(mode="after")
+    def _further_keys_are_instruments(self, info: ValidationInfo) -> Self:
+        if further := self.model_extra:
+            sections: dict[str, Any] = {
+                source: (declared.settings | None, None)
+                for source, declared in registry.instruments().items()
+                if source in further
+            }
+            checked = create_model("Further", __base__=Settings, **sections)
+            further.update(checked.model_validate(further, context=info.context))
+        return self
+
+    @property
+    def fitted(self) -> dict[str, InstrumentSettings]:
+        """The settings of each instrument that the plant has, by source."""
+        return {source: each for source, each in self if isinstance(each, InstrumentSettings)}
+
     def device_uses(self) -> Iterator[DeviceUse]:
-        if self.cameras:
-            yield ("cameras", "near", "device"), self.cameras.near.device, "camera"
-            yield ("cameras", "far", "device"), self.cameras.far.device, "camera"
-        if self.spectrometers:
-            for key, name, kind in self.spectrometers.device_uses():
-                yield ("spectrometers", *key), name, kind
+        for source, settings in self.fitted.items():
+            for key, name, kind in settings.device_uses():
+                yield (source, *key), name, kind
         if self.weather:
             yield ("weather",), self.weather, "weather"

@@ -10,8 +10,9 @@ import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from slantpath.config.base import SettingError
+from slantpath.config.base import SettingError, Settings
 from slantpath.config.plant import Plant
+from slantpath.config.registry import instruments
 from slantpath.errors import InputError
 
 DEMO_PLANT = Path(__file__).with_name("demo-plant.yaml")
@@ -96,7 +97,7 @@ def _explain(errors: list[ErrorDetails]) -> tuple[Key, str]:
     key, context = error["loc"], error.get("ctx", {})
     match error["type"]:
         case "extra_forbidden":
-            known = set(_setting_names(Plant.model_json_schema())) - {str(key[-1])}
+            known = set(_setting_names()) - {str(key[-1])}
             guess = difflib.get_close_matches(str(key[-1]), sorted(known), n=1)
             return key, "is not a setting here" + (f"; did you mean {guess[0]}?" if guess else "")
         case "missing":
@@ -114,9 +115,13 @@ def _explain(errors: list[ErrorDetails]) -> tuple[Key, str]:
     return key, f"{error['msg'].removeprefix('Input ')}, not {error['input']!r}"
 
 
-def _setting_names(schema: dict[str, Any]) -> Iterator[str]:
-    for section in (schema, *schema["$defs"].values()):
-        yield from section.get("properties", ())
+def _setting_names() -> Iterator[str]:
+    yield from instruments()
+    sections: list[type[Settings]] = [Plant, *(each.settings for each in instruments().values())]
+    for settings in sections:
+        schema = settings.model_json_schema()
+        for section in (schema, *schema.get("$defs", {}).values()):
+            yield from section.get("properties", ())
 
 
 def _locate(blamed: Key, lines: dict[Key, int]) -> tuple[Key, int]:

@@ -168,13 +168,10 @@ class Plant(Settings):
     def service_names(self) -> list[str]:
         return [*SERVICES, *self.devices]
 
-    def sensors(self, instrument: str = "") -> list[str]:
-        """The cameras and spectrometers that measure, of one instrument or of all."""
-        return [
-            name
-            for key, name, _ in self.instruments.device_uses()
-            if instrument in ("", key[0]) and key[-1] in ("device", "vis", "nir")
-        ]
+    def sensors(self, source: str = "") -> list[str]:
+        """The devices that measure, of one instrument or of all."""
+        fitted = self.instruments.fitted
+        return [name for each in fitted if source in ("", each) for name in fitted[each].sensors()]
 
     @property
     def simulated(self) -> bool | None:
@@ -202,5 +199,5 @@ class Plant(Settings):
     @property
     def model_range_m(self) -> float:
         """The slant range of the validator's series: by default, the one that is measured."""
-        measuring = self.instruments.cameras or self.instruments.spectrometers
+        measuring = next(iter(self.instruments.fitted.values()), None)
         return self.validator.range_m or (measuring.path_m if measuring else DEFAULT_RANGE_M)

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.config.base import DeviceUse, SettingError, Settings
+from slantpath.config.base import DeviceUse, InstrumentSettings, SettingError, Settings
 
 
 class Direction(Settings):
@@ -51,7 +51,7 @@ class SpectralLimits(Settings):
     min_peak_counts: float = Field(4000, gt=0)
 
 
-class Spectrometers(Settings):
+class Spectrometers(InstrumentSettings):
     near: Unit
     far: Unit
     interval_s: float = Field(120, ge=0.1, le=86_400)
@@ -94,3 +94,10 @@ class Spectrometers(Settings):
         for side, unit in (("near", self.near), ("far", self.far)):
             for key, name, kind in unit.device_uses():
                 yield (side, *key), name, kind
+
+    def sensors(self) -> list[str]:
+        return [name for _, name, kind in self.device_uses() if kind == "spectrometer"]
+
+    def essential_devices(self) -> list[str]:
+        """A cycle goes on without the near infrared."""
+        return [name for key, name, _ in self.device_uses() if key[-1] != "nir"]

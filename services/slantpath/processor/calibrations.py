@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.api.calibration import CalibrationClient
-from slantpath.api.calibration_values import is_valid_at, kind_of, source_of, split_picture
+from slantpath.api.calibration_values import is_valid_at, kind_of, split_picture
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.calibration_pb2 import Calibration, Distance, RestoreCalibrationsResponse
+from slantpath.config.registry import source_of
 from slantpath.errors import NotFoundError
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain, depth_of_pct
@@ -165,8 +166,11 @@ class KnownCalibrations:
             for listed in (each for each in offered if each.version > self.newest_version):
                 whole = store.get(listed.version) if listed.HasField("picture") else listed
                 with self._database.transaction() as connection:
-                    sql = "INSERT INTO known_calibrations VALUES (?, ?, ?)"
-                    connection.execute(sql, [listed.version, *split_picture(whole)])
+                    connection.execute(
+                        "INSERT INTO known_calibrations (version, message, picture_values)"
+                        " VALUES (?, ?, ?)",
+                        [listed.version, *split_picture(whole)],
+                    )
                 self.versions = [*self.versions, listed]
         return REFRESH_EVERY_S
 

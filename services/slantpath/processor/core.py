@@ -11,12 +11,9 @@ from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.api.v1.processor_pb2 import Reprocessing, TryCalibrationResponse
 from slantpath.api.v1.status_pb2 import GetStatusResponse, UnconfirmedChange
 from slantpath.api.weather import WeatherClient
-from slantpath.config.instruments import Cameras
-from slantpath.config.plant import Plant
-from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import InputError, LimitError, UnavailableError
 from slantpath.processor.answers import Latest
-from slantpath.processor.calibrations import Evaluator, KnownCalibrations
+from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.cleanings.windows import Windows
 from slantpath.processor.clock_jumps import ClockJumps
 from slantpath.processor.daily import DailyMeans
@@ -28,19 +25,14 @@ from slantpath.processor.doubts.trial import try_calibration
 from slantpath.processor.estimate.renewal import Renewal
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.field.store import Fields
-from slantpath.processor.instruments.cameras import evaluation as cameras_evaluation
-from slantpath.processor.instruments.cameras.clear_air import ClearAirSearch
-from slantpath.processor.instruments.cameras.instrument import TwoCameras
 from slantpath.processor.instruments.cameras.reference import derive_gain_ratio
-from slantpath.processor.instruments.telescopes import evaluation as spectral_evaluation
-from slantpath.processor.instruments.telescopes.instrument import TwoTelescopes
-from slantpath.processor.instruments.telescopes.retention import CountsRetention
-from slantpath.processor.journal import MIGRATIONS, Journal, Period, Selection
+from slantpath.processor.instruments.method import ProcessorParts, evaluators
+from slantpath.processor.journal import MIGRATIONS, Journal, Period
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.processor.reprocessing import Reprocessor
 from slantpath.processor.requests import chosen_sources, require_author
-from slantpath.processor.schedule import Instrument, Recorder, Schedule
+from slantpath.processor.schedule import Recorder, RunningInstrument, Schedule
 from slantpath.processor.series import FEEDS
 from slantpath.processor.store_losses import StoreLosses
 from slantpath.processor.weather import WeatherStation
@@ -85,13 +77,11 @@ class Processor:
         )
         host.repeat("reprocessing", self.reprocessor.step, vital=False)
 
-        self.instruments: list[Instrument] = []
-        if plant.instruments.cameras:
-            self._add_cameras(host, plant.instruments.cameras)
-        if plant.instruments.spectrometers:
-            self._add_telescopes(host, plant.instruments.spectrometers)
-        self._intervals = intervals = {str(each.source): each.interval for each in self.instruments}
-        self._paths_m = {source: getattr(plant.instruments, source).path_m for source in intervals}
+        parts = ProcessorParts(host, self._database, self.journal, self.calibrations, self._store)
+        fitted = plant.instruments.fitted
+        self.instruments = [RunningInstrument(*each, parts) for each in fitted.items()]
+        self._intervals = intervals = {each.source: each.interval for each in self.instruments}
+        self._paths_m = {source: settings.path_m for source, settings in fitted.items()}
         self.windows = Windows(
             self.reprocessor, list(intervals), plant.instruments.soiling_pct_per_day, host.clock
         )
@@ -194,33 +184,6 @@ class Processor:
             detail = "the calibration on record was invented for simulated devices; calibrate these"
             return replace(result, outcome=Reason.NO_CALIBRATION.because(detail))
         return result
-
-    def _add_cameras(self, host: Host, settings: Cameras) -> None:
-        self.instruments.append(TwoCameras(host, settings, self.calibrations))
-        if limits := settings.clear_air:
-            search = ClearAirSearch(
-                self._database, self.journal, self.calibrations, self._store, limits, host.clock
-            )
-            host.repeat("proposals", search.step, vital=False)
-
-    def _add_telescopes(self, host: Host, settings: Spectrometers) -> None:
-        telescopes = TwoTelescopes(host, settings, self.calibrations)
-        wanted = Selection(Source.SPECTROMETERS, include_rejected=True, include_raw=True)
-        if last := self.journal.newest(wanted):
-            telescopes.resume_from(last.raw.spectrometers)
-        self.instruments.append(telescopes)
-        retention = CountsRetention(self._database, settings.counts_retention_days, host.clock)
-        host.repeat("retention", retention.step, vital=False)
-
-
-def evaluators(plant: Plant) -> dict[Source, Evaluator]:
-    """For every source, since the journal can hold readings of an instrument that is gone."""
-    spectrometers = plant.instruments.spectrometers
-    formula = spectrometers.formula if spectrometers else "difference"
-    return {
-        Source.CAMERAS: cameras_evaluation.evaluate_reading,
-        Source.SPECTROMETERS: partial(spectral_evaluation.evaluate_reading, formula=formula),
-    }
 
 
 def _weather_station(host: Host) -> WeatherStation | None:

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from sqlite3 import Connection, Row
 
+from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import HOUR_US, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.config.registry import instrument, instruments
 from slantpath.errors import InputError
 from slantpath.processor import rows
-from slantpath.processor.records import Entry, Reading, Source
+from slantpath.processor.records import Entry, Reading
 from slantpath.runtime.paging import MAX_PAGE_SIZE
 from slantpath.runtime.watchers import JournalEnd
 from slantpath.storage.database import Database
@@ -67,7 +69,9 @@ class Period:
             raise InputError("the period ends before it starts")
 
     def by_source(self) -> list["Period"]:
-        return [replace(self, source=source) for source in Source if self.source in ("", source)]
+        return [
+            replace(self, source=source) for source in instruments() if self.source in ("", source)
+        ]
 
 
 class Journal(JournalEnd):
@@ -220,13 +224,16 @@ class Journal(JournalEnd):
         return [text or "" for text in self._database.query(sql, vars(period) | values)[0]]
 
     def values_of(self, sequences: Sequence[int]) -> list[Row]:
-        sql = f"SELECT {', '.join(rows.VALUES)} FROM json_each(?) JOIN results ON sequence = value"
-        return self._database.query(f"{sql} ORDER BY key", [json.dumps(sequences)])
+        return self._database.query(
+            f"SELECT {', '.join(EXTINCTION_FIELDS)} FROM json_each(?)"
+            " JOIN results ON sequence = value ORDER BY key",
+            [json.dumps(sequences)],
+        )
 
     def _entries_in_order(
         self, period: Period, order: str, count: int, accepted: bool
     ) -> list[Entry]:
-        condition = _valid(period) + " AND rejection IS NULL" * accepted
+        condition = f"{_valid(period)} AND rejection IS NULL" if accepted else _valid(period)
         return self._entries(condition, vars(period), f"{order} LIMIT {count}")
 
     def _entries(
@@ -261,5 +268,5 @@ def _valid(period: Period) -> str:
 
 
 def _check_source(source: str) -> None:
-    if source and source not in list(Source):
-        raise InputError(f"there is no source {source!r}; choose from {', '.join(Source)}")
+    if source:
+        instrument(source)

@@ -51,7 +51,7 @@ class Pauses:
         replaced, until = (self.until(source) or now) - now, now + timedelta(seconds=duration_s)
         with self._database.transaction() as connection:
             connection.execute(
-                "REPLACE INTO pauses VALUES (?, ?, ?)",
+                "REPLACE INTO pauses (source, until_us, start_us) VALUES (?, ?, ?)",
                 [source, *map(to_microseconds, (until, now))],
             )
         with self.busy[source]:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
 
 from slantpath.api.v1.measurement_pb2 import Extinction, RawReading, Rejection
 from slantpath.physics.extinction import depth_of_pct
@@ -10,11 +9,6 @@ from slantpath.studies.results import Reason, Result
 
 # Of what the processor proposes or stores unasked.
 AUTHOR = "processor"
-
-
-class Source(StrEnum):
-    CAMERAS = "cameras"
-    SPECTROMETERS = "spectrometers"
 
 
 class RejectedError(Exception):
@@ -28,7 +22,7 @@ class RejectedError(Exception):
 @dataclass(frozen=True)
 class Reading:
     time: datetime
-    source: Source
+    source: str
     simulated: bool
     path_m: float
     band_nm: tuple[float, float]

@@ -7,29 +7,22 @@ from sqlite3 import Row
 
 from slantpath.api.v1.measurement_pb2 import Extinction, Rejection
 from slantpath.api.v1.processor_pb2 import Reprocessing
+from slantpath.config.registry import instrument
 from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.processor.calibrations import Calibrations, Evaluator, KnownCalibrations
 from slantpath.processor.doubts.confirmations import Confirmations
 from slantpath.processor.doubts.steps import redone
-from slantpath.processor.instruments.cameras.batch import Batch, reprocess_batch
+from slantpath.processor.instruments.method import Batch, is_expired, method_of
 from slantpath.processor.journal import LATEST_US, Journal, Period
-from slantpath.processor.records import Entry, Reading, Source
+from slantpath.processor.records import Entry
 from slantpath.processor.rows import insert_result, insert_results
 from slantpath.storage.database import Database, insert
 from slantpath.studies.results import Reason, Result
 
 STEP_READINGS = 20_000
 STEP_RENEWALS = 2000
-STEP_SPECTRA = 500
 IDLE_PAUSE_S = 0.25
-# These say that a calibration does not fit a reading, which is no news against its old value.
-UNFIT = {
-    Reason.NO_CALIBRATION,
-    Reason.EXPOSURE_MISMATCH,
-    Reason.FLAT_FIELD_MISMATCH,
-    Reason.CAMERA_MISMATCH,
-}
 # The processor makes no new result of its own accord for less than this many points.
 WORTH_A_RESULT_PCT = 0.05
 
@@ -39,7 +32,7 @@ class Reprocessor:
     database: Database
     journal: Journal
     calibrations: KnownCalibrations
-    evaluators: Mapping[Source, Evaluator]
+    evaluators: Mapping[str, Evaluator]
     followed: Callable[[], int] = lambda: LATEST_US
     """Up to which result the corrections have reached all that learnt from the old ones."""
 
@@ -88,24 +81,23 @@ class Reprocessor:
         part = self._next_part(
             rest, calibrations, STEP_RENEWALS if job["automatic"] else STEP_READINGS
         )
-        batch, entries = Batch(), []
-        if job["automatic"]:
-            entries = self.journal.valid_entries(part)
-        else:
-            if part.source != Source.SPECTROMETERS:
-                batch = reprocess_batch(self.journal, part, calibrations)
-                entries += self.journal.entries_of(batch.other_reading_ids)
-            if part.source != Source.CAMERAS:
-                entries += self.journal.valid_entries(replace(part, source=Source.SPECTROMETERS))
-        looked_at, entries = len(entries), [e for e in entries if not expired(e.reading)]
+        batches = [
+            Batch(self.journal.valid_entries(own))
+            if job["automatic"]
+            else method_of(own.source).reprocess(self.journal, own, calibrations)
+            for own in part.by_source()
+        ]
+        looked_at = sum(len(batch.others) for batch in batches)
+        entries = [e for batch in batches for e in batch.others if not is_expired(e.reading)]
         redo = self._renewed if job["automatic"] else self._redone
         results = [redo(entry, calibrations) for entry in entries]
         fitting = [(e, new) for e, new in zip(entries, results, strict=True) if _fits(e, new)]
         changes = [(entry, new) for entry, new in fitting if new != entry.result]
 
         with self.journal.writing() as connection:
-            if batch.changed_count:
-                insert_results(connection, batch.changes)
+            for batch in batches:
+                if batch.changed_count:
+                    insert_results(connection, batch.changes)
             for entry, new in changes:
                 insert_result(connection, entry.reading_id, new, replaces=entry.sequence)
             connection.execute(
@@ -115,8 +107,8 @@ class Reprocessor:
                 " last_sequence = (SELECT coalesce(max(sequence), 0) FROM results) WHERE id = ?",
                 [
                     part.end_us,
-                    batch.done_count + looked_at,
-                    batch.changed_count + len(changes),
+                    sum(batch.done_count for batch in batches) + looked_at,
+                    sum(batch.changed_count for batch in batches) + len(changes),
                     len(entries) - len(fitting),
                     looked_at - len(entries),
                     part.end_us == job["end_us"],
@@ -135,8 +127,9 @@ class Reprocessor:
 
     def _renewed(self, entry: Entry, calibrations: Calibrations) -> Result:
         old = entry.result
+        # A rejected result has no spectrum, and so does not name all of a spectrum's calibrations.
         if isinstance(old.outcome, Rejection) and (
-            old.outcome.reason != Reason.IMPLAUSIBLE or entry.reading.source != Source.CAMERAS
+            old.outcome.reason != Reason.IMPLAUSIBLE or instrument(entry.reading.source).has_spectra
         ):
             return old
         behind, ratio = calibrations.behind(entry), calibrations.only({old.calibration_version})
@@ -159,25 +152,18 @@ class Reprocessor:
         )
 
     def _next_part(self, rest: Period, calibrations: Calibrations, most: int) -> Period:
-        """As much as one transaction should hold, under one gain ratio."""
+        """As much as one transaction should hold, and as every instrument can take at once."""
         start_us = max(rest.start_us, self.journal.end_after_us(rest, 1) - 1)
-        ends_us = [
-            us for us in calibrations.change_times_us("gain_ratio", "distance") if us > start_us
-        ]
-        ends_us.append(self.journal.end_after_us(rest, most))
-        part = Period(start_us, min(ends_us), rest.source)
-        if rest.source == Source.CAMERAS:
-            return part
-        spectra = replace(part, source=Source.SPECTROMETERS)
-        return replace(part, end_us=self.journal.end_after_us(spectra, STEP_SPECTRA))
-
-
-def expired(reading: Reading) -> bool:
-    """Whether the retention has taken its counts."""
-    exposure_sets = reading.raw.spectrometers.near.vis.exposure_sets
-    return bool(exposure_sets) and not exposure_sets[0].white_counts
+        part = Period(start_us, self.journal.end_after_us(rest, most), rest.source)
+        ends_us = (
+            method_of(own.source).step_end_us(self.journal, own, calibrations)
+            for own in part.by_source()
+        )
+        return replace(part, end_us=min(ends_us))
 
 
 def _fits(entry: Entry, new: Result) -> bool:
-    unfit = isinstance(new.outcome, Rejection) and new.outcome.reason in UNFIT
+    """That a calibration does not fit a reading is no news against the reading's old value."""
+    reasons = (Reason.NO_CALIBRATION, *instrument(entry.reading.source).unfit_reasons)
+    unfit = isinstance(new.outcome, Rejection) and new.outcome.reason in reasons
     return not (unfit and isinstance(entry.result.outcome, Extinction))

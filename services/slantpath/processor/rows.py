@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import EPOCH, MICROSECOND, to_microseconds, to_timestamp
 from slantpath.api.v1.measurement_pb2 import (
     Band,
@@ -17,42 +18,39 @@ from slantpath.api.v1.measurement_pb2 import (
     Rejection,
 )
 from slantpath.api.v1.spectrum_pb2 import Spectrum
-from slantpath.processor.instruments.cameras.columns import packed
-from slantpath.processor.records import Entry, Reading, Source
+from slantpath.processor.instruments.method import method_of
+from slantpath.processor.records import Entry, Reading
 from slantpath.storage.database import insert
 from slantpath.studies.results import Flag, Result
 
-VALUES = [field.name for field in Extinction.DESCRIPTOR.fields]
 ROWS_PER_STATEMENT = 100
 
 
 def insert_reading(connection: Connection, reading: Reading) -> int | None:
     """Its id, or None if the journal has that instant of that source already."""
-    fault = (reading.fault.reason, reading.fault.detail) if reading.fault else (None, None)
-    of_cameras = reading.source == Source.CAMERAS and not reading.fault
+    stored = method_of(reading.source).stored(reading)
+    columns = {
+        "source": reading.source,
+        "simulated": reading.simulated,
+        "path_m": reading.path_m,
+        "band_min_nm": reading.band_nm[0],
+        "band_max_nm": reading.band_nm[1],
+        "raw": stored.raw.SerializeToString(),
+        "fault": reading.fault and reading.fault.reason,
+        "fault_detail": reading.fault and reading.fault.detail,
+        **stored.columns,
+    }
     # A reading that was set aside keeps its instant, so the true one lies a microsecond later.
     cursor = connection.execute(
-        "INSERT INTO readings VALUES (NULL,"
+        f"INSERT INTO readings (time_us, {', '.join(columns)}) VALUES ("
         " ?1 + EXISTS (SELECT 1 FROM readings WHERE (time_us, source) = (?1, ?2) AND set_aside),"
-        " ?2, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, FALSE) ON CONFLICT DO NOTHING",
-        [
-            to_microseconds(reading.time),
-            reading.source,
-            reading.simulated,
-            reading.path_m,
-            *reading.band_nm,
-            _without_counts(reading.raw).SerializeToString(),
-            *fault,
-            packed(reading.raw.cameras, reading.path_m) if of_cameras else None,
-            reading.raw.cameras.near.serial_number,
-            reading.raw.cameras.far.serial_number,
-        ],
+        f" ?2, {', '.join('?' * (len(columns) - 1))}) ON CONFLICT DO NOTHING",
+        [to_microseconds(reading.time), *columns.values()],
     )
     if not cursor.rowcount:
         return None
-    if reading.raw.spectrometers.near.HasField("vis"):
-        cycle = reading.raw.spectrometers.SerializeToString()
-        insert(connection, "counts", {"reading_id": cursor.lastrowid, "cycle": cycle})
+    if stored.counts:
+        insert(connection, "counts", {"reading_id": cursor.lastrowid, "cycle": stored.counts})
     return cursor.lastrowid
 
 
@@ -71,7 +69,7 @@ def insert_result(
     if isinstance(result.outcome, Rejection):
         columns |= {"rejection": result.outcome.reason, "rejection_detail": result.outcome.detail}
     else:
-        columns |= {name: getattr(result.outcome, name) for name in VALUES}
+        columns |= {name: getattr(result.outcome, name) for name in EXTINCTION_FIELDS}
     sequence = insert(connection, "results", columns)
     if result.spectrum:
         spectrum = result.spectrum.SerializeToString()
@@ -113,7 +111,7 @@ def measurement(row: Row, plant: str, with_raw: bool) -> Measurement:
 def entry(row: Row) -> Entry:
     reading = Reading(
         time=EPOCH + row["time_us"] * MICROSECOND,
-        source=Source(row["source"]),
+        source=row["source"],
         simulated=bool(row["simulated"]),
         path_m=row["recorded_path_m"],
         band_nm=(row["band_min_nm"], row["band_max_nm"]),
@@ -135,13 +133,13 @@ def entry(row: Row) -> Entry:
 def _outcome(row: Row) -> Extinction | Rejection:
     if row["rejection"]:
         return Rejection(reason=row["rejection"], detail=row["rejection_detail"])
-    return Extinction(**{name: row[name] for name in VALUES})
+    return Extinction(**{name: row[name] for name in EXTINCTION_FIELDS})
 
 
 def _raw(row: Row) -> RawReading:
     raw = RawReading.FromString(row["raw"])
     if row["cycle"]:
-        raw.spectrometers.ParseFromString(row["cycle"])
+        method_of(row["source"]).restore_counts(raw, row["cycle"])
     return raw
 
 
@@ -151,14 +149,3 @@ def _spectrum(row: Row) -> Spectrum | None:
 
 def _doubt(row: Row) -> Doubt | None:
     return Doubt.FromString(row["doubt"]) if row["doubt"] else None
-
-
-def _without_counts(raw: RawReading) -> RawReading:
-    if not raw.HasField("spectrometers"):
-        return raw
-    light = RawReading()
-    light.CopyFrom(raw)
-    for unit in (light.spectrometers.near, light.spectrometers.far):
-        for exposures in (*unit.vis.exposure_sets, *unit.nir.exposure_sets):
-            exposures.white_counts = exposures.black_counts = exposures.white_after_counts = b""
-    return light

@@ -3,21 +3,23 @@
 import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from typing import Protocol
 
 from prometheus_client import CollectorRegistry, Counter
 
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import Rejection
+from slantpath.config import registry
+from slantpath.config.base import InstrumentSettings
 from slantpath.config.plant import Plant
+from slantpath.processor.instruments.method import ProcessorParts, method_of, reading_of
 from slantpath.processor.journal import Journal
 from slantpath.processor.pauses import Pauses
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.logs import log
-from slantpath.studies.results import Result
+from slantpath.studies.results import Reason, Result
 
 # Devices are told of an instant this long before it, so that all of them can start on it.
 LEAD = timedelta(seconds=0.4)
@@ -25,19 +27,27 @@ LEAD = timedelta(seconds=0.4)
 START_UP_S = 15.0
 # The longest pause, so that a step of the clock is noticed.
 MAX_PAUSE_S = 0.5
+SHARED_OUTCOMES = ("accepted", Reason.DEVICE_UNAVAILABLE, Reason.NO_CALIBRATION, Reason.IMPLAUSIBLE)
 
 
-class Instrument(Protocol):
-    @property
-    def source(self) -> Source: ...
+class RunningInstrument:
+    """An instrument that this plant has, connected to its devices."""
 
-    @property
-    def interval(self) -> timedelta: ...
+    def __init__(self, source: str, settings: InstrumentSettings, parts: ProcessorParts) -> None:
+        self.source = source
+        self.interval = timedelta(seconds=settings.interval_s)
+        self._settings = settings
+        self._clock = parts.host.clock
+        self._cycle = method_of(source).start(settings, parts)
 
     def is_ready(self) -> bool:
-        """Whether its devices answer and its calibration is known."""
+        return self._cycle.is_ready()
 
-    def read(self, instant: datetime) -> Reading: ...
+    def read(self, instant: datetime) -> Reading:
+        seen = self._cycle.observe(instant)
+        # A reading that is stored before its instant would be of the future, and not be served.
+        time.sleep(max(min(instant - self._clock.now(), LEAD).total_seconds(), 0))
+        return reading_of(self.source, self._settings, instant, seen)
 
 
 def next_instant(after: datetime, interval: timedelta) -> datetime:
@@ -65,8 +75,12 @@ class Recorder:
         self._cycles = Counter(
             "slantpath_cycles", "Measuring cycles", ["source", "outcome"], registry=metrics
         )
+        # Prometheus sees no increase in a counter that first appears at 1.
+        for source in plant.instruments.fitted:
+            for outcome in (*SHARED_OUTCOMES, *registry.instrument(source).reasons):
+                self._cycles.labels(source, outcome)
 
-    def measure(self, instrument: Instrument, instant: datetime) -> None:
+    def measure(self, instrument: RunningInstrument, instant: datetime) -> None:
         with self._pauses.busy[instrument.source]:
             if self._pauses.until(instrument.source) or not is_daylight(self._plant, instant):
                 return
@@ -88,7 +102,10 @@ class Schedule:
     """Measures as soon as the instrument is ready, and from then on at each whole interval."""
 
     def __init__(
-        self, instrument: Instrument, measure: Callable[[Instrument, datetime], None], clock: Clock
+        self,
+        instrument: RunningInstrument,
+        measure: Callable[[RunningInstrument, datetime], None],
+        clock: Clock,
     ) -> None:
         self._instrument = instrument
         self._measure = measure

@@ -4,16 +4,18 @@ import math
 from collections.abc import Iterator
 from sqlite3 import Row
 
-from slantpath.api.message_numbers import numbers_of
+from slantpath.api.message_numbers import EXTINCTION_FIELDS, WEATHER_FIELDS, numbers_of
 from slantpath.api.v1.measurement_pb2 import RawReading
-from slantpath.api.v1.spectrum_pb2 import Spectrum, UnitReading
+from slantpath.api.v1.spectrum_pb2 import Spectrum
+from slantpath.config.registry import instruments
 from slantpath.physics.atmosphere.broadband import precipitable_water_mm
 from slantpath.processor.estimate import series as estimate_series
 from slantpath.processor.field.series import FIELD_LOSSES
-from slantpath.processor.rows import VALUES
+from slantpath.processor.instruments.method import method_of
 from slantpath.storage.points import Feed, Fields, Point, truth_tag
 
 QUALITY = ["path_m", "band_min_nm", "band_max_nm", "calibration_version", "flags"]
+CAUSES = ("rayleigh_pct", "aerosol_pct", "water_vapour_pct", "aerosol_550_per_km", "angstrom_alpha")
 
 
 def _points(row: Row) -> list[Point]:
@@ -26,7 +28,7 @@ def _points(row: Row) -> list[Point]:
             Point("rejection", {**tags, "reason": row["rejection"]}, fields, row["time_us"]),
             *others,
         ]
-    fields = {name: row[name] for name in (*VALUES, *QUALITY)}
+    fields = {name: row[name] for name in (*EXTINCTION_FIELDS, *QUALITY)}
     fields |= {"soiling_pct": row["soiling_pct"] or 0.0, "doubtful": row["doubt"] is not None}
     return [Point("extinction", tags, {**fields, "valid": True}, row["time_us"]), *others]
 
@@ -59,31 +61,22 @@ def _spectral_changes(row: Row, tags: dict[str, str]) -> Iterator[Point]:
 
 def _raw_points(row: Row, tags: dict[str, str]) -> Iterator[Point]:
     raw, time_us = RawReading.FromString(row["raw"]), row["time_us"]
-    if raw.HasField("cameras"):
-        for camera, levels in (("near", raw.cameras.near), ("far", raw.cameras.far)):
-            yield Point("camera", {**tags, "camera": camera}, numbers_of(levels), time_us)
-    if raw.HasField("spectrometers"):
-        for unit, record in (("near", raw.spectrometers.near), ("far", raw.spectrometers.far)):
-            yield Point("telescope", {**tags, "unit": unit}, _telescope_fields(record), time_us)
-    quantities = numbers_of(raw.weather)
-    simulated = quantities.pop("simulated")
+    # An instrument whose package is gone must not hold up the outbox.
+    if row["source"] in instruments():
+        yield from method_of(row["source"]).points(raw, tags, time_us)
+    quantities = numbers_of(raw.weather, WEATHER_FIELDS)
     if raw.weather.HasField("humidity_pct") and raw.weather.HasField("temperature_c"):
         water_mm = precipitable_water_mm(raw.weather.humidity_pct, raw.weather.temperature_c)
         quantities["precipitable_water_mm"] = water_mm
     if quantities:
-        yield Point("weather", {"simulated": truth_tag(simulated)}, quantities, time_us)
-
-
-def _telescope_fields(unit: UnitReading) -> Fields:
-    fields = numbers_of(unit)
-    for band, channel in (("vis", unit.vis), ("nir", unit.nir)):
-        if channel.exposure_sets:
-            fields[f"{band}_integration_ms"] = channel.exposure_sets[0].integration_ms
-    return fields
+        yield Point("weather", {"simulated": truth_tag(raw.weather.simulated)}, quantities, time_us)
 
 
 def _spectrum_points(spectrum: Spectrum, tags: dict[str, str], time_us: int) -> Iterator[Point]:
-    yield Point("spectral_causes", tags, numbers_of(spectrum) | _cause_fields(spectrum), time_us)
+    summary = numbers_of(spectrum, ("random_uncertainty_pct", "systematic_uncertainty_pct"))
+    if spectrum.HasField("causes"):
+        summary |= numbers_of(spectrum.causes, CAUSES)
+    yield Point("spectral_causes", tags, summary, time_us)
     for index, wavelength_nm in enumerate(spectrum.wavelength_nm):
         fields: Fields = {
             "wavelength_nm": wavelength_nm,
@@ -95,10 +88,6 @@ def _spectrum_points(spectrum: Spectrum, tags: dict[str, str], time_us: int) -> 
         }
         # The tag keeps the bins of one instant apart and in order; the field is the plot's x.
         yield Point("spectrum", {**tags, "bin": f"{wavelength_nm:06.1f}"}, fields, time_us)
-
-
-def _cause_fields(spectrum: Spectrum) -> dict[str, float | int | bool]:
-    return numbers_of(spectrum.causes) if spectrum.HasField("causes") else {}
 
 
 def _supersessions(row: Row) -> list[Point]:

@@ -15,8 +15,8 @@ from slantpath.processor.core import Processor
 from slantpath.processor.daily import MAX_PAGE_DAYS
 from slantpath.processor.estimate.servicer import offer_estimates
 from slantpath.processor.field.servicer import offer_field
+from slantpath.processor.instruments import cameras
 from slantpath.processor.journal import Period, Selection
-from slantpath.processor.records import Source
 from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page, token_for
 from slantpath.runtime.periods import period_us
@@ -82,7 +82,7 @@ class Servicer(rpc.ProcessorServiceServicer):
     ) -> messages.DeriveGainRatioResponse:
         assumed = request.assumed if request.HasField("assumed") else None
         gain = self._processor.derive_gain_ratio(
-            Period(*period_us(request), Source.CAMERAS), assumed
+            Period(*period_us(request), cameras.SOURCE), assumed
         )
         return messages.DeriveGainRatioResponse(gain_ratio=gain)
 

@@ -5,16 +5,17 @@ from datetime import timedelta
 
 from slantpath.api.times import to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.config.registry import instruments
 from slantpath.physics.atmosphere.weather_model import PUBLISHED_COEFFICIENT_PER_KM
 from slantpath.processor.journal import Journal, Selection
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 
 MAX_AGE = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
 class Witnesses:
-    """The other instrument if it can say, or else the weather by the published model."""
+    """Another instrument if it can say, or else the weather by the published model."""
 
     journal: Journal
 
@@ -34,21 +35,21 @@ class Witnesses:
         return 0 if earlier is None or later is None else later - earlier
 
     def _other_instrument(self, reading: Reading) -> Measurement | None:
-        (other,) = set(Source) - {reading.source}
-        found = self.journal.newest(
-            Selection(other, include_raw=True), to_microseconds(reading.time)
-        )
-        if (
-            found
-            and reading.time - to_datetime(found.time) <= MAX_AGE
-            and not found.HasField("doubt")
-        ):
-            return found
+        """The recent, undoubted measurement of the first other instrument that has one."""
+        for other in (each for each in instruments() if each != reading.source):
+            wanted = Selection(other, include_raw=True)
+            found = self.journal.newest(wanted, to_microseconds(reading.time))
+            if (
+                found
+                and reading.time - to_datetime(found.time) <= MAX_AGE
+                and not found.HasField("doubt")
+            ):
+                return found
         return None
 
 
-def _setup(measurement: Measurement) -> tuple[int, float, int]:
-    return measurement.calibration_version, measurement.path_m, measurement.raw.setup_digest
+def _setup(of: Measurement) -> tuple[str, int, float, int]:
+    return of.source, of.calibration_version, of.path_m, of.raw.setup_digest
 
 
 def by_weather(reading: Reading) -> float | None:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from slantpath.api.calibration_values import kind_of, source_of
+from slantpath.api.calibration_values import kind_of
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.config.plant import Plant
+from slantpath.config.registry import source_of
 
 AUTHOR = "plant.yaml"
 
@@ -35,7 +36,7 @@ def is_invented(calibration: Calibration) -> bool:
 
 def devices_simulated(plant: Plant, calibration: Calibration) -> list[bool]:
     """For each of the plant's devices that the calibration is of, whether it is simulated."""
-    if calibration.HasField("distance"):
+    if kind_of(calibration) in ("", "distance"):
         return []
     names = [calibration.device] if calibration.device else plant.sensors(source_of(calibration))
     return [plant.devices[name].backend.simulated for name in names if name in plant.devices]

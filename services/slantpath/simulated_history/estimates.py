@@ -8,6 +8,7 @@ import numpy as np
 from slantpath.api.times import DAY_US, EPOCH, MICROSECOND, to_microseconds
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.config.plant import Plant
+from slantpath.config.registry import instrument
 from slantpath.errors import NotFoundError
 from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.processor.estimate.corrections import in_full
@@ -16,7 +17,6 @@ from slantpath.processor.estimate.outlook import AodDays, Outlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import store
 from slantpath.processor.journal import MIGRATIONS, Journal
-from slantpath.processor.records import Source
 from slantpath.simulated_history.weather import weather_readings
 from slantpath.simulation.history import with_real_nights
 from slantpath.storage.database import Database
@@ -45,18 +45,16 @@ def replay(
 ) -> Iterator[Estimate]:
     """The estimate at each time, from what was known by then. A day's AOD is, when it is over."""
     journal, samples = Journal(database, plant.name), Samples(database)
-    intervals = {
-        str(source): timedelta(seconds=settings.interval_s)
-        for source in Source
-        if (settings := getattr(plant.instruments, source))
-    }
+    fitted = plant.instruments.fitted
+    intervals = {source: timedelta(seconds=each.interval_s) for source, each in fitted.items()}
+    # Spectra come first, since the other instruments need their Ångström exponent.
+    sources = sorted(fitted, key=lambda source: not instrument(source).has_spectra)
     estimator, seen, day, known = Estimator(plant, intervals, samples), set(), None, outlook
     weathers = weather_readings(plant, np.array(times_us, np.int64))
     for time_us, weather in zip(times_us, weathers, strict=True):
         if day != (day := time_us // DAY_US):
             known = Outlook(aod=[s.before(day) for s in outlook.aod], typical=outlook.typical)
-        # The telescopes come first, since the cameras need their exponent.
-        for source in reversed(intervals):
+        for source in sources:
             if (last := journal.newest(in_full(source), time_us)) and last.sequence not in seen:
                 seen.add(last.sequence)
                 estimator.observe(last)

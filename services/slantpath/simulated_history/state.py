@@ -3,32 +3,30 @@
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from itertools import chain
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from slantpath.api.times import MICROSECOND, iso, to_microseconds
+from slantpath.api.times import EPOCH, MICROSECOND, iso, to_microseconds
 from slantpath.calibration import store
 from slantpath.config.plant import Plant
+from slantpath.config.registry import instrument
 from slantpath.errors import InputError, StateError
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.processor.calibrations import Calibrations
+from slantpath.processor.instruments.method import evaluators, reading_of
 from slantpath.processor.journal import MIGRATIONS, Journal
 from slantpath.processor.records import Reading
 from slantpath.runtime.clock import SystemClock
-from slantpath.simulated_history.cameras import camera_entries
-from slantpath.simulated_history.telescopes import spectral_entries
+from slantpath.simulated_history.weather import weather_readings
 from slantpath.simulation.history import FAULTS, with_real_nights
 from slantpath.storage.database import peek
 from slantpath.storage.state import own_state, refuse_newer_state, state_file
-from slantpath.studies.results import Result
 
-
-class Instrument(NamedTuple):
-    entries: Callable[[Plant, NDArray[np.int64], Calibrations], Iterator[tuple[Reading, Result]]]
-    interval: timedelta
-    instants_per_transaction: int
+# So many instants go into one transaction. A cycle's spectra take about 60 kB.
+BATCH_READINGS, BATCH_SPECTRA = 10_000, 200
 
 
 class Filled(NamedTuple):
@@ -56,18 +54,39 @@ def fill_state(
         raise StateError(f"{plant.state_dir}: holds real measurements; choose another --state")
     with own_state(plant, "processor", MIGRATIONS) as database:
         journal, calibrations = Journal(database, plant.name), _commissioned(plant)
-        instruments = _instruments(plant, interval, spectral_interval)
-        span = min(each.interval * each.instants_per_transaction for each in instruments)
-        for first, last in _stretches(start, end, span):
+        evaluate = evaluators(plant)
+        paces = {
+            source: (spectral_interval, BATCH_SPECTRA)
+            if instrument(source).has_spectra
+            else (interval, BATCH_READINGS)
+            for source in plant.instruments.fitted
+        }
+        for first, last in _stretches(start, end, min(step * n for step, n in paces.values())):
             made = (
-                make(plant, _lit_instants_us(plant, first, last, step), calibrations)
-                for make, step, _ in instruments
+                readings(plant, source, _lit_instants_us(plant, first, last, step))
+                for source, (step, _) in paces.items()
             )
-            entries = sorted(chain(*made), key=lambda entry: entry[0].time)
+            entries = [
+                (reading, evaluate[reading.source](reading, calibrations))
+                for reading in sorted(chain(*made), key=lambda each: each.time)
+            ]
             added_count += journal.extend(entries)
             made_count += len(entries)
             on_progress((last - start).total_seconds(), (end - start).total_seconds())
     return Filled(added_count, made_count - added_count)
+
+
+def readings(plant: Plant, source: str, times_us: NDArray[np.int64]) -> Iterator[Reading]:
+    """One instrument's simulated reading at each time, with the weather."""
+    if not len(times_us):
+        return
+    settings = plant.instruments.fitted[source]
+    observations = resolve_name(instrument(source).history)(plant, settings, times_us)
+    weathers = weather_readings(plant, times_us)
+    for time_us, seen, weather in zip(times_us.tolist(), observations, weathers, strict=True):
+        if weather:
+            seen.raw.weather.CopyFrom(weather)
+        yield reading_of(source, settings, EPOCH + time_us * MICROSECOND, seen)
 
 
 def _require_simulated(plant: Plant) -> None:
@@ -77,7 +96,10 @@ def _require_simulated(plant: Plant) -> None:
                 f"devices.{name} has the back end {device.backend.type}, and history is made only "
                 "for a plant whose devices are all simulated; leave out --config for the demo's"
             )
-    if not (plant.instruments.cameras or plant.instruments.spectrometers):
+    for source in plant.instruments.fitted:
+        if not instrument(source).history:
+            raise InputError(f"instruments.{source}: has no simulator; take it out of --config")
+    if not plant.instruments.fitted:
         raise InputError(f"the plant {plant.name} has no instrument; add one under `instruments`")
 
 
@@ -103,12 +125,6 @@ def _commissioned(plant: Plant) -> Calibrations:
         calibrations = store.CalibrationStore(database, SystemClock(), plant)
         calibrations.commission()
         return Calibrations(calibrations.versions())
-
-
-def _instruments(plant: Plant, interval: timedelta, spectral: timedelta) -> list[Instrument]:
-    cameras = [Instrument(camera_entries, interval, 10_000)] if plant.instruments.cameras else []
-    telescopes = [Instrument(spectral_entries, spectral, 200)]
-    return cameras + (telescopes if plant.instruments.spectrometers else [])
 
 
 def _stretches(

@@ -1,27 +1,23 @@
-"""The two telescopes' entries for the journal."""
+"""What the two telescopes would have read."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
-from slantpath.api.times import EPOCH
 from slantpath.api.v1.measurement_pb2 import RawReading, Rejection
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
 from slantpath.config import devices
 from slantpath.config.plant import Plant
 from slantpath.config.spectrometers import Spectrometers, Unit
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
-from slantpath.processor.calibrations import Calibrations
+from slantpath.processor.instruments.method import Observation
 from slantpath.processor.instruments.telescopes.channel import (
     FIRST_INTEGRATION_MS,
     MAX_SCANS,
     MAX_TRIALS,
 )
 from slantpath.processor.instruments.telescopes.counts import pack, wavelength_coefficients
-from slantpath.processor.instruments.telescopes.evaluation import evaluate_reading
 from slantpath.processor.instruments.telescopes.exposure import (
     LONG_FACTOR,
     WORTH_A_LONG_EXPOSURE,
@@ -29,34 +25,22 @@ from slantpath.processor.instruments.telescopes.exposure import (
     next_integration_ms,
 )
 from slantpath.processor.instruments.telescopes.judgement import fault
-from slantpath.processor.records import Reading, Source
-from slantpath.simulated_history.weather import weather_readings
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS
 from slantpath.simulation.history import answers
 from slantpath.simulation.noise import stream
 from slantpath.simulation.spectrometer import LightPath
-from slantpath.studies.results import Reason, Result
+from slantpath.studies.results import Reason
 
 SCREENS = ("white_counts", "black_counts", "white_after_counts")
 
 
-def spectral_entries(
-    plant: Plant, times_us: NDArray[np.int64], calibrations: Calibrations
-) -> Iterator[tuple[Reading, Result]]:
-    if (settings := plant.instruments.spectrometers) is None or not len(times_us):
-        return
+def observations(
+    plant: Plant, settings: Spectrometers, times_us: NDArray[np.int64]
+) -> Iterator[Observation]:
     cycles = _Cycles(plant, settings, times_us / 1e6)
-    weathers = weather_readings(plant, times_us)
-    for row, (time_us, weather) in enumerate(zip(times_us.tolist(), weathers, strict=True)):
-        cycle, rejection = cycles.run(row)
-        time = EPOCH + timedelta(microseconds=time_us)
-        band_nm = BAND_NM if cycle.near.HasField("nir") else (BAND_NM[0], JOIN_NM)
-        raw = RawReading(spectrometers=cycle, weather=weather)
-        reading = Reading(
-            time, Source.SPECTROMETERS, True, settings.path_m, band_nm, raw, rejection
-        )
-        yield reading, evaluate_reading(reading, calibrations, settings.formula)
+    for cycle, rejection in map(cycles.run, range(len(times_us))):
+        yield Observation(RawReading(spectrometers=cycle), simulated=True, fault=rejection)
 
 
 class _Channel:

@@ -10,7 +10,7 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.errors import InputError
 from slantpath.processor.journal import MIGRATIONS, Journal, Selection
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.simulated_history.state import fill_state
 from slantpath.storage.database import Database
 from slantpath.studies.results import Reason, Result
@@ -123,7 +123,7 @@ def test_a_plant_carries_on_from_it_and_then_the_folder_is_refused(local_plant):
 def test_a_folder_with_real_measurements_is_refused(tmp_path):
     with Database(tmp_path / "processor.sqlite", MIGRATIONS) as database:
         dark = Reason.TOO_DARK.because("it is night")
-        real = Reading(NOON, Source.CAMERAS, False, 741.63, (400, 1000), RawReading(), dark)
+        real = Reading(NOON, "cameras", False, 741.63, (400, 1000), RawReading(), dark)
         Journal(database, "demo").append(real, Result(dark))
     assert "holds real measurements" in refusal("simulate", "--state", tmp_path, *ONE_DAY)
     assert len(stored(tmp_path)) == 1

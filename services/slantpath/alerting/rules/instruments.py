@@ -9,14 +9,10 @@ from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.config.alert_rules import Rule
+from slantpath.config.alert_rules import Rule, Rules
+from slantpath.config.registry import instrument
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 
-# For each instrument, its rule about pointing and the reason that this counts.
-POINTING = {
-    "cameras": ("target_lost", "target_lost"),
-    "spectrometers": ("telescope_misaligned", "misaligned"),
-}
 REJECTIONS_WINDOW_MIN = 60
 MIN_JUDGED_MIN = 45
 MIN_JUDGED_READINGS = 10
@@ -36,18 +32,22 @@ def no_valid_reading(
 def valid_reading(measurement: Measurement) -> list[Verdict]:
     source = measurement.source
     summary = f"The {source} give valid readings"
+    pointing = instrument(source).pointing
+    names = ["no_valid_reading", pointing.rule] if pointing else ["no_valid_reading"]
     return [
         Verdict(Key(name, source), Condition.CLEAR, summary, 0, measurement.simulated)
-        for name in ("no_valid_reading", POINTING[source][0])
+        for name in names
     ]
 
 
-def pointing_lost(measurement: Measurement, streak: int, rule: Rule) -> Verdict | None:
-    name, reason = POINTING[measurement.source]
-    if measurement.rejection.reason != reason or streak <= rule.threshold:
+def pointing_lost(measurement: Measurement, streak: int, rules: Rules) -> Verdict | None:
+    pointing = instrument(measurement.source).pointing
+    if pointing is None or measurement.rejection.reason != pointing.reason:
+        return None
+    if streak <= rules.named(pointing.rule).threshold:
         return None
     summary = f"{streak} readings were rejected: {measurement.rejection.detail}"
-    key = Key(name, measurement.source)
+    key = Key(pointing.rule, measurement.source)
     return Verdict(key, Condition.BREACHED, summary, streak, measurement.simulated)
 
 

@@ -18,6 +18,7 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.alert_rules import Rules
 from slantpath.config.devices import Cooler
 from slantpath.config.plant import Plant
+from slantpath.config.registry import instrument
 from slantpath.runtime.daylight import is_daylight
 
 OF_A_DEVICE = ("service_unreachable", "device_unavailable", "cooler_temperature")
@@ -31,11 +32,7 @@ class Judge:
         self._services = Services(plant)
         self._polled = False
         self._quiet_since: dict[str, datetime] = {}
-        self._intervals_s: dict[str, float] = {
-            source: settings.interval_s
-            for source in instruments.POINTING
-            if (settings := getattr(plant.instruments, source))
-        }
+        self._intervals_s = {s: each.interval_s for s, each in plant.instruments.fitted.items()}
         self._causes = {source: _causes_of_blindness(plant, source) for source in self._intervals_s}
 
     def of_measurement(self, measurement: Measurement) -> list[Verdict]:
@@ -171,11 +168,11 @@ class Judge:
 
 
 def _causes_of_blindness(plant: Plant, source: str) -> tuple[Key, ...]:
-    """The near infrared is left out, since a cycle goes on without it."""
-    uses = plant.instruments.device_uses()
-    devices = [name for key, name, _ in uses if key[0] == source and key[-1] != "nir"]
+    """The alerts that would explain why an instrument gives no valid reading."""
+    devices = plant.instruments.fitted[source].essential_devices()
+    pointing = instrument(source).pointing
     return (
         Key("service_unreachable", "processor"),
-        Key(instruments.POINTING[source][0], source),
+        *([Key(pointing.rule, source)] if pointing else []),
         *(Key(rule, device) for device in devices for rule in OF_A_DEVICE),
     )

@@ -36,13 +36,12 @@ def judge_reading(
     record.last_s = time_s
     record.streaks = record.streaks | {reason: record.streaks.get(reason, 0) + 1} if reason else {}
 
-    pointing = rules.named(instruments.POINTING[measurement.source][0])
     too_low = instruments.below_clean_air(measurement, rules.below_clean_air)
-    lost = instruments.pointing_lost(measurement, record.streaks.get(reason, 0), pointing)
+    lost = instruments.pointing_lost(measurement, record.streaks.get(reason, 0), rules)
     verdicts = list(filter(None, (too_low, lost)))
     known = [*troubles, *(v.key for v in verdicts if v.condition == Condition.BREACHED)]
-    sound = too_low is not None and too_low.condition == Condition.CLEAR
-    record.per_km = measurement.extinction.coefficient_per_km if sound else None
+    plausible = too_low is not None and too_low.condition == Condition.CLEAR
+    record.per_km = measurement.extinction.coefficient_per_km if plausible else None
 
     if not reason:
         record.blind_since_s = None

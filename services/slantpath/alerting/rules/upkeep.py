@@ -37,7 +37,7 @@ def unconfirmed_change(source: str, report: GetStatusResponse, rule: Rule) -> Ve
     key = Key("unconfirmed_change", source)
     for change in (each for each in report.unconfirmed_changes if each.source == source):
         step_pct = abs(change.step_pct)
-        causes = (Key("below_clean_air", source),) * change.below_clean_air
+        causes = (Key("below_clean_air", source),) if change.below_clean_air else ()
         state = Condition.BREACHED if step_pct >= rule.threshold else Condition.LINGERING
         return Verdict(key, state, change.summary, step_pct, causes=causes)
     return Verdict(key, Condition.CLEAR, f"No change of the {source} waits for confirmation", 0)

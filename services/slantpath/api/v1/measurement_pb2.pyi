@@ -52,7 +52,7 @@ class Measurement(_message.Message):
     plant: _builtins.str
     """The plant's name."""
     source: _builtins.str
-    """The instrument: "cameras" or "spectrometers"."""
+    """The instrument, such as "cameras" or "spectrometers"."""
     path_m: _builtins.float
     """The length of air that was measured."""
     simulated: _builtins.bool
@@ -279,6 +279,7 @@ class RawReading(_message.Message):
 
     CAMERAS_FIELD_NUMBER: _builtins.int
     SPECTROMETERS_FIELD_NUMBER: _builtins.int
+    GENERIC_FIELD_NUMBER: _builtins.int
     SETUP_DIGEST_FIELD_NUMBER: _builtins.int
     WEATHER_FIELD_NUMBER: _builtins.int
     setup_digest: _builtins.int
@@ -292,6 +293,10 @@ class RawReading(_message.Message):
         """From the two telescopes. A rejected cycle holds what was read before it ended."""
 
     @_builtins.property
+    def generic(self) -> Global___GenericReading:
+        """From an instrument that has no message of its own."""
+
+    @_builtins.property
     def weather(self) -> _weather_pb2.Weather:
         """The weather at that time. Unset if the plant has no station, or it did not answer."""
 
@@ -300,18 +305,63 @@ class RawReading(_message.Message):
         *,
         cameras: Global___CameraPair | None = ...,
         spectrometers: _spectrum_pb2.SpectralCycle | None = ...,
+        generic: Global___GenericReading | None = ...,
         setup_digest: _builtins.int = ...,
         weather: _weather_pb2.Weather | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "instrument", b"instrument", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "generic", b"generic", "instrument", b"instrument", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "instrument", b"instrument", "setup_digest", b"setup_digest", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cameras", b"cameras", "generic", b"generic", "instrument", b"instrument", "setup_digest", b"setup_digest", "spectrometers", b"spectrometers", "weather", b"weather"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_instrument: _TypeAlias = _typing.Literal["cameras", "spectrometers"]  # noqa: Y015
+    _WhichOneofReturnType_instrument: _TypeAlias = _typing.Literal["cameras", "spectrometers", "generic"]  # noqa: Y015
     _WhichOneofArgType_instrument: _TypeAlias = _typing.Literal["instrument", b"instrument"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_instrument) -> _WhichOneofReturnType_instrument | None: ...
 
 Global___RawReading: _TypeAlias = RawReading  # noqa: Y015
+
+@_typing.final
+class GenericReading(_message.Message):
+    """What the devices of any instrument gave, as plain numbers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ValuesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    VALUES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """By name. A name ends in its unit, such as "signal_mv"."""
+
+    def __init__(
+        self,
+        *,
+        values: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GenericReading: _TypeAlias = GenericReading  # noqa: Y015
 
 @_typing.final
 class CameraPair(_message.Message):

@@ -22,7 +22,7 @@ source_option = click.option(
     default="",
     show_default=False,
     metavar="NAME",
-    help="Only cameras or spectrometers, or `best` for the best estimate.",
+    help="Only this instrument, such as cameras, or `best` for the best estimate.",
 )
 rejected_option = click.option(
     "--rejected", "include_rejected", is_flag=True, help="Include rejected readings."

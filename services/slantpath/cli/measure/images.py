@@ -16,7 +16,7 @@ from slantpath.errors import InputError
 
 if TYPE_CHECKING:
     from slantpath.api.v1.measurement_pb2 import Extinction
-    from slantpath.config.instruments import Areas
+    from slantpath.config.cameras import Areas
     from slantpath.studies.frames.recordings import Recording
     from slantpath.studies.frames.sighting import Sighting
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def _areas(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> "Areas | None":
     if not texts:
         return None
-    from slantpath.config.instruments import Areas, Rectangle
+    from slantpath.config.cameras import Areas, Rectangle
 
     rectangles = []
     for text in texts:
@@ -103,7 +103,7 @@ def images(
     """Extinction from two cameras' 16-bit frames of the black and white target."""
     from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
     from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection
-    from slantpath.config.instruments import CameraLimits
+    from slantpath.config.cameras import CameraLimits
     from slantpath.studies.frames.evaluation import evaluate
     from slantpath.studies.frames.recordings import examine, judge
 

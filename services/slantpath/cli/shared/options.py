@@ -21,7 +21,7 @@ instrument_option = click.option(
     default="",
     show_default=False,
     metavar="NAME",
-    help="Only this instrument: cameras or spectrometers.",
+    help="Only this instrument, such as cameras or spectrometers.",
 )
 
 

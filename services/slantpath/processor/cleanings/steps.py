@@ -8,14 +8,15 @@ import numpy as np
 
 from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Extinction
+from slantpath.config.registry import instruments
 from slantpath.physics.extinction import Uncertain, depth_of_pct
 from slantpath.physics.soiling.steps import air_change, find_step
 from slantpath.processor.calibrations import Evaluator, KnownCalibrations
 from slantpath.processor.cleanings.record import EXAMINED, GLIMPSED, UNSEEN, CleaningRecord
 from slantpath.processor.doubts.changes import Change, changes_between
+from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import LATEST_US, Journal, Period
-from slantpath.processor.records import Entry, Reading, Source
-from slantpath.processor.reprocessing import expired
+from slantpath.processor.records import Entry, Reading
 from slantpath.processor.witnesses import Witnesses, by_weather
 
 # How far the recorded time may be off, and how many readings beyond that show the air's noise.
@@ -34,7 +35,7 @@ Point = tuple[Entry, float]
 class Steps:
     journal: Journal
     calibrations: KnownCalibrations
-    evaluators: Mapping[Source, Evaluator]
+    evaluators: Mapping[str, Evaluator]
     record: CleaningRecord
 
     def examine(self, visit: Row) -> bool:
@@ -59,7 +60,9 @@ class Steps:
         for last in [each for each in entries if _time_us(each) < recorded_us][-1:]:
             # A new calibration often follows a cleaning, and its step must not count.
             calibrations = replace(self.calibrations.snapshot.behind(last), soiling={})
-            for each in (e for e in entries if _is_comparable(e, last) and not expired(e.reading)):
+            for each in (
+                e for e in entries if _is_comparable(e, last) and not is_expired(e.reading)
+            ):
                 value = self.evaluators[each.reading.source](each.reading, calibrations).outcome
                 if isinstance(value, Extinction):
                     points.append((each, depth_of_pct(value.extinction_pct)))
@@ -86,7 +89,8 @@ class Steps:
 
     def _witnesses(self, last: Entry, first: Entry) -> list[Witness]:
         """The other instrument is none if it was cleaned too."""
-        others = [w for s in Source if s != last.reading.source for w in self.record.washes(s)]
+        sources = instruments().keys() - {last.reading.source}
+        others = [wash for source in sources for wash in self.record.washes(source)]
         start_us, end_us = _time_us(last) - 2 * SLACK_US, _time_us(first) + 2 * SLACK_US
         if any(start_us < 1e6 * wash.unix_s < end_us for wash in others):
             return [by_weather]

@@ -8,6 +8,7 @@ import numpy as np
 from slantpath.api.times import DAY_US, iso, to_microseconds, to_timestamp
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.status_pb2 import WindowStatus
+from slantpath.config.registry import instrument, instruments, source_of
 from slantpath.errors import InputError
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.physics.soiling.model import DAY_S, WINDOWS, Exposure, Soiling, Wash
@@ -16,7 +17,6 @@ from slantpath.processor.cleanings.record import CleaningRecord
 from slantpath.processor.cleanings.samples import hourly_samples
 from slantpath.processor.cleanings.steps import Steps
 from slantpath.processor.journal import LATEST_US, Period
-from slantpath.processor.records import Source
 from slantpath.processor.reprocessing import WORTH_A_RESULT_PCT, Reprocessor
 from slantpath.processor.requests import chosen_sources, require_author
 from slantpath.runtime.clock import Clock
@@ -39,7 +39,7 @@ class Windows:
         self._reprocessor = reprocessor
         self._journal = reprocessor.journal
         self._calibrations = reprocessor.calibrations
-        self._sources = sources
+        self._sources = [each for each in sources if instrument(each).has_windows]
         self._usual_per_day = usual_pct_per_day / 100
         self._clock = clock
         self._steps = Steps(self._journal, self._calibrations, reprocessor.evaluators, self.record)
@@ -50,6 +50,8 @@ class Windows:
 
     def cleaned(self, source: str, window: str, time_us: int | None, author: str) -> list[Cleaning]:
         now_us = to_microseconds(self._clock.now())
+        if source in instruments() and not instrument(source).has_windows:
+            raise InputError(f"the {source} have no windows whose cleanings are recorded")
         sources = chosen_sources(source, self._sources)
         if window not in ("", *WINDOWS):
             raise InputError(f"there is no window {window!r}; choose near or far")
@@ -86,19 +88,18 @@ class Windows:
         with self._learning:
             self._learnt_day = self._clock.now().date()
             before, self._calibrations.soiling = self._calibrations.soiling, self._learnt()
-            for source in Source:
+            for source in instruments():
                 old, new = before.get(source), self._calibrations.soiling.get(source)
                 for start_us, end_us in _differing(old, new, self._clock.now().timestamp()):
                     self._reprocessor.renew(self._reach(Period(start_us, end_us, source)))
 
     def _reach(self, period: Period) -> Period:
         """A gain ratio from clear air hangs on the dirt of its day, and so do all its values."""
-        for each in self._calibrations.versions if period.source == Source.CAMERAS else ():
-            if (
-                period.start_us
-                <= to_microseconds(each.gain_ratio.reference.first_time)
-                < period.end_us
-            ):
+        for each in self._calibrations.versions:
+            if not each.gain_ratio.HasField("reference") or source_of(each) != period.source:
+                continue
+            first_us = to_microseconds(each.gain_ratio.reference.first_time)
+            if period.start_us <= first_us < period.end_us:
                 return Period(source=period.source)
         return period
 
@@ -123,7 +124,7 @@ class Windows:
                 )
 
     def _learnt(self) -> dict[str, Soiling]:
-        recorded = {source: washes for source in Source if (washes := self.record.washes(source))}
+        recorded = {each: washes for each in instruments() if (washes := self.record.washes(each))}
         exposure = self._exposure() if recorded else None
         return {
             source: with_course(model, hourly_samples(self._journal, source, model.edges_s))

@@ -13,7 +13,7 @@ from slantpath.processor.doubts.changes import Change, changes_between
 from slantpath.processor.doubts.confirmations import Confirmations
 from slantpath.processor.doubts.steps import Trusted, air_deviation, depth_of, doubted
 from slantpath.processor.journal import Journal, Period
-from slantpath.processor.records import Entry, Reading, Source
+from slantpath.processor.records import Entry, Reading
 from slantpath.processor.witnesses import Witnesses
 from slantpath.studies.results import Result
 
@@ -24,7 +24,7 @@ class Judge:
 
     journal: Journal
     confirmations: Confirmations
-    evaluators: Mapping[Source, Evaluator]
+    evaluators: Mapping[str, Evaluator]
 
     def last(self, source: str, before_us: int) -> Entry | None:
         return next(iter(self.journal.last_entries(Period(end_us=before_us, source=source))), None)
@@ -63,11 +63,11 @@ class Judge:
             return doubted(new.result, new.path_m, trusted, doubt)
         # A further step begins a doubt of its own: to confirm it is not to vouch for the last.
         since = iso(new.reading.time.replace(microsecond=0))
+        cause = f"{' and '.join(changes.values())} since {since}"
         about = Doubt(
             start_time=to_timestamp(new.reading.time),
             changes=sorted({*changes, *(doubt.changes if doubt else ())}),
-            cause=f"{' and '.join(changes.values())} since {since}"
-            + ", after an earlier change" * bool(doubt),
+            cause=f"{cause}, after an earlier change" if doubt else cause,
         )
         return doubted(new.result, new.path_m, trusted, about)
 

@@ -10,9 +10,10 @@ from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.doubts.changes import Change
 from slantpath.processor.doubts.judge import Judge
 from slantpath.processor.doubts.steps import is_about_the_path
+from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import Period
 from slantpath.processor.records import AUTHOR, Entry
-from slantpath.processor.reprocessing import Reprocessor, expired
+from slantpath.processor.reprocessing import Reprocessor
 from slantpath.processor.schedule import LEAD
 from slantpath.runtime.clock import Clock
 from slantpath.studies.results import Result
@@ -97,7 +98,7 @@ class Pending:
         """The last entry that gave a value, and what the next result would be."""
         now, calibrations = self.clock.now(), self.calibrations.snapshot
         last = self.judge.last(source, to_microseconds(now + LEAD))
-        if last is None or expired(last.reading):
+        if last is None or is_expired(last.reading):
             return None
         # The status is asked for every few seconds, and a spectrum is slow to work out.
         state = last.sequence, [each.version for each in calibrations.as_of(now).pinned]

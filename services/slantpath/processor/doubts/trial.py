@@ -3,23 +3,24 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from slantpath.api.calibration_values import LARGE_STEP_PCT, kind_of, source_of
+from slantpath.api.calibration_values import LARGE_STEP_PCT, kind_of
 from slantpath.api.times import iso, to_datetime, to_microseconds
 from slantpath.api.v1.calibration_pb2 import Calibration, CalibrationEffect
 from slantpath.api.v1.measurement_pb2 import Extinction
 from slantpath.api.v1.processor_pb2 import TryCalibrationResponse
+from slantpath.config.registry import source_of
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.doubts.judge import Judge
+from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import Period
 from slantpath.processor.records import Reading
-from slantpath.processor.reprocessing import expired
 from slantpath.processor.schedule import LEAD
 from slantpath.studies.results import Result
 
-# The others are checks, or act on pictures, which the journal does not keep.
-ACTING_ON_READINGS = {"gain_ratio", "spectral_ratio", "spectrometer_dark", "linearity", "distance"}
+# They act on pictures, which the journal does not keep.
+OF_PICTURES = {"dark_frame", "flat_field"}
 
 
 def try_calibration(
@@ -29,14 +30,14 @@ def try_calibration(
     intervals: Mapping[str, timedelta],
     now: datetime,
 ) -> TryCalibrationResponse:
-    if kind_of(draft) not in ACTING_ON_READINGS:
+    if not (kind := kind_of(draft)) or kind.endswith("_check") or kind in OF_PICTURES:
         return TryCalibrationResponse()
     source, end = source_of(draft), now + LEAD
     if over := draft.HasField("valid_until_time") and to_datetime(draft.valid_until_time) < end:
         end = to_datetime(draft.valid_until_time)
     period = Period(end_us=to_microseconds(end), source=source)
     found = judge.journal.last_entries(period, accepted=False)
-    if not found or expired(found[0].reading):
+    if not found or is_expired(found[0].reading):
         return TryCalibrationResponse()
     reading = found[0].reading
     time = max(reading.time if over else now, to_datetime(draft.valid_from_time))

@@ -44,11 +44,11 @@ def in_full(source: str = "") -> Selection:
 def observe_newest(
     estimator: Estimator, journal: Journal, sources: Collection[str], until_us: int
 ) -> None:
-    # At one instant the telescopes come first, since the cameras need their exponent.
-    last = filter(
-        None, (journal.newest(in_full(s), until_us) for s in sorted(sources, reverse=True))
-    )
-    for measurement in sorted(last, key=lambda each: to_datetime(each.time)):
+    last = filter(None, (journal.newest(in_full(source), until_us) for source in sources))
+    # At one instant a spectrum comes first, since the others need its Ångström exponent.
+    for measurement in sorted(
+        last, key=lambda m: (to_datetime(m.time), not m.HasField("spectrum"))
+    ):
         estimator.observe(measurement)
 
 
@@ -81,7 +81,8 @@ class Corrections:
         if moved:
             self._supersede(moved)
         with self.database.transaction() as connection:
-            connection.execute("REPLACE INTO corrections_followed VALUES (1, ?)", [position])
+            sql = "REPLACE INTO corrections_followed (id, sequence) VALUES (1, ?)"
+            connection.execute(sql, [position])
         return int(position)
 
     def _resample(self, hours: set[int], now: datetime) -> None:

@@ -9,10 +9,12 @@ import numpy as np
 
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
-from slantpath.physics.atmosphere.broadband import Conditions, Curve, from_camera, from_spectrum
+from slantpath.config.registry import instrument
+from slantpath.physics.atmosphere.broadband import Conditions, Curve
 from slantpath.physics.extinction import Uncertain, drift_share
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.physics.statistics.combination import holding
+from slantpath.processor.instruments.method import method_of
 
 REMEMBERED_VIEWS = 512
 
@@ -48,7 +50,7 @@ class Instruments:
         if (source := measurement.source) not in self._views:
             return
         curve, doubt = _broadband(measurement, conditions), measurement.doubt.cause
-        if not measurement.HasField("soiling_pct"):
+        if instrument(source).has_windows and not measurement.HasField("soiling_pct"):
             # As a shared error, it does not hide a dirty window from the other instrument.
             shared = np.hypot(curve.shared_deviation, unknown_dirt / (measurement.path_m / 1000))
             curve = curve._replace(shared_deviation=shared)
@@ -114,14 +116,5 @@ def _broadband(measurement: Measurement, conditions: Conditions) -> Curve:
 
 def _converted(measurement: Measurement, value: Extinction, conditions: Conditions) -> Curve:
     """With the uncertainty of the conversion alone."""
-    spectrum, path_m = measurement.spectrum, measurement.path_m
     per_km = Uncertain(value.coefficient_per_km, 0.0)
-    if not spectrum.wavelength_nm:
-        band_nm = measurement.band.min_nm, measurement.band.max_nm
-        return from_camera(per_km, path_m, band_nm, conditions)
-    transmittance = np.where(list(spectrum.masked), np.nan, list(spectrum.transmittance))
-    transmittance *= np.exp(
-        (measurement.extinction.coefficient_per_km - per_km.value) * path_m / 1000
-    )
-    wavelength_nm = np.array(spectrum.wavelength_nm, float)
-    return from_spectrum(per_km, path_m, wavelength_nm, transmittance, conditions)
+    return method_of(measurement.source).broadband(measurement, per_km, conditions)

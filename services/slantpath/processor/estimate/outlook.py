@@ -121,7 +121,7 @@ class KnownOutlook:
     def _keep(self, outlook: Outlook) -> None:
         if outlook != self.snapshot:
             with self._database.transaction() as connection:
-                sql = "REPLACE INTO estimate_outlook VALUES (1, ?)"
+                sql = "REPLACE INTO estimate_outlook (id, json) VALUES (1, ?)"
                 connection.execute(sql, [outlook.model_dump_json()])
             self.snapshot = outlook
 

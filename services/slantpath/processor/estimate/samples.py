@@ -66,5 +66,6 @@ class Samples:
                     [json.dumps(self._forgotten)],
                 )
             places = ", ".join("?" * len(COLUMNS))
-            connection.executemany(f"INSERT INTO estimate_samples VALUES ({places})", unsaved)
+            sql = f"INSERT INTO estimate_samples ({', '.join(COLUMNS)}) VALUES ({places})"
+            connection.executemany(sql, unsaved)
         self._saved_count, self._forgotten = len(self._rows), []

@@ -4,7 +4,7 @@ from sqlite3 import Row
 
 import numpy as np
 
-from slantpath.api.message_numbers import numbers_of
+from slantpath.api.message_numbers import EXTINCTION_FIELDS, numbers_of
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.processor.estimate.estimator import Flag, Level
 from slantpath.processor.field.values import attenuation_of
@@ -21,7 +21,7 @@ def _points(row: Row) -> list[Point]:
     # The level is a field, so that one line runs through all fallbacks.
     tags = {"simulated": truth_tag(estimate.simulated)}
     fields: Fields = {
-        **numbers_of(estimate.extinction),
+        **numbers_of(estimate.extinction, EXTINCTION_FIELDS),
         "path_m": estimate.path_m,
         "level": estimate.level,
         "fallback": list(Level).index(Level(estimate.level)),

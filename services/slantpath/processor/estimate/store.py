@@ -76,7 +76,7 @@ class Estimates(JournalEnd):
             if marks := [[each.sequence] for each in found if any(map(rests_on, each.sources))]:
                 with self._database.transaction() as connection:
                     connection.executemany(
-                        "INSERT OR IGNORE INTO supersessions VALUES (NULL, ?)", marks
+                        "INSERT OR IGNORE INTO supersessions (estimate_sequence) VALUES (?)", marks
                     )
             after = to_microseconds(found[-1].time), found[-1].sequence
 

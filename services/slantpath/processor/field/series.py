@@ -13,6 +13,7 @@ from slantpath.processor.field.values import attenuation_of, loss_message
 from slantpath.storage.points import Feed, Point, truth_tag
 
 RINGS = 256
+POWER = ("reflected_mw", "lost_mw", "received_mw", "uncertainty_mw")
 
 
 def rings(range_m: FloatArray) -> bytes:
@@ -27,8 +28,8 @@ def _points(row: Row) -> list[Point]:
     range_m, counts = np.frombuffer(row["rings"], dtype="<f8").reshape(2, -1)
     loss = loss_message(mean_loss(attenuation_of(estimate).over(range_m), counts), field, estimate)
     values = {
-        **numbers_of(loss),
-        **(numbers_of(loss.power) if loss.HasField("power") else {}),
+        **numbers_of(loss, ("extinction_pct", "uncertainty_pct")),
+        **(numbers_of(loss.power, POWER) if loss.HasField("power") else {}),
         "heliostats": field.heliostat_count,
         "field_version": field.version,
         "level": estimate.level,

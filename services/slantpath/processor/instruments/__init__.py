@@ -1,1 +1,1 @@
-"""Each instrument in a folder of its own."""
+"""Each instrument in a folder of its own, whose `__init__.py` declares it to the registry."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection, TargetLevels
-from slantpath.config.instruments import Areas, CameraLimits
+from slantpath.config.cameras import Areas, CameraLimits
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.imaging.frames import Picture, robust_deviation, without_specks
 from slantpath.physics.imaging.target import Area, Halves, Target

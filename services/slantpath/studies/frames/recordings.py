@@ -5,7 +5,7 @@ from itertools import chain
 from pathlib import Path
 
 from slantpath.api.v1.measurement_pb2 import Rejection
-from slantpath.config.instruments import Areas, CameraLimits
+from slantpath.config.cameras import Areas, CameraLimits
 from slantpath.formats.images.frames import FULL_SCALE, read_recording
 from slantpath.physics.imaging.frames import Picture, average_frames
 from slantpath.studies.frames.levels import exposure_fault

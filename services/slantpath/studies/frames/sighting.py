@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Rejection, TargetLevels
-from slantpath.config.instruments import Areas, CameraLimits
+from slantpath.config.cameras import Areas, CameraLimits
 from slantpath.physics.imaging import obstruction
 from slantpath.physics.imaging.frames import Picture, without_specks
 from slantpath.physics.imaging.target import Halves, Target

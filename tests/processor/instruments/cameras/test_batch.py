@@ -9,14 +9,15 @@ from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling.model import Soiling, Wash
 from slantpath.processor import reprocessing
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.instruments.cameras.evaluation import evaluate_reading
+from slantpath.processor.instruments.method import evaluators
 from slantpath.processor.journal import MIGRATIONS, Journal, Period
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.records import Reading
 from slantpath.storage.database import Database
 from slantpath.studies.results import Reason, Result
 from tests.support.calibrations import gain_ratio
-from tests.support.plants import MINUTE, NOON
+from tests.support.plants import MINUTE, NOON, demo_plant
 
+EVALUATORS = evaluators(demo_plant())
 COUNT = 3000
 
 
@@ -37,7 +38,7 @@ def varied_readings():
     for minute in range(COUNT):
         pair = CameraPair(near=levels(9), far=levels(15), path_uncertainty_m=random.random())
         path_m, raw = random.uniform(500, 900), RawReading(cameras=pair)
-        yield Reading(NOON + minute * MINUTE, Source.CAMERAS, True, path_m, (400, 1000), raw)
+        yield Reading(NOON + minute * MINUTE, "cameras", True, path_m, (400, 1000), raw)
 
 
 @pytest.fixture(params=["no record", "cleaned"])
@@ -57,8 +58,8 @@ def reprocessor(tmp_path, monkeypatch, request):
         if request.param == "cleaned":
             start_s = NOON.timestamp() + 60 * 500
             washes = [Wash(start_s + 50_000, (True, True), Uncertain(0.004, 0.001))]
-            known.soiling = {Source.CAMERAS: Soiling(start_s, washes, 0.001)}
-        yield reprocessing.Reprocessor(database, journal, known, {Source.CAMERAS: evaluate_reading})
+            known.soiling = {"cameras": Soiling(start_s, washes, 0.001)}
+        yield reprocessing.Reprocessor(database, journal, known, EVALUATORS)
 
 
 def finished(reprocessor):
@@ -73,9 +74,10 @@ def test_every_reading_gets_its_own_result_and_only_once(reprocessor):
 
     results = [entry.result for entry in reprocessor.journal.valid_entries(Period())]
     calibrations = reprocessor.calibrations.snapshot
-    assert results == [evaluate_reading(reading, calibrations) for reading in varied_readings()]
+    assert results == [EVALUATORS["cameras"](each, calibrations) for each in varied_readings()]
     kinds = {getattr(result.outcome, "reason", result.flags) for result in results}
-    assert kinds == {(), ("negative",), Reason.IMPLAUSIBLE, *reprocessing.UNFIT}
+    unfit = {"no_calibration", "exposure_mismatch", "flat_field_mismatch", "camera_mismatch"}
+    assert kinds == {(), ("negative",), Reason.IMPLAUSIBLE, *unfit}
     assert (first.done_count, first.changed_count) == (COUNT, COUNT)
     assert (second.done_count, second.changed_count) == (COUNT, 0)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from slantpath.api.v1.calibration_pb2 import GainRatio
-from slantpath.config.instruments import ClearAir
+from slantpath.config.cameras import ClearAir
 from slantpath.processor.instruments.cameras.clear_air import clearer
 
 CLEAR = {"dni_w_per_m2": 950, "humidity_pct": 20, "particles_per_litre": 60_000, "wind_m_per_s": 2}

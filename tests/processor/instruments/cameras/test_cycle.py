@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from slantpath.api.times import to_datetime
-from slantpath.processor.instruments.cameras import instrument
+from slantpath.processor.instruments.cameras import cycle
 from slantpath.processor.instruments.cameras.bursts import picture_of
 from tests.support.calibrations import gain_ratio
 from tests.support.plants import MINUTE, NOON, REAL_SUN, fault, true_pct
@@ -83,7 +83,7 @@ def test_only_a_region_is_fetched_until_the_target_is_lost(local_plant, monkeypa
         return picture_of(burst)
 
     plant = local_plant({"simulation.faults": [fault("knocked-mount", NOON + MINUTE)]}).start()
-    monkeypatch.setattr(instrument, "picture_of", spy)
+    monkeypatch.setattr(cycle, "picture_of", spy)
 
     for minutes in range(4):
         plant.measure(NOON + minutes * MINUTE)

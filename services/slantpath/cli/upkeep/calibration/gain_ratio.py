@@ -111,7 +111,7 @@ def store(
 
 
 @click.command()
-@click.argument("source", type=click.Choice(["cameras", "spectrometers"]))
+@click.argument("source")
 @click.option("--path", type=float, required=True, metavar="METRES", help="From near unit to far.")
 @click.option("--start", type=Time(), help="Of the readings, in UTC. By default, the beginning.")
 @click.option("--end", type=Time(), help="Up to but not including this time. By default, now.")

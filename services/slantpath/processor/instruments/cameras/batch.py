@@ -1,45 +1,33 @@
-"""Reprocesses the cameras' ordinary readings as arrays, and names those that need words."""
+"""Reprocesses the cameras' readings as arrays. Rejected and doubted ones are left over."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import EPOCH, MICROSECOND
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.extinction import Uncertain, contrast, pct_of_depth
 from slantpath.processor.calibrations import Calibrations
+from slantpath.processor.instruments.cameras import SOURCE
 from slantpath.processor.instruments.cameras.columns import LEVELS, unpacked
+from slantpath.processor.instruments.method import Batch
 from slantpath.processor.journal import Journal, Period
-from slantpath.processor.records import Source
-from slantpath.processor.rows import VALUES
 from slantpath.studies.frames.evaluation import extinction_values, same_exposure
 from slantpath.studies.results import Flag, is_implausible
 
 Levels = Mapping[str, FloatArray]
 
 
-@dataclass(frozen=True)
-class Batch:
-    done_count: int = 0
-    changed_count: int = 0
-    changes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
-    """Columns for the table of results."""
-    other_reading_ids: Sequence[int] = ()
-    """Those that give no value or are in doubt, and are left to be judged one by one."""
-
-
 def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations) -> Batch:
-    """The same gain ratio, or none, and the same distances must be in force throughout."""
-    if not journal.count_valid(replace(period, source=Source.CAMERAS)):
+    """New results for a period with one gain ratio, or none, and the same distances throughout."""
+    if not journal.count_valid(period):
         return Batch()
     start = EPOCH + period.start_us * MICROSECOND
     calibration = calibrations.in_force("gain_ratio", start) or Calibration()
-    gain, soiled = calibration.gain_ratio, Source.CAMERAS in calibrations.soiling
+    gain, soiled = calibration.gain_ratio, SOURCE in calibrations.soiling
     # One that is in doubt, or of another camera, shows as version -1.
     plain = "doubt IS NULL" + "".join(
         f" AND {side}_serial_number IN ('', :{side})"
@@ -48,14 +36,14 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     )
     columns = ["hex(camera_levels)", "id", "sequence", f"iif({plain}, calibration_version, -1)"]
     packed, *numbers = journal.valid_lists(
-        replace(period, source=Source.CAMERAS),
-        columns + ["time_us"] * soiled,
+        period,
+        [*columns, "time_us"] if soiled else columns,
         near=gain.near_serial_number,
         far=gain.far_serial_number,
     )
     ids, sequences, versions, *times_us = (np.fromstring(t, np.int64, sep=" ") for t in numbers)
     if not calibration.version:
-        return Batch(other_reading_ids=ids.tolist())
+        return Batch(journal.entries_of(ids.tolist()))
 
     levels = unpacked(bytes.fromhex(packed))
     true_m = _true_paths_m(levels["path_m"], calibrations, start)
@@ -71,7 +59,7 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     again = accepted & (versions == calibration.version)
     if again.any():
         before = np.array(journal.values_of(sequences[again].tolist()), float)
-        now = np.column_stack([values[name][again] for name in VALUES])
+        now = np.column_stack([values[name][again] for name in EXTINCTION_FIELDS])
         changed[again] = (now != before).any(axis=1)
     results = {
         "reading_id": ids,
@@ -89,13 +77,13 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         done_count=int(accepted.sum()),
         changed_count=int(changed.sum()),
         changes={name: column[changed] for name, column in results.items()},
-        other_reading_ids=ids[~accepted].tolist(),
+        others=journal.entries_of(ids[~accepted].tolist()),
     )
 
 
 def _true_paths_m(recorded_m: FloatArray, calibrations: Calibrations, time: datetime) -> FloatArray:
     paths_m, places = np.unique(recorded_m, return_inverse=True)
-    true_m = [calibrations.corrected_path_m(Source.CAMERAS, time, m) or m for m in paths_m.tolist()]
+    true_m = [calibrations.corrected_path_m(SOURCE, time, m) or m for m in paths_m.tolist()]
     return np.array(true_m)[places]
 
 

@@ -8,13 +8,14 @@ from itertools import groupby
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.times import iso, to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
-from slantpath.config.instruments import ClearAir
+from slantpath.config.cameras import ClearAir
 from slantpath.errors import StateError
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.processor.calibrations import KnownCalibrations
+from slantpath.processor.instruments.cameras import SOURCE
 from slantpath.processor.instruments.cameras.reference import derive_gain_ratio, expected_pct
 from slantpath.processor.journal import Journal, Period
-from slantpath.processor.records import AUTHOR, Reading, Source
+from slantpath.processor.records import AUTHOR, Reading
 from slantpath.runtime.clock import Clock
 from slantpath.storage.database import Database
 from slantpath.studies.frames.evaluation import misfit
@@ -74,11 +75,11 @@ class ClearAirSearch:
         if best and best != current.gain_ratio and (right := self._reviewed(best, current)) != best:
             self._keep(current, next_us, right)
             return 0
-        rest = Period(next_us, max(next_us, _window_start(to_microseconds(now))), Source.CAMERAS)
+        rest = Period(next_us, max(next_us, _window_start(to_microseconds(now))), SOURCE)
         if not (first := self.journal.valid_entries(rest, limit=1)):
             return IDLE_PAUSE_S
         start_us = to_microseconds(first[0].reading.time)
-        day = Period(start_us, min(_window_start(start_us) + STEP_US, rest.end_us), Source.CAMERAS)
+        day = Period(start_us, min(_window_start(start_us) + STEP_US, rest.end_us), SOURCE)
 
         reason = None
         for candidate, path_m in self._candidates(day, current):
@@ -92,7 +93,11 @@ class ClearAirSearch:
     def _keep(self, current: Calibration, next_us: int, best: GainRatio | None) -> None:
         with self.database.transaction() as connection:
             row = [current.version, next_us, best.SerializeToString() if best else None]
-            connection.execute("REPLACE INTO clear_air_searches VALUES (?, ?, ?)", row)
+            connection.execute(
+                "REPLACE INTO clear_air_searches (calibration_version, next_us, best)"
+                " VALUES (?, ?, ?)",
+                row,
+            )
 
     def _come_back_to(self, present_us: int) -> None:
         """A clock that was ahead has taken the search with it."""
@@ -106,7 +111,7 @@ class ClearAirSearch:
         first_us, last_us = map(
             to_microseconds, (best.reference.first_time, best.reference.last_time)
         )
-        entries = self.journal.valid_entries(Period(first_us, last_us + 1, Source.CAMERAS))
+        entries = self.journal.valid_entries(Period(first_us, last_us + 1, SOURCE))
         readings, right = [entry.reading for entry in entries], None
         with suppress(StateError):
             right = derive_gain_ratio(self._fitting(readings, current), self.calibrations.snapshot)

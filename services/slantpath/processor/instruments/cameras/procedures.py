@@ -13,7 +13,7 @@ from slantpath.api.v1.calibration_pb2 import (
     PixelMap,
 )
 from slantpath.api.v1.camera_pb2 import Burst
-from slantpath.config.instruments import CameraLimits
+from slantpath.config.cameras import CameraLimits
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, StateError
 from slantpath.physics.imaging.sensor import Levels, flat_field

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slantpath.api.message_numbers import numbers_of
+from slantpath.api.message_numbers import WEATHER_FIELDS, numbers_of
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio, ReferencePeriod
 from slantpath.api.v1.measurement_pb2 import CameraPair
@@ -15,7 +15,8 @@ from slantpath.errors import StateError
 from slantpath.physics.extinction import Uncertain, pct_of_depth
 from slantpath.physics.imaging import gain_ratio as physics
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.instruments.cameras import SOURCE
+from slantpath.processor.records import Reading
 from slantpath.runtime.gain_ratios import assume
 from slantpath.studies.frames.evaluation import contrast
 
@@ -45,7 +46,7 @@ def derive_gain_ratio(
         raise StateError(
             f"the air varied by {spread_pct:.1f} % in the period; choose a steadier one"
         )
-    soiling, dirt = calibrations.soiling.get(Source.CAMERAS), 0.0
+    soiling, dirt = calibrations.soiling.get(SOURCE), 0.0
     if soiling:
         times_s = np.array([reading.time.timestamp() for reading in readings])
         dirt = float(soiling.depth(times_s).value.mean())
@@ -93,8 +94,8 @@ def _mean_weather(readings: Sequence[Reading]) -> Weather | None:
     ]
     if not usable:
         return None
-    numbers = [numbers_of(reading.raw.weather) for reading in usable]
-    mean = Weather(simulated=any(each["simulated"] for each in numbers))
-    for name in set().union(*numbers) - {"simulated"}:
+    numbers = [numbers_of(reading.raw.weather, WEATHER_FIELDS) for reading in usable]
+    mean = Weather(simulated=any(reading.raw.weather.simulated for reading in usable))
+    for name in set().union(*numbers):
         setattr(mean, name, statistics.fmean(each[name] for each in numbers if name in each))
     return mean

@@ -1,119 +1,86 @@
-"""One cycle: point, choose exposures, and read white, black and white again."""
+"""Runs the spectral cycle, and makes one reading of it."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from datetime import datetime
 
-from slantpath.api.times import to_datetime
-from slantpath.api.v1.spectrometer_pb2 import Scans
-from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
-from slantpath.config.spectrometers import SpectralLimits
+from slantpath.api.spectrometer import SpectrometerClient
+from slantpath.api.v1.measurement_pb2 import RawReading, Rejection
+from slantpath.api.v1.spectrum_pb2 import SpectralCycle
+from slantpath.config.base import digest_of
+from slantpath.config.spectrometers import Spectrometers
 from slantpath.errors import SlantpathError
-from slantpath.processor.instruments.telescopes.channel import Channel, Pairs, Start, together
-from slantpath.processor.instruments.telescopes.counts import (
-    counts_of,
-    pack,
-    wavelength_coefficients,
-)
-from slantpath.processor.instruments.telescopes.exposure import WORTH_A_LONG_EXPOSURE
+from slantpath.processor.calibrations import KnownCalibrations
+from slantpath.processor.instruments.method import Observation
+from slantpath.processor.instruments.telescopes.channel import Channel
+from slantpath.processor.instruments.telescopes.judgement import fault
+from slantpath.processor.instruments.telescopes.screen_sequence import ScreenSequence
 from slantpath.processor.instruments.telescopes.telescope import Telescope
 from slantpath.processor.records import RejectedError
-from slantpath.runtime.clock import Clock
-from slantpath.runtime.logs import log
+from slantpath.runtime.host import Host
 from slantpath.studies.results import Reason
 
-Outcome = TypeVar("Outcome")
 
-BASE, LONG = 0, 1
-
-
-class Cycle:
-    """Fills `record` as it goes, so that what was read is kept also when the cycle is rejected."""
-
+class TwoTelescopes:
     def __init__(
-        self, telescopes: Sequence[Telescope], pairs: Pairs, limits: SpectralLimits, clock: Clock
+        self, host: Host, settings: Spectrometers, calibrations: KnownCalibrations
     ) -> None:
-        self.record = SpectralCycle()
-        self._telescopes = telescopes
-        self._pairs = dict(pairs)
-        self._limits = limits
-        self._clock = clock
+        self._plant = host.plant
+        self._clock = host.clock
+        self._settings = settings
+        self._calibrations = calibrations
+        devices = (host.plant.devices[name] for _, name, _ in settings.device_uses())
+        self._setup_digest = digest_of(settings, *devices)
+        near, far = settings.near, settings.far
+        self._telescopes = [
+            Telescope(host, "near", near, settings),
+            Telescope(host, "far", far, settings),
+        ]
 
-    def run(self) -> None:
-        """Raises `RejectedError`, or the error of a device without which there is no result."""
-        self._on_both(lambda telescope: telescope.check_temperature(self._unit(telescope.side)))
-        self._on_both(lambda telescope: telescope.align(self._unit(telescope.side)))
-        self._on_each_channel(Channel.choose_exposure, list(self._pairs))
-        for band in self._pairs:
-            self._plan(band)
-        self._read("white_counts", BASE)
-        self._read("white_counts", LONG)
-        self._on_both(lambda telescope: telescope.point(telescope.unit.black))
-        self._read("black_counts", BASE)
-        self._read("black_counts", LONG)
-        self._on_both(lambda telescope: telescope.point(telescope.unit.white))
-        self._read("white_after_counts", BASE)
+        def channel(name: str) -> Channel:
+            timeout_s = host.plant.devices[name].timeout_s
+            return Channel(host.connect(SpectrometerClient, name), settings, timeout_s)
 
-    def _unit(self, side: str) -> UnitReading:
-        return self.record.near if side == "near" else self.record.far
+        self._pairs = {band: (channel(a), channel(b)) for band, (a, b) in settings.pairs().items()}
 
-    def _records(self, band: str) -> tuple[ChannelReading, ChannelReading]:
-        return getattr(self.record.near, band), getattr(self.record.far, band)
+    def resume_from(self, last: SpectralCycle) -> None:
+        """Take up the pointing corrections of before a restart."""
+        for telescope, unit in zip(self._telescopes, (last.near, last.far), strict=True):
+            white = telescope.unit.white
+            # A technician who has entered new directions has taken the drift into them.
+            if (unit.white_azimuth_deg, unit.white_altitude_deg) == (
+                white.azimuth_deg,
+                white.altitude_deg,
+            ):
+                telescope.correction_deg = unit.azimuth_correction_deg, unit.altitude_correction_deg
 
-    def _plan(self, band: str) -> None:
-        pair = self._pairs[band]
-        gain = max(channel.long_integration_ms / channel.integration_ms for channel in pair)
-        for channel, record in zip(pair, self._records(band), strict=True):
-            record.device = channel.client.name
-            record.serial_number = channel.description.serial_number
-            record.wavelength_coefficients[:] = wavelength_coefficients(
-                channel.description.wavelength_nm
-            )
-            record.exposure_sets.add(integration_ms=channel.integration_ms)
-            if gain >= WORTH_A_LONG_EXPOSURE:
-                record.exposure_sets.add(integration_ms=channel.long_integration_ms)
+    def is_ready(self) -> bool:
+        peers = [peer for telescope in self._telescopes for peer in telescope.peers]
+        peers += [channel.client for pair in self._pairs.values() for channel in pair]
+        calibrated = any(c.HasField("spectral_ratio") for c in self._calibrations.versions)
+        return calibrated and all(peer.is_serving() for peer in peers)
 
-    def _read(self, screen: str, index: int) -> None:
-        """Read all spectrometers at one instant, into this field of this exposure set."""
-        bands = [b for b in self._pairs if index < len(self._records(b)[0].exposure_sets)]
-        sets = {
-            channel: record.exposure_sets[index]
-            for band in bands
-            for channel, record in zip(self._pairs[band], self._records(band), strict=True)
-        }
-        start = Start(self._clock.now(), {c: each.integration_ms for c, each in sets.items()})
-        read = self._on_each_channel(lambda c: c.read(sets[c].integration_ms, start), bands)
-        for band, both in read.items():
-            self._require_simultaneous(both)
-            for channel, scans in zip(self._pairs[band], both, strict=True):
-                setattr(sets[channel], screen, pack(counts_of(scans)))
-                sets[channel].integration_ms = scans.integration_ms
-                sets[channel].scan_count = scans.scan_count
+    def observe(self, instant: datetime) -> Observation:
+        settings = self._settings
+        cycle = ScreenSequence(self._telescopes, self._pairs, settings.limits, self._clock)
+        rejection = self._run(cycle)
+        record = cycle.record
+        record.path_uncertainty_m = settings.path_uncertainty_m
+        record.elevation_m = self._plant.site.elevation_m
+        for telescope, unit in zip(self._telescopes, (record.near, record.far), strict=True):
+            unit.azimuth_correction_deg, unit.altitude_correction_deg = telescope.correction_deg
+            unit.white_azimuth_deg = telescope.unit.white.azimuth_deg
+            unit.white_altitude_deg = telescope.unit.white.altitude_deg
+        simulated = any(
+            self._plant.devices[n].backend.simulated for _, n, _ in settings.device_uses()
+        )
+        simulated |= any(c.description.simulated for pair in self._pairs.values() for c in pair)
+        raw = RawReading(spectrometers=record, setup_digest=self._setup_digest)
+        return Observation(raw, simulated, rejection)
 
-    def _require_simultaneous(self, both: Sequence[Scans]) -> None:
-        near, far = (to_datetime(scans.start_time) for scans in both)
-        if (skew_s := abs((near - far).total_seconds())) > self._limits.max_skew_s:
-            raise RejectedError(Reason.NOT_SIMULTANEOUS, f"the units began {skew_s:.2f} s apart")
-
-    def _on_both(self, action: Callable[[Telescope], None]) -> None:
-        together(action, self._telescopes)
-
-    def _on_each_channel(
-        self, action: Callable[[Channel], Outcome], bands: Sequence[str]
-    ) -> dict[str, list[Outcome]]:
-        """The outcomes by band. A near-infrared failure only drops that band from this cycle."""
-
-        def on_band(band: str) -> list[Outcome]:
-            try:
-                return together(action, self._pairs[band])
-            except SlantpathError as error:
-                if band == "vis":
-                    raise
-                log.info("measuring without the near infrared", problem=str(error))
-                return []
-
-        outcomes = dict(zip(bands, together(on_band, bands), strict=True))
-        for band in (band for band in bands if not outcomes[band]):
-            del self._pairs[band], outcomes[band]
-            self.record.near.ClearField("nir")
-            self.record.far.ClearField("nir")
-        return outcomes
+    def _run(self, cycle: ScreenSequence) -> Rejection | None:
+        try:
+            cycle.run()
+        except RejectedError as error:
+            return error.rejection
+        except SlantpathError as error:
+            return Reason.DEVICE_UNAVAILABLE.because(str(error))
+        return fault(cycle.record, self._settings.limits)

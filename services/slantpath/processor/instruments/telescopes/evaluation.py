@@ -98,8 +98,6 @@ def above_dark(counts: FloatArray, dark: SpectrometerDark, integration_ms: float
 
 
 def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Formula) -> Result:
-    if reading.fault:
-        return Result(reading.fault)
     if (ratio := calibrations.in_force("spectral_ratio", reading.time)) is None:
         return Result(Reason.NO_CALIBRATION.because("no spectral ratio applies to this time"))
     cycle, corrector = reading.raw.spectrometers, Corrector(calibrations, reading.time)
@@ -130,8 +128,11 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
     message.calibration_versions[:] = sorted({ratio.version, *corrector.versions})
     if causes := split_causes(spectrum, path_m, _density(reading)):
         message.causes.CopyFrom(Causes(**causes._asdict()))
-    flags = (Flag.VIS_ONLY,) * bool(spectrum.wavelength_nm[-1] < JOIN_NM)
-    result = accept(value, ratio.version, flags + (Flag.UNCORRECTED,) * corrector.lacking, message)
+    flags = {
+        Flag.VIS_ONLY: spectrum.wavelength_nm[-1] < JOIN_NM,
+        Flag.UNCORRECTED: corrector.lacking,
+    }
+    result = accept(value, ratio.version, tuple(each for each in flags if flags[each]), message)
     return result.corrected(reading.path_m, path_m, dirt)
 
 

@@ -1,8 +1,8 @@
 """Deletes the spectrometers' old counts, in steps so small that no cycle waits for one."""
 
 from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.processor.instruments.telescopes import SOURCE
 from slantpath.processor.journal import EARLIEST_US
-from slantpath.processor.records import Source
 from slantpath.runtime.clock import Clock
 from slantpath.storage.database import Database
 
@@ -26,7 +26,7 @@ class CountsRetention:
         due = self._database.query(
             "SELECT id, time_us FROM readings WHERE source = ? AND time_us >= ? AND time_us < ?"
             " AND EXISTS (SELECT 1 FROM counts WHERE reading_id = id) ORDER BY time_us LIMIT ?",
-            [Source.SPECTROMETERS, self._next_us, self._kept_from_us(), STEP_CYCLES],
+            [SOURCE, self._next_us, self._kept_from_us(), STEP_CYCLES],
         )
         if not due:
             return IDLE_PAUSE_S
@@ -40,6 +40,6 @@ class CountsRetention:
         spared_us: int | None = self._database.value(
             "SELECT time_us FROM readings WHERE source = ? AND time_us <= ?"
             " ORDER BY time_us DESC LIMIT 1 OFFSET ?",
-            [Source.SPECTROMETERS, to_microseconds(self._clock.now()), SPARED_CYCLES - 1],
+            [SOURCE, to_microseconds(self._clock.now()), SPARED_CYCLES - 1],
         )
         return EARLIEST_US if spared_us is None else spared_us - self._retention_us

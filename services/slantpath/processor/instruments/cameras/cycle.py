@@ -1,22 +1,22 @@
 """Triggers both cameras together, and makes one reading of their bursts."""
 
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from slantpath.api.camera import CameraClient
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst, Region
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection
 from slantpath.config.base import digest_of
+from slantpath.config.cameras import Cameras, CameraStation
 from slantpath.config.devices import Camera
-from slantpath.config.instruments import Cameras, CameraStation
 from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
 from slantpath.physics.imaging.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.instruments.cameras.bursts import picture_of
 from slantpath.processor.instruments.cameras.corrections import Corrections
-from slantpath.processor.records import Reading, Source
+from slantpath.processor.instruments.method import Observation
 from slantpath.runtime.host import Host
 from slantpath.studies.frames.levels import fault
 from slantpath.studies.frames.sighting import Miss, Sighting, sight
@@ -91,10 +91,7 @@ def _region_round(target: Target) -> Region:
 
 
 class TwoCameras:
-    source = Source.CAMERAS
-
     def __init__(self, host: Host, settings: Cameras, calibrations: KnownCalibrations) -> None:
-        self.interval = timedelta(seconds=settings.interval_s)
         self._settings = settings
         self._calibrations = calibrations
         self._stations = [
@@ -112,14 +109,12 @@ class TwoCameras:
         calibrated = any(c.HasField("gain_ratio") for c in self._calibrations.versions)
         return calibrated and all(station.peer.is_serving() for station in self._stations)
 
-    def read(self, instant: datetime) -> Reading:
+    def observe(self, instant: datetime) -> Observation:
         with ThreadPoolExecutor() as pool:
             near, far = pool.map(lambda station: station.look(instant), self._stations)
-        settings, (raw, rejection) = self._settings, self._judge(near, far)
+        raw, rejection = self._judge(near, far)
         simulated = any(station.simulated for station in self._stations)
-        return Reading(
-            instant, self.source, simulated, settings.path_m, settings.band_nm, raw, rejection
-        )
+        return Observation(raw, simulated, rejection)
 
     def _judge(
         self, near: Sighting | Miss, far: Sighting | Miss

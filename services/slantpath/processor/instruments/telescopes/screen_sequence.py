@@ -1,0 +1,119 @@
+"""One cycle: point, choose exposures, and read white, black and white again."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from slantpath.api.times import to_datetime
+from slantpath.api.v1.spectrometer_pb2 import Scans
+from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
+from slantpath.config.spectrometers import SpectralLimits
+from slantpath.errors import SlantpathError
+from slantpath.processor.instruments.telescopes.channel import Channel, Pairs, Start, together
+from slantpath.processor.instruments.telescopes.counts import (
+    counts_of,
+    pack,
+    wavelength_coefficients,
+)
+from slantpath.processor.instruments.telescopes.exposure import WORTH_A_LONG_EXPOSURE
+from slantpath.processor.instruments.telescopes.telescope import Telescope
+from slantpath.processor.records import RejectedError
+from slantpath.runtime.clock import Clock
+from slantpath.runtime.logs import log
+from slantpath.studies.results import Reason
+
+Outcome = TypeVar("Outcome")
+
+BASE, LONG = 0, 1
+
+
+class ScreenSequence:
+    """Fills `record` as it goes, so that what was read is kept also when the cycle is rejected."""
+
+    def __init__(
+        self, telescopes: Sequence[Telescope], pairs: Pairs, limits: SpectralLimits, clock: Clock
+    ) -> None:
+        self.record = SpectralCycle()
+        self._telescopes = telescopes
+        self._pairs = dict(pairs)
+        self._limits = limits
+        self._clock = clock
+
+    def run(self) -> None:
+        """Raises `RejectedError`, or the error of a device without which there is no result."""
+        self._on_both(lambda telescope: telescope.check_temperature(self._unit(telescope.side)))
+        self._on_both(lambda telescope: telescope.align(self._unit(telescope.side)))
+        self._on_each_channel(Channel.choose_exposure, list(self._pairs))
+        for band in self._pairs:
+            self._plan(band)
+        self._read("white_counts", BASE)
+        self._read("white_counts", LONG)
+        self._on_both(lambda telescope: telescope.point(telescope.unit.black))
+        self._read("black_counts", BASE)
+        self._read("black_counts", LONG)
+        self._on_both(lambda telescope: telescope.point(telescope.unit.white))
+        self._read("white_after_counts", BASE)
+
+    def _unit(self, side: str) -> UnitReading:
+        return self.record.near if side == "near" else self.record.far
+
+    def _records(self, band: str) -> tuple[ChannelReading, ChannelReading]:
+        return getattr(self.record.near, band), getattr(self.record.far, band)
+
+    def _plan(self, band: str) -> None:
+        pair = self._pairs[band]
+        gain = max(channel.long_integration_ms / channel.integration_ms for channel in pair)
+        for channel, record in zip(pair, self._records(band), strict=True):
+            record.device = channel.client.name
+            record.serial_number = channel.description.serial_number
+            record.wavelength_coefficients[:] = wavelength_coefficients(
+                channel.description.wavelength_nm
+            )
+            record.exposure_sets.add(integration_ms=channel.integration_ms)
+            if gain >= WORTH_A_LONG_EXPOSURE:
+                record.exposure_sets.add(integration_ms=channel.long_integration_ms)
+
+    def _read(self, screen: str, index: int) -> None:
+        """Read all spectrometers at one instant, into this field of this exposure set."""
+        bands = [b for b in self._pairs if index < len(self._records(b)[0].exposure_sets)]
+        sets = {
+            channel: record.exposure_sets[index]
+            for band in bands
+            for channel, record in zip(self._pairs[band], self._records(band), strict=True)
+        }
+        start = Start(self._clock.now(), {c: each.integration_ms for c, each in sets.items()})
+        read = self._on_each_channel(lambda c: c.read(sets[c].integration_ms, start), bands)
+        for band, both in read.items():
+            self._require_simultaneous(both)
+            for channel, scans in zip(self._pairs[band], both, strict=True):
+                setattr(sets[channel], screen, pack(counts_of(scans)))
+                sets[channel].integration_ms = scans.integration_ms
+                sets[channel].scan_count = scans.scan_count
+
+    def _require_simultaneous(self, both: Sequence[Scans]) -> None:
+        near, far = (to_datetime(scans.start_time) for scans in both)
+        if (skew_s := abs((near - far).total_seconds())) > self._limits.max_skew_s:
+            raise RejectedError(Reason.NOT_SIMULTANEOUS, f"the units began {skew_s:.2f} s apart")
+
+    def _on_both(self, action: Callable[[Telescope], None]) -> None:
+        together(action, self._telescopes)
+
+    def _on_each_channel(
+        self, action: Callable[[Channel], Outcome], bands: Sequence[str]
+    ) -> dict[str, list[Outcome]]:
+        """The outcomes by band. A near-infrared failure only drops that band from this cycle."""
+
+        def on_band(band: str) -> list[Outcome]:
+            try:
+                return together(action, self._pairs[band])
+            except SlantpathError as error:
+                if band == "vis":
+                    raise
+                log.info("measuring without the near infrared", problem=str(error))
+                return []
+
+        outcomes = dict(zip(bands, together(on_band, bands), strict=True))
+        for band in (band for band in bands if not outcomes[band]):
+            del self._pairs[band], outcomes[band]
+            self.record.near.ClearField("nir")
+            self.record.far.ClearField("nir")
+        return outcomes
