@@ -9,6 +9,8 @@ class SlantpathError(Exception):
     """The base of every expected failure."""
 
     status = "UNKNOWN"
+    for_commands: str | None = None
+    """The message with the command's flags, where the library has put its arguments' names."""
 
 
 class InputError(SlantpathError):
@@ -65,6 +67,8 @@ class PermissionDeniedError(SlantpathError):
 
 class SlantpathWarning(UserWarning):
     """The request succeeded, but a person should look at what it did."""
+
+    for_commands: str | None = None
 
 
 def error_for_status(status: str) -> type[SlantpathError]:

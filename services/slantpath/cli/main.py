@@ -3,11 +3,14 @@
 import difflib
 import importlib
 import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
-from slantpath.errors import SlantpathError
+from slantpath.errors import SlantpathError, SlantpathWarning
 
 # Before gRPC loads. It would print a line of its own for each failed TLS handshake.
 os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
@@ -72,6 +75,23 @@ SECTIONS = {
 COMMANDS = {name: place for section in SECTIONS.values() for name, place in section.items()}
 
 
+@contextmanager
+def printed_remarks() -> Iterator[None]:
+    """Each of the library's warnings is printed once, whatever Python's own filters say."""
+    printed, show_other = set(), warnings.showwarning
+
+    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+        if not isinstance(message, SlantpathWarning):
+            show_other(message, *where, **more)
+        elif (text := message.for_commands or str(message)) not in printed:
+            printed.add(text)
+            click.echo(f"Warning: {text}", err=True)
+
+    with warnings.catch_warnings(action="always", category=SlantpathWarning):
+        warnings.showwarning = show
+        yield
+
+
 class Root(click.Group):
     """Loads only the command that is run, and turns an expected failure into one message."""
 
@@ -105,9 +125,10 @@ class Root(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with printed_remarks():
+                return super().invoke(ctx)
         except SlantpathError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(error.for_commands or str(error)) from error
 
 
 @click.group(

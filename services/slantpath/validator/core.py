@@ -29,8 +29,8 @@ from slantpath.studies.aerosol.inputs import (
     measured_from,
     monthly_only,
 )
+from slantpath.studies.checks import Progress
 from slantpath.studies.site.assessment import SiteQuestion, assess
-from slantpath.studies.site.curves import Progress
 from slantpath.validator.climate import climate_points, update_climate
 from slantpath.validator.downloads import attach_downloads
 from slantpath.validator.measurements import Measurements

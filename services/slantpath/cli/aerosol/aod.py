@@ -1,17 +1,18 @@
 """`slantpath aod`: AOD at 550 nm from files."""
 
 import math
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from slantpath.cli.shared.output import json_option, print_json, print_table, warn
+import slantpath
+from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.paths import INPUT
-from slantpath.formats.tables.intake import Upload
 
 if TYPE_CHECKING:
-    from slantpath.formats.aerosol.aod import AodSeries
+    import pandas as pd
 
 
 @click.command()
@@ -23,59 +24,46 @@ def aod(files: tuple[Path, ...], site: str | None, as_json: bool) -> None:
 
     They may be of AERONET, Giovanni, MERRA-2, CAMS McClear or NSRDB, or CSV time,aod550.
     """
-    from slantpath.formats.aerosol.aod import read_aod
-
-    found = read_aod([Upload.from_path(file) for file in files], site)
-    days = [day for series in found for day in _days(series)]
-    days.sort(key=lambda day: (day["source"], day["period"], day["date"]))
-    for series in found:
-        if series.period == "month":
-            warn(f"{_name(series)} has monthly means, each dated the 1st")
+    table = slantpath.read_aod(*files, site=site)
+    days = sorted(_days(table), key=lambda day: (day["source"], day["period"], day["date"]))
+    found = sorted(_series(table), key=_best_first)
     if as_json:
-        print_json({"days": days, "series": [_summary(series) for series in found]})
+        print_json({"days": days, "series": found})
         return
     print_table(["Date (UTC)", "AOD at 550 nm", "Ångström α", "Source"], map(_row, days))
     click.echo()
     for series in found:
-        level = f", level {series.level}" if series.level else ""
-        click.echo(
-            f"{_name(series)}{level}: mean AOD {series.aod550.mean():.4f} "
-            f"over {len(series.aod550)} {series.period}{'s' * (len(series.aod550) > 1)}"
-        )
+        click.echo(_line(series))
 
 
-def _name(series: "AodSeries") -> str:
-    site = f" at {series.site}" if series.site else ""
-    return f"{series.source}{site}{' (simulated)' * series.simulated}"
+def _days(table: "pd.DataFrame") -> Iterator[dict[str, Any]]:
+    keys = ["aod550", "angstrom_alpha", "source", "period", "level"]
+    for start, *values in table[keys].itertuples():
+        yield {"date": start.date().isoformat(), **_json(keys, values)}
 
 
-def _days(series: "AodSeries") -> list[dict[str, Any]]:
-    return [
-        {
-            "date": start.date().isoformat(),
-            "aod550": aod550,
-            "angstrom_alpha": None if math.isnan(alpha) else alpha,
-            "source": series.source,
-            "period": series.period,
-            "level": series.level,
-        }
-        for start, aod550, alpha in zip(
-            series.aod550.index, series.aod550, series.angstrom_alpha, strict=True
-        )
-    ]
+def _series(table: "pd.DataFrame") -> Iterator[dict[str, Any]]:
+    keys = ["source", "site", "period", "level", "product", "simulated"]
+    for _, rows in table.groupby(keys, dropna=False):
+        first = next(rows[keys].itertuples(index=False))
+        yield _json(keys, first) | {"count": len(rows), "mean_aod550": rows["aod550"].mean()}
 
 
-def _summary(series: "AodSeries") -> dict[str, Any]:
-    return {
-        "source": series.source,
-        "site": series.site,
-        "period": series.period,
-        "level": series.level,
-        "product": series.product,
-        "simulated": series.simulated,
-        "count": len(series.aod550),
-        "mean_aod550": series.aod550.mean(),
-    }
+def _best_first(series: dict[str, Any]) -> tuple[str, str, float, bool]:
+    return series["source"], series["period"], -(series["level"] or 0), series["product"] == "sda"
+
+
+def _json(keys: Sequence[str], values: Sequence[Any]) -> dict[str, Any]:
+    known = (None if isinstance(each, float) and math.isnan(each) else each for each in values)
+    return dict(zip(keys, known, strict=True))
+
+
+def _line(series: dict[str, Any]) -> str:
+    name = f"{series['source']} at {series['site']}" if series["site"] else series["source"]
+    name += " (simulated)" if series["simulated"] else ""
+    name += f", level {series['level']}" if series["level"] else ""
+    periods = series["period"] + ("s" if series["count"] > 1 else "")
+    return f"{name}: mean AOD {series['mean_aod550']:.4f} over {series['count']} {periods}"
 
 
 def _row(day: dict[str, Any]) -> list[str]:

@@ -1,24 +1,23 @@
 """`slantpath model`: a model's extinction over one slant range."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
-from slantpath.cli.aerosol.model_sky import INPUTS, estimate, read_sky, sky_options
-from slantpath.cli.aerosol.studies import check_model_range
-from slantpath.cli.shared.checks import check_range
+import slantpath
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
-from slantpath.cli.shared.output import json_option, print_json, print_table, warn
+from slantpath.cli.shared.options import Command
+from slantpath.cli.shared.output import json_option, print_json, print_table, progress
 from slantpath.cli.shared.paths import INPUT
-from slantpath.formats.tables.intake import Upload
 
-if TYPE_CHECKING:
-    from slantpath.config.validator import Libradtran
-    from slantpath.physics.arrays import FloatArray
-    from slantpath.physics.atmosphere.beam import Optics
-    from slantpath.physics.atmosphere.estimate import Estimate
+
+def _input(
+    flag: str, name: str, metavar: str, what: str, default: str
+) -> Callable[[Command], Command]:
+    text = f"{what}, where no column {name} gives it.  [default: {default}]"
+    return click.option(flag, name, type=float, metavar=metavar, help=text)
 
 
 @click.command()
@@ -39,7 +38,11 @@ if TYPE_CHECKING:
     type=INPUT,
     help="A table with one atmosphere a row, and a column aod550.",
 )
-@sky_options
+@_input("--elevation", "elevation_m", "M", "The ground's height above the sea", "0")
+@_input("--zenith", "zenith_deg", "DEGREES", "The sun's zenith angle", "45")
+@_input("--tower-height", "layer_height_m", "M", "The receiver's height above ground", "150")
+@_input("--alpha", "angstrom_alpha", "A", "Ångström exponent", "1.14")
+@_input("--water", "precipitable_water_mm", "MM", "Precipitable water", "20·exp(−elevation/2200)")
 @optics_options
 @libradtran_options
 @json_option
@@ -48,10 +51,8 @@ def model(
     range_m: float,
     aods: tuple[float, ...],
     cases: Path | None,
-    stated: Mapping[str, float],
-    optics: "Optics",
-    libradtran: "Libradtran",
     as_json: bool,
+    **asked: Any,
 ) -> None:
     """Extinction over a slant range by the model NAME.
 
@@ -59,62 +60,40 @@ def model(
     ballestrin-hazy take only the range. spectral and libradtran take AOD and all the other
     options; libradtran needs libRadtran installed.
     """
-    from slantpath.physics.atmosphere.beam import Optics
-    from slantpath.physics.atmosphere.models import AOD550, BEAM_MODELS, model_named
-    from slantpath.studies.models.beam import beam_model_named
-
     name = name.lower()
-    needs_aod = name in BEAM_MODELS or model_named(name).inputs
-    if (aods and cases) or (needs_aod and not (aods or cases)):
-        raise click.UsageError("give either --aod or --cases")
-    check_model_range(range_m)
-    for aod in aods:
-        check_range("--aod", aod, AOD550.low, AOD550.high)
-
-    if name in BEAM_MODELS:
-        beam_of = beam_model_named(name, libradtran)
-        sky = read_sky(aods, cases, stated)
-        atmosphere, result = vars(sky), estimate(name, beam_of, sky, range_m, optics)
-    elif stated or optics != Optics():
-        flags = [INPUTS[each].flag for each in stated] or ["--band", "--reflectance"]
-        raise click.UsageError(
-            f"{name} takes no {' or '.join(flags)}; only {' and '.join(BEAM_MODELS)} do"
-        )
-    else:
-        atmosphere, result = _from_aod(name, range_m, aods, cases)
-
-    if result.extrapolated.any():
-        warn(
-            f"{name} is extrapolated past its trusted range "
-            f"in {result.extrapolated.sum()} of {result.extrapolated.size} results"
+    _check_usage(name, aods, cases, asked)
+    with progress(f"Running {name}") as advance:
+        found = slantpath.run_model(
+            name, range_m, cases, aod550=aods or None, progress=advance, **asked
         )
     if as_json:
         several = cases or len(aods) > 1
-        shaped = {key: v.tolist() if several else v.item() for key, v in result._asdict().items()}
-        print_json({"model": name, "range_m": range_m, **shaped})
+        results = {
+            key: found[key].tolist() if several else found[key].item()
+            for key in ("extinction_pct", "extrapolated")
+        }
+        print_json({"model": name, "range_m": range_m, **results})
         return
     print_table(
-        [*atmosphere, f"Extinction over {range_m:g} m (%)", "Extrapolated"],
+        [*found.columns[:-2], f"Extinction over {range_m:g} m (%)", "Extrapolated"],
         (
             [*(f"{value:g}" for value in inputs), f"{result_pct:.3f}", "yes" if flag else "no"]
-            for *inputs, result_pct, flag in zip(*atmosphere.values(), *result, strict=True)
+            for *inputs, result_pct, flag in found.itertuples(index=False)
         ),
     )
 
 
-def _from_aod(
-    name: str, range_m: float, aods: tuple[float, ...], cases: Path | None
-) -> tuple[dict[str, "FloatArray"], "Estimate"]:
-    import numpy as np
+def _check_usage(
+    name: str, aods: tuple[float, ...], cases: Path | None, asked: dict[str, Any]
+) -> None:
+    from slantpath.physics.atmosphere.beam import BROADBAND_NM
+    from slantpath.physics.atmosphere.models import BEAM_MODELS, model_named
+    from slantpath.studies.models.cases import FLAGS, refusal_of_spare
 
-    from slantpath.formats.aerosol.cases import read_cases
-    from slantpath.physics.atmosphere.models import AOD550, model_named
-
-    chosen = model_named(name)
-    if cases:
-        atmosphere = read_cases(Upload.from_path(cases), chosen.inputs or [AOD550])
-    else:
-        atmosphere = {AOD550.name: np.array(aods)} if aods else {}
-    if atmosphere and not chosen.inputs:
-        warn(f"{name} takes no AOD, so the result depends only on the range")
-    return atmosphere, chosen.estimate(np.array([range_m]), **atmosphere)
+    needs_aod = name in BEAM_MODELS or model_named(name).inputs
+    if (aods and cases) or (needs_aod and not (aods or cases)):
+        raise click.UsageError("give either --aod or --cases")
+    stated = [each for each in FLAGS if asked.get(each) is not None]
+    weighted = asked["band_nm"] not in (None, BROADBAND_NM) or asked["reflectance"] is not None
+    if refusal := refusal_of_spare(name, stated, weighted):
+        raise click.UsageError(refusal)

@@ -1,21 +1,20 @@
 """`slantpath typical-year`: from files, or from a running validator."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear, TypicalYear
+import slantpath
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.aerosol.studies import DEFAULT_RANGE_M, check_model_range, one_source
 from slantpath.cli.aerosol.typical_year_view import print_year
 from slantpath.cli.shared.options import address_option
-from slantpath.cli.shared.output import json_option, plain, print_json, warn
+from slantpath.cli.shared.output import json_option, print_json
 from slantpath.cli.shared.paths import INPUT, OUTPUT
-from slantpath.formats.aerosol.typical_year_csv import write_typical_year
-from slantpath.formats.saving import saving
-from slantpath.formats.tables.intake import Upload
+from slantpath.studies.aerosol import DEFAULT_RANGE_M
+from slantpath.studies.checks import check_model_range
 
 # What each kind of year has no use for, and would otherwise ignore in silence.
 _EXCLUDES = {
@@ -83,32 +82,30 @@ def typical_year(
 ) -> None:
     """A typical year of extinction from FILES of AOD. With no file, a validator is asked."""
     _check_usage(click.get_current_context())
-    check_model_range(range_m)
+    from slantpath.library.aerosol import TypicalYear
 
-    year: TypicalYear | TypicalAerosolYear
-    aod = AodChoice(source=source, site=site)
-    if measured:
-        year = _from_measured(measured, range_m)
-    elif files:
-        year = _from_aod(files, aod, model, range_m or DEFAULT_RANGE_M, aerosol=aerosol)
+    if aerosol and files:
+        year = slantpath.typical_aerosol_year(*files, site=site or None, source=source or None)
+    elif measured or files:
+        chosen = {"model": model, "site": site, "source": source}
+        given: dict[str, Any] = {name: value for name, value in chosen.items() if value}
+        year = slantpath.typical_year(*files, measured=measured, range_m=range_m, **given)
     else:
+        check_model_range(range_m)
+        aod = AodChoice(source=source, site=site)
+        origin = MeasuredChoice(instrument=instrument) if instrument else aod
         with ValidatorClient(address) as validator:
             if aerosol:
-                year = validator.typical_aerosol_year(aod)
+                year = TypicalYear(validator.typical_aerosol_year(aod))._warned()
             else:
-                origin = MeasuredChoice(instrument=instrument) if instrument else aod
-                year = validator.typical_year(origin, model, range_m or 0)
-
+                year = TypicalYear(validator.typical_year(origin, model, range_m or 0))._warned()
     if csv_file:
-        with saving(csv_file) as file:
-            write_typical_year(year, file)
+        year.write_csv(csv_file)
         click.echo(f"Wrote {year.days} days to {csv_file}.", err=True)
-    for warning in year.warnings:
-        warn(warning)
     if as_json:
-        print_json({"years": {each.month: each.year for each in year.months}, **plain(year)})
+        print_json(year.to_dict())
     else:
-        print_year(year)
+        print_year(year._message)
 
 
 def _check_usage(context: click.Context) -> None:
@@ -121,34 +118,3 @@ def _check_usage(context: click.Context) -> None:
     for name, others in _EXCLUDES.items():
         if name in given and (clashes := [given[other] for other in others if other in given]):
             raise click.UsageError(f"give either {given[name]} or {clashes[0]}")
-
-
-def _from_measured(path: Path, range_m: float | None) -> TypicalYear:
-    from slantpath.formats.measured import read_measured
-    from slantpath.studies.aerosol.inputs import Measured
-    from slantpath.studies.aerosol.typical_years import measured_year
-
-    found = read_measured(Upload.from_path(path))
-    path_m = found.path_m or range_m or DEFAULT_RANGE_M
-    measured = Measured(str(path), path_m, found.extinction_pct, found.simulated)
-    year = measured_year(measured.over(range_m or DEFAULT_RANGE_M))
-    year.warnings.extend(found.warnings)
-    if not (found.path_m or range_m):
-        year.warnings.append(
-            f"{path} has no path_m, so the coefficient and visual range take its path "
-            f"as {DEFAULT_RANGE_M} m; give --range if it is not"
-        )
-    return year
-
-
-def _from_aod(
-    files: tuple[Path, ...], choice: AodChoice, model: str, range_m: float, *, aerosol: bool
-) -> TypicalYear | TypicalAerosolYear:
-    from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
-    from slantpath.studies.aerosol.typical_years import aerosol_year, modelled_year
-
-    chosen = aod_model_named(model or DEFAULT_MODEL)
-    source, warnings = one_source(files, choice)
-    year = aerosol_year(source) if aerosol else modelled_year(source, chosen, range_m)
-    year.warnings.extend(warnings)
-    return year

@@ -15,7 +15,7 @@ def print_year(year: TypicalYear | TypicalAerosolYear) -> None:
         title = f"Typical year of extinction over {year.range_m:g} m, {how}, from {origin}"
     else:
         title = f"Typical aerosol year from {origin}"
-    click.secho(title + " (simulated data)" * year.simulated, bold=True)
+    click.secho(f"{title} (simulated data)" if year.simulated else title, bold=True)
     chosen = {
         m.month: [str(m.year), str(m.days), f"{m.score:.3f}", str(m.candidates)]
         for m in year.months

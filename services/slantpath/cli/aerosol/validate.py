@@ -1,21 +1,22 @@
 """`slantpath validate`: a model against measurements, from files or from a running validator."""
 
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
+import slantpath
 from slantpath.api.v1.validation_pb2 import Validation
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.aerosol.studies import check_model_range, measured_choice
 from slantpath.cli.shared.options import address_option
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table, warn
+from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.paths import INPUT, OUTPUT
-from slantpath.formats.saving import saving
 from slantpath.formats.tables.intake import Upload
+from slantpath.studies.checks import check_model_range
+
+SIMULATED = " (simulated data)"
 
 
 @click.command()
@@ -86,6 +87,8 @@ def validate(
     as_json: bool,
 ) -> None:
     """Hold a model against measurements, rank the AOD sources, and fit the model to the site."""
+    from slantpath.library import aerosol as library
+
     check_model_range(range_m)
     if measured and instrument:
         raise click.UsageError("give either --measured or --instrument")
@@ -100,54 +103,44 @@ def validate(
             raise click.UsageError("--source and --address ask a running validator; drop --aod")
         if range_m is None:
             raise click.UsageError("give --range, the length of the measured path in metres")
-        result = _from_files(measured, aod_files, site, model, range_m)
+        chosen: dict[str, Any] = {"model": model} if model else {}
+        study = slantpath.validate(
+            measured, *aod_files, range_m=range_m, site=site or None, **chosen
+        )
     else:
-        choice, warnings = measured_choice(measured) if measured else (MeasuredChoice(), [])
+        choice, warnings = _daily_means(measured) if measured else (MeasuredChoice(), [])
         choice.instrument = instrument
         aod = [AodChoice(source=source, site=site) for source in sources or [""]]
         with ValidatorClient(address) as validator:
             result = validator.validate(choice, aod, model, range_m or 0)
         result.warnings.extend(warnings)
-
+        study = library.Validation(result)._warned()
     if report:
-        _write_report(result, report)
-    for warning in result.warnings:
-        warn(warning)
+        study.write_report(report)
+        click.echo(f"Wrote {report}{SIMULATED if study.simulated else ''}.", err=True)
     if as_json:
-        print_json(_json(result))
+        print_json(study.to_dict())
     else:
-        _print(result)
+        _print(study._message)
 
 
-def _from_files(
-    measured_file: Path, aod_files: tuple[Path, ...], site: str, model: str, range_m: float
-) -> Validation:
-    from slantpath.formats.aerosol.aod import read_aod
-    from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
-    from slantpath.studies.aerosol import validation
-    from slantpath.studies.aerosol.inputs import daily_sources, measured_from
+def _daily_means(path: Path) -> tuple[MeasuredChoice, list[str]]:
+    """A measured file as daily means, which fit in one request, and the reader's warnings."""
+    from slantpath.formats.measured import read_measured
 
-    chosen = aod_model_named(model or DEFAULT_MODEL)
-    measured, warnings = measured_from(Upload.from_path(measured_file), range_m)
-    found = read_aod([Upload.from_path(file) for file in aod_files], site or None)
-    sources, monthly = daily_sources(found)
-    result = validation.validate(measured, sources, chosen)
-    result.warnings.extend([*monthly, *warnings])
-    return result
-
-
-def _write_report(result: Validation, path: Path) -> None:
-    from slantpath.reports.validation import validation_report
-
-    with saving(path) as file:
-        file.write(validation_report(result, datetime.now(UTC)))
-    click.echo(f"Wrote {path}{' (simulated data)' * result.simulated}.", err=True)
+    upload = Upload.from_path(path)
+    found = read_measured(upload)
+    table = found.extinction_pct.to_frame().assign(simulated=found.simulated)
+    if found.path_m:
+        table["path_m"] = found.path_m
+    content = table.to_csv(date_format="%Y-%m-%dT%H:%MZ").encode()
+    return MeasuredChoice(file_name=upload.name, file_content=content), list(found.warnings)
 
 
 def _print(result: Validation) -> None:
     from slantpath.reports import validation_tables as tables
 
-    click.secho(tables.subject(result) + " (simulated data)" * result.simulated, bold=True)
+    click.secho(tables.subject(result) + (SIMULATED if result.simulated else ""), bold=True)
     for heading, table, notes in (
         ("Day by day, best first", tables.agreement_table(result), tables.ranking_notes(result)),
         ("Typical years", tables.typical_year_table(result), []),
@@ -160,16 +153,3 @@ def _print(result: Validation) -> None:
             for note in notes:
                 click.echo(note)
     click.echo(f"\n{tables.LEGEND}")
-
-
-def _json(result: Validation) -> dict[str, Any]:
-    """Without the lists of days, and with an undefined R as null."""
-    fields = plain(result)
-    fields.get("measured_year", {}).pop("daily", None)
-    for source in fields["sources"]:
-        del source["pairs"]
-        for year in ("modelled_year", "measured_year"):
-            source.get(year, {}).pop("daily", None)
-        for each in (source, *source["seasons"]):
-            each.setdefault("r", None)
-    return fields

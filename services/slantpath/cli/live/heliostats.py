@@ -6,12 +6,13 @@ from typing import Any
 import click
 
 from slantpath.api.field import FieldClient
+from slantpath.api.plain import plain
 from slantpath.api.times import iso
 from slantpath.api.v1.field_pb2 import Heliostats, Mirrors, Transmittances
 from slantpath.cli.shared import field_view as view
 from slantpath.cli.shared.columns import Columns
 from slantpath.cli.shared.options import address_option
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table
+from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.errors import StateError
 from slantpath.formats.tables.intake import Upload
 
@@ -46,7 +47,9 @@ def heliostats(
         columns[name] = [round(each, 7) for each in getattr(answer, name)]
     result = _summary(answer)
     if not (ids or range_m):
-        result |= view.extremes(columns["range_m"], columns["transmittance"])
+        from slantpath.studies.design.field import extremes
+
+        result |= extremes(columns["range_m"], columns["transmittance"])
     if plot:
         view.draw(plot, f"{answer.estimate.plant}, {result['time']}", result, columns)
     if view.field_delivered(result | {"values": columns}, columns, csv_path, as_json):

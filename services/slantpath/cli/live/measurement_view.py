@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
+from slantpath.api.plain import plain
 from slantpath.api.times import iso
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
-from slantpath.cli.shared.output import plain
 
 HEADERS = ["Time (UTC)", "Source", "Extinction (%)", "Coefficient (1/km)", "Path (m)", "Notes"]
 STREAM_WIDTHS = [20, 13, 15, 18, 8, 0]

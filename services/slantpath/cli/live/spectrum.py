@@ -12,9 +12,9 @@ from slantpath.api.times import iso
 from slantpath.cli.history.choice import SPECTROMETERS, HistoryChoice
 from slantpath.cli.history.options import DAY, all_sources_history_options, reference_day_option
 from slantpath.cli.shared import spectrum_view as view
-from slantpath.cli.shared.checks import check_range
 from slantpath.cli.shared.columns import Columns, delivered
 from slantpath.cli.shared.output import json_option, print_table, warn
+from slantpath.studies.checks import check_range
 
 if TYPE_CHECKING:
     from slantpath.reports.measured_series import Origin, Series
@@ -41,7 +41,9 @@ def spectrum(
     as_json: bool,
 ) -> None:
     """The current spectrum and its causes, or the mean of a day or a period."""
-    check_range("--range", range_m, 1, view.MAX_RANGE_M)
+    from slantpath.studies.spectra.summary import MAX_RANGE_M, described
+
+    check_range("--range", range_m, 1, MAX_RANGE_M)
     if day and (choice.start or choice.end):
         raise click.UsageError("give --day, or --start and --end, not both")
     if repeatability and (day or reference_day or range_m):
@@ -59,7 +61,7 @@ def spectrum(
         "count": mean.reading_count,
         "simulated": origin.simulated,
         "calibration_versions": sorted(mean.ratio_versions),
-        **view.described(mean.transmittance, origin.path_m, range_m, mean.causes),
+        **described(mean.transmittance, origin.path_m, range_m, mean.causes),
     }
     bins, value_header = result["spectrum"], "Transmittance"
     if reference_day:
@@ -106,7 +108,9 @@ def _relative(
     from slantpath.reports.analysis import reference_for
 
     reference = reference_for(origin, choice.on(day).spectral_series())
-    return view.columns(mean.relative_to(reference), "relative_transmittance")
+    from slantpath.studies.spectra.summary import columns
+
+    return columns(mean.relative_to(reference), "relative_transmittance")
 
 
 def _labelled(bins: Columns, origin: "Origin") -> Columns:

@@ -1,17 +1,33 @@
 """The options that give `slantpath sam` its field and its air."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
+import slantpath
 from slantpath.cli.history.choice import HistoryChoice
 from slantpath.cli.history.options import history_options
-from slantpath.cli.planning.sam_choice import DesignChoice
 from slantpath.cli.shared.decorators import with_options
+from slantpath.cli.shared.output import progress
 from slantpath.cli.shared.paths import INPUT
+from slantpath.formats.tables.intake import Upload
+
+_OF_A_SITE = {"site", "latitude_deg", "longitude_deg", "elevation_m", "precipitable_water_mm"}
+_OF_THE_AIR = {"files", "kind", "coefficient_per_km", "model", "aod550", "path_m", *_OF_A_SITE}
+# Each source of air, and the options that it has a use for.
+_USES = {
+    "--coefficient": {"coefficient_per_km"},
+    "--model": {"model", "aod550"},
+    "a plant's history": {"kind", "address", "state", "start", "end", "source"},
+    "--from measured": {"kind", "files", "path_m"},
+    "--from typical-year": {"kind", "files", "model", "site", "source"},
+    "--from site": {"kind", "files", *_OF_A_SITE},
+    "a finished year's CSV": {"kind", "files"},
+}
 
 
 def _number(flag: str, name: str, metavar: str, words: str) -> Any:
@@ -24,7 +40,7 @@ _OPTIONS = (
     _number("--tower-height", "tower_height_m", "M", "The receiver's height above the origin."),
     click.option(
         "--ranges",
-        "span_m",
+        "ranges_m",
         type=(float, float),
         metavar="MIN MAX",
         help="In place of a layout: slant ranges in metres, evenly filled.",
@@ -40,20 +56,106 @@ _OPTIONS = (
     ),
     _number("--distance", "path_m", "M", "The path of a measured file that has no path_m."),
     click.option("--site", metavar="NAME", help="The AERONET site, if there are several."),
-    _number("--lat", "lat", "D", "A site's degrees north, if its files do not say."),
-    _number("--lon", "lon", "D", "Its degrees east."),
+    _number("--lat", "latitude_deg", "D", "A site's degrees north, if its files do not say."),
+    _number("--lon", "longitude_deg", "D", "Its degrees east."),
     _number("--elevation", "elevation_m", "M", "Its height above the sea."),
-    _number("--water", "water_mm", "MM", "Its precipitable water, where the files give none."),
+    _number(
+        "--water",
+        "precipitable_water_mm",
+        "MM",
+        "Its precipitable water, where the files give none.",
+    ),
 )
 
 
 def design_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds the options, and hands them to the command as its first argument."""
+    """Adds the options, and hands the command the library's arguments for the field and the air."""
 
     @functools.wraps(command)
-    def with_choice(history: HistoryChoice, **options: Any) -> None:
-        own = {each.name: options.pop(each.name) for each in fields(DesignChoice)[1:]}
-        command(DesignChoice(history, **own), **options)
+    def with_arguments(history: HistoryChoice, **options: Any) -> None:
+        field = {name: options.pop(name) for name in ("layout", "tower_height_m", "ranges_m")}
+        air = {name: options.pop(name) for name in _OF_THE_AIR}
+        has_layout = field["layout"] is not None
+        if has_layout == bool(field["ranges_m"]) or (
+            has_layout and field["tower_height_m"] is None
+        ):
+            raise click.UsageError("give either --layout with --tower-height, or --ranges")
+        command(_arguments(field, air, history), **options)
 
-    decorated = history_options(with_choice)
-    return with_options(decorated, _OPTIONS)
+    return with_options(history_options(with_arguments), _OPTIONS)
+
+
+@contextmanager
+def _arguments(
+    field: dict[str, Any], air: dict[str, Any], history: HistoryChoice
+) -> Iterator[dict[str, Any]]:
+    """A plant's history is read within the block."""
+    if (chosen := _air(air, field["tower_height_m"], history.source)) is not None:
+        yield field | chosen
+        return
+    with history.reading(include_rejected=False) as accepted:
+        yield field | {"measured": accepted}
+
+
+def _air(air: dict[str, Any], tower_height_m: float | None, source: str) -> dict[str, Any] | None:
+    """None stands for a plant's history."""
+    from slantpath.physics.atmosphere.models import aod_model_named
+
+    files, kind = air["files"], air["kind"]
+    if files and kind == "measured":
+        _check_usage("--from measured")
+        if len(files) > 1:
+            raise click.UsageError("--from measured takes one file")
+        return {"measured": files[0], "path_m": air["path_m"]}
+    if files and kind:
+        return {"year": _year(air, tower_height_m, source)}
+    if files or kind not in (None, "measured"):
+        raise click.UsageError("give FILES together with --from measured, typical-year or site")
+    if air["coefficient_per_km"] is not None:
+        _check_usage("--coefficient")
+        return {"coefficient_per_km": air["coefficient_per_km"]}
+    if air["model"]:
+        _check_usage("--model")
+        model = aod_model_named(air["model"])
+        if bool(model.inputs) == (air["aod550"] is None):
+            raise click.UsageError(f"{model.name} {'needs' if model.inputs else 'takes no'} --aod")
+        return {"model": model.name, "aod550": air["aod550"]}
+    if not (kind or {"state", "address"} & set(_given())):
+        raise click.UsageError("give the air: --coefficient, --model, --from or --state")
+    _check_usage("a plant's history")
+    return None
+
+
+def _year(air: dict[str, Any], tower_height_m: float | None, source: str) -> Any:
+    from slantpath.formats.aerosol.modelled_year import is_modelled_year
+
+    files = air["files"]
+    if len(files) == 1 and is_modelled_year(Upload.from_path(files[0])):
+        _check_usage("a finished year's CSV")
+        return files[0]
+    _check_usage(f"--from {air['kind']}")
+    known = air | {"tower_height_m": tower_height_m or None, "source": source or None}
+    if air["kind"] == "typical-year":
+        given = {name: known[name] for name in ("model", "site", "source") if known[name]}
+        return slantpath.typical_year(*files, **given)
+    given = {
+        name: known[name] for name in ("tower_height_m", *_OF_A_SITE) if known[name] is not None
+    }
+    with progress("Modelling the daylight hours") as advance:
+        return slantpath.assess_site(*files, progress=advance, **given)
+
+
+def _given() -> dict[str | None, str]:
+    context = click.get_current_context()
+    return {
+        each.name: each.opts[0]
+        for each in context.command.params
+        if context.get_parameter_source(each.name or "") is ParameterSource.COMMANDLINE
+    }
+
+
+def _check_usage(source: str) -> None:
+    """Refuses an option that would otherwise be ignored in silence."""
+    unused = set().union(*_USES.values()) - _USES[source] - {"files"}
+    if spare := [flag for name, flag in _given().items() if name in unused]:
+        raise click.UsageError(f"{spare[0]} has no use with {source}")

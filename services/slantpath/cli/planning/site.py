@@ -1,27 +1,18 @@
 """`slantpath site`: the extinction to expect at a site, from files of its air."""
 
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+import slantpath
 from slantpath.api.v1.site_pb2 import SiteAssessment
-from slantpath.api.validator import IMPORT_DEADLINE_S, ValidatorClient
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table, progress, warn
+from slantpath.cli.shared.output import json_option, print_json, print_table, progress
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.cli.shared.plant_options import client_config_option
-from slantpath.formats.design.site_csv import write_site_hours
-from slantpath.formats.saving import saving
-from slantpath.formats.tables.intake import Upload
-
-if TYPE_CHECKING:
-    from slantpath.config.validator import Libradtran
 
 _OWN = "Default: the files' own."
-# libRadtran takes seconds for each hour of the record.
-_LIBRADTRAN_DEADLINE_S = 7 * 86_400.0
 
 
 @click.command()
@@ -55,46 +46,24 @@ _LIBRADTRAN_DEADLINE_S = 7 * 86_400.0
 @json_option
 def site(
     files: tuple[Path, ...],
-    libradtran: "Libradtran",
     report: Path | None,
     csv_file: Path | None,
-    address: str | None,
     as_json: bool,
     **asked: Any,
 ) -> None:
     """The extinction to expect at a site, from FILES of MERRA-2, NSRDB, CAMS or AERONET."""
-    from slantpath.studies.site.assessment import SiteQuestion, assess
-
-    question = SiteQuestion(**asked)
-    uploads = map(Upload.from_path, files)
-    if address:
-        is_slow = question.model.lower() == "libradtran"
-        with ValidatorClient(address) as validator:
-            result = validator.assess_site(
-                [(each.name, each.content) for each in uploads],
-                question.to_choice(),
-                _LIBRADTRAN_DEADLINE_S if is_slow else IMPORT_DEADLINE_S,
-            )
-    else:
-        with progress("Modelling the daylight hours") as advance:
-            result = assess(uploads, question, libradtran, advance)
-
+    with progress("Modelling the daylight hours") as advance:
+        found = slantpath.assess_site(*files, progress=advance, **asked)
     if csv_file:
-        with saving(csv_file) as file:
-            write_site_hours(result, file)
-        click.echo(f"Wrote {len(result.hours):,} hours to {csv_file}.", err=True)
+        found.write_csv(csv_file)
+        click.echo(f"Wrote {len(found.hours):,} hours to {csv_file}.", err=True)
     if report:
-        from slantpath.reports.site import site_report
-
-        with saving(report) as file:
-            file.write(site_report(result, datetime.now(UTC)))
+        found.write_report(report)
         click.echo(f"Wrote {report}.", err=True)
-    for warning in result.warnings:
-        warn(warning)
     if as_json:
-        print_json({key: value for key, value in plain(result).items() if key != "hours"})
+        print_json(found.to_dict())
     else:
-        _print(result)
+        _print(found._message)
 
 
 def _print(result: SiteAssessment) -> None:

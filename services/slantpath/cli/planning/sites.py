@@ -1,23 +1,24 @@
 """`slantpath sites`: many sites from one table, ranked."""
 
-from collections.abc import Sequence
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from slantpath.cli.planning import sites_view as view
+import slantpath
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
-from slantpath.cli.shared.output import json_option, print_json, print_table, warn
+from slantpath.cli.shared.output import json_option, print_json, print_table, progress
 from slantpath.cli.shared.paths import INPUT, OUTPUT
-from slantpath.errors import InputError
+from slantpath.errors import InputError, SlantpathWarning
 from slantpath.formats.tables.intake import Upload
 
-if TYPE_CHECKING:
-    from slantpath.config.validator import Libradtran
-    from slantpath.formats.design.site_table import Site
-    from slantpath.physics.atmosphere.beam import Optics
+_LOG_EVERY_S = 10
 
 
 def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -68,74 +69,72 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
 @click.option("--csv", type=OUTPUT, metavar="FILE", help="Also write the ranking as CSV.")
 @click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML file with a map.")
 @json_option
-def sites(
-    table: Path,
-    optics: "Optics",
-    libradtran: "Libradtran",
-    jobs: int | None,
-    cache: Path | None,
-    csv: Path | None,
-    report: Path | None,
-    as_json: bool,
-    **shared: Any,
-) -> None:
+def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **asked: Any) -> None:
     """Assess and rank the sites of TABLE. Run it again to resume.
 
     TABLE has the columns name, latitude, longitude and elevation_m. A site's data is in a folder
     of its name beside the table, or where the column files says.
     """
-    from slantpath.formats.design.site_table import read_sites
-    from slantpath.reports import ranking
-    from slantpath.studies.site.assessment import SiteQuestion
-    from slantpath.studies.site.survey import survey
+    from slantpath.reports.ranking import ranking_table
 
-    question = SiteQuestion(**shared, optics=optics)
-    rows, bad_rows, warnings = read_sites(Upload.from_path(table))
-    _check_outputs(table, rows, [path for path in (csv, report) if path])
-    for option, key in (("--range", "range_m"), ("--tower-height", "tower_height_m")):
-        given = shared[key] != getattr(SiteQuestion(), key)
-        if given and (own := sum(getattr(row, key) is not None for row in rows)):
-            warnings.append(f"{option} is not used for the rows that have a {key} ({own:,})")
-    for warning in warnings:
-        warn(warning)
+    _check_outputs(table, [path for path in (csv, report) if path])
+    with _survey_progress() as advance, warnings.catch_warnings():
+        # They are printed last, below the ranking.
+        warnings.filterwarnings("ignore", "Not assessed: ", SlantpathWarning)
+        found = slantpath.rank_sites(table, progress=advance, **asked)
 
-    cache = cache or table.parent / ".slantpath-sites"
-    with view.survey_progress() as advance:
-        result = survey(rows, table.parent, question, libradtran, cache, jobs, advance)
-    failed = sorted([*bad_rows, *result.failed], key=lambda each: each.line)
-    entries = ranking.ranked(
-        ranking.Assessed(site.name, assessment, site.published_pct)
-        for site, assessment in result.assessed
-    )
-
-    subject = ranking.subject(entries, optics) if entries else ""
-    view.warn_of(entries)
-    if result.resumed:
-        click.echo(f"Kept from an earlier run: {result.resumed:,} of {len(rows):,}.", err=True)
+    result = found.to_dict()
+    entries, failed = result["sites"], result["failed"]
+    count = len(entries) + len(failed)
+    if found.resumed:
+        click.echo(f"Kept from an earlier run: {found.resumed:,} of {count:,}.", err=True)
     if as_json:
-        lists = {"sites": entries, "failed": [each._asdict() for each in failed]}
-        warnings += ranking.cautions(entries)
-        print_json(lists | {"resumed": result.resumed, "warnings": warnings})
+        print_json(result)
     elif entries:
-        click.secho(subject, bold=True)
-        print_table(*ranking.ranking_table(entries))
+        click.secho(found.subject, bold=True)
+        print_table(*ranking_table(entries))
     for each in failed:
-        click.echo(f"Not assessed: {each.name or f'line {each.line}'}: {each.cause}", err=True)
-    if entries:
-        view.write_files(entries, failed, subject, csv, report)
+        name = each["name"] or f"line {each['line']}"
+        click.echo(f"Not assessed: {name}: {each['cause']}", err=True)
+    for path, write in ((csv, found.write_csv), (report, found.write_report)):
+        if path and entries:
+            write(path)
+            click.echo(f"Wrote {path}.", err=True)
     if failed:
         raise InputError(
-            f"{table}: {len(failed):,} of {len(failed) + len(entries):,} sites could not be "
-            "assessed; put them right and run it again"
+            f"{table}: {len(failed):,} of {count:,} sites could not be assessed; "
+            "put them right and run it again"
         )
 
 
-def _check_outputs(table: Path, rows: Sequence["Site"], outputs: Sequence[Path]) -> None:
-    """The table names inputs of its own, which the command line does not show."""
-    from slantpath.formats.design.site_table import site_files
+@contextmanager
+def _survey_progress() -> Iterator[Callable[[float, float], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    logged_s = time.monotonic()
 
-    if existing := {path.resolve() for path in outputs if path.exists()}:
-        for row in rows:
+    def advance(done: float, total: float) -> None:
+        nonlocal logged_s
+        bar(done, total)
+        if not sys.stderr.isatty() and time.monotonic() - logged_s > _LOG_EVERY_S:
+            click.echo(f"{done:,} of {total:,} sites done.", err=True)
+            logged_s = time.monotonic()
+
+    try:
+        with progress("Assessing sites") as bar:
+            yield advance
+    except KeyboardInterrupt:
+        click.echo("\nThe finished sites are kept. Run it again to go on.", err=True, nl=False)
+        raise
+
+
+def _check_outputs(table: Path, outputs: Sequence[Path]) -> None:
+    """The table names inputs of its own, which the command line does not show."""
+    from slantpath.formats.design.site_table import read_sites, site_files
+
+    existing = {path.resolve() for path in outputs if path.exists()}
+    # A pipe can be read only once.
+    if existing and table.is_file():
+        for row in read_sites(Upload.from_path(table))[0]:
             try:
                 data = {path.resolve() for path in site_files(row, table.parent)}
             except InputError:

@@ -1,6 +1,6 @@
 """The options and the output that the commands about a field share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -81,16 +81,6 @@ def field_delivered(
     """Write what programs asked for, and say whether that has taken standard output."""
     labelled = {**columns, "simulated": [result["simulated"]] * len(columns["range_m"])}
     return delivered(result, labelled, csv_path, as_json)
-
-
-def extremes(range_m: Sequence[float], transmittance: Sequence[float]) -> dict[str, float]:
-    return {
-        "min_extinction_pct": 100 * (1 - max(transmittance)),
-        "max_extinction_pct": 100 * (1 - min(transmittance)),
-        "min_range_m": min(range_m),
-        "mean_range_m": sum(range_m) / len(range_m),
-        "max_range_m": max(range_m),
-    }
 
 
 def print_summary(result: Mapping[str, Any]) -> None:

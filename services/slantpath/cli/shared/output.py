@@ -6,10 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import click
-from google.protobuf.message import Message
-from google.protobuf.timestamp_pb2 import Timestamp
-
-from slantpath.api.times import iso
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
@@ -18,23 +14,6 @@ json_option = click.option(
 
 def print_json(result: Mapping[str, Any]) -> None:
     click.echo(json.dumps(result, allow_nan=False))
-
-
-def plain(message: Message) -> dict[str, Any]:
-    """The fields under their proto names. Unlike protobuf's own JSON, every number is a number."""
-    fields: dict[str, Any] = {}
-    for field in message.DESCRIPTOR.fields:
-        value = getattr(message, field.name)
-        if isinstance(value, bytes) or (field.has_presence and not message.HasField(field.name)):
-            continue
-        fields[field.name] = [*map(_plain, value)] if field.is_repeated else _plain(value)
-    return fields
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Timestamp):
-        return iso(value)
-    return plain(value) if isinstance(value, Message) else value
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -4,12 +4,13 @@ from datetime import datetime
 
 import click
 
+from slantpath.api.plain import plain
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import iso
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.status_pb2 import WindowStatus
 from slantpath.cli.shared.options import Time, address_option, author_option
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table
+from slantpath.cli.shared.output import json_option, print_json, print_table
 
 
 @click.command()

@@ -2,10 +2,11 @@
 
 import click
 
+from slantpath.api.plain import plain
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.status import StatusClient
 from slantpath.cli.shared.options import address_option, author_option
-from slantpath.cli.shared.output import json_option, plain, print_json
+from slantpath.cli.shared.output import json_option, print_json
 
 DEADLINE_S = 10.0
 

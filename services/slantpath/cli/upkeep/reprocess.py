@@ -6,10 +6,11 @@ from datetime import datetime
 
 import click
 
+from slantpath.api.plain import plain
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1.processor_pb2 import Reprocessing
 from slantpath.cli.shared.options import address_option, instrument_option, period_options
-from slantpath.cli.shared.output import json_option, plain, print_json, progress
+from slantpath.cli.shared.output import json_option, print_json, progress
 from slantpath.errors import UnavailableError
 
 POLL_S = 0.2

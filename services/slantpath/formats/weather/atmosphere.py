@@ -54,6 +54,11 @@ def read_atmosphere(
     records = [record for upload in uploads for record in _read_upload(upload, wanted)]
     if not records:
         raise InputError("no file was given; give hourly MERRA-2, CAMS McClear or NSRDB")
+    return joined_records(records)
+
+
+def joined_records(records: list[AirRecord]) -> Atmosphere:
+    """The records of one source and place, checked and put on one series of hours."""
     _check_aerosol(records)
     place = _common_place(records)
     for record in records:

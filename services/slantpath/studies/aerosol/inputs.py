@@ -49,9 +49,11 @@ def pct_over(extinction_pct: Percentages, path_m: float, range_m: float) -> Perc
     return scaled_pct
 
 
-def measured_from(upload: Upload, range_m: float) -> tuple[Measured, list[str]]:
-    """A file's days as over this range, and the warnings from reading it."""
+def measured_from(upload: Upload, range_m: float | None) -> tuple[Measured, list[str]]:
+    """A file's days as over this range, or else over its own path, and the reader's warnings."""
     found = read_measured(upload)
+    if not (range_m := range_m or found.path_m):
+        raise InputError(f"{upload.name}: has no path_m; give the measured path with --range")
     measured = Measured(upload.name, found.path_m or range_m, found.extinction_pct, found.simulated)
     return measured.over(range_m), list(found.warnings)
 
@@ -66,6 +68,21 @@ def daily_sources(found: Sequence[AodSeries]) -> tuple[list[AodSource], list[str
     if not parts:
         raise monthly_only(monthly)
     return [_joined(each) for each in parts.values()], [left_out(name) for name in monthly]
+
+
+def one_source(found: Sequence[AodSeries], name: str | None) -> tuple[AodSource, list[str]]:
+    """The only daily source, or the one of that name, and warnings."""
+    wanted = [each for each in found if not name or name.casefold() == each.source.casefold()]
+    if not wanted:
+        names = ", ".join(sorted({each.source for each in found}))
+        raise InputError(f"--source {name}: the files hold only {names}; choose one")
+    sources, warnings = daily_sources(wanted)
+    if len(sources) > 1:
+        raise InputError(
+            f"the files hold {len(sources)} sources ({', '.join(each.name for each in sources)}), "
+            "and a typical year is of one; choose one with --source"
+        )
+    return sources[0], warnings
 
 
 def monthly_only(names: Sequence[str]) -> InputError:

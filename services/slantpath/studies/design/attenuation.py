@@ -84,7 +84,7 @@ class Design:
             )
         beyond = record.over(self.field.range_m[-1]).extrapolated
         if beyond.any():
-            count = f" in {beyond.sum():,} of {len(beyond):,} cases" * (len(beyond) > 1)
+            count = f" in {beyond.sum():,} of {len(beyond):,} cases" if len(beyond) > 1 else ""
             found.append(f"at the field's longest range the model is extrapolated{count}")
         return found + self._gaps() + self._at_night()
 
@@ -115,8 +115,10 @@ class Design:
         if self.record.times is None:
             return []
         months = np.unique(self.record.times.astype("datetime64[M]").astype(int) % 12) + 1
+        if len(months) == 12:
+            return []
         names = ", ".join(calendar.month_abbr[each] for each in months)
-        return [f"the data is of {names} only, so its mean is not annual"] * (len(months) < 12)
+        return [f"the data is of {names} only, so its mean is not annual"]
 
     def _placed(self, loss_pct: FloatArray) -> FloatArray:
         if self._placement:

@@ -47,7 +47,7 @@ def from_coefficient(per_km: float) -> LossRecord:
 
 
 def from_model(model: Model, aod550: float | None) -> LossRecord:
-    origin = f"the model {model.name}" + f" at an AOD of {aod550}" * (aod550 is not None)
+    origin = f"the model {model.name}" + ("" if aod550 is None else f" at an AOD of {aod550}")
     return LossRecord(origin, _modelled(model, np.array([aod550 or 0.0])))
 
 
@@ -88,15 +88,21 @@ def from_history(accepted: Iterable[Measurement]) -> LossRecord:
     )
 
 
-def from_typical_year(year: TypicalYear, warnings: Sequence[str]) -> LossRecord:
-    """Of one that was modelled from AOD."""
+def from_typical_year(year: TypicalYear) -> LossRecord:
+    if year.model:
+        origin = f"a typical year of {year.name} by {year.model}"
+        over = _modelled(aod_model_named(year.model), np.array([d.aod550 for d in year.daily]))
+    else:
+        origin = f"a typical year of {year.name}"
+        over = _beer_lambert(np.array([d.extinction_pct for d in year.daily]), year.range_m)
     return LossRecord(
-        f"a typical year of {year.name} by {year.model}",
-        _modelled(aod_model_named(year.model), np.array([day.aod550 for day in year.daily])),
+        origin,
+        over,
         np.array([day.time.seconds for day in year.daily], "datetime64[s]"),
         daily=True,
         simulated=year.simulated,
-        warnings=[*year.warnings, *warnings],
+        band_nm=BROADBAND_NM if year.model else (),
+        warnings=list(year.warnings),
     )
 
 

@@ -53,23 +53,10 @@ class SiteAir:
     aerosol_year: TypicalAerosolYear | None
 
 
-def read_site_air(uploads: Iterable[Upload], question: SiteQuestion) -> SiteAir:
-    rest = iter(uploads)
-    first = list(islice(rest, 1))
-    year, warnings = None, list[str]()
-    if any(map(is_aeronet, first)):
-        files = [*first, *rest]
-        sources, warnings = daily_sources(read_aod(files, question.site or None))
-        if len(sources) > 1:
-            raise InputError(f"the files are of {' and '.join(s.name for s in sources)}; give one")
-        air = _held_all_day(sources[0], read_station(files, sources[0].site), question)
-        try:
-            year = aerosol_year(sources[0])
-        except InputError as error:
-            warnings.append(f"there are no mean, maximum and minimum curves: {error}")
-    else:
-        air = read_atmosphere(chain(first, rest), question.latitude_deg, question.longitude_deg)
-
+def read_site_air(given: Iterable[Upload] | Atmosphere, question: SiteQuestion) -> SiteAir:
+    air, year, warnings = (
+        (given, None, []) if isinstance(given, Atmosphere) else _read(given, question)
+    )
     location = _location(air, question)
     hours = air.hours.assign(zenith_deg=location.zenith_deg(pd.DatetimeIndex(air.hours.index)))
     hours = hours[hours["zenith_deg"] < MAX_ZENITH_DEG].copy()
@@ -93,6 +80,26 @@ def read_site_air(uploads: Iterable[Upload], question: SiteQuestion) -> SiteAir:
         ),
     ]
     return SiteAir(air.source, location, hours, warnings, year)
+
+
+def _read(
+    uploads: Iterable[Upload], question: SiteQuestion
+) -> tuple[Atmosphere, TypicalAerosolYear | None, list[str]]:
+    """The files' air, their typical aerosol year if they are of AERONET, and warnings."""
+    rest = iter(uploads)
+    first = list(islice(rest, 1))
+    if not any(map(is_aeronet, first)):
+        place = question.latitude_deg, question.longitude_deg
+        return read_atmosphere(chain(first, rest), *place), None, []
+    files = [*first, *rest]
+    sources, warnings = daily_sources(read_aod(files, question.site or None))
+    if len(sources) > 1:
+        raise InputError(f"the files are of {' and '.join(s.name for s in sources)}; give one")
+    air = _held_all_day(sources[0], read_station(files, sources[0].site), question)
+    try:
+        return air, aerosol_year(sources[0]), warnings
+    except InputError as error:
+        return air, None, [*warnings, f"there are no mean, maximum and minimum curves: {error}"]
 
 
 def _held_all_day(source: AodSource, station: Station, question: SiteQuestion) -> Atmosphere:

@@ -10,9 +10,11 @@ from slantpath.api.v1.site_pb2 import SiteAssessment, SiteHour, SiteMonth, SiteY
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.weather.atmosphere import Atmosphere
+from slantpath.studies.checks import Progress
 from slantpath.studies.models.beam import beam_model_named
 from slantpath.studies.site.air import read_site_air
-from slantpath.studies.site.curves import Progress, aerosol_curves, modelled, range_curve
+from slantpath.studies.site.curves import aerosol_curves, modelled, range_curve
 from slantpath.studies.site.question import SiteQuestion
 from slantpath.studies.site.year import AssessedYear, assessed_year, with_dates
 
@@ -30,12 +32,15 @@ _AIR = ("angstrom_alpha", "precipitable_water_mm")
 
 
 def assess(
-    uploads: Iterable[Upload],
+    uploads: Iterable[Upload] | Atmosphere,
     question: SiteQuestion,
     libradtran: Libradtran | None = None,
-    progress: Progress = lambda done, total: None,
+    progress: Progress | None = None,
 ) -> SiteAssessment:
-    """From files of one source. A generator of them is read one at a time, unless of AERONET."""
+    """Assess a site from the files of one source, or from air that has been read already.
+
+    A generator of files is read one at a time, unless they are of AERONET.
+    """
     model = beam_model_named(question.model, libradtran)
     air = read_site_air(uploads, question)
     place = air.location
@@ -122,6 +127,6 @@ def _months(hours: pd.DataFrame, year: AssessedYear) -> Iterator[SiteMonth]:
 
 
 def _hours(hours: pd.DataFrame) -> Iterator[SiteHour]:
-    names = [each.name for each in SiteHour.DESCRIPTOR.fields if each.name != "time"]
+    names = [*_MEANS, *_AIR, "dni_w_per_m2", "zenith_deg", "extrapolated"]
     for time, *values in hours[names].itertuples():
         yield SiteHour(time=to_timestamp(time), **dict(zip(names, values, strict=True)))

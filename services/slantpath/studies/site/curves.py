@@ -1,6 +1,6 @@
 """Runs a beam model over a site's hours, and gives extinction against range."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,14 @@ from slantpath.api.v1.site_pb2 import AerosolCurve, RangeCurve
 from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear
 from slantpath.errors import InputError
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.atmosphere.beam import BeamModel, Sky
+from slantpath.physics.atmosphere.beam import Sky
 from slantpath.physics.atmosphere.cubic import fit_cubic
 from slantpath.physics.atmosphere.estimate import MAX_FITTED_RANGE_M
 from slantpath.physics.atmosphere.polo import polo2020
-from slantpath.physics.atmosphere.spectral_model import is_extrapolated
+from slantpath.studies.checks import Progress
+from slantpath.studies.models.beam import BeamRunner
 from slantpath.studies.site.question import SiteQuestion
 
-Progress = Callable[[float, float], None]
-
-CHUNK_HOURS = 500
 CURVE_POINTS = 11
 AEROSOL_CURVE_ZENITH_DEG = 45.0
 _CURVE_COLUMNS = [f"curve_{point}_pct" for point in range(CURVE_POINTS)]
@@ -28,8 +26,8 @@ def modelled(
     hours: pd.DataFrame,
     elevation_m: float,
     question: SiteQuestion,
-    model: BeamModel,
-    progress: Progress = lambda done, total: None,
+    model: BeamRunner,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Adds the curve, `extinction_pct`, `polo2020_pct`, `modelled_dni_w_per_m2`, `extrapolated`."""
     columns = ("aod550", "angstrom_alpha", "precipitable_water_mm", "zenith_deg")
@@ -38,28 +36,17 @@ def modelled(
         layer_height_m=np.full(len(hours), question.tower_height_m),
         **{name: hours[name].to_numpy(np.float64) for name in columns},
     )
-    ranges_m = [question.range_m, *_ranges_m(question)]
-    results = np.empty((len(hours), 1 + len(ranges_m)))
-    for start in range(0, len(hours), CHUNK_HOURS):
-        chunk = slice(start, start + CHUNK_HOURS)
-        beam = model(sky[chunk])
-        with np.errstate(invalid="ignore"):
-            losses_pct = [beam.extinction_pct(each, question.optics) for each in ranges_m]
-        results[chunk] = np.column_stack([beam.dni_w_per_m2(), *losses_pct])
-        progress(min(chunk.stop, len(hours)), len(hours))
-    if dark := np.count_nonzero(~np.isfinite(results).all(axis=1)):
+    losses = model.run(sky, [question.range_m, *_ranges_m(question)], question.optics, progress)
+    if dark := np.count_nonzero(~np.isfinite(losses.extinction_pct).all(axis=0)):
         raise InputError(
             f"in {dark:,} of {len(hours):,} hours no direct light of this band is reflected; "
             "check the band, the reflectance and the AOD"
         )
     return hours.assign(
-        **dict(
-            zip(
-                ["modelled_dni_w_per_m2", "extinction_pct", *_CURVE_COLUMNS], results.T, strict=True
-            )
-        ),
+        **dict(zip(["extinction_pct", *_CURVE_COLUMNS], losses.extinction_pct, strict=True)),
+        modelled_dni_w_per_m2=losses.dni_w_per_m2,
         polo2020_pct=_polo2020_pct(question.range_m, sky.aod550),
-        extrapolated=is_extrapolated(sky) & (question.model.lower() == "spectral"),
+        extrapolated=losses.extrapolated,
     )
 
 
@@ -81,7 +68,7 @@ def aerosol_curves(
     water_mm: float,
     elevation_m: float,
     question: SiteQuestion,
-    model: BeamModel,
+    model: BeamRunner,
 ) -> Iterator[AerosolCurve]:
     for name in ("mean", "maximum", "minimum"):
         level = getattr(year, name)

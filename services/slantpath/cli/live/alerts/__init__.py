@@ -3,9 +3,10 @@
 import click
 
 from slantpath.api.alerting import AlertingClient
+from slantpath.api.plain import plain
 from slantpath.cli.live.alerts import events, operating, replay, view
 from slantpath.cli.shared.options import address_option, goes_to_subcommand
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table
+from slantpath.cli.shared.output import json_option, print_json, print_table
 
 
 @click.group(

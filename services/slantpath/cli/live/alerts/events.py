@@ -7,9 +7,10 @@ from itertools import islice
 import click
 
 from slantpath.api.alerting import AlertingClient
+from slantpath.api.plain import plain
 from slantpath.cli.live.alerts import view
 from slantpath.cli.shared.options import address_option, period_options
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table, warn
+from slantpath.cli.shared.output import json_option, print_json, print_table, warn
 
 
 @click.command()

@@ -3,10 +3,11 @@
 import click
 
 from slantpath.api.alerting import AlertingClient
+from slantpath.api.plain import plain
 from slantpath.api.v1.alerting_pb2 import Silence
 from slantpath.cli.live.alerts import view
 from slantpath.cli.shared.options import address_option, author_option
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table
+from slantpath.cli.shared.output import json_option, print_json, print_table
 
 ID = click.IntRange(1, 2**63 - 1)
 EVERY_RULE = "all"

@@ -4,11 +4,12 @@ from collections import Counter
 
 import click
 
+from slantpath.api.plain import plain
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.cli.history.choice import HistoryChoice
 from slantpath.cli.history.options import all_sources_history_options
 from slantpath.cli.live.alerts import view
-from slantpath.cli.shared.output import json_option, plain, print_json, print_table
+from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice
 from slantpath.errors import NotFoundError
 

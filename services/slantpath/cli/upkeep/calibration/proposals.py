@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from slantpath.api.calibration import CalibrationClient
+from slantpath.api.plain import plain
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Assumption, CalibrationEffect, Proposal
 from slantpath.cli.shared.options import author_option
-from slantpath.cli.shared.output import plain, print_json, print_table
+from slantpath.cli.shared.output import print_json, print_table
 from slantpath.cli.upkeep import reprocess as reprocessing
 from slantpath.cli.upkeep.calibration import view
 from slantpath.cli.upkeep.calibration.options import (

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from slantpath.api.calibration_values import kind_of
+from slantpath.api.plain import plain
 from slantpath.api.v1.calibration_pb2 import Calibration, CalibrationEffect
-from slantpath.cli.shared.output import plain, print_json, print_table
+from slantpath.cli.shared.output import print_json, print_table
 
 
 def as_json(calibration: Calibration) -> dict[str, Any]:

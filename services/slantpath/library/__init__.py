@@ -1,0 +1,1 @@
+"""The public library. Its names are offered as `slantpath.NAME`, and the commands call them."""

@@ -1,0 +1,145 @@
+"""Takes pandas objects wherever the studies take files.
+
+A table goes through the same reader as a file would, and so meets the same checks.
+"""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from slantpath.config.validator import Libradtran
+from slantpath.errors import InputError
+from slantpath.formats.aerosol.aod import AodSeries, read_aod
+from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
+from slantpath.formats.tables.intake import Upload
+from slantpath.formats.weather.air_record import AirRecord, Place
+from slantpath.formats.weather.atmosphere import Atmosphere, joined_records
+
+FilePath = str | PathLike[str]
+if TYPE_CHECKING:
+    Series = pd.Series[Any]
+    Array = np.ndarray[Any, Any]
+else:
+    Series = pd.Series
+    Array = np.ndarray
+Table = FilePath | pd.DataFrame
+"""A file, or its columns."""
+Values = Table | Series
+"""A file, its columns, or its one column of values with the times or wavelengths as the index."""
+
+_CHANNEL = re.compile(r"aod_(\d+)nm")
+_OF_THE_AIR = (
+    "aod550",
+    "angstrom_alpha",
+    "precipitable_water_mm",
+    "pressure_hpa",
+    "ozone_du",
+    "dni_w_per_m2",
+    "clear_sky_dni_w_per_m2",
+)
+_LIBRADTRAN_VARIABLES = {"program": "SLANTPATH_UVSPEC", "data": "SLANTPATH_LIBRADTRAN_DATA"}
+
+
+def upload(name: str, given: Values, column: str = "", index: str = "") -> Upload:
+    """The argument `name` as a file. A Series becomes `column`, and its index `index`."""
+    if not isinstance(given, pd.DataFrame | pd.Series):
+        return Upload.from_path(Path(given))
+    if given.empty:
+        raise InputError(f"{name}: is empty")
+    table = given.to_frame(column) if isinstance(given, pd.Series) else given
+    if index and index not in table:
+        if index == "time" and isinstance(table.index, pd.PeriodIndex):
+            table = table.to_timestamp()
+        # A table whose rows are only numbered has its times or wavelengths in a column.
+        if not isinstance(table.index, pd.RangeIndex) or table.index.name or table is not given:
+            table = table.reset_index(names=index)
+    table = table.apply(_in_utc)
+    return Upload(name, table.to_csv(index=False, date_format="%Y-%m-%dT%H:%M:%S.%fZ").encode())
+
+
+def aod_series(name: str, given: Sequence[Values], site: str | None) -> list[AodSeries]:
+    if not given:
+        raise InputError(f"{name}: is missing; give AOD")
+    uploads, channels = [], []
+    for each in given:
+        if isinstance(each, pd.DataFrame) and isinstance(each.index, pd.DatetimeIndex):
+            channels.append(_channels(name, each))
+            if "period" in each and (monthly := each["period"] == "month").any():
+                months = each[monthly]
+                named = months.set_axis(pd.DatetimeIndex(months.index).strftime("%Y-%m"))
+                uploads.append(upload(name, named, index="time"))
+                if (each := each[~monthly]).empty:
+                    continue
+        uploads.append(upload(name, each, "aod550", "time"))
+    found = read_aod(uploads, site)
+    return [_with_channels(series, channels) for series in found] if channels else found
+
+
+def atmosphere_of(name: str, hours: pd.DataFrame) -> Atmosphere:
+    """A table like that of `read_atmosphere`, with the checks that a file meets."""
+    if not isinstance(hours.index, pd.DatetimeIndex) or hours.index.hasnans:
+        raise InputError(f"{name}: needs UTC times as its index")
+    if "aod550" not in hours or hours["aod550"].isna().all():
+        raise InputError(f"{name}: needs values in a column aod550")
+    try:
+        values = {each: hours[each].to_numpy(float) for each in _OF_THE_AIR if each in hours}
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: the columns of the air must hold numbers") from error
+    if ((values["aod550"] < MIN_AOD) | (values["aod550"] > MAX_AOD)).any():
+        raise InputError(f"{name}: aod550 must be from 0 to {MAX_AOD:g}; make a fill value NaN")
+    times = pd.to_datetime(hours.index, utc=True).tz_localize(None).as_unit("s").to_numpy()
+    known = hours.attrs
+    place = known.get("latitude_deg"), known.get("longitude_deg")
+    record = AirRecord(
+        file=name,
+        source=known.get("source", "table"),
+        product="table",
+        period="day",
+        times=times,
+        values=values,
+        place=None if place[0] is None or place[1] is None else Place(place[0], place[1]),
+        elevation_m=known.get("elevation_m"),
+    )
+    return joined_records([record])
+
+
+def libradtran_settings(given: Mapping[str, Any] | None) -> Libradtran:
+    """Those that are given, or else the environment's, as for the commands."""
+    known = {key: os.environ.get(name) for key, name in _LIBRADTRAN_VARIABLES.items()}
+    try:
+        return Libradtran.model_validate({k: v for k, v in known.items() if v} | dict(given or {}))
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"libradtran[{first['loc'][0]!r}]: {first['msg']}") from error
+
+
+def _in_utc(column: Series) -> Series:
+    return column.dt.tz_convert("UTC") if isinstance(column.dtype, pd.DatetimeTZDtype) else column
+
+
+def _channels(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The daily means of the columns such as `aod_440nm`, by source and day."""
+    known_nm = {each: int(nm[1]) for each in table if (nm := _CHANNEL.fullmatch(str(each)))}
+    days = pd.to_datetime(table.index, utc=True).floor("D")
+    sources = table["source"].to_numpy() if "source" in table else [name] * len(table)
+    try:
+        values = table[list(known_nm)].rename(columns=known_nm).astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: {', '.join(map(str, known_nm))} must hold numbers") from error
+    return values.set_axis(pd.MultiIndex.from_arrays([sources, days])).groupby(level=[0, 1]).mean()
+
+
+def _with_channels(series: AodSeries, tables: Sequence[pd.DataFrame]) -> AodSeries:
+    own = [pd.DataFrame(each.loc[series.source]) for each in tables if series.source in each.index]
+    if not own or not series.channels.empty:
+        return series
+    channels = pd.concat(own).groupby(level=0).last().dropna(axis="columns", how="all")
+    return replace(series, channels=channels.reindex(series.aod550.index))

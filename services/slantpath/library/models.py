@@ -1,0 +1,199 @@
+"""The extinction models."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from slantpath.errors import InputError
+from slantpath.library.boundary import public, remark
+from slantpath.library.inputs import Array, Series, Table, Values, libradtran_settings, upload
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.beam import Optics
+from slantpath.studies.checks import Progress
+from slantpath.studies.models.cases import MAY_HAVE_GAPS, Cases, run_cases
+from slantpath.studies.models.optics import optics_of
+
+Numbers = float | Series | Array | Sequence[float]
+
+
+@public(layer_height_m="--tower-height")
+def extinction(
+    model: str,
+    range_m: Numbers,
+    aod550: Numbers | None = None,
+    *,
+    elevation_m: Numbers | None = None,
+    zenith_deg: Numbers | None = None,
+    layer_height_m: Numbers | None = None,
+    angstrom_alpha: Numbers | None = None,
+    precipitable_water_mm: Numbers | None = None,
+    band_nm: tuple[float, float] | None = None,
+    reflectance: Values | None = None,
+    libradtran: Mapping[str, Any] | None = None,
+) -> Any:
+    """The share of direct sunlight that the air takes over a slant range, in percent.
+
+    The numeric arguments broadcast against each other. Where one is NaN, so is the result, except
+    that a gap in the exponent or the water takes the default.
+
+    Parameters
+    ----------
+    model
+        ``polo2020`` or ``polo2016`` (Polo et al.), which take AOD. ``delsol-clear``,
+        ``delsol-hazy``, ``mirval``, ``ballestrin-clear`` or ``ballestrin-hazy``, which take only
+        the range. ``spectral`` or ``libradtran`` (Marzo et al.), which take every argument.
+    range_m
+        The slant range in metres.
+    aod550
+        Aerosol optical depth at 550 nm.
+    elevation_m
+        The ground's height above the sea. By default 0.
+    zenith_deg
+        The sun's zenith angle, up to 89. By default 45.
+    layer_height_m
+        The receiver's height above the ground. By default 150.
+    angstrom_alpha
+        The Ångström exponent. By default 1.14, with a warning.
+    precipitable_water_mm
+        By default 20·exp(−elevation / 2200 m), with a warning.
+    band_nm
+        The shortest and the longest wavelength that count. By default 300 and 2500.
+    reflectance
+        The mirrors' curve: a file, or a Series by wavelength in nm. By default it is flat.
+    libradtran
+        Any of ``program``, ``data``, ``parallel_runs`` and ``timeout_s``.
+
+    Returns
+    -------
+    A float, an array, or a Series with the index of the Series given.
+
+    Examples
+    --------
+    >>> round(slantpath.extinction("delsol-clear", 1000), 2)
+    9.72
+    >>> slantpath.extinction("polo2020", [500, 1000], aod550=0.1).round(1)
+    array([3.4, 6.1])
+    """
+    given = {
+        "range_m": range_m,
+        "aod550": aod550,
+        "elevation_m": elevation_m,
+        "zenith_deg": zenith_deg,
+        "layer_height_m": layer_height_m,
+        "angstrom_alpha": angstrom_alpha,
+        "precipitable_water_mm": precipitable_water_mm,
+    }
+    given = {name: value for name, value in given.items() if value is not None}
+    index, arrays = _shared_index(given), _broadcast(given)
+    may_lack = {each.name for each in MAY_HAVE_GAPS}
+    known = ~np.any([np.isnan(arrays[name]) for name in arrays.keys() - may_lack], axis=0)
+    stated = {name: values[known] for name, values in arrays.items()}
+    optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
+
+    lost_pct = np.full(known.shape, np.nan)
+    _, found = run_cases(model, stated.pop("range_m"), Cases(stated), optics, settings, remark)
+    lost_pct[known] = found.extinction_pct
+    if index is None:
+        return lost_pct if lost_pct.ndim else float(lost_pct)
+    if lost_pct.shape != index.shape:
+        raise InputError(f"{', '.join(given)}: beside a Series, an array must be of its length")
+    return pd.Series(lost_pct, index, name="extinction_pct")
+
+
+@public(layer_height_m="--tower-height")
+def run_model(
+    model: str,
+    range_m: float,
+    cases: Table | None = None,
+    *,
+    aod550: float | Sequence[float] | None = None,
+    elevation_m: float | None = None,
+    zenith_deg: float | None = None,
+    layer_height_m: float | None = None,
+    angstrom_alpha: float | None = None,
+    precipitable_water_mm: float | None = None,
+    band_nm: tuple[float, float] | None = None,
+    reflectance: Values | None = None,
+    libradtran: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run a model on a table of cases, and say which results are extrapolated.
+
+    Parameters
+    ----------
+    model, range_m, band_nm, reflectance, libradtran
+        As for `extinction`.
+    cases
+        A file or a DataFrame with a row for each case. It has the column ``aod550``, and may have
+        the five that are named next.
+    elevation_m, zenith_deg, layer_height_m, angstrom_alpha, precipitable_water_mm
+        As for `extinction`. Each stands in where the table gives none.
+    aod550
+        One value or several, in place of a table.
+    progress
+        A function that is told how many cases are done, and of how many.
+
+    Returns
+    -------
+    A row for each case: the inputs that the model used, ``extinction_pct`` and ``extrapolated``.
+    It has the index of a DataFrame that was given.
+
+    Examples
+    --------
+    >>> slantpath.run_model("polo2020", 1000, "cases.csv").round(2)
+       aod550  extinction_pct  extrapolated
+    0    0.05            4.05         False
+    1    0.20           10.14         False
+    """
+    if cases is not None and aod550 is not None:
+        raise InputError("give either --aod or --cases")
+    given = {
+        "aod550": None if aod550 is None else np.array(aod550, float),
+        "elevation_m": elevation_m,
+        "zenith_deg": zenith_deg,
+        "layer_height_m": layer_height_m,
+        "angstrom_alpha": angstrom_alpha,
+        "precipitable_water_mm": precipitable_water_mm,
+    }
+    stated = {name: value for name, value in given.items() if value is not None}
+    asked = Cases(stated, None if cases is None else upload("cases", cases))
+    optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
+    inputs, found = run_cases(model, range_m, asked, optics, settings, remark, progress)
+    rows = pd.DataFrame(inputs | found._asdict(), copy=False)
+    if not isinstance(cases, pd.DataFrame):
+        return rows
+    if len(rows) != len(cases):
+        raise InputError("cases: has rows with no value at all; drop them")
+    return rows.set_axis(cases.index)
+
+
+def light(band_nm: tuple[float, float] | None, reflectance: Values | None) -> Optics:
+    """Which light counts, from the arguments that every spectral model takes."""
+    if reflectance is None:
+        return optics_of(band_nm, None, remark)
+    curve = upload("reflectance", reflectance, "reflectance", "wavelength_nm")
+    return optics_of(band_nm, curve, remark)
+
+
+def _shared_index(given: Mapping[str, Any]) -> "pd.Index[Any] | None":
+    indexes = {name: each.index for name, each in given.items() if isinstance(each, pd.Series)}
+    first = next(iter(indexes.values()), None)
+    if not all(each.equals(first) for each in indexes.values()):
+        raise InputError(f"{' and '.join(indexes)}: must have the same index; align them first")
+    return first
+
+
+def _broadcast(given: Mapping[str, Any]) -> dict[str, FloatArray]:
+    arrays = {}
+    for name, value in given.items():
+        values = value if isinstance(value, pd.Series) else np.asarray(value)
+        if values.size and values.dtype.kind not in "iuf":
+            raise InputError(f"{name}: must hold numbers, not {values.dtype}")
+        arrays[name] = np.asarray(values.astype(float))
+    try:
+        return dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
+    except ValueError as error:
+        shapes = ", ".join(f"{name} {each.shape}" for name, each in arrays.items() if each.ndim)
+        raise InputError(f"the shapes do not go together: {shapes}") from error

@@ -1,0 +1,234 @@
+"""Attenuation as the inputs of the System Advisor Model (SAM) and SolarPILOT."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from slantpath.api.v1 import typical_year_pb2
+from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.errors import InputError
+from slantpath.formats.aerosol.modelled_year import read_modelled_year
+from slantpath.formats.design import sam_inputs
+from slantpath.formats.measured import read_measured
+from slantpath.formats.weather.sam_weather import read_sam_weather
+from slantpath.library.aerosol import TypicalYear
+from slantpath.library.boundary import public
+from slantpath.library.field import layout_of
+from slantpath.library.inputs import FilePath, Table, Values, upload
+from slantpath.library.result import Result, save
+from slantpath.library.site import SiteAssessment
+from slantpath.physics.atmosphere.cubic import KNOTS
+from slantpath.physics.atmosphere.models import AOD550, aod_model_named
+from slantpath.physics.field import MAX_RANGE_M
+from slantpath.studies.checks import check_range
+from slantpath.studies.design import loss_records, sam
+from slantpath.studies.design.field import MAX_COEFFICIENT_PER_KM
+from slantpath.studies.design.loss_records import LossRecord
+
+Measurements = Values | Iterator[Measurement]
+Year = TypicalYear | SiteAssessment | FilePath
+
+
+class SamInputs(Result):
+    """``pysam`` is what a PySAM model's ``assign`` takes, and ``summary`` says it in words."""
+
+    def __init__(self, study: sam.SamStudy, **tables: pd.DataFrame) -> None:
+        super().__init__(study.fields, pysam=study.inputs, summary=study.summary, **tables)
+        warnings = (f"Warning: {each}" for each in study.fields["warnings"])
+        self._notes = ["Written by Slantpath.", *study.summary, *warnings]
+
+    @public()
+    def write_pysam(self, path: FilePath) -> None:
+        """Write ``pysam`` as JSON."""
+        save(path, partial(sam_inputs.write_pysam, self.pysam))
+
+    @public()
+    def write_lk(self, path: FilePath) -> None:
+        """Write an LK script for SAM."""
+        save(path, partial(sam_inputs.write_sam_script, self.pysam, self._notes))
+
+
+class SamCubic(SamInputs):
+    @public()
+    def write_solarpilot(self, path: FilePath) -> None:
+        """Write an LK script for SolarPILOT."""
+        coefficients = list(self.pysam["HeliostatField"].values())
+        save(path, partial(sam_inputs.write_solarpilot_script, coefficients, self._notes))
+
+
+class SamLosses(SamInputs):
+    def __init__(self, study: sam.SamStudy) -> None:
+        simulated = study.fields["simulated"]
+        super().__init__(study, losses=pd.DataFrame(study.steps).assign(simulated=simulated))
+        self._steps = study.steps | {"simulated": [str(simulated).lower()] * len(self.losses)}
+
+    @public()
+    def write_csv(self, path: FilePath) -> None:
+        """Write each step, and what it is the mean of."""
+        save(path, partial(sam_inputs.write_steps, self._steps))
+
+
+@public()
+def sam_cubic(
+    *,
+    layout: Table | None = None,
+    tower_height_m: float | None = None,
+    ranges_m: tuple[float, float] | None = None,
+    coefficient_per_km: float | None = None,
+    model: str | None = None,
+    aod550: float | None = None,
+    measured: Measurements | None = None,
+    path_m: float | None = None,
+    year: Year | None = None,
+    weather: FilePath | None = None,
+) -> SamCubic:
+    """SAM's cubic in slant range, fitted by least squares over a field's heliostats.
+
+    The loss is c_atm_0 + c_atm_1·S + c_atm_2·S² + c_atm_3·S³, as a fraction, with S in km. Give
+    the field by `layout` or `ranges_m`, and the air by one of `coefficient_per_km`, `model`,
+    `measured` and `year`.
+
+    Parameters
+    ----------
+    layout, tower_height_m
+        A file that `read_layout` takes, or its DataFrame, and the receiver's height in metres.
+    ranges_m
+        The shortest and the longest slant range in metres, evenly filled.
+    coefficient_per_km
+        Air that never changes.
+    model, aod550
+        A model of `extinction` that needs at most AOD, and that AOD at 550 nm.
+    measured, path_m
+        Measurements as `validate` takes them, and their path in metres if they do not state it.
+    year
+        The result of `typical_year` or `assess_site`, or the CSV that it wrote.
+    weather
+        A weather file of SAM, whose DNI then weights the year.
+
+    Returns
+    -------
+    A `Result` with ``c_atm_0`` to ``c_atm_3``, ``cubic_residual_pct`` and
+    ``mean_extinction_pct``. ``pysam`` is ready for a model's ``assign``. ``write_pysam(path)``,
+    ``write_lk(path)`` and ``write_solarpilot(path)`` save it.
+
+    Examples
+    --------
+    >>> cubic = slantpath.sam_cubic(ranges_m=(100, 1500), model="delsol-clear")
+    >>> {name: round(value, 6) for name, value in cubic.pysam["HeliostatField"].items()}
+    {'c_atm_0': 0.006789, 'c_atm_1': 0.1046, 'c_atm_2': -0.017, 'c_atm_3': 0.002845}
+    """
+    ranges = _ranges(layout, tower_height_m, ranges_m)
+    steps = read_sam_weather(upload("weather", weather)) if weather else None
+    record = _record(coefficient_per_km, model, aod550, measured, path_m, year)
+    return SamCubic(sam.cubic(record, ranges, steps))._warned()
+
+
+@public()
+def sam_losses(
+    weather: FilePath,
+    *,
+    layout: Table | None = None,
+    tower_height_m: float | None = None,
+    ranges_m: tuple[float, float] | None = None,
+    coefficient_per_km: float | None = None,
+    model: str | None = None,
+    aod550: float | None = None,
+    measured: Measurements | None = None,
+    path_m: float | None = None,
+    year: Year | None = None,
+) -> SamLosses:
+    """The field's mean loss at each step of a weather file, as SAM's ``sf_adjust_timeindex``.
+
+    A step with no value of its own takes the mean of its day, its month or the whole record.
+
+    Parameters
+    ----------
+    weather
+        The weather file that SAM will run on: SAM's or NSRDB's CSV, TMY3 or EPW.
+    layout, tower_height_m, ranges_m, coefficient_per_km, model, aod550, measured, path_m, year
+        The field and the air, as for `sam_cubic`.
+
+    Returns
+    -------
+    A `Result` with ``dni_weighted_pct`` and the table ``losses``, which has each step's
+    ``loss_pct`` in the weather file's own time. ``pysam`` is ready for a model's ``assign``, and
+    zeroes the cubic. ``write_pysam(path)``, ``write_lk(path)`` and ``write_csv(path)`` save it.
+
+    Examples
+    --------
+    >>> year = slantpath.typical_year("station.lev20")
+    >>> found = slantpath.sam_losses("weather.csv", ranges_m=(100, 1500), year=year)
+    >>> len(found.losses), round(found.dni_weighted_pct, 1)
+    (8760, 5.0)
+    """
+    ranges = _ranges(layout, tower_height_m, ranges_m)
+    steps = read_sam_weather(upload("weather", weather))
+    record = _record(coefficient_per_km, model, aod550, measured, path_m, year)
+    return SamLosses(sam.losses(record, ranges, steps))._warned()
+
+
+def _ranges(
+    layout: Table | None, tower_height_m: float | None, span_m: tuple[float, float] | None
+) -> sam.Ranges:
+    if span_m and layout is None:
+        # A span that ends below this is in kilometres.
+        check_range("--ranges", max(span_m), 20, MAX_RANGE_M)
+        for each in span_m:
+            check_range("--ranges", each, 0, MAX_RANGE_M)
+        return sam.Ranges(np.linspace(*span_m, KNOTS), of_layout=False)
+    if span_m or layout is None or tower_height_m is None:
+        raise InputError("give either --layout with --tower-height, or --ranges")
+    return sam.Ranges(layout_of(layout).slant_range_m(tower_height_m), of_layout=True)
+
+
+def _record(
+    per_km: float | None,
+    model: str | None,
+    aod550: float | None,
+    measured: Measurements | None,
+    path_m: float | None,
+    year: Year | None,
+) -> LossRecord:
+    if sum(each is not None for each in (per_km, model, measured, year)) != 1:
+        raise InputError("give the air as one of --coefficient, --model, --measured and --year")
+    if (aod550 is not None and model is None) or (path_m is not None and measured is None):
+        raise InputError("--aod goes only with --model, and --distance only with --measured")
+    if per_km is not None:
+        check_range("--coefficient", per_km, 0, MAX_COEFFICIENT_PER_KM)
+        return loss_records.from_coefficient(per_km)
+    if model is not None:
+        chosen = aod_model_named(model)
+        if bool(chosen.inputs) == (aod550 is None):
+            raise InputError(f"{chosen.name} {'needs' if chosen.inputs else 'takes no'} --aod")
+        check_range("--aod", aod550, AOD550.low, AOD550.high)
+        return loss_records.from_model(chosen, aod550)
+    if measured is not None:
+        return _of_measurements(measured, path_m)
+    assert year is not None
+    return _of_year(year)
+
+
+def _of_measurements(measured: Measurements, path_m: float | None) -> LossRecord:
+    if isinstance(measured, Iterator):
+        return loss_records.from_history(measured)
+    check_range("--distance", path_m, 10, 100_000)
+    file = upload("measured", measured, "extinction_pct", "time")
+    found = read_measured(file)
+    if not (path_m := path_m or found.path_m):
+        raise InputError(f"{file.name}: has no path_m; give the measured path with --distance")
+    if abs(path_m - (found.path_m or path_m)) > 0.5:
+        raise InputError(f"{file.name}: has a path_m of {found.path_m:g}; leave out --distance")
+    return loss_records.from_measured(file.name, found, path_m)
+
+
+def _of_year(year: Year) -> LossRecord:
+    if isinstance(year, SiteAssessment):
+        return loss_records.from_site(year._message)
+    if not isinstance(year, TypicalYear):
+        file = upload("year", year)
+        return loss_records.from_modelled_year(file.name, read_modelled_year(file))
+    if not isinstance(year._message, typical_year_pb2.TypicalYear):
+        raise InputError("year: is of aerosol, and has no extinction; give that of typical_year")
+    return loss_records.from_typical_year(year._message)

@@ -1,0 +1,281 @@
+"""The extinction to expect at a site, or at many."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from slantpath.api.plain import plain
+from slantpath.api.v1 import site_pb2
+from slantpath.api.validator import IMPORT_DEADLINE_S, ValidatorClient
+from slantpath.errors import InputError
+from slantpath.formats.design.site_csv import write_site_hours
+from slantpath.formats.design.site_table import FailedSite, read_sites
+from slantpath.formats.tables.records_csv import write_records
+from slantpath.library.boundary import public, remark
+from slantpath.library.inputs import (
+    FilePath,
+    Table,
+    Values,
+    atmosphere_of,
+    libradtran_settings,
+    upload,
+)
+from slantpath.library.models import light
+from slantpath.library.result import Result, save, table
+from slantpath.reports import ranking
+from slantpath.studies.checks import Progress
+from slantpath.studies.site.assessment import assess
+from slantpath.studies.site.question import SiteQuestion
+from slantpath.studies.site.survey import survey
+
+# libRadtran takes seconds for each hour of the record.
+LIBRADTRAN_DEADLINE_S = 7 * 86_400.0
+
+
+class SiteAssessment(Result):
+    """One site, with the tables ``hours``, ``months``, ``years``, ``curve``, ``aerosol_curves``."""
+
+    def __init__(self, message: site_pb2.SiteAssessment) -> None:
+        self._message = message
+        fields = plain(message)
+        hours, curve = table(fields.pop("hours")), fields["curve"]
+        by_range = ("range_m", "extinction_pct", "polo2020_pct")
+        super().__init__(
+            fields,
+            hours=hours.assign(simulated=message.simulated),
+            months=table(fields["months"]),
+            years=table(fields["years"]),
+            curve=pd.DataFrame({name: curve[name] for name in by_range}),
+            cubic=curve["cubic"],
+            cubic_residual_pct=curve["cubic_residual_pct"],
+            aerosol_curves=table(fields["aerosol_curves"]),
+        )
+
+    @public()
+    def write_csv(self, path: FilePath) -> None:
+        """Write a row for each daylight hour of the year."""
+        save(path, lambda file: write_site_hours(self._message, file))
+
+    @public()
+    def write_report(self, path: FilePath) -> None:
+        """Write the assessment, with its plots, as one HTML file."""
+        from slantpath.reports.site import site_report
+
+        save(path, lambda file: file.write(site_report(self._message, datetime.now(UTC))))
+
+
+class SiteRanking(Result):
+    """Many sites, with the tables ``sites`` and ``failed``."""
+
+    def __init__(self, fields: Mapping[str, Any], subject: str) -> None:
+        sites = table(fields["sites"], ranking.KEYS)
+        failed = table(fields["failed"], FailedSite._fields)
+        super().__init__(fields, sites=sites, failed=failed, subject=subject)
+
+    @public()
+    def write_csv(self, path: FilePath) -> None:
+        """Write a row for each site, and then one for each that failed."""
+        rows = [*self._fields["sites"], *self._fields["failed"]]
+        save(path, lambda file: write_records(file, [*ranking.KEYS, "cause"], rows))
+
+    @public()
+    def write_report(self, path: FilePath) -> None:
+        """Write the ranking, with a map, as one HTML file."""
+        from slantpath.reports.sites import sites_report
+
+        if not (sites := self._fields["sites"]):
+            raise InputError("no site was assessed, so there is nothing to report")
+        failed = [FailedSite(**each) for each in self._fields["failed"]]
+        page = sites_report(sites, failed, self.subject, datetime.now(UTC))
+        save(path, lambda file: file.write(page))
+
+
+@public()
+def assess_site(
+    *paths: Table,
+    latitude_deg: float | None = None,
+    longitude_deg: float | None = None,
+    elevation_m: float | None = None,
+    range_m: float = 1000.0,
+    tower_height_m: float = 150.0,
+    model: str = "spectral",
+    site: str | None = None,
+    precipitable_water_mm: float | None = None,
+    band_nm: tuple[float, float] | None = None,
+    reflectance: Values | None = None,
+    libradtran: Mapping[str, Any] | None = None,
+    address: str | None = None,
+    progress: Progress | None = None,
+) -> SiteAssessment:
+    """The extinction to expect at a site, from a record of its air (Marzo et al.).
+
+    The model runs for each daylight hour, and the result is of a typical year of them.
+
+    Parameters
+    ----------
+    paths
+        Files of one source: MERRA-2, NSRDB, CAMS McClear or AERONET. Or one DataFrame by UTC hour,
+        with the columns of `read_atmosphere`.
+    latitude_deg, longitude_deg, elevation_m
+        Degrees north and east, and metres above the sea. By default the files' own.
+    range_m
+        The slant range in metres.
+    tower_height_m
+        The receiver's height above the ground.
+    model
+        ``spectral`` or ``libradtran``.
+    site
+        The AERONET site to take, if the files hold several.
+    precipitable_water_mm
+        For the hours of which the files give none.
+    band_nm, reflectance, libradtran
+        As for `extinction`.
+    address
+        ``HOST:PORT`` of a validator that is to do the work on these files.
+    progress
+        A function that is told how many hours are done, and of how many.
+
+    Returns
+    -------
+    A `Result` with ``extinction_pct``, ``dni_weighted_pct``, ``lcoe_increase_pct``,
+    ``coverage_pct`` and more, and the tables ``hours``, ``months``, ``years``, ``curve`` and
+    ``aerosol_curves``. ``cubic`` is the curve as SAM takes it. ``write_csv(path)`` saves the hours,
+    and ``write_report(path)`` an HTML page.
+
+    Examples
+    --------
+    >>> psa = slantpath.assess_site(
+    ...     "merra2.csv", latitude_deg=37.09, longitude_deg=-2.36, elevation_m=500
+    ... )
+    >>> round(psa.extinction_pct, 1)
+    5.9
+    >>> psa.curve[["range_m", "extinction_pct"]].tail(1).round(1)
+        range_m  extinction_pct
+    10   2000.0            10.9
+    """
+    question = SiteQuestion(
+        latitude_deg,
+        longitude_deg,
+        elevation_m,
+        range_m,
+        tower_height_m,
+        model,
+        light(band_nm, reflectance),
+        site or "",
+        precipitable_water_mm,
+    )
+    settings = libradtran_settings(libradtran)
+    if tables := [each for each in paths if isinstance(each, pd.DataFrame)]:
+        if len(paths) > 1 or address:
+            raise InputError("paths: a DataFrame goes with no other, no file and no address")
+        message = assess(atmosphere_of("paths", tables[0]), question, settings, progress)
+    elif address:
+        message = _by_validator(address, paths, question)
+    else:
+        message = assess((upload("paths", each) for each in paths), question, settings, progress)
+    return SiteAssessment(message)._warned()
+
+
+@public()
+def rank_sites(
+    sites: Table,
+    *,
+    range_m: float = 1000.0,
+    tower_height_m: float = 150.0,
+    model: str = "spectral",
+    band_nm: tuple[float, float] | None = None,
+    reflectance: Values | None = None,
+    libradtran: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    cache: FilePath | None = None,
+    progress: Progress | None = None,
+) -> SiteRanking:
+    """Assess many sites, each as `assess_site` does, and rank them. A second call resumes.
+
+    The sites are worked out in processes of their own, so a script must call this under
+    ``if __name__ == "__main__":``.
+
+    Parameters
+    ----------
+    sites
+        A file or a DataFrame with the columns ``name``, ``latitude``, ``longitude`` and
+        ``elevation_m``. A site's data is in the folder of its name, or where the column ``files``
+        says. Both are relative to the file's folder, or else to the working one.
+    range_m, tower_height_m
+        In metres, for the rows that have no such column.
+    model, band_nm, reflectance, libradtran
+        As for `assess_site`.
+    jobs
+        How many sites at a time. By default one for each core.
+    cache
+        The folder that keeps finished sites. By default ``.slantpath-sites`` beside the table.
+    progress
+        A function that is told how many sites are done, and of how many.
+
+    Returns
+    -------
+    A `Result` whose table ``sites`` has the clearest first. A site that cannot be assessed spoils
+    no other: it is in ``failed`` with its ``cause``, and gives a warning. ``write_csv(path)`` and
+    ``write_report(path)`` save the ranking.
+
+    Examples
+    --------
+    >>> sites = pd.DataFrame(
+    ...     {"name": ["Tabernas", "Atacama"], "latitude": [37.1, -24.1], "longitude": [-2.4, -69.9]}
+    ... ).assign(elevation_m=[500, 2500], files="merra2.csv")
+    >>> list(slantpath.rank_sites(sites).sites["name"])
+    ['Atacama', 'Tabernas']
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs {jobs}: must be at least 1")
+    optics = light(band_nm, reflectance)
+    question = SiteQuestion(None, None, None, range_m, tower_height_m, model, optics)
+    if isinstance(sites, pd.DataFrame):
+        folder, index = Path(), "name" if sites.index.name == "name" else ""
+    else:
+        folder, index = Path(sites).parent, ""
+    rows, bad_rows, warnings = read_sites(upload("sites", sites, index=index))
+    for flag, key in (("--range", "range_m"), ("--tower-height", "tower_height_m")):
+        is_given = getattr(question, key) != getattr(SiteQuestion, key)
+        if is_given and (own := sum(getattr(row, key) is not None for row in rows)):
+            warnings.append(f"{flag} is not used for the rows that have a {key} ({own:,})")
+    for warning in warnings:
+        remark(warning)
+
+    kept_in = Path(cache) if cache else folder / ".slantpath-sites"
+    settings = libradtran_settings(libradtran)
+    found = survey(rows, folder, question, settings, kept_in, jobs, progress or (lambda *_: None))
+    failed = sorted([*bad_rows, *found.failed], key=lambda each: each.line)
+    entries = ranking.ranked(
+        ranking.Assessed(site.name, assessment, site.published_pct)
+        for site, assessment in found.assessed
+    )
+    for names, warning in ranking.site_warnings(entries):
+        remark(f"{names}: {warning}")
+    for caution in ranking.cautions(entries):
+        remark(caution)
+    for each in failed:
+        remark(f"Not assessed: {each.name or f'line {each.line}'}: {each.cause}")
+    fields = {
+        "sites": entries,
+        "failed": [each._asdict() for each in failed],
+        "resumed": found.resumed,
+        "warnings": [*warnings, *ranking.cautions(entries)],
+    }
+    return SiteRanking(fields, ranking.subject(entries, optics) if entries else "")
+
+
+def _by_validator(
+    address: str, paths: Sequence[Table], question: SiteQuestion
+) -> site_pb2.SiteAssessment:
+    files = [upload("paths", each) for each in paths]
+    is_slow = question.model.lower() == "libradtran"
+    with ValidatorClient(address) as validator:
+        return validator.assess_site(
+            [(each.name, each.content) for each in files],
+            question.to_choice(),
+            LIBRADTRAN_DEADLINE_S if is_slow else IMPORT_DEADLINE_S,
+        )

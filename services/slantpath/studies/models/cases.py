@@ -1,0 +1,144 @@
+"""Runs any model on cases of the air, with defaults for what they leave open."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from slantpath.config.validator import Libradtran
+from slantpath.errors import InputError
+from slantpath.formats.aerosol.cases import read_cases
+from slantpath.formats.tables.intake import Upload
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere import models
+from slantpath.physics.atmosphere.beam import Optics, Sky
+from slantpath.physics.atmosphere.estimate import Estimate
+from slantpath.studies.checks import Progress, Warn, check_range
+from slantpath.studies.models.beam import beam_model_named
+
+FLAGS = {
+    "range_m": "--range",
+    "aod550": "--aod",
+    "elevation_m": "--elevation",
+    "zenith_deg": "--zenith",
+    "layer_height_m": "--tower-height",
+    "angstrom_alpha": "--alpha",
+    "precipitable_water_mm": "--water",
+}
+# Real records have gaps in these, which take a default.
+MAY_HAVE_GAPS = (models.ANGSTROM_ALPHA, models.PRECIPITABLE_WATER_MM)
+_GEOMETRY = {"elevation_m": 0.0, "zenith_deg": 45.0, "layer_height_m": 150.0}
+
+Columns = dict[str, FloatArray]
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Each input comes from the table, or else is stated, or else takes its default."""
+
+    stated: Mapping[str, FloatArray | float] = field(default_factory=dict)
+    """A number for all cases, or an array with one for each."""
+    table: Upload | None = None
+
+
+def run_cases(
+    name: str,
+    range_m: FloatArray | float,
+    cases: Cases,
+    optics: Optics,
+    libradtran: Libradtran,
+    warn: Warn,
+    progress: Progress | None = None,
+) -> tuple[Columns, Estimate]:
+    """The inputs that the model was given, and its results."""
+    name = name.lower()
+    _check_bounds({"range_m": range_m, **cases.stated})
+    if name in models.BEAM_MODELS:
+        runner = beam_model_named(name, libradtran)
+        sky = _sky(_columns(name, range_m, cases, is_beam=True), cases, warn)
+        (extinction_pct,), _, extrapolated = runner.run(sky, [range_m], optics, progress)
+        _require_light(extinction_pct, optics)
+        inputs, result = vars(sky), Estimate(extinction_pct, extrapolated)
+    else:
+        model = models.model_named(name)
+        if refusal := refusal_of_spare(name, cases.stated, optics != Optics()):
+            raise InputError(refusal)
+        inputs = _columns(name, range_m, cases, is_beam=False)
+        if inputs and not model.inputs:
+            warn(f"{name} takes no AOD, so the result depends only on the range")
+        result = model.estimate(np.atleast_1d(range_m), **inputs)
+    if result.extrapolated.any():
+        warn(
+            f"{name} is extrapolated past its trusted range "
+            f"in {result.extrapolated.sum()} of {result.extrapolated.size} results"
+        )
+    return inputs, result
+
+
+def refusal_of_spare(name: str, stated: Iterable[str], weighted: bool) -> str | None:
+    """Says so if the model would ignore these inputs, or a band or reflectance."""
+    spare = [FLAGS[each] for each in stated if each != "aod550"]
+    if name in models.BEAM_MODELS or not (spare or weighted):
+        return None
+    flags = " or ".join(spare or ["--band", "--reflectance"])
+    return f"{name} takes no {flags}; only {' and '.join(models.BEAM_MODELS)} do"
+
+
+def _check_bounds(stated: Mapping[str, FloatArray | float]) -> None:
+    for each in (models.RANGE_M, models.AOD550, *models.SKY_INPUTS):
+        values = np.asarray(stated.get(each.name, ()), float)
+        wrong = ~((values >= each.low) & (values <= each.high))
+        if values.ndim and each in MAY_HAVE_GAPS:
+            wrong &= ~np.isnan(values)
+        for value in values[wrong][:1]:
+            check_range(FLAGS[each.name], value, each.low, each.high)
+
+
+def _columns(name: str, range_m: FloatArray | float, cases: Cases, is_beam: bool) -> Columns:
+    """The table's columns, or else the stated AOD with one value for each case."""
+    needed = (models.AOD550,) if is_beam else models.model_named(name).inputs
+    if cases.table:
+        optional = models.SKY_INPUTS if is_beam else ()
+        return read_cases(cases.table, needed or [models.AOD550], optional, MAY_HAVE_GAPS)
+    if "aod550" in cases.stated:
+        aod550, *_ = np.broadcast_arrays(cases.stated["aod550"], range_m, *cases.stated.values())
+        return {"aod550": np.atleast_1d(aod550)}
+    if needed:
+        raise InputError(f"the model {name} needs --aod")
+    return {}
+
+
+def _sky(columns: Columns, cases: Cases, warn: Warn) -> Sky:
+    count = len(columns["aod550"])
+
+    def fill(name: str, default: FloatArray | float, tell: bool = True) -> None:
+        given, stated = columns.get(name, np.full(count, np.nan)), cases.stated.get(name, np.nan)
+        if name in cases.stated and cases.table and not np.isnan(given).any():
+            warn(f"{FLAGS[name]} is not used, as {cases.table.name} gives {name} for every case")
+        values = np.where(np.isnan(given), stated, given)
+        gaps = np.isnan(values)
+        columns[name] = np.where(gaps, default, values)
+        if gaps.any() and tell:
+            some = cases.table or not gaps.all()
+            where = f" in {gaps.sum()} of {count} cases" if some else ""
+            ends = dict.fromkeys(f"{end(columns[name][gaps]):.3g}" for end in (np.min, np.max))
+            warn(
+                f"{name} is missing{where}, so a default of {' to '.join(ends)} is used; "
+                f"set it with {FLAGS[name]}"
+            )
+
+    # A table without one of these columns may have misspelt it.
+    for name, default in _GEOMETRY.items():
+        fill(name, default, tell=cases.table is not None)
+    fill("angstrom_alpha", models.DEFAULT_ALPHA)
+    fill("precipitable_water_mm", models.default_water_mm(columns["elevation_m"]))
+    return Sky(**columns)
+
+
+def _require_light(extinction_pct: FloatArray, optics: Optics) -> None:
+    if (dark := np.isnan(extinction_pct)).any():
+        low, high = optics.band_nm
+        raise InputError(
+            f"case {dark.argmax() + 1}: no sunlight from {low:g} to {high:g} nm reaches the ground;"
+            " widen --band, or check the AOD and zenith angle"
+        )

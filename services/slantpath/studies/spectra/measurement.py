@@ -1,0 +1,67 @@
+"""Extinction from the four screens' spectra, with the checks that files need."""
+
+from typing import Any
+
+from slantpath.api.message_numbers import EXTINCTION_FIELDS
+from slantpath.api.v1.measurement_pb2 import Extinction, Rejection
+from slantpath.errors import InputError
+from slantpath.formats.spectra.spectrum_files import read_ratio
+from slantpath.formats.tables.intake import Upload
+from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
+from slantpath.physics.spectra.causes import air_density, split_causes
+from slantpath.physics.spectra.transmittance import Formula, transmittance
+from slantpath.studies.results import Flag, accept
+from slantpath.studies.spectra.ratio_file import ratio_of
+from slantpath.studies.spectra.recordings import SignalReader
+from slantpath.studies.spectra.screens import UnitFiles
+from slantpath.studies.spectra.summary import described
+
+# A band that falls short of the whole by less than this at each end counts as whole.
+BAND_TOLERANCE_NM = 20
+
+
+def measure(
+    near: UnitFiles,
+    far: UnitFiles,
+    ratio: Upload | None,
+    *,
+    path_m: float,
+    range_m: float | None,
+    elevation_m: float,
+    formula: Formula,
+    dark_subtracted: bool,
+) -> dict[str, Any]:
+    reader = SignalReader(formula, dark_subtracted)
+    signals, gain = reader.signals(near, far), ratio_of(read_ratio(ratio) if ratio else None)
+    whites = [each.name for each in (*near.whites, *far.whites)]
+    named = ", ".join([*whites, ratio.name] if ratio else whites)
+    try:
+        spectrum = transmittance(signals, gain, formula)
+    except InputError as error:
+        raise InputError(f"{named}: {error}") from error
+
+    over_path = described(spectrum, path_m, None, None)
+    judged = accept(Extinction(**{name: over_path[name] for name in EXTINCTION_FIELDS}), 0)
+    if isinstance(judged.outcome, Rejection):
+        advice = "the ratio is wrong" if ratio else "the units differ and need --ratio"
+        raise InputError(
+            f"{named}: the extinction would be {over_path['extinction_pct']:.1f} %, far below "
+            f"zero; near and far are swapped, or {advice}"
+        )
+
+    warnings, (low_nm, high_nm) = reader.warnings, over_path["band_nm"]
+    if not ratio:
+        warnings.append("without --ratio K is 1, as if both units responded alike")
+    if low_nm > BAND_NM[0] + BAND_TOLERANCE_NM or high_nm < BAND_NM[1] - BAND_TOLERANCE_NM:
+        warnings.append(f"the extinction is that of {low_nm:g}–{high_nm:g} nm only")
+    if Flag.NEGATIVE in judged.flags:
+        warnings.append("the extinction is below zero: noise, an error of K, or swapped units")
+    flags = [*judged.flags, Flag.VIS_ONLY] if high_nm <= JOIN_NM else judged.flags
+    causes = split_causes(spectrum, path_m, air_density(elevation_m))
+    return {
+        **described(spectrum, path_m, range_m, causes),
+        "formula": formula,
+        "ratio_assumed": ratio is None,
+        "flags": [str(flag) for flag in flags],
+        "warnings": warnings,
+    }
