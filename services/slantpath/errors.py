@@ -32,7 +32,7 @@ class OutOfRangeError(SlantpathError):
 
 
 class StateError(SlantpathError):
-    """The request is sound, but something else must be put right first."""
+    """The request is valid, but something else must be put right first."""
 
     status = "FAILED_PRECONDITION"
 

@@ -12,10 +12,6 @@ RELEASES = {each.name: read_record(each.name) for each in sorted(RECORDS.iterdir
 
 DIRT = "the estimate's interval was too narrow: it left out the windows' dirt (docs/windows.md)"
 FORMAT = "it states the format of the file, which the running service has migrated"
-TIE = (
-    "of two instruments' readings at one instant, a restarted processor now takes the cameras'"
-    " weather, where 0.1.0 took the telescopes'"
-)
 
 # By release, the start of the line, and the place. Such a key must still be there, with its type.
 CORRECTED = {
@@ -38,17 +34,6 @@ CORRECTED = {
             "json.services.calibration.format_version": FORMAT,
             "json.services.processor.format_version": FORMAT,
             "json.services.validator.format_version": FORMAT,
-        },
-    },
-}
-# Changes that correct nothing. Their group is an expected failure until they are mended.
-BROKEN = {
-    "0.1.0": {
-        "latest --source best": {"json.dni_w_per_m2": TIE},
-        "heliostats": {
-            "json.power.reflected_mw": TIE,
-            "json.power.lost_mw": TIE,
-            "json.power.received_mw": TIE,
         },
     },
 }
@@ -81,8 +66,7 @@ def listed(table, release, lines):
 def test_commands_give_what_the_release_gave(release, name, tmp_path):
     group = RELEASES[release][name]
     lines = [each["line"] for each in group["commands"]]
-    broken = listed(BROKEN, release, lines)
-    known = listed(CORRECTED, release, lines) | broken
+    known = listed(CORRECTED, release, lines)
 
     results = run_group(group, RECORDS / release / "inputs.tar.xz", release, tmp_path)
 
@@ -102,8 +86,6 @@ def test_commands_give_what_the_release_gave(release, name, tmp_path):
                 problems.setdefault((line, key), f"slantpath {line}: {change}")
     assert not problems, "\n".join(problems.values())
     assert met == set(known), "what no longer differs must leave the list"
-    if broken:
-        pytest.xfail("; ".join(sorted(set(broken.values()))))
 
 
 TABLE = {"header": ["a", "b"], "row_count": 0}

@@ -5,7 +5,7 @@ import time
 from functools import partial
 
 from slantpath.formats.tables.intake import Upload
-from slantpath.runtime.process_pool import run_apart
+from slantpath.runtime.process_pool import run_in_processes
 
 
 def test_a_crash_or_an_error_fails_only_its_own_task():
@@ -16,7 +16,7 @@ def test_a_crash_or_an_error_fails_only_its_own_task():
         partial(operator.truediv, 1, 0),
         partial(abs, -5),
     ]
-    outcomes = dict(run_apart(operator.call, tasks, jobs=1))
+    outcomes = dict(run_in_processes(operator.call, tasks, jobs=1))
     assert (outcomes[0], outcomes[4]) == (1, 5)
     assert "ended with status 3" in outcomes[1].cause
     assert outcomes[2].cause.startswith("absent.csv: cannot be read")
@@ -24,7 +24,7 @@ def test_a_crash_or_an_error_fails_only_its_own_task():
 
 
 def test_tasks_run_side_by_side_and_closing_ends_the_workers():
-    outcomes = run_apart(time.sleep, [600, 0], jobs=2)
+    outcomes = run_in_processes(time.sleep, [600, 0], jobs=2)
     assert next(outcomes) == (1, None)
     outcomes.close()
     assert multiprocessing.active_children() == []

@@ -151,7 +151,7 @@ def test_in_a_sites_assessment(tmp_path):
 
 def test_in_the_ranking_of_sites(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "slantpath.studies.site.survey.run_apart",
+        "slantpath.studies.site.survey.run_in_processes",
         lambda work, tasks, _: ((n, work(task)) for n, task in enumerate(tasks)),
     )
     hourly_merra2(tmp_path / "air.csv")

@@ -1,5 +1,6 @@
 """The calibrations on disk."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from sqlite3 import Connection, Row
 from typing import Any
@@ -9,6 +10,7 @@ from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.calibration.checks import check_calibration
 from slantpath.config.plant import Plant
+from slantpath.config.registry import instrument, source_of
 from slantpath.errors import InputError, NotFoundError
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.initial_calibrations import (
@@ -22,38 +24,8 @@ from slantpath.storage.database import Database
 from slantpath.storage.points import Feed, Fields, Point
 
 MIGRATIONS = Path(__file__).with_name("migrations")
-# The fields of each kind in the InfluxDB series `calibration`. A kind of only tables has none.
-NUMBER_FIELDS = {
-    "gain_ratio": (
-        "ratio",
-        "ratio_uncertainty",
-        "near_exposure_ms",
-        "far_exposure_ms",
-        "near_flat_field_version",
-        "far_flat_field_version",
-    ),
-    "dark_check": (
-        "exposure_ms",
-        "burst_count",
-        "mean_level",
-        "pixel_deviation_levels",
-        "drift_levels",
-        "expected_level",
-        "tolerance_levels",
-        "passed",
-    ),
-    "dark_frame": ("exposure_ms",),
-    "flat_field": ("mean_level", "spread_pct"),
-    "homogeneity_check": ("white_spread_pct", "black_spread_pct", "limit_pct", "passed"),
-    "spectral_ratio_check": (
-        "checked_version",
-        "change_pct",
-        "worst_change_pct",
-        "limit_pct",
-        "passed",
-    ),
-    "distance": ("path_m", "recorded_path_m"),
-}
+# The other kinds are an instrument's, whose declaration names their fields.
+DISTANCE_FIELDS = ("path_m", "recorded_path_m")
 
 
 class CalibrationStore:
@@ -170,8 +142,10 @@ def _values(calibration: Calibration) -> Any:
 
 
 def _numbers(calibration: Calibration, kind: str) -> Fields:
-    values = getattr(calibration, kind)
-    return {name: getattr(values, name) for name in NUMBER_FIELDS.get(kind, ())}
+    names: Sequence[str] = DISTANCE_FIELDS
+    if kind != "distance":
+        names = instrument(source_of(calibration)).calibration_kinds[kind]
+    return {name: getattr(getattr(calibration, kind), name) for name in names}
 
 
 def supersede_proposals(connection: Connection, kind: str) -> None:

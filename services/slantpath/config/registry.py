@@ -5,7 +5,7 @@ Each declares itself in its own folder. Another package adds one through the ent
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
@@ -51,8 +51,8 @@ class Instrument:
     unfit_reasons: Sequence[str] = ()
     """The reasons which say that a calibration does not fit. Reprocessing keeps the old value."""
     pointing: Pointing | None = None
-    calibration_kinds: Sequence[str] = ()
-    """Its fields in the `kind` of a `Calibration`."""
+    calibration_kinds: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Each of its kinds of `Calibration`, with the numbers of it that go to InfluxDB."""
     has_windows: bool = False
     """Whether it looks through a near and a far window, whose cleanings are recorded."""
     has_spectra: bool = False

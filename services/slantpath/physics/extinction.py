@@ -108,7 +108,7 @@ def transmittance(
     return Uncertain(value, value * np.sqrt(relative_variance))
 
 
-def through_dirt(ratio: Uncertain[Any], dirt: Uncertain[Any] | None) -> Uncertain[Any]:
+def corrected_for_soiling(ratio: Uncertain[Any], dirt: Uncertain[Any] | None) -> Uncertain[Any]:
     """The gain ratio corrected for dirt of optical depth τ on the windows: K · exp(τ)."""
     if dirt is None:
         return ratio

@@ -30,7 +30,7 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_apart(
+def run_in_processes(
     work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int
 ) -> Generator[tuple[int, Result | Failure], None, None]:
     """Run tasks in `jobs` processes, and yield each one's index and outcome as it ends.

@@ -8,7 +8,7 @@ import pandas as pd
 from slantpath.config.plant import Plant
 from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.physics.atmosphere.models import aod_model_named
-from slantpath.simulation.aerosol_column import OBSERVERS, daily_aod550
+from slantpath.simulation.aerosol_column import AOD_SOURCES, daily_aod550
 from slantpath.simulation.history import with_real_nights
 from slantpath.storage.state import own_state
 from slantpath.validator.store import MIGRATIONS, AodStore
@@ -20,7 +20,7 @@ def fill_aod(plant: Plant, start: datetime, end: datetime) -> None:
     days = pd.date_range(first, last, inclusive="left", name="time")
     if first >= last:
         return
-    found = [_series(with_real_nights(plant), source, days) for source in OBSERVERS]
+    found = [_series(with_real_nights(plant), source, days) for source in AOD_SOURCES]
     with own_state(plant, "validator", MIGRATIONS) as database:
         AodStore(database, aod_model_named(plant.validator.model), plant.model_range_m).add(found)
 

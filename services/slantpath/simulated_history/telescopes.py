@@ -28,7 +28,7 @@ from slantpath.processor.instruments.telescopes.judgement import fault
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS
 from slantpath.simulation.history import answers
-from slantpath.simulation.noise import stream
+from slantpath.simulation.noise import seed_for
 from slantpath.simulation.spectrometer import LightPath
 from slantpath.studies.results import Reason
 
@@ -51,7 +51,7 @@ class _Channel:
     ) -> None:
         path = LightPath(plant, name)
         self._name, self._settings, self._detector = name, settings, path.detector
-        self._seeds = [stream(plant.simulation.seed, f"{name} {each}") for each in unix_s]
+        self._seeds = [seed_for(plant.simulation.seed, f"{name} {each}") for each in unix_s]
         self._coefficients = wavelength_coefficients(path.detector.wavelength_nm.tolist())
         step_s = settings.reading_s + settings.settle_s
         self._charge_per_ms = [

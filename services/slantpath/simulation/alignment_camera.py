@@ -14,7 +14,7 @@ from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.mount import MountFollower
-from slantpath.simulation.noise import smoothstep, stream
+from slantpath.simulation.noise import seed_for, smoothstep
 from slantpath.simulation.telescope import BLACK, BLACK_RIGHT_M, SCREEN_M, WHITE, Telescope
 
 WIDTH_PX, HEIGHT_PX = 160, 120
@@ -40,7 +40,7 @@ class SimulatedAlignmentCamera(SimulatedDevice):
         self.exposure_ms = settings.exposure_ms
         self._telescope = Telescope(plant, truth.telescope, name)
         self._atmosphere = Atmosphere(plant)
-        self._rng = np.random.default_rng(stream(plant.simulation.seed, name))
+        self._rng = np.random.default_rng(seed_for(plant.simulation.seed, name))
         self._mount_follower = MountFollower(plant, self._telescope.truth)
         self._m_per_px = truth.mrad_per_px * self._telescope.truth.distance_m / 1000
 

@@ -9,7 +9,7 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.sun import DAY_S, HOUR_S, sun_elevation_deg
 from slantpath.simulation.faults import FaultSchedule
-from slantpath.simulation.noise import smooth_noise, smoothstep, stream, uniform
+from slantpath.simulation.noise import seed_for, smooth_noise, smoothstep, uniform
 
 YEAR_S = 365.2425 * DAY_S
 
@@ -111,7 +111,7 @@ class Atmosphere:
         )
 
     def _smooth_noise(self, name: str, unix_s: FloatArray, period_s: float) -> FloatArray:
-        return smooth_noise(stream(self._settings.seed, name), unix_s, period_s)
+        return smooth_noise(seed_for(self._settings.seed, name), unix_s, period_s)
 
     def _sun_elevation_deg(self, unix_s: FloatArray) -> FloatArray:
         if self._settings.sun == "always-up":
@@ -140,7 +140,7 @@ class Atmosphere:
         """
         slot, into_slot_s = np.divmod(unix_s, EPISODE_SLOT_S)
         happens, when, strength = (
-            uniform(stream(self._settings.seed, name), slot)
+            uniform(seed_for(self._settings.seed, name), slot)
             for name in ("episode", "episode's start", "episode's strength")
         )
         age_s = np.maximum(into_slot_s - 4 * DAY_S * when, 0)

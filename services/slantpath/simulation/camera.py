@@ -16,7 +16,7 @@ from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.landscape import Image, Landscape, View, draw_landscape
-from slantpath.simulation.noise import stream
+from slantpath.simulation.noise import seed_for
 from slantpath.simulation.optics import camera_transmittance
 from slantpath.simulation.window import Window
 
@@ -68,7 +68,7 @@ class SimulatedCamera(SimulatedDevice):
         self._atmosphere = Atmosphere(plant)
         self._window = Window(plant, name)
 
-        self._seed = stream(plant.simulation.seed, name)
+        self._seed = seed_for(plant.simulation.seed, name)
         size_px = truth.target_px
         self._view = View(
             width_px=round(2.2 * size_px),
@@ -79,7 +79,7 @@ class SimulatedCamera(SimulatedDevice):
         )
         self._landscapes: dict[tuple[bool, ...], Landscape] = {}
         shape = self._landscape().sky.shape
-        rng = np.random.default_rng(stream(self._seed, "sensor"))
+        rng = np.random.default_rng(seed_for(self._seed, "sensor"))
         spread, pixels = rng.standard_normal((2, *shape), np.float32)
         columns = rng.standard_normal((1, shape[1]), np.float32)
         self._pixel_gain = (1 + PIXEL_GAIN_SPREAD * spread) * _vignette(*shape)
@@ -166,7 +166,7 @@ class SimulatedCamera(SimulatedDevice):
 
 
 def serial_number(name: str, truth: camera_backends.SimulatedCamera) -> str:
-    default = f"SIM{stream(0, name) % 100_000:05}"
+    default = f"SIM{seed_for(0, name) % 100_000:05}"
     return default if truth.serial_number is None else truth.serial_number
 
 

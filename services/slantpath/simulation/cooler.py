@@ -8,7 +8,7 @@ from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.faults import FaultSchedule, SimulatedDevice
-from slantpath.simulation.noise import smooth_noise, stream
+from slantpath.simulation.noise import seed_for, smooth_noise
 
 ROOM_C = 27.0
 """The temperature of a spectrometer that has no cooler."""
@@ -42,6 +42,6 @@ class SimulatedCooler(SimulatedDevice):
 
 
 def _error_c(plant: Plant, cooler: str, unix_s: FloatArray) -> FloatArray:
-    ripple = smooth_noise(stream(plant.simulation.seed, cooler), unix_s, RIPPLE_PERIOD_S)
+    ripple = smooth_noise(seed_for(plant.simulation.seed, cooler), unix_s, RIPPLE_PERIOD_S)
     warm = FaultSchedule(plant, cooler).present(FaultName.WARM_COOLER, unix_s)
     return RIPPLE_C * ripple + WARM_BY_C * warm

@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 
 from slantpath.config.simulated_telescopes import SimulatedSpectrometer
 from slantpath.physics.arrays import FloatArray
-from slantpath.simulation.noise import stream
+from slantpath.simulation.noise import seed_for
 
 KNEE_COUNTS = 50_000
 FULL_SCALE = 65_535
@@ -92,7 +92,7 @@ class Detector:
     def __init__(self, name: str, truth: SimulatedSpectrometer) -> None:
         self.model = model = MODELS[truth.band]
         self._truth = truth
-        rng = np.random.default_rng(stream(0, name))
+        rng = np.random.default_rng(seed_for(0, name))
         cubic = model.wavelength_cubic + rng.uniform(-1, 1, 4) * (2, 5e-4, 1e-7, 1e-11)
         self.wavelength_nm: FloatArray = polyval(np.arange(float(model.pixel_count)), cubic)
         gain, offset, dark = rng.standard_normal((3, model.pixel_count))

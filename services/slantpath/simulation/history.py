@@ -16,7 +16,7 @@ from slantpath.simulation import camera
 from slantpath.simulation.atmosphere import Air, Atmosphere
 from slantpath.simulation.faults import FaultSchedule
 from slantpath.simulation.landscape import BLACK, PAINT_UNEVENNESS, WHITE
-from slantpath.simulation.noise import smoothstep, stream, uniform
+from slantpath.simulation.noise import seed_for, smoothstep, uniform
 from slantpath.simulation.optics import camera_transmittance
 from slantpath.simulation.window import SCATTERED, Window
 
@@ -122,7 +122,7 @@ def _lighting(plant: Plant, name: str, unix_s: FloatArray, air: Air) -> FloatArr
     """The factor by which the faults multiply all the light that enters the lens."""
     faults = FaultSchedule(plant, name)
     present = {fault: faults.present(fault, unix_s) > 0 for fault in LIGHTING}
-    chance = uniform(stream(plant.simulation.seed, f"{name} glare"), unix_s // GLARE_SLOT_S)
+    chance = uniform(seed_for(plant.simulation.seed, f"{name} glare"), unix_s // GLARE_SLOT_S)
     present[FaultName.GLARE] |= (chance < GLARE_CHANCE) & (air.daylight > 0.5)
     factors = [np.where(present[fault], factor, 1) for fault, factor in LIGHTING.items()]
     return np.asarray(np.prod(factors, axis=0))
@@ -130,5 +130,5 @@ def _lighting(plant: Plant, name: str, unix_s: FloatArray, air: Air) -> FloatArr
 
 def _unit_noise(plant: Plant, name: str, unix_s: FloatArray) -> FloatArray:
     """Noise with a deviation of 1, which is the same however the period is cut up."""
-    share = uniform(stream(plant.simulation.seed, name), np.round(1000 * unix_s))
+    share = uniform(seed_for(plant.simulation.seed, name), np.round(1000 * unix_s))
     return np.asarray(np.sqrt(12) * (share - 0.5))

@@ -7,7 +7,7 @@ import numpy as np
 from slantpath.physics.arrays import FloatArray
 
 
-def stream(seed: int, name: str) -> int:
+def seed_for(seed: int, name: str) -> int:
     """Derive a separate seed for each named quantity."""
     return zlib.crc32(f"{seed} {name}".encode())
 

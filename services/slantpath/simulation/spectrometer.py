@@ -14,7 +14,7 @@ from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS, Detector
 from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.mount import MountFollower
-from slantpath.simulation.noise import stream
+from slantpath.simulation.noise import seed_for
 from slantpath.simulation.telescope import Telescope
 
 # The air takes as long to work out for one scan as for several.
@@ -60,10 +60,12 @@ class SimulatedSpectrometer(SimulatedDevice):
         self._path = LightPath(plant, name)
         detector = self._path.detector
         self.model = detector.model.name
-        self.serial_number = f"SIM{stream(0, name) % 100_000:05}"
+        self.serial_number = f"SIM{seed_for(0, name) % 100_000:05}"
         self.wavelength_nm = detector.wavelength_nm
         self.integration_limits_ms = detector.model.integration_limits_ms
-        self._rng = np.random.default_rng(stream(plant.simulation.seed, f"{name} {self._now_s()}"))
+        self._rng = np.random.default_rng(
+            seed_for(plant.simulation.seed, f"{name} {self._now_s()}")
+        )
         self._mount_follower = MountFollower(plant, self._path.telescope.truth)
         self._scans = self._scanning(self.integration_limits_ms[0])
 

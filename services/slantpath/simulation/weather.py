@@ -7,7 +7,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import SimulatedDevice
-from slantpath.simulation.noise import stream, uniform
+from slantpath.simulation.noise import seed_for, uniform
 
 # For each sensor: its noise in its own unit, its noise as a share of the value, and its span.
 SENSORS = {
@@ -45,5 +45,7 @@ class SimulatedStation(SimulatedDevice):
 
 def _normal(seed: int, name: str, index: FloatArray) -> FloatArray:
     """One standard normal draw for each whole number, by the Box–Muller transform."""
-    radius, angle = (uniform(stream(seed, f"{name} {part}"), index) for part in ("radius", "angle"))
+    radius, angle = (
+        uniform(seed_for(seed, f"{name} {part}"), index) for part in ("radius", "angle")
+    )
     return np.asarray(np.sqrt(-2 * np.log1p(-radius)) * np.cos(2 * np.pi * angle))

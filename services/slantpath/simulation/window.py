@@ -11,7 +11,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.sun import DAY_S, HOUR_S
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import FaultSchedule
-from slantpath.simulation.noise import smooth_noise, stream
+from slantpath.simulation.noise import seed_for, smooth_noise
 
 # Of the light that each takes out of the picture, this share is spread over it as a veil.
 SCATTERED = {FaultName.DIRTY_WINDOW: 0.0, FaultName.DEW: 0.8, FaultName.VEILING_GLARE: 1.0}
@@ -55,6 +55,8 @@ class Window:
         hours_s = HOUR_S * np.arange(since_s.min() // HOUR_S, unix_s.max() // HOUR_S + 2)
         load = self._atmosphere.at(hours_s).particles_per_litre / USUAL_PARTICLES_PER_LITRE
         # How much of it sticks depends on where the wind comes from.
-        load *= np.exp(0.4 * smooth_noise(stream(self._seed, f"{name} window"), hours_s, 3 * DAY_S))
+        load *= np.exp(
+            0.4 * smooth_noise(seed_for(self._seed, f"{name} window"), hours_s, 3 * DAY_S)
+        )
         settled = np.cumsum(load) * settings.soiling_pct_per_day / 100 / 24
         return np.interp(unix_s, hours_s, settled) - np.interp(since_s, hours_s, settled)

@@ -22,7 +22,7 @@ from slantpath.storage.state import state_file
 
 
 @dataclass(frozen=True)
-class Choices:
+class RestoreOptions:
     services: Collection[str] = ()
     """Empty for all that the backup has."""
     plant: str | None = None
@@ -37,13 +37,13 @@ class Restored(NamedTuple):
     set_aside: Path | None = None
 
 
-def check(source: IO[bytes], name: str, choices: Choices) -> Restored:
+def check(source: IO[bytes], name: str, choices: RestoreOptions) -> Restored:
     """Verify a backup's checksums and versions, and write nothing."""
     manifest = read_archive(source, name, Path(), ())
     return Restored(manifest, _usable_services(manifest, name, choices))
 
 
-def restore(source: IO[bytes], name: str, state_dir: Path, choices: Choices) -> Restored:
+def restore(source: IO[bytes], name: str, state_dir: Path, choices: RestoreOptions) -> Restored:
     wanted = [service for service in BACKUP_ORDER if service in (choices.services or BACKUP_ORDER)]
     try:
         with ExitStack() as stack:
@@ -85,7 +85,7 @@ def flush(path: Path) -> None:
             os.close(descriptor)
 
 
-def _usable_services(manifest: Manifest, name: str, choices: Choices) -> list[str]:
+def _usable_services(manifest: Manifest, name: str, choices: RestoreOptions) -> list[str]:
     if choices.plant and manifest.plant not in (None, choices.plant):
         raise InputError(
             f"{name}: is of the plant {manifest.plant}, not {choices.plant}; "
@@ -122,7 +122,7 @@ def _files_of(state_dir: Path, service: str) -> list[Path]:
     return [file for end in ("", "-wal", "-shm") if (file := Path(f"{path}{end}")).exists()]
 
 
-def _prepare(path: Path, name: str, manifest: Manifest, choices: Choices) -> None:
+def _prepare(path: Path, name: str, manifest: Manifest, choices: RestoreOptions) -> None:
     try:
         if checked_format(path) != manifest.services[path.stem].format_version:
             raise sqlite3.DatabaseError("its format is not the manifest's")

@@ -7,7 +7,7 @@ from typing import Any
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction, Rejection
 from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.physics.arrays import Floats
-from slantpath.physics.extinction import Uncertain, pct_of_depth
+from slantpath.physics.extinction import Uncertain, extinction_pct, pct_of_depth, transmittance_over
 
 IMPLAUSIBLE_DEVIATIONS = 4
 IMPLAUSIBLE_PCT = 2
@@ -72,10 +72,22 @@ class Result:
         )
 
 
-def is_implausible(extinction_pct: Floats, uncertainty_pct: Floats) -> Any:
+def extinction_over(path_m: float, per_km: Uncertain[float]) -> Extinction:
+    """The extinction of a path in air with this coefficient."""
+    transmitted = transmittance_over(Uncertain(path_m, 0.0), per_km)
+    lost_pct = extinction_pct(transmitted)
+    return Extinction(
+        extinction_pct=lost_pct.value,
+        uncertainty_pct=lost_pct.deviation,
+        coefficient_per_km=per_km.value,
+        coefficient_uncertainty_per_km=per_km.deviation,
+    )
+
+
+def is_implausible(lost_pct: Floats, uncertainty_pct: Floats) -> Any:
     """Whether a value, or each of an array, is further below zero than noise can take it."""
-    beyond_noise = -extinction_pct > IMPLAUSIBLE_DEVIATIONS * uncertainty_pct
-    return beyond_noise & (-extinction_pct > IMPLAUSIBLE_PCT)
+    beyond_noise = -lost_pct > IMPLAUSIBLE_DEVIATIONS * uncertainty_pct
+    return beyond_noise & (-lost_pct > IMPLAUSIBLE_PCT)
 
 
 def accept(
@@ -85,4 +97,5 @@ def accept(
     if is_implausible(value.extinction_pct, value.uncertainty_pct):
         detail = f"{value.extinction_pct:.1f} % is far below zero: the calibration is wrong,"
         return Result(Reason.IMPLAUSIBLE.because(f"{detail} or the near window is dirty"), version)
-    return Result(value, version, (Flag.NEGATIVE,) * (value.extinction_pct < 0) + flags, spectrum)
+    flags = (Flag.NEGATIVE, *flags) if value.extinction_pct < 0 else flags
+    return Result(value, version, flags, spectrum)

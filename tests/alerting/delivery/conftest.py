@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 import slantpath.alerting
-from slantpath.alerting.delivery import attach_delivery, courier, dispatch
+from slantpath.alerting.delivery import attach_delivery, dispatch
+from slantpath.alerting.delivery import sender as courier
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.alerting_pb2 import Alert, AlertEvent
 from slantpath.runtime.certificates import Authority, save

@@ -46,7 +46,7 @@ def done_here(monkeypatch):
         names.extend(task.site.name for task in tasks)
         yield from enumerate(map(work, tasks))
 
-    monkeypatch.setattr(survey, "run_apart", run_here)
+    monkeypatch.setattr(survey, "run_in_processes", run_here)
     monkeypatch.setattr(survey, "_program_digest", lambda *_: b"one program")
     return names
 

@@ -48,7 +48,7 @@ def test_a_clear_period_gives_the_true_ratio_to_a_plant_that_had_none(local_plan
         plant.measure(NOON + minute * MINUTE)
     derive = ["calibration", "gain-ratio", "--reason=clear", f"--start={iso(NOON)}", address]
     assumed = [f"--assumed-extinction={true_pct(plant.plant, NOON)}", "--assumed-uncertainty=0.5"]
-    assert "3 sound readings" in refusal(*derive, f"--end={iso(NOON + 3 * MINUTE)}")
+    assert "3 valid readings" in refusal(*derive, f"--end={iso(NOON + 3 * MINUTE)}")
     assert "31 days" in refusal(*derive, "--end=2026-01-01")
     derive.append(f"--end={iso(NOON + 5 * MINUTE)}")
     by_weather = run_json(*derive, "--dry-run")["gain_ratio"]

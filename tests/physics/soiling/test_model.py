@@ -5,15 +5,16 @@ import pytest
 from pytest import approx
 
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.soiling.model import DAY_S, Exposure, Soiling, Wash
+from slantpath.physics.soiling.model import CleaningStep, Exposure, Soiling
 from slantpath.physics.soiling.steps import air_change, find_step
+from slantpath.physics.sun import DAY_S
 
 BOTH, NEAR, FAR = (True, True), (True, False), (False, True)
 
 
 def test_windows_that_are_cleaned_apart_each_learn_their_own_rate():
     washes = [
-        Wash(
+        CleaningStep(
             day * DAY_S,
             *((NEAR, Uncertain(-0.005, 1e-4)) if day % 10 else (FAR, Uncertain(0.03, 1e-4))),
         )
@@ -30,7 +31,7 @@ def test_windows_that_are_cleaned_apart_each_learn_their_own_rate():
 
 
 def test_the_dirt_is_known_at_a_cleaning_and_least_known_between_and_long_after():
-    soiling = Soiling(0, [Wash(10 * DAY_S, BOTH, Uncertain(0.02, 3e-4))], 0.001)
+    soiling = Soiling(0, [CleaningStep(10 * DAY_S, BOTH, Uncertain(0.02, 3e-4))], 0.001)
 
     depth = soiling.depth(DAY_S * np.array([-1, 0, 5, 10 - 1e-9, 10, 15, 20]))
 
@@ -40,7 +41,7 @@ def test_the_dirt_is_known_at_a_cleaning_and_least_known_between_and_long_after(
 
 
 def test_the_errors_within_a_measured_stretch_are_those_of_a_brownian_bridge():
-    soiling = Soiling(0, [Wash(10 * DAY_S, BOTH, Uncertain(0.05, 0))], 0.005)
+    soiling = Soiling(0, [CleaningStep(10 * DAY_S, BOTH, Uncertain(0.05, 0))], 0.005)
     days = np.array([2.0, 5, 9])
 
     covariance = soiling.covariance(DAY_S * days, DAY_S * days)
@@ -54,7 +55,7 @@ def test_most_of_a_stretchs_dirt_is_put_down_to_its_dust_storm():
     storm = (hours_s >= 2 * DAY_S) & (hours_s < 3 * DAY_S)
     exposure = Exposure(hours_s, np.where(storm, 0.55, 0.05))
 
-    washes = [Wash(day * DAY_S, BOTH, Uncertain(0.02, 3e-4)) for day in range(10, 200, 10)]
+    washes = [CleaningStep(day * DAY_S, BOTH, Uncertain(0.02, 3e-4)) for day in range(10, 200, 10)]
 
     soiling = Soiling(0, washes, 0.001, exposure)
 
@@ -72,7 +73,9 @@ def test_a_storms_dirt_is_less_certain_than_as_much_from_many_calm_days():
 
 def test_one_splash_of_mud_does_not_set_the_rate():
     steps = [0.01] * 4 + [0.2] + [0.01] * 4
-    washes = [Wash(10 * DAY_S * (n + 1), BOTH, Uncertain(s, 3e-4)) for n, s in enumerate(steps)]
+    washes = [
+        CleaningStep(10 * DAY_S * (n + 1), BOTH, Uncertain(s, 3e-4)) for n, s in enumerate(steps)
+    ]
 
     depth = Soiling(0, washes, 0.001).depth(DAY_S * np.array([45.0, 100.0]))
 
@@ -82,7 +85,9 @@ def test_one_splash_of_mud_does_not_set_the_rate():
 
 def test_mud_before_one_of_the_first_cleanings_widens_its_own_stretch_to_hold_it():
     steps = [0.004, 0.002, 0.003, 0.08]
-    washes = [Wash(8 * DAY_S * (n + 1), BOTH, Uncertain(s, 3e-4)) for n, s in enumerate(steps)]
+    washes = [
+        CleaningStep(8 * DAY_S * (n + 1), BOTH, Uncertain(s, 3e-4)) for n, s in enumerate(steps)
+    ]
 
     depth = Soiling(0, washes, 0.001).depth(DAY_S * np.array([28.0]))
 
@@ -95,7 +100,7 @@ def test_mud_before_one_of_the_first_cleanings_widens_its_own_stretch_to_hold_it
 def test_a_storm_that_no_one_saw_in_a_cleanings_gap_is_not_believed_to_be_dirt(storm):
     steps = [Uncertain(0.01, 3e-4)] * 9
     steps[4] = Uncertain(0.01 + storm, 0.01)
-    washes = [Wash(10 * DAY_S * (n + 1), BOTH, step) for n, step in enumerate(steps)]
+    washes = [CleaningStep(10 * DAY_S * (n + 1), BOTH, step) for n, step in enumerate(steps)]
 
     depth = Soiling(0, washes, 0.001).depth(DAY_S * np.array([49.9, 100.0]))
 
@@ -114,7 +119,8 @@ def test_the_stated_uncertainty_holds_for_windows_that_wander():
         days = np.append(0, days[days < 85])
         steps = np.diff(settled[days])
         washes = [
-            Wash(d * DAY_S, BOTH, Uncertain(s, 3e-4)) for d, s in zip(days[1:], steps, strict=True)
+            CleaningStep(d * DAY_S, BOTH, Uncertain(s, 3e-4))
+            for d, s in zip(days[1:], steps, strict=True)
         ]
         depth = Soiling(0, washes, 0.001).depth(DAY_S * np.arange(90.0))
         truth = settled - settled[days[np.searchsorted(days, np.arange(90), "right") - 1]]

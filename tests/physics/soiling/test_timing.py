@@ -5,8 +5,9 @@ import pytest
 from pytest import approx
 
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.soiling.model import DAY_S, Soiling, Wash
-from slantpath.physics.soiling.timing import Samples, with_course
+from slantpath.physics.soiling.model import CleaningStep, Soiling
+from slantpath.physics.soiling.timing import Samples, adjusted_by_weather
+from slantpath.physics.sun import DAY_S
 
 HOURS = np.arange(100 * 24)
 UNIX_S = 3600.0 * HOURS[(HOURS % 24 > 6) & (HOURS % 24 < 18)]
@@ -30,7 +31,7 @@ def world(seed, counter=lambda rng, count: count):
 
     count, humidity = 2e5 * np.exp(0.4 * spells(rng, 2)), 45 + 10 * spells(rng, 1)
     air = 0.01 + 2e-7 * count / np.sqrt(1 - humidity / 100) + rng.normal(0, 1e-3, len(UNIX_S))
-    washes = [Wash(t, (True, True), Uncertain(dirt(t - 1), 5e-4)) for t in WASHES_S]
+    washes = [CleaningStep(t, (True, True), Uncertain(dirt(t - 1), 5e-4)) for t in WASHES_S]
     weather = humidity, counter(rng, count), humidity / 3
     samples = Samples(UNIX_S, air + dirt(UNIX_S), 0 * UNIX_S, *weather)
     return Soiling(0, washes, 0.001), samples, dirt(UNIX_S)
@@ -40,7 +41,7 @@ def error_ratio(soiling, samples, dirt):
     """The past's RMS error with the weather, over that without."""
     shaped, plain = (
         np.linalg.norm((each.depth(UNIX_S).value - dirt)[PAST])
-        for each in (with_course(soiling, samples), soiling)
+        for each in (adjusted_by_weather(soiling, samples), soiling)
     )
     return shaped / plain
 
@@ -74,7 +75,7 @@ def test_the_step_of_a_new_calibration_is_not_taken_for_dirt():
 def test_the_weather_changes_no_current_value_and_narrows_no_interval():
     soiling, samples, _ = world(0)
 
-    shaped, plain = with_course(soiling, samples).depth(UNIX_S), soiling.depth(UNIX_S)
+    shaped, plain = adjusted_by_weather(soiling, samples).depth(UNIX_S), soiling.depth(UNIX_S)
 
     assert shaped.value[~PAST] == approx(plain.value[~PAST], abs=1e-12)
     assert shaped.deviation == approx(plain.deviation)
@@ -90,9 +91,9 @@ def test_under_eight_days_of_weather_change_nothing(count):
 def test_a_stretch_of_years_is_left_to_the_steps():
     _, samples, _ = world(0)
     unix_s = 30 * UNIX_S
-    soiling = Soiling(0, [Wash(unix_s[-1], (True, True), Uncertain(0.02, 5e-4))], 0.001)
+    soiling = Soiling(0, [CleaningStep(unix_s[-1], (True, True), Uncertain(0.02, 5e-4))], 0.001)
 
-    shaped = with_course(soiling, samples._replace(unix_s=unix_s))
+    shaped = adjusted_by_weather(soiling, samples._replace(unix_s=unix_s))
 
     assert shaped.depth(unix_s).value == approx(soiling.depth(unix_s).value)
 
@@ -112,7 +113,9 @@ def test_windows_that_are_cleaned_apart_or_unmeasured_gain_too():
     for day in np.union1d(near_days, far_days)[1:]:
         windows = day in near_days, day in far_days
         step = sum(dirt(w, day - 1e-6) for w in (0, 1) if windows[w])
-        washes.append(Wash(day * DAY_S, windows, Uncertain(step, 5e-4) if day % 2 else None))
+        washes.append(
+            CleaningStep(day * DAY_S, windows, Uncertain(step, 5e-4) if day % 2 else None)
+        )
     apart = dirt(0, UNIX_S / DAY_S) + dirt(1, UNIX_S / DAY_S)
     samples = samples._replace(depth=samples.depth - both + apart)
 

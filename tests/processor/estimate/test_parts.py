@@ -2,6 +2,7 @@
 
 import math
 from datetime import timedelta
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,11 +13,12 @@ from slantpath.api.v1.measurement_pb2 import CameraPair, Extinction, Measurement
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.physics.atmosphere.broadband import RANGES_M, Conditions, Curve, at_range
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.statistics.combination import combine, holding, skill
+from slantpath.physics.statistics.combination import combine, skill, widened_to_hold
 from slantpath.processor.estimate.fallbacks import Fallbacks
 from slantpath.processor.estimate.instruments import Instruments, drifted
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
 from slantpath.processor.estimate.samples import ROW
+from slantpath.processor.instruments.cameras.method import TwoCameraMethod
 from slantpath.studies.frames.evaluation import evaluate
 from slantpath.studies.results import accept
 from tests.support.calibrations import gain_ratio
@@ -50,8 +52,10 @@ def measured(source, time, per_km, version=1):
 
 def views_of(*measurements, now):
     instruments = Instruments(dict.fromkeys(("cameras", "spectrometers"), 6 * MINUTE))
-    for each in measurements:
-        instruments.observe(each, KNOWN_AIR)
+    # Both are converted as cameras, so that the same coefficient gives the same curve.
+    with patch("slantpath.processor.estimate.instruments.method_of", lambda _: TwoCameraMethod()):
+        for each in measurements:
+            instruments.observe(each, KNOWN_AIR)
     return {view.name: view.curve for view in instruments.current(now)}
 
 
@@ -80,7 +84,7 @@ def test_they_disagree_beyond_three_deviations_of_their_difference(gap, disagree
 
 @pytest.mark.parametrize(("own", "other"), [(1.7, 0.1), (0.0, 0.1), (0.2, 0.1)])
 def test_a_widened_interval_holds_the_other_as_a_loss_at_every_range(own, other):
-    curve, ranges_km = holding(flat(own), [flat(other)]), RANGES_M / 1000
+    curve, ranges_km = widened_to_hold(flat(own), [flat(other)]), RANGES_M / 1000
     passed = np.exp(-own * ranges_km)
 
     assert (

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from prometheus_client import Gauge
 
-from slantpath.alerting.delivery.courier import IDLE_PAUSE_S, QueueSender
 from slantpath.alerting.delivery.destinations import Destination, destinations
 from slantpath.alerting.delivery.queues import Queue, known_receivers
+from slantpath.alerting.delivery.sender import IDLE_PAUSE_S, QueueSender
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.config.receivers import Receivers
 from slantpath.runtime.host import STOP_GRACE_S, Host

@@ -8,7 +8,7 @@ from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.config.receivers import Alertmanager
 
 
-def send_trial(destination: Destination, plant: str, now: datetime) -> None:
+def send_test_notification(destination: Destination, plant: str, now: datetime) -> None:
     alert = Alert(
         plant=plant,
         name="test_notification",

@@ -11,7 +11,7 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.processor_pb2 import DailyMean
 from slantpath.config.alert_rules import Rule
-from slantpath.physics.extinction import per_km_of
+from slantpath.physics.extinction import pct_over, per_km_of
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 
 HIGH, RISING = Key("high_extinction"), Key("extinction_rising")
@@ -30,7 +30,7 @@ def span_pct(estimate: Estimate) -> tuple[float, float] | None:
         return None
     if valid_pct == each_pct and "instruments_disagree" not in estimate.flags:
         valid_pct = [estimate.extinction.extinction_pct]
-    over_km = [100 * (1 - math.exp(-per_km_of(pct, estimate.path_m))) for pct in valid_pct]
+    over_km = [pct_over(pct, estimate.path_m, 1000) for pct in valid_pct]
     return min(over_km), max(over_km)
 
 

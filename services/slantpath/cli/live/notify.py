@@ -16,7 +16,7 @@ from slantpath.errors import InputError, SlantpathError, UnavailableError
 def test_receivers(names: tuple[str, ...], config: Path | None, as_json: bool) -> None:
     """Send a test notification from this machine to the named receivers, or to all."""
     from slantpath.alerting.delivery.destinations import destinations
-    from slantpath.alerting.delivery.trial import send_trial
+    from slantpath.alerting.delivery.trial import send_test_notification
     from slantpath.runtime.clock import SystemClock
 
     plant = PlantChoice(config).load()
@@ -29,7 +29,7 @@ def test_receivers(names: tuple[str, ...], config: Path | None, as_json: bool) -
     problems: dict[str, str | None] = {}
     for name, destination in destinations({n: receivers[n] for n in names or receivers}).items():
         try:
-            send_trial(destination, plant.name, SystemClock().now())
+            send_test_notification(destination, plant.name, SystemClock().now())
             problems[name] = None
         except SlantpathError as error:
             problems[name] = str(error)

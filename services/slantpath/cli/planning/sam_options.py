@@ -134,7 +134,10 @@ def _year(air: dict[str, Any], tower_height_m: float | None, source: str) -> Any
         _check_usage("a finished year's CSV")
         return files[0]
     _check_usage(f"--from {air['kind']}")
-    known = air | {"tower_height_m": tower_height_m or None, "source": source or None}
+    known: dict[str, Any] = air | {
+        "tower_height_m": tower_height_m or None,
+        "source": source or None,
+    }
     if air["kind"] == "typical-year":
         given = {name: known[name] for name in ("model", "site", "source") if known[name]}
         return slantpath.typical_year(*files, **given)

@@ -110,7 +110,7 @@ def restore(
 
     plant = PlantChoice(config, state).load()
     expected = from_plant or (plant.name if config else None)
-    choices = restoring.Choices(services, expected, replace, refill_influxdb)
+    choices = restoring.RestoreOptions(services, expected, replace, refill_influxdb)
     name = "standard input" if archive == PIPE else archive
     try:
         with click.open_file(archive, "rb") as source:

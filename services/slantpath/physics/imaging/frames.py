@@ -6,10 +6,9 @@ from itertools import chain, islice
 
 import cv2
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from slantpath.physics.arrays import BoolArray
-from slantpath.physics.statistics.robust import residual_deviation
 
 Image = NDArray[np.float32]
 
@@ -71,9 +70,3 @@ def _add(
 def without_specks(levels: Image) -> Image:
     """The picture without its hot and dead pixels."""
     return np.asarray(cv2.medianBlur(np.ascontiguousarray(levels, np.float32), 3), np.float32)
-
-
-def robust_deviation(values: ArrayLike) -> float:
-    """A standard deviation that ignores outliers: 1.4826 times the median absolute deviation."""
-    values = np.asarray(values)
-    return residual_deviation(values - np.median(values))

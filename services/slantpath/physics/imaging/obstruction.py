@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.physics.imaging.frames import Image, Picture, robust_deviation
+from slantpath.physics.imaging.frames import Image, Picture
 from slantpath.physics.imaging.target import Area, Halves
+from slantpath.physics.statistics.robust import robust_deviation
 
 CELLS = (4, 8)
 MIN_SAMPLE_COUNT = 6

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.soiling.steps import MIN_NOISE, ROUGH_DEVIATION
-from slantpath.physics.sun import DAY_S as DAY_S
+from slantpath.physics.sun import DAY_S
 
 WINDOWS = ("near", "far")
 SIGNS = np.array([-1.0, 1.0])
@@ -31,7 +31,7 @@ UNRECORDED_SHARE = 0.25
 LEAST_SHARE = 0.1
 
 
-class Wash(NamedTuple):
+class CleaningStep(NamedTuple):
     """One cleaning."""
 
     unix_s: float
@@ -96,7 +96,7 @@ class Soiling:
     def __init__(
         self,
         start_s: float,
-        cleanings: Sequence[Wash],
+        cleanings: Sequence[CleaningStep],
         usual_per_day: float,
         exposure: Exposure | None = None,
     ) -> None:

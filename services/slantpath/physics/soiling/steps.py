@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain, drift_share
-from slantpath.physics.imaging.frames import robust_deviation
+from slantpath.physics.statistics.robust import robust_deviation
 
 STANDS_OUT_DEVIATIONS = 4
 MIN_NOISE = 2e-4

@@ -42,7 +42,7 @@ class Samples(NamedTuple):
     water_mm: FloatArray
 
 
-def with_course(soiling: Soiling, samples: Samples) -> Soiling:
+def adjusted_by_weather(soiling: Soiling, samples: Samples) -> Soiling:
     """The soiling with its course between cleanings adjusted by the weather.
 
     The time since the last cleaning is left alone, so that the weather has no say in a current

@@ -29,11 +29,11 @@ def combine(curves: Sequence[Curve], path_m: float, max_deviations: float) -> Co
     mean = Curve(weights @ per_km, np.sqrt(weights**2 @ own**2), weights @ shared)
     apart = np.subtract.outer(values, values) / np.sqrt(np.add.outer(variances, variances))
     if disagree := bool(apart.max() > max_deviations):
-        mean = holding(mean, curves)
+        mean = widened_to_hold(mean, curves)
     return Combined(mean, weights, disagree)
 
 
-def holding(curve: Curve, others: Sequence[Curve]) -> Curve:
+def widened_to_hold(curve: Curve, others: Sequence[Curve]) -> Curve:
     """Widen a curve until its 95 % interval holds each other's, as a coefficient and as a loss."""
     ranges_km, deviation = RANGES_M / 1000, curve.own_deviation
     for other in others:

@@ -7,7 +7,7 @@ from slantpath.api.times import HOUR_US, to_timestamp
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.soiling.model import WINDOWS, Wash
+from slantpath.physics.soiling.model import WINDOWS, CleaningStep
 from slantpath.physics.soiling.steps import ROUGH_DEVIATION
 from slantpath.storage.database import Database, insert
 
@@ -59,10 +59,10 @@ class CleaningRecord:
             )
         ]
 
-    def washes(self, source: str) -> list[Wash]:
+    def cleaning_steps(self, source: str) -> list[CleaningStep]:
         sql = "SELECT * FROM cleanings WHERE source = ? AND NOT withdrawn ORDER BY time_us"
         return [
-            Wash(
+            CleaningStep(
                 row["time_us"] / 1e6,
                 (bool(row["near"]), bool(row["far"])),
                 row["step_deviation"] and Uncertain(row["step_depth"], row["step_deviation"]),

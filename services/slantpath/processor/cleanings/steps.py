@@ -90,9 +90,9 @@ class Steps:
     def _witnesses(self, last: Entry, first: Entry) -> list[Witness]:
         """The other instrument is none if it was cleaned too."""
         sources = instruments().keys() - {last.reading.source}
-        others = [wash for source in sources for wash in self.record.washes(source)]
+        others = [step for source in sources for step in self.record.cleaning_steps(source)]
         start_us, end_us = _time_us(last) - 2 * SLACK_US, _time_us(first) + 2 * SLACK_US
-        if any(start_us < 1e6 * wash.unix_s < end_us for wash in others):
+        if any(start_us < 1e6 * step.unix_s < end_us for step in others):
             return [by_weather]
         return [by_weather, Witnesses(self.journal).by_other_instrument]
 

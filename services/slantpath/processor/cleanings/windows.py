@@ -11,8 +11,9 @@ from slantpath.api.v1.status_pb2 import WindowStatus
 from slantpath.config.registry import instrument, instruments, source_of
 from slantpath.errors import InputError
 from slantpath.physics.extinction import pct_of_depth
-from slantpath.physics.soiling.model import DAY_S, WINDOWS, Exposure, Soiling, Wash
-from slantpath.physics.soiling.timing import with_course
+from slantpath.physics.soiling.model import WINDOWS, CleaningStep, Exposure, Soiling
+from slantpath.physics.soiling.timing import adjusted_by_weather
+from slantpath.physics.sun import DAY_S
 from slantpath.processor.cleanings.record import CleaningRecord
 from slantpath.processor.cleanings.samples import hourly_samples
 from slantpath.processor.cleanings.steps import Steps
@@ -106,12 +107,12 @@ class Windows:
     def status(self) -> Iterator[WindowStatus]:
         now_s = self._clock.now().timestamp()
         for source in self._sources:
-            washes = self.record.washes(source)
+            cleaning_steps = self.record.cleaning_steps(source)
             soiling = self._calibrations.soiling.get(source) or self._soiling(source, [])
             if soiling is None:
                 continue
             for index, name in enumerate(WINDOWS):
-                cleaned_s = [wash.unix_s for wash in washes if wash.windows[index]]
+                cleaned_s = [step.unix_s for step in cleaning_steps if step.windows[index]]
                 since_s, rate = max([soiling.edges_s[0], *cleaned_s]), soiling.rate_per_day(index)
                 yield WindowStatus(
                     source=source,
@@ -124,25 +125,33 @@ class Windows:
                 )
 
     def _learnt(self) -> dict[str, Soiling]:
-        recorded = {each: washes for each in instruments() if (washes := self.record.washes(each))}
+        recorded = {
+            each: cleaning_steps
+            for each in instruments()
+            if (cleaning_steps := self.record.cleaning_steps(each))
+        }
         exposure = self._exposure() if recorded else None
         return {
-            source: with_course(model, hourly_samples(self._journal, source, model.edges_s))
-            for source, washes in recorded.items()
-            if (model := self._soiling(source, washes, exposure))
+            source: adjusted_by_weather(model, hourly_samples(self._journal, source, model.edges_s))
+            for source, cleaning_steps in recorded.items()
+            if (model := self._soiling(source, cleaning_steps, exposure))
         }
 
     def _soiling(
-        self, source: str, washes: Sequence[Wash], exposure: Exposure | None = None
+        self, source: str, cleaning_steps: Sequence[CleaningStep], exposure: Exposure | None = None
     ) -> Soiling | None:
         starts_s = [
             each.reading.time.timestamp()
             for each in self._journal.first_entries(Period(source=source))
         ]
-        if washes:
-            first_s = washes[0].unix_s
+        if cleaning_steps:
+            first_s = cleaning_steps[0].unix_s
             starts_s = [max(min([*starts_s, first_s]), first_s - FIRST_STRETCH_US / 1e6)]
-        return Soiling(starts_s[0], washes, self._usual_per_day, exposure) if starts_s else None
+        return (
+            Soiling(starts_s[0], cleaning_steps, self._usual_per_day, exposure)
+            if starts_s
+            else None
+        )
 
     def _exposure(self) -> Exposure:
         """By the hourly samples. A count of particles has no dirt in it, so it is the best."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from slantpath.api.calibration_values import LARGE_STEP_PCT
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
-from slantpath.physics.extinction import COVERAGE_FACTOR, DRIFT_SHARE, drift_share, pct_of_depth
+from slantpath.physics.extinction import COVERAGE_FACTOR, DRIFT_SHARE, Uncertain, drift_share
 from slantpath.processor.records import Entry
-from slantpath.studies.results import Flag, Result
+from slantpath.studies.results import Flag, Result, extinction_over
 
 # A witness sees another band, or only the weather, so its step is no exact measure.
 WITNESS_SHARE = 0.3
@@ -59,17 +59,12 @@ def doubted(result: Result, path_m: float, trusted: Trusted, about: Doubt) -> Re
     """Flagged, and with an interval that holds both readings. `about` gives the cause."""
     value = result.outcome
     assert isinstance(value, Extinction)
-    per_km, path_km = trusted.per_km(depth_of(value, path_m)), path_m / 1000
+    per_km = trusted.per_km(depth_of(value, path_m))
     deviation = (
         math.hypot(value.coefficient_uncertainty_per_km * path_m, 1000 * trusted.deviation)
         / trusted.path_m
     )
-    other = Extinction(
-        extinction_pct=pct_of_depth(per_km * path_km),
-        uncertainty_pct=100 * math.exp(-per_km * path_km) * deviation * path_km,
-        coefficient_per_km=per_km,
-        coefficient_uncertainty_per_km=deviation,
-    )
+    other = extinction_over(path_m, Uncertain(per_km, deviation))
     widened = Extinction()
     widened.CopyFrom(value)
     for name, spread in (

@@ -9,7 +9,7 @@ from slantpath.api.v1.calibration_pb2 import Calibration, CalibrationEffect
 from slantpath.api.v1.measurement_pb2 import Extinction
 from slantpath.api.v1.processor_pb2 import TryCalibrationResponse
 from slantpath.config.registry import source_of
-from slantpath.physics.extinction import pct_of_depth
+from slantpath.physics.extinction import pct_of_per_km
 from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.doubts.judge import Judge
@@ -55,10 +55,10 @@ def try_calibration(
 
 def _effect(reading: Reading, before: Result, after: Result) -> CalibrationEffect:
     effect = CalibrationEffect(source=reading.source)
-    path_km, words = (after.corrected_path_m or reading.path_m) / 1000, []
+    path_m, words = after.corrected_path_m or reading.path_m, []
     for name, result in (("before_pct", before), ("after_pct", after)):
         if isinstance(result.outcome, Extinction):
-            setattr(effect, name, pct_of_depth(result.outcome.coefficient_per_km * path_km))
+            setattr(effect, name, pct_of_per_km(result.outcome.coefficient_per_km, path_m))
             words.append(f"{getattr(effect, name):.1f} %")
         else:
             words.append(f"no value ({result.outcome.reason})")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from slantpath.api.times import iso
 from slantpath.api.v1.status_pb2 import UnconfirmedChange
 from slantpath.physics.atmosphere.broadband import Curve, at_range
-from slantpath.physics.extinction import pct_of_depth
-from slantpath.physics.statistics.combination import holding
+from slantpath.physics.extinction import pct_of_per_km
+from slantpath.physics.statistics.combination import widened_to_hold
 from slantpath.processor.estimate.instruments import View
 
 
@@ -49,7 +49,10 @@ class CleanAir:
         if episode.confirmed or view.doubt:
             return view
         return replace(
-            view, curve=holding(view.curve, [other]), doubt=episode.cause, below_clean_air=True
+            view,
+            curve=widened_to_hold(view.curve, [other]),
+            doubt=episode.cause,
+            below_clean_air=True,
         )
 
     def change(self, source: str) -> UnconfirmedChange | None:
@@ -69,4 +72,4 @@ class CleanAir:
         return change
 
     def _pct(self, curve: Curve) -> float:
-        return float(pct_of_depth(at_range(curve.per_km, self._path_m) * self._path_m / 1000))
+        return float(pct_of_per_km(at_range(curve.per_km, self._path_m), self._path_m))

@@ -44,12 +44,16 @@ def in_full(source: str = "") -> Selection:
 def observe_newest(
     estimator: Estimator, journal: Journal, sources: Collection[str], until_us: int
 ) -> None:
-    last = filter(None, (journal.newest(in_full(source), until_us) for source in sources))
+    last = [found for source in sources if (found := journal.newest(in_full(source), until_us))]
+    last.sort(key=lambda each: to_datetime(each.time))
     # At one instant a spectrum comes first, since the others need its Ångström exponent.
     for measurement in sorted(
         last, key=lambda m: (to_datetime(m.time), not m.HasField("spectrum"))
     ):
         estimator.observe(measurement)
+    # Of one instant's weather readings, the last instrument's is the newest.
+    if last and last[-1].raw.HasField("weather"):
+        estimator.use_weather(last[-1].raw.weather, to_datetime(last[-1].time))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from slantpath.errors import NotFoundError
 from slantpath.physics.atmosphere.broadband import RANGES_M, Curve, at_range, from_broadband
 from slantpath.physics.extinction import Uncertain, per_km_of
 from slantpath.physics.soiling.model import Soiling
-from slantpath.physics.statistics.combination import Combined, combine, holding
+from slantpath.physics.statistics.combination import Combined, combine, widened_to_hold
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.clean_air import CleanAir
 from slantpath.processor.estimate.fallbacks import Fallbacks, Guess
@@ -26,6 +26,7 @@ from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.surroundings import Surroundings
 from slantpath.runtime.daylight import is_daylight
+from slantpath.studies.results import extinction_over
 
 # When the instruments go stale, the next estimate has this long to ask the weather station.
 HANDOVER = timedelta(seconds=5)
@@ -78,8 +79,12 @@ class Estimator:
         self._instruments.forget()
 
     def observe_weather(self, weather: Weather, time: datetime) -> None:
-        self._weather, self._weather_time = weather, time
+        self.use_weather(weather, time)
         self._surroundings.observe_weather(weather, time)
+
+    def use_weather(self, weather: Weather, time: datetime) -> None:
+        """Take it as the present weather, without adding it to the running means."""
+        self._weather, self._weather_time = weather, time
 
     def estimate(self, now: datetime, outlook: Outlook) -> Estimate:
         """Raises `NotFoundError` if there is nothing to make one of."""
@@ -97,23 +102,26 @@ class Estimator:
         return estimate
 
     def _measured(self, views: list[View], weather: Weather, now: datetime) -> Estimate:
-        # An instrument in doubt has no weight while another is sound.
-        sound = [view for view in views if not view.doubt]
-        used, limit = sound or views, self._plant.estimate.disagreement_deviations
+        # An instrument in doubt has no weight while another is not.
+        undoubted = [view for view in views if not view.doubt]
+        used, limit = undoubted or views, self._plant.estimate.disagreement_deviations
         curve, own_weights, disagree = combine([view.curve for view in used], self._path_m, limit)
         newest = max(used, key=lambda view: view.time)
-        if sound and not disagree:
+        if undoubted and not disagree:
             range_m = self._plant.model_range_m
             per_km = Uncertain(at_range(curve.per_km, range_m), at_range(curve.deviation, range_m))
             self._samples.offer(newest.time, per_km, weather, any(v.simulated for v in used))
-        if len(views) > 1 and not sound:
-            curve = holding(curve, [view.curve for view in views])
+        if len(views) > 1 and not undoubted:
+            curve = widened_to_hold(curve, [view.curve for view in views])
         weights = np.zeros(len(views))
-        weights[[not (sound and view.doubt) for view in views]] = own_weights
+        weights[[not (undoubted and view.doubt) for view in views]] = own_weights
         combined = Combined(drifted(curve, now - newest.time), weights, disagree)
         stale = max(map(self._instruments.stale_after, used))
-        flags = [Flag.INSTRUMENTS_DISAGREE] * disagree + [Flag.DOUBTFUL] * (len(sound) < len(views))
-        flags += [Flag.BELOW_CLEAN_AIR] * any(view.below_clean_air for view in views)
+        flags = {
+            Flag.INSTRUMENTS_DISAGREE: disagree,
+            Flag.DOUBTFUL: len(undoubted) < len(views),
+            Flag.BELOW_CLEAN_AIR: any(view.below_clean_air for view in views),
+        }
         return self._message(Level.INSTRUMENTS, views, combined, flags, now, stale + HANDOVER)
 
     def _fallback_curve(self, weather: Weather, outlook: Outlook, now: datetime) -> Curve:
@@ -129,7 +137,7 @@ class Estimator:
         if night := not is_daylight(self._plant, now):
             curve = curve.widened(NIGHT_SHARE * curve.per_km)
         view = View(guess.name, guess.time, curve, guess.simulated, site=guess.site)
-        flags = [Flag.NIGHT] * night + [Flag.UNADAPTED] * (not guess.adapted)
+        flags = {Flag.NIGHT: night, Flag.UNADAPTED: not guess.adapted}
         stale = (guess.time if level == Level.WEATHER else now) + self._lifetime + HANDOVER
         return self._message(level, [view], Combined(curve, np.ones(1), False), flags, now, stale)
 
@@ -153,7 +161,7 @@ class Estimator:
         level: Level,
         views: Sequence[View],
         combined: Combined,
-        flags: list[Flag],
+        flags: Mapping[Flag, bool],
         now: datetime,
         stale: datetime,
     ) -> Estimate:
@@ -173,7 +181,7 @@ class Estimator:
                 coefficient_per_km=curve.per_km.tolist(),
                 coefficient_uncertainty_per_km=curve.deviation.tolist(),
             ),
-            flags=flags,
+            flags=[flag for flag, is_set in flags.items() if is_set],
             doubts=[view.doubt for view in views if view.doubt],
             simulated=any(view.simulated for view in views),
         )
@@ -192,11 +200,4 @@ class Estimator:
 
     def _extinction(self, curve: Curve) -> Extinction:
         per_km, deviation = (at_range(v, self._path_m) for v in (curve.per_km, curve.deviation))
-        path_km = self._path_m / 1000
-        transmittance = math.exp(-per_km * path_km)
-        return Extinction(
-            extinction_pct=100 * (1 - transmittance),
-            uncertainty_pct=100 * transmittance * deviation * path_km,
-            coefficient_per_km=per_km,
-            coefficient_uncertainty_per_km=deviation,
-        )
+        return extinction_over(self._path_m, Uncertain(per_km, deviation))

@@ -16,8 +16,9 @@ from slantpath.physics.atmosphere.weather_model import (
 )
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.statistics.combination import PRIOR_DAYS, skill
+from slantpath.physics.sun import DAY_S
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
-from slantpath.processor.estimate.samples import DAY_S, WEATHER, Rows
+from slantpath.processor.estimate.samples import WEATHER, Rows
 
 LEARNING_DAYS = 60
 SEASON_DAYS = 30

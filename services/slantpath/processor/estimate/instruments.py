@@ -13,7 +13,7 @@ from slantpath.config.registry import instrument
 from slantpath.physics.atmosphere.broadband import Conditions, Curve
 from slantpath.physics.extinction import Uncertain, drift_share
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
-from slantpath.physics.statistics.combination import holding
+from slantpath.physics.statistics.combination import widened_to_hold
 from slantpath.processor.instruments.method import method_of
 
 REMEMBERED_VIEWS = 512
@@ -111,7 +111,7 @@ def _broadband(measurement: Measurement, conditions: Conditions) -> Curve:
         _converted(measurement, each, conditions).widened(other.coefficient_uncertainty_per_km)
         for each in (value, other)
     )
-    return holding(own, [without])
+    return widened_to_hold(own, [without])
 
 
 def _converted(measurement: Measurement, value: Extinction, conditions: Conditions) -> Curve:

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.physics.extinction import Uncertain
+from slantpath.physics.sun import HOUR_S
 from slantpath.storage.database import Database
 
-HOUR_S = 3600
-DAY_S = 24 * HOUR_S
 WEATHER: Final = ("humidity_pct", "particles_per_litre")
 COLUMNS = ("unix_s", "per_km", "deviation_per_km", *WEATHER, "simulated")
 ROW = np.dtype([(name, float) for name in COLUMNS])

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import pandas as pd
 
@@ -11,8 +10,7 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.formats.measured import read_measured
 from slantpath.formats.tables.intake import Upload
-
-Percentages = TypeVar("Percentages", float, "pd.Series[float]")
+from slantpath.physics.extinction import pct_over
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +37,6 @@ class Measured:
     def over(self, range_m: float) -> "Measured":
         scaled_pct = pct_over(self.extinction_pct, self.path_m, range_m)
         return replace(self, path_m=range_m, extinction_pct=scaled_pct)
-
-
-def pct_over(extinction_pct: Percentages, path_m: float, range_m: float) -> Percentages:
-    """The extinction of the same air over another range, by Beer and Lambert."""
-    if range_m == path_m:
-        return extinction_pct
-    scaled_pct: Percentages = 100 * (1 - (1 - extinction_pct / 100) ** (range_m / path_m))
-    return scaled_pct
 
 
 def measured_from(upload: Upload, range_m: float | None) -> tuple[Measured, list[str]]:

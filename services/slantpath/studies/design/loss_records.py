@@ -18,6 +18,7 @@ from slantpath.physics.atmosphere.beam import BROADBAND_NM, Sky
 from slantpath.physics.atmosphere.estimate import Estimate
 from slantpath.physics.atmosphere.models import Model, aod_model_named
 from slantpath.physics.atmosphere.spectral_model import spectral_beam
+from slantpath.physics.extinction import depth_of_pct, pct_at_depth_ratio, pct_of_depth
 from slantpath.physics.statistics.year_steps import Times
 
 _AIR = ("aod550", "angstrom_alpha", "precipitable_water_mm", "zenith_deg")
@@ -42,7 +43,7 @@ class LossRecord:
 
 
 def from_coefficient(per_km: float) -> LossRecord:
-    loss_pct = -100 * np.expm1([-per_km])
+    loss_pct = pct_of_depth(np.array([per_km]))
     return LossRecord(f"a coefficient of {per_km:g} /km", _beer_lambert(loss_pct, 1000))
 
 
@@ -155,7 +156,7 @@ def _spectral(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) ->
     beam = spectral_beam(sky)
 
     def depth(range_m: FloatArray | float) -> FloatArray:
-        return np.asarray(-np.log1p(-beam.extinction_pct(range_m).clip(max=99.9999) / 100))
+        return depth_of_pct(beam.extinction_pct(range_m))
 
     loss_pct, path_depth = hours["extinction_pct"].to_numpy(), depth(hours["path_m"].to_numpy())
     return lambda range_m: _deepened(loss_pct, depth(range_m) / path_depth)
@@ -163,5 +164,5 @@ def _spectral(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) ->
 
 def _deepened(loss_pct: FloatArray, depth_ratio: FloatArray | float) -> Estimate:
     """A loss below zero is kept, since clipping noise would bias the means."""
-    deepened_pct = 100 * (1 - (1 - loss_pct / 100) ** depth_ratio)
+    deepened_pct = pct_at_depth_ratio(loss_pct, depth_ratio)
     return Estimate(deepened_pct, np.zeros(len(loss_pct), dtype=bool))

@@ -84,7 +84,7 @@ def extinction_values(
     dirt: Uncertain[Floats] | None,
 ) -> dict[str, Any]:
     """The fields of an `Extinction`, for one pair of contrasts or for arrays of them."""
-    ratio = physics.through_dirt(Uncertain(gain.ratio, gain.ratio_uncertainty), dirt)
+    ratio = physics.corrected_for_soiling(Uncertain(gain.ratio, gain.ratio_uncertainty), dirt)
     transmitted = physics.transmittance(near, far, ratio)
     lost_pct = physics.extinction_pct(transmitted)
     per_km = physics.coefficient_per_km(transmitted, path_m)

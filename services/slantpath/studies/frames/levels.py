@@ -5,8 +5,9 @@ import numpy as np
 from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection, TargetLevels
 from slantpath.config.cameras import Areas, CameraLimits
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.imaging.frames import Picture, robust_deviation, without_specks
+from slantpath.physics.imaging.frames import Picture, without_specks
 from slantpath.physics.imaging.target import Area, Halves, Target
+from slantpath.physics.statistics.robust import robust_deviation
 from slantpath.studies.results import Reason
 
 # Areas that were set by hand, or the target that was found.

@@ -5,8 +5,8 @@ import numpy as np
 from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.imaging import obstruction
-from slantpath.physics.imaging.frames import robust_deviation
 from slantpath.physics.imaging.target import Target
+from slantpath.physics.statistics.robust import robust_deviation
 from slantpath.studies.frames.sighting import Miss, Sighting
 from slantpath.studies.results import Reason
 

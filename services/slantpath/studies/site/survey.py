@@ -16,7 +16,7 @@ from slantpath.errors import InputError
 from slantpath.formats.design.site_table import FailedSite, Site, site_files
 from slantpath.formats.saving import saving
 from slantpath.formats.tables.intake import Upload
-from slantpath.runtime.process_pool import Failure, run_apart, usable_cores
+from slantpath.runtime.process_pool import Failure, run_in_processes, usable_cores
 from slantpath.studies.models.beam import beam_model_named
 from slantpath.studies.site.assessment import SiteQuestion, assess
 
@@ -76,7 +76,7 @@ def survey(
             tasks.append(_Task(site, files, question, settings, kept_at))
 
     progress(len(sites) - len(tasks), len(sites))
-    with closing(run_apart(_assess, tasks, jobs)) as outcomes:
+    with closing(run_in_processes(_assess, tasks, jobs)) as outcomes:
         for index, outcome in outcomes:
             site = tasks[index].site
             if isinstance(outcome, Failure):

@@ -6,7 +6,7 @@ import pytest
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, TargetLevels
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.soiling.model import Soiling, Wash
+from slantpath.physics.soiling.model import CleaningStep, Soiling
 from slantpath.processor import reprocessing
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.instruments.method import evaluators
@@ -57,7 +57,7 @@ def reprocessor(tmp_path, monkeypatch, request):
         known.versions = [first, second, distance]
         if request.param == "cleaned":
             start_s = NOON.timestamp() + 60 * 500
-            washes = [Wash(start_s + 50_000, (True, True), Uncertain(0.004, 0.001))]
+            washes = [CleaningStep(start_s + 50_000, (True, True), Uncertain(0.004, 0.001))]
             known.soiling = {"cameras": Soiling(start_s, washes, 0.001)}
         yield reprocessing.Reprocessor(database, journal, known, EVALUATORS)
 

@@ -31,7 +31,7 @@ def derive_gain_ratio(
     if len(readings) < MIN_READINGS:
         count = len(readings)
         raise StateError(
-            f"the period has {count} sound readings; a gain ratio needs {MIN_READINGS}"
+            f"the period has {count} valid readings; a gain ratio needs {MIN_READINGS}"
         )
     pairs = [reading.raw.cameras for reading in readings]
     gain = _settings_of(pairs[0])

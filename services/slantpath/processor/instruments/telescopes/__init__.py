@@ -19,7 +19,18 @@ INSTRUMENT = Instrument(
         "too_dark",
     ),
     pointing=Pointing(rule="telescope_misaligned", reason="misaligned"),
-    calibration_kinds=("spectral_ratio", "spectral_ratio_check", "spectrometer_dark", "linearity"),
+    calibration_kinds={
+        "spectral_ratio": (),
+        "spectral_ratio_check": (
+            "checked_version",
+            "change_pct",
+            "worst_change_pct",
+            "limit_pct",
+            "passed",
+        ),
+        "spectrometer_dark": (),
+        "linearity": (),
+    },
     has_windows=True,
     has_spectra=True,
 )

@@ -103,7 +103,7 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
     cycle, corrector = reading.raw.spectrometers, Corrector(calibrations, reading.time)
     signals = corrector.signals(cycle)
     path_m, dirt = calibrations.path_m(reading), calibrations.dirt_at(ratio, reading.time)
-    gain = beer_lambert.through_dirt(ratio_by_bin(ratio.spectral_ratio), dirt)
+    gain = beer_lambert.corrected_for_soiling(ratio_by_bin(ratio.spectral_ratio), dirt)
     try:
         spectrum = transmittance(signals, gain, formula)
     except InputError as error:
