@@ -100,7 +100,7 @@ class Life(LocalPlant):
     def estimate(self):
         """A fresh one, after what an operator has just done."""
         self.settle("calibration", "outlook")
-        self.processor._renewal.hasten()
+        self.processor._updater.update_soon()
         return self.settle()
 
     def reprocess(self, *period, **options):

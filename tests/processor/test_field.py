@@ -11,7 +11,7 @@ from slantpath.api.v1 import field_pb2, field_pb2_grpc
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.field_pb2 import Heliostats, Mirrors
 from slantpath.errors import InputError, LimitError, NotFoundError, StateError
-from slantpath.processor.estimate.renewal import Renewal
+from slantpath.processor.estimate.renewal import EstimateUpdater
 from tests.support.commands import run, run_json
 from tests.support.plants import MINUTE, demo_plant
 from tests.support.waiting import eventually
@@ -24,7 +24,7 @@ NEAR, FAR = math.exp(-0.12 * 0.5), math.exp(-0.1 * 1.5)
 
 @pytest.fixture(autouse=True)
 def only_the_tests_estimates(monkeypatch):
-    monkeypatch.setattr(Renewal, "step", lambda _: 1)
+    monkeypatch.setattr(EstimateUpdater, "step", lambda _: 1)
 
 
 def start(plant):

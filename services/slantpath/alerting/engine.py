@@ -10,7 +10,7 @@ from copy import deepcopy
 from slantpath.alerting import silences
 from slantpath.alerting.evidence import KINDS, Evidence, Position, kind_of, position_of
 from slantpath.alerting.machine import Machine
-from slantpath.alerting.rules import Judge
+from slantpath.alerting.rules import RuleEvaluator
 from slantpath.alerting.states import Timing, in_force, part_of
 from slantpath.alerting.status import Status
 from slantpath.alerting.store import Store
@@ -27,10 +27,10 @@ from slantpath.runtime.logs import log
 FIRST_LOOK_BACK_US = 15 * 60 * 10**6
 
 
-def verdicts_of(judge: Judge, evidence: Evidence) -> list[Verdict]:
+def verdicts_of(evaluator: RuleEvaluator, evidence: Evidence) -> list[Verdict]:
     if isinstance(evidence, Estimate):
-        return judge.of_estimate(evidence)
-    return judge.of_measurement(evidence)
+        return evaluator.of_estimate(evidence)
+    return evaluator.of_measurement(evidence)
 
 
 class Engine:
@@ -39,7 +39,7 @@ class Engine:
         self._plant = plant
         self._clock = clock
         self._rules = plant.alerting.rules
-        self._judge = Judge(plant, self._rules)
+        self._evaluator = RuleEvaluator(plant, self._rules)
         self._lock = threading.Lock()
         # The clock may have come back while the service was down.
         self._latest_us: float = math.inf
@@ -57,7 +57,7 @@ class Engine:
             for evidence in batch:
                 self.positions[kind_of(evidence)] = position = position_of(evidence)
                 try:
-                    verdicts = verdicts_of(self._judge, evidence)
+                    verdicts = verdicts_of(self._evaluator, evidence)
                 except Exception:
                     # It would fail each time, and no later evidence would ever be judged.
                     log.exception("cannot judge", of=kind_of(evidence), sequence=evidence.sequence)
@@ -66,11 +66,11 @@ class Engine:
 
     def take_status(self, status: Status) -> None:
         with self._changing() as now_us:
-            self._pass_time(now_us, self._judge.of_status(status, self._clock.now()))
+            self._pass_time(now_us, self._evaluator.of_status(status, self._clock.now()))
 
     def use(self, rules: Rules) -> None:
         with self._changing() as now_us:
-            self._rules = self._machine.rules = self._judge.rules = rules
+            self._rules = self._machine.rules = self._evaluator.rules = rules
             self._end_disabled(now_us)
 
     def alerts(self) -> tuple[list[Alert], int]:
@@ -132,7 +132,7 @@ class Engine:
             try:
                 now_us = self._now_us()
                 if now_us + JUMP_US < self._latest_us:
-                    self._machine.come_back(now_us, self.store.silences(now_us))
+                    self._machine.undo_clock_jump(now_us, self.store.silences(now_us))
                 self._latest_us = now_us
                 yield now_us
                 self._save(now_us)
@@ -144,7 +144,7 @@ class Engine:
         machine = self._machine
         facts = {"positions": self.positions, "last_id": machine.last_id, "parts": self._parts}
         memory = {name: json.dumps(fact).encode() for name, fact in facts.items()}
-        memory["judge"] = self._judge.snapshot()
+        memory["judge"] = self._evaluator.snapshot()
         self.store.save(machine.take_events(), machine.open.values(), machine.silences, memory)
         before_us = min(now_us, machine.present_us)
         machine.silences = [s for s in machine.silences if to_microseconds(s.end_time) > before_us]
@@ -155,7 +155,7 @@ class Engine:
         positions = json.loads(memory.get("positions", b"null")) or first
         self.positions = {kind: Position(*pair) for kind, pair in positions.items()}
         if "judge" in memory:
-            self._judge.restore(memory["judge"])
+            self._evaluator.restore(memory["judge"])
         since_us = min(self._now_us(), *(each.time_us for each in self.positions.values()))
         self._machine = Machine(
             plant.name,

@@ -35,12 +35,12 @@ class Machine:
         last_known_id = self.last_id
         seen = {v.key for v in verdicts if self._take(v, now_us)}
         for opened in self.open.values():
-            changes = self._place(opened, opened.key in seen)
+            changes = self._update_suppression(opened, opened.key in seen)
             if opened.alert.id > last_known_id:
                 changes = [Change.PENDING]
             self._advance(opened, changes, now_us)
 
-    def come_back(self, now_us: int, unended: Iterable[Silence]) -> None:
+    def undo_clock_jump(self, now_us: int, unended: Iterable[Silence]) -> None:
         """After the clock was ahead: what began by it begins now, and what ended by it goes on."""
         known = {silence.id for silence in self.silences}
         self.silences += [silence for silence in unended if silence.id not in known]
@@ -87,7 +87,7 @@ class Machine:
         if end := states.ending(alert.state, verdict.condition):
             self._end(opened, end, now_us)
             return False
-        opened.lasted_s += states.witnessed_s(opened.seen_us, now_us, self.timing)
+        opened.lasted_s += states.counted_s(opened.seen_us, now_us, self.timing)
         opened.seen_us, opened.causes = now_us, verdict.causes
         return True
 
@@ -104,7 +104,7 @@ class Machine:
         )
         return OpenAlert(alert, seen_us=now_us, changed_us=now_us)
 
-    def _place(self, opened: OpenAlert, seen_now: bool) -> list[Change]:
+    def _update_suppression(self, opened: OpenAlert, seen_now: bool) -> list[Change]:
         """Put it under its cause and its silence, or take it out."""
         alert, changes = opened.alert, []
         cause = states.cause_of(opened, self.open)
@@ -130,8 +130,8 @@ class Machine:
             alert.state = Change.FIRING
             alert.fire_time.CopyFrom(to_timestamp(max(now_us, opened.changed_us)))
             events.append(self._record(opened, Change.FIRING, now_us))
-        audible = alert.state == Change.FIRING and not (alert.cause_id or alert.silence_id)
-        if audible and not alert.notified:
+        notifiable = alert.state == Change.FIRING and not (alert.cause_id or alert.silence_id)
+        if notifiable and not alert.notified:
             alert.notified = events[-1].alert.notified = events[-1].notify = True
 
     def _end(self, opened: OpenAlert, state: Change, now_us: int) -> None:

@@ -8,7 +8,7 @@ from statistics import median
 from slantpath.alerting.engine import verdicts_of
 from slantpath.alerting.evidence import Evidence, in_order
 from slantpath.alerting.machine import Machine
-from slantpath.alerting.rules import Judge
+from slantpath.alerting.rules import RuleEvaluator
 from slantpath.alerting.states import Timing
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.alerting_pb2 import Alert
@@ -32,13 +32,13 @@ def replay(
 ) -> Replay:
     evidence, rules = in_order(measurements, estimates), plant.alerting.rules
     first = list(islice(evidence, PACE_SAMPLE))
-    judge = Judge(plant, rules)
+    evaluator = RuleEvaluator(plant, rules)
     machine = Machine(plant.name, rules, Timing.of(plant, _cycle_s(first)))
     heard: dict[int, Alert] = {}
     counts = {Measurement: 0, Estimate: 0}
     for each in chain(first, evidence):
         counts[type(each)] += 1
-        machine.judge(verdicts_of(judge, each), to_microseconds(each.time))
+        machine.judge(verdicts_of(evaluator, each), to_microseconds(each.time))
         for alert in (event.alert for event in machine.take_events() if event.notify):
             if alert.id in heard:
                 heard[alert.id].state = alert.state

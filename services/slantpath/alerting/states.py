@@ -64,7 +64,7 @@ def ending(state: str, condition: Condition) -> Change | None:
     return None if condition is Condition.BREACHED else Change.CLEARED
 
 
-def witnessed_s(seen_us: int, now_us: int, timing: Timing) -> float:
+def counted_s(seen_us: int, now_us: int, timing: Timing) -> float:
     """How much of the time since the last evidence counts as duration. A night does not."""
     passed_s = (now_us - seen_us) / 1e6
     return passed_s if 0 <= passed_s <= timing.gap_s else 0.0

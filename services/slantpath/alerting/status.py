@@ -47,7 +47,7 @@ class Status:
     residuals: list[ResidualSeries] | None = None
 
 
-class Question(Generic[Value]):
+class BackgroundCall(Generic[Value]):
     """Asked in the background. A slow one is not asked twice, and a later poll collects it."""
 
     def __init__(self, ask: Callable[[], Value], every: timedelta = timedelta()) -> None:
@@ -56,7 +56,7 @@ class Question(Generic[Value]):
         self._asked: datetime | None = None
         self.future: Future[Value] | None = None
 
-    def put(self, pool: ThreadPoolExecutor, now: datetime) -> None:
+    def start(self, pool: ThreadPoolExecutor, now: datetime) -> None:
         if self.future is None and (self._asked is None or abs(now - self._asked) >= self._every):
             self.future, self._asked = pool.submit(self._ask), now
 
@@ -76,7 +76,7 @@ class Poller:
         plant, self._clock = host.plant, host.clock
         self._services = [host.connect(StatusClient, name) for name in plant.service_names]
         self._coolers = {
-            name: Question(host.connect(CoolerClient, name).read)
+            name: BackgroundCall(host.connect(CoolerClient, name).read)
             for name, device in plant.devices.items()
             if device.kind == "cooler"
         }
@@ -86,10 +86,10 @@ class Poller:
         self._known_means: list[DailyMean] = []
         self._means_sequence = 0
 
-        self._calibrations = Question(lambda: list(self._store.versions()))
-        self._proposals = Question(lambda: list(self._store.proposals()))
-        self._daily_means = Question(self._fetch_daily_means, DAYS_REFRESH)
-        self._residuals = Question(
+        self._calibrations = BackgroundCall(lambda: list(self._store.versions()))
+        self._proposals = BackgroundCall(lambda: list(self._store.proposals()))
+        self._daily_means = BackgroundCall(self._fetch_daily_means, DAYS_REFRESH)
+        self._residuals = BackgroundCall(
             lambda: validator.residuals(self._clock.now() - RESIDUALS_PERIOD), DAYS_REFRESH
         )
         self._pool = ThreadPoolExecutor(len(self._services) + len(self._coolers) + 4)
@@ -98,14 +98,16 @@ class Poller:
     def poll(self) -> Status:
         """Takes about `DEADLINE_S` at most, whoever hangs."""
         slow = (self._calibrations, self._proposals, self._daily_means, self._residuals)
-        questions: list[Question[Any]] = [*self._coolers.values(), *slow]
-        for question in questions:
-            question.put(self._pool, self._clock.now())
+        calls: list[BackgroundCall[Any]] = [*self._coolers.values(), *slow]
+        for call in calls:
+            call.start(self._pool, self._clock.now())
         asked = {each.name: self._pool.submit(self._ask_status, each) for each in self._services}
-        wait([each.future for each in questions if each.future], DEADLINE_S)
+        wait([each.future for each in calls if each.future], DEADLINE_S)
 
         status = Status(
-            coolers={name: read for name, q in self._coolers.items() if (read := q.collect())},
+            coolers={
+                name: read for name, each in self._coolers.items() if (read := each.collect())
+            },
             calibrations=self._calibrations.collect(),
             proposals=self._proposals.collect(),
             daily_means=self._daily_means.collect(),

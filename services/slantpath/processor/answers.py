@@ -34,7 +34,7 @@ class _Answer(NamedTuple):
     end: datetime
 
 
-class Latest:
+class CurrentMeasurements:
     def __init__(
         self,
         plant: Plant,
@@ -84,7 +84,7 @@ class Latest:
 
     def _is_replayed(self, measurement: Measurement, now: datetime) -> bool:
         """A clock that was set back passes old values again, which only look recent."""
-        return self._journal.went_on_past(measurement, to_microseconds(now + LEAD))
+        return self._journal.has_later_reading(measurement, to_microseconds(now + LEAD))
 
     def _why_not(self, source: str, accepted: Measurement | None) -> str:
         everything, now_us = (

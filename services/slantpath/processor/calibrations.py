@@ -92,7 +92,7 @@ class Calibrations:
         """What a reading would meet at that time, whatever its own."""
         return self.only({c.version for c in self.versions if is_valid_at(c, time)}, *drafts)
 
-    def behind(self, entry: Entry) -> "Calibrations":
+    def used_for(self, entry: Entry) -> "Calibrations":
         """Those that its result was made with."""
         return self.only(entry.result.versions, path_of(entry))
 

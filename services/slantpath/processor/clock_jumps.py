@@ -5,7 +5,7 @@ from datetime import datetime
 
 from slantpath.api.times import DAY_US, iso, to_microseconds
 from slantpath.config.plant import Plant
-from slantpath.processor.cleanings.windows import Windows
+from slantpath.processor.cleanings.windows import WindowSoiling
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import LATEST_US, Journal, Period
 from slantpath.processor.pauses import Pauses
@@ -29,14 +29,14 @@ class ClockJumps:
     journal: Journal
     estimates: Estimates
     pauses: Pauses
-    windows: Windows
+    windows: WindowSoiling
     clock: Clock
     _latest_us: int = LATEST_US
 
     def step(self) -> float:
         now = self.clock.now()
         now_us = to_microseconds(now)
-        self.pauses.come_back()
+        self.pauses.undo_clock_jump()
         if self._latest_us <= now_us + JUMP_US:
             self._latest_us = max(self._latest_us, now_us)
             return PAUSE_S

@@ -12,17 +12,17 @@ from slantpath.api.v1.processor_pb2 import Reprocessing, TryCalibrationResponse
 from slantpath.api.v1.status_pb2 import GetStatusResponse, UnconfirmedChange
 from slantpath.api.weather import WeatherClient
 from slantpath.errors import InputError, LimitError, UnavailableError
-from slantpath.processor.answers import Latest
+from slantpath.processor.answers import CurrentMeasurements
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.cleanings.windows import Windows
+from slantpath.processor.cleanings.windows import WindowSoiling
 from slantpath.processor.clock_jumps import ClockJumps
 from slantpath.processor.daily import DailyMeans
-from slantpath.processor.distances import Distances
+from slantpath.processor.distances import DistanceCorrector
 from slantpath.processor.doubts.confirmations import Confirmations
-from slantpath.processor.doubts.judge import Judge
-from slantpath.processor.doubts.pending import Pending
+from slantpath.processor.doubts.judge import StepDetector
+from slantpath.processor.doubts.pending import UnconfirmedChanges
 from slantpath.processor.doubts.trial import try_calibration
-from slantpath.processor.estimate.renewal import Renewal
+from slantpath.processor.estimate.renewal import EstimateUpdater
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.field.store import Fields
 from slantpath.processor.instruments.cameras.reference import derive_gain_ratio
@@ -67,13 +67,15 @@ class Processor:
         self._store = host.connect(CalibrationClient, "calibration")
         host.repeat("calibration", lambda: self.calibrations.refresh(self._store), vital=False)
 
-        self._judge = Judge(self.journal, Confirmations(self._database), evaluators(plant))
+        self._detector = StepDetector(
+            self.journal, Confirmations(self._database), evaluators(plant)
+        )
         self.reprocessor = Reprocessor(
             self._database,
             self.journal,
             self.calibrations,
-            self._judge.evaluators,
-            lambda: self._renewal.followed,
+            self._detector.evaluators,
+            lambda: self._updater.followed,
         )
         host.repeat("reprocessing", self.reprocessor.step, vital=False)
 
@@ -82,12 +84,12 @@ class Processor:
         self.instruments = [RunningInstrument(*each, parts) for each in fitted.items()]
         self._intervals = intervals = {each.source: each.interval for each in self.instruments}
         self._paths_m = {source: settings.path_m for source, settings in fitted.items()}
-        self.windows = Windows(
+        self.windows = WindowSoiling(
             self.reprocessor, list(intervals), plant.instruments.soiling_pct_per_day, host.clock
         )
         host.repeat("cleanings", self.windows.step, vital=False)
-        self._pending = Pending(
-            self._judge, self.calibrations, self.reprocessor, self._paths_m, host.clock
+        self._unconfirmed = UnconfirmedChanges(
+            self._detector, self.calibrations, self.reprocessor, self._paths_m, host.clock
         )
         self.pauses = Pauses(self._database, list(intervals), host.clock)
         host.status.add(self.pauses.status)
@@ -100,8 +102,8 @@ class Processor:
             schedule = Schedule(instrument, self.recorder.measure, host.clock)
             host.repeat(instrument.source, schedule.step, vital=True, stuck_s=1800)
 
-        self.latest = Latest(plant, self.journal, intervals, self.pauses, host.clock)
-        self._renewal = Renewal(
+        self.latest = CurrentMeasurements(plant, self.journal, intervals, self.pauses, host.clock)
+        self._updater = EstimateUpdater(
             host, self._database, self.journal, self.estimates, station, intervals
         )
         self._jumps = ClockJumps(
@@ -140,11 +142,11 @@ class Processor:
             self._jumps.restore(period)
         notes: list[str] = []
         if not keep_distances:
-            distances = Distances(self.journal, self._store, self.calibrations.snapshot)
+            distances = DistanceCorrector(self.journal, self._store, self.calibrations.snapshot)
             for own in (each for each in period.by_source() if each.source in self._paths_m):
                 notes += distances.mend(own, self._paths_m[own.source])
             self.calibrations.refresh(self._store)
-        notes += self._pending.confirm_by_reprocessing(period, calibration_version)
+        notes += self._unconfirmed.confirm_by_reprocessing(period, calibration_version)
         return self.reprocessor.start(period, calibration_version, notes)
 
     def confirm(self, source: str, author: str) -> list[UnconfirmedChange]:
@@ -153,20 +155,22 @@ class Processor:
         with suppress(UnavailableError):
             self.calibrations.refresh(self._store)
         found = [
-            (self._pending.confirm(s, author), self._renewal.clean_air.confirm(s)) for s in sources
+            (self._unconfirmed.confirm(s, author), self._updater.clean_air.confirm(s))
+            for s in sources
         ]
-        self._renewal.hasten()
+        self._updater.update_soon()
         return [change for stepped, low in found if (change := stepped or low)]
 
     def try_calibration(self, draft: Calibration) -> TryCalibrationResponse:
         with suppress(UnavailableError):
             self.calibrations.refresh(self._store)
         known, now = self.calibrations.snapshot, self._clock.now()
-        return try_calibration(draft, self._judge, known, self._intervals, now)
+        return try_calibration(draft, self._detector, known, self._intervals, now)
 
     def _status(self) -> GetStatusResponse:
         changes = (
-            self._pending.change(s) or self._renewal.clean_air.change(s) for s in self._intervals
+            self._unconfirmed.change(s) or self._updater.clean_air.change(s)
+            for s in self._intervals
         )
         return GetStatusResponse(
             unconfirmed_changes=filter(None, changes),
@@ -176,7 +180,7 @@ class Processor:
 
     def _evaluate(self, reading: Reading) -> Result:
         known = self.calibrations.snapshot
-        result = self._judge.result(reading, known)
+        result = self._detector.result(reading, known)
         lacking = (
             isinstance(result.outcome, Rejection) and result.outcome.reason == Reason.NO_CALIBRATION
         )

@@ -21,7 +21,7 @@ USUAL_PCT_PER_KM = (3, 25)
 
 
 @dataclass(frozen=True)
-class Distances:
+class DistanceCorrector:
     journal: Journal
     store: CalibrationClient
     calibrations: Calibrations
@@ -66,11 +66,16 @@ class Distances:
                 _depth(first) / _depth(last),
                 first.reading.path_m / last.reading.path_m,
             )
-            if abs(moved - 1) >= LEAST_MOVE_SHARE and _apart(stepped, moved) < _apart(stepped, 1):
+            if abs(moved - 1) >= LEAST_MOVE_SHARE and _factor_between(
+                stepped, moved
+            ) < _factor_between(stepped, 1):
                 return "the values stepped with the path, as when a unit is moved"
         old_per_km, new_per_km = (1000 * _depth(before[0]) / m for m in (old_m, path_m))
         if (seen := Witnesses(self.journal).per_km(before[0].reading)) and seen > 0:
-            if _apart(seen, new_per_km) > _apart(seen, old_per_km) * WITNESS_FACTOR:
+            if (
+                _factor_between(seen, new_per_km)
+                > _factor_between(seen, old_per_km) * WITNESS_FACTOR
+            ):
                 return f"the rest of the plant agrees with that, and not with {path_m:g} m"
         elif _is_usual(old_per_km) and not _is_usual(new_per_km):
             return f"with {path_m:g} m the air would have taken an unusual {new_per_km:.3f} /km"
@@ -97,6 +102,6 @@ def _depth(entry: Entry) -> float:
     return max(entry.depth, 1e-3)
 
 
-def _apart(first: float, second: float) -> float:
+def _factor_between(first: float, second: float) -> float:
     """By what factor."""
     return math.exp(abs(math.log(first / second)))

@@ -110,7 +110,7 @@ class Journal(JournalEnd):
         )
         return found[0] if found else None
 
-    def went_on_past(self, measurement: Measurement, time_us: int) -> bool:
+    def has_later_reading(self, measurement: Measurement, time_us: int) -> bool:
         """Whether a reading that was stored after this one is of a later time than `time_us`."""
         return bool(
             self._database.value(

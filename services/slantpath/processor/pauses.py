@@ -30,7 +30,7 @@ class Pauses:
         )
         return EPOCH + until_us * MICROSECOND if until_us else None
 
-    def come_back(self) -> None:
+    def undo_clock_jump(self) -> None:
         """A pause that began by a clock that was ahead begins now instead."""
         now_us = to_microseconds(self._clock.now())
         ahead = f"start_us > ?1 + {JUMP_US}"

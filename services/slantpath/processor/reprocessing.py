@@ -12,7 +12,7 @@ from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.processor.calibrations import Calibrations, Evaluator, KnownCalibrations
 from slantpath.processor.doubts.confirmations import Confirmations
-from slantpath.processor.doubts.steps import redone
+from slantpath.processor.doubts.steps import carry_doubt
 from slantpath.processor.instruments.method import Batch, is_expired, method_of
 from slantpath.processor.journal import LATEST_US, Journal, Period
 from slantpath.processor.records import Entry
@@ -89,7 +89,7 @@ class Reprocessor:
         ]
         looked_at = sum(len(batch.others) for batch in batches)
         entries = [e for batch in batches for e in batch.others if not is_expired(e.reading)]
-        redo = self._renewed if job["automatic"] else self._redone
+        redo = self._renewed if job["automatic"] else self._evaluated_again
         results = [redo(entry, calibrations) for entry in entries]
         fitting = [(e, new) for e, new in zip(entries, results, strict=True) if _fits(e, new)]
         changes = [(entry, new) for entry, new in fitting if new != entry.result]
@@ -121,9 +121,9 @@ class Reprocessor:
         with self.database.transaction() as connection:
             return insert(connection, "reprocessings", job)
 
-    def _redone(self, entry: Entry, calibrations: Calibrations) -> Result:
+    def _evaluated_again(self, entry: Entry, calibrations: Calibrations) -> Result:
         new = self.evaluators[entry.reading.source](entry.reading, calibrations)
-        return redone(entry, new) if Confirmations(self.database).open_doubt(entry) else new
+        return carry_doubt(entry, new) if Confirmations(self.database).open_doubt(entry) else new
 
     def _renewed(self, entry: Entry, calibrations: Calibrations) -> Result:
         old = entry.result
@@ -132,11 +132,15 @@ class Reprocessor:
             old.outcome.reason != Reason.IMPLAUSIBLE or instrument(entry.reading.source).has_spectra
         ):
             return old
-        behind, ratio = calibrations.behind(entry), calibrations.only({old.calibration_version})
-        dirt = behind.dirt_at(ratio.pinned[0], entry.reading.time) if ratio.pinned else None
+        used, ratio = calibrations.used_for(entry), calibrations.only({old.calibration_version})
+        dirt = used.dirt_at(ratio.pinned[0], entry.reading.time) if ratio.pinned else None
         moved_pct = abs(pct_of_depth(dirt.value if dirt else 0.0) - (old.soiling_pct or 0))
         confirmed = old.doubt and not Confirmations(self.database).open_doubt(entry)
-        return self._redone(entry, behind) if confirmed or moved_pct > WORTH_A_RESULT_PCT else old
+        return (
+            self._evaluated_again(entry, used)
+            if confirmed or moved_pct > WORTH_A_RESULT_PCT
+            else old
+        )
 
     def _progress(self, row: Row) -> Reprocessing:
         return Reprocessing(

@@ -21,7 +21,7 @@ from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.processor.instruments.method import method_of
 from slantpath.processor.records import Entry, Reading
 from slantpath.storage.database import insert
-from slantpath.studies.results import Flag, Result
+from slantpath.studies.results import Result, ResultFlag
 
 ROWS_PER_STATEMENT = 100
 
@@ -117,7 +117,7 @@ def entry(row: Row) -> Entry:
         band_nm=(row["band_min_nm"], row["band_max_nm"]),
         raw=_raw(row),
     )
-    flags = tuple(map(Flag, row["flags"].split()))
+    flags = tuple(map(ResultFlag, row["flags"].split()))
     result = Result(
         _outcome(row),
         row["calibration_version"],

@@ -31,7 +31,7 @@ def is_invented(calibration: Calibration) -> bool:
     """Whether it was made with simulated devices, or copied from the demo's file."""
     if calibration.simulated:
         return True
-    return calibration.author == AUTHOR and _telling_values(calibration) in _demo_values()
+    return calibration.author == AUTHOR and _identifying_values(calibration) in _demo_values()
 
 
 def devices_simulated(plant: Plant, calibration: Calibration) -> list[bool]:
@@ -59,10 +59,10 @@ def refused_drafts(plant: Plant) -> str | None:
 
 @cache
 def _demo_values() -> list[object]:
-    return [_telling_values(each) for each in initial_drafts(load_plant(DEMO_PLANT))]
+    return [_identifying_values(each) for each in initial_drafts(load_plant(DEMO_PLANT))]
 
 
-def _telling_values(calibration: Calibration) -> object:
+def _identifying_values(calibration: Calibration) -> object:
     """Whoever fits the demo's file to real devices changes the exposures, and may keep K."""
     if calibration.HasField("gain_ratio"):
         return calibration.gain_ratio.ratio

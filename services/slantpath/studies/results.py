@@ -13,7 +13,7 @@ IMPLAUSIBLE_DEVIATIONS = 4
 IMPLAUSIBLE_PCT = 2
 
 
-class Flag(StrEnum):
+class ResultFlag(StrEnum):
     NEGATIVE = "negative"
     VIS_ONLY = "vis_only"
     UNCORRECTED = "uncorrected"
@@ -48,7 +48,7 @@ class Reason(StrEnum):
 class Result:
     outcome: Extinction | Rejection
     calibration_version: int = 0
-    flags: tuple[Flag, ...] = ()
+    flags: tuple[ResultFlag, ...] = ()
     spectrum: Spectrum | None = None
     corrected_path_m: float | None = None
     soiling_pct: float | None = None
@@ -91,11 +91,14 @@ def is_implausible(lost_pct: Floats, uncertainty_pct: Floats) -> Any:
 
 
 def accept(
-    value: Extinction, version: int, flags: tuple[Flag, ...] = (), spectrum: Spectrum | None = None
+    value: Extinction,
+    version: int,
+    flags: tuple[ResultFlag, ...] = (),
+    spectrum: Spectrum | None = None,
 ) -> Result:
     """The result for a value, unless it is implausible."""
     if is_implausible(value.extinction_pct, value.uncertainty_pct):
         detail = f"{value.extinction_pct:.1f} % is far below zero: the calibration is wrong,"
         return Result(Reason.IMPLAUSIBLE.because(f"{detail} or the near window is dirty"), version)
-    flags = (Flag.NEGATIVE, *flags) if value.extinction_pct < 0 else flags
+    flags = (ResultFlag.NEGATIVE, *flags) if value.extinction_pct < 0 else flags
     return Result(value, version, flags, spectrum)

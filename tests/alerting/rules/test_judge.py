@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from slantpath.alerting.rules import Judge
+from slantpath.alerting.rules import RuleEvaluator
 from slantpath.alerting.status import Answer, Status
 from slantpath.alerting.verdicts import Condition
 from slantpath.api.times import to_timestamp
@@ -16,7 +16,7 @@ from tests.support.plants import MINUTE, NOON, demo_plant
 
 @pytest.fixture
 def judge():
-    return Judge(demo_plant(), Rules())
+    return RuleEvaluator(demo_plant(), Rules())
 
 
 def estimate(*each_pct, level="instruments", flags=(), time=NOON):
@@ -55,7 +55,7 @@ def test_only_sound_instruments_speak_for_the_air(judge, evidence, expected):
 
 def test_a_rise_is_remembered_over_a_restart_but_not_over_a_night(judge):
     judge.of_estimate(estimate(5))
-    restarted = Judge(demo_plant(), Rules())
+    restarted = RuleEvaluator(demo_plant(), Rules())
     restarted.restore(judge.snapshot())
 
     soon, next_day = (estimate(9, time=NOON + minutes * MINUTE) for minutes in (20, 900))

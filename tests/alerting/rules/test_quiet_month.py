@@ -9,7 +9,7 @@ import pytest
 from slantpath.alerting.engine import verdicts_of
 from slantpath.alerting.evidence import in_order
 from slantpath.alerting.machine import Machine
-from slantpath.alerting.rules import Judge
+from slantpath.alerting.rules import RuleEvaluator
 from slantpath.alerting.states import Timing
 from slantpath.alerting.status import Answer, Status
 from slantpath.api.times import to_datetime, to_microseconds
@@ -48,7 +48,7 @@ def test_thirty_sound_days_raise_no_alert_of_instruments_or_system(local_plant, 
     with ValidatorClient(plant.address_of("validator")) as validator:
         residuals = eventually(validator.residuals)
     measurements = list(processor.history(include_rejected=True, include_raw=True))
-    judge = Judge(plant, plant.alerting.rules)
+    judge = RuleEvaluator(plant, plant.alerting.rules)
     machine = Machine(plant.name, judge.rules, Timing.of(plant))
 
     for evidence in in_order(measurements, processor.estimates(start, end)):

@@ -15,7 +15,7 @@ from slantpath.physics.atmosphere.broadband import RANGES_M, Conditions, Curve, 
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.statistics.combination import combine, skill, widened_to_hold
 from slantpath.processor.estimate.fallbacks import Fallbacks
-from slantpath.processor.estimate.instruments import Instruments, drifted
+from slantpath.processor.estimate.instruments import InstrumentValues, drifted
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
 from slantpath.processor.estimate.samples import ROW
 from slantpath.processor.instruments.cameras.method import TwoCameraMethod
@@ -51,7 +51,7 @@ def measured(source, time, per_km, version=1):
 
 
 def views_of(*measurements, now):
-    instruments = Instruments(dict.fromkeys(("cameras", "spectrometers"), 6 * MINUTE))
+    instruments = InstrumentValues(dict.fromkeys(("cameras", "spectrometers"), 6 * MINUTE))
     # Both are converted as cameras, so that the same coefficient gives the same curve.
     with patch("slantpath.processor.estimate.instruments.method_of", lambda _: TwoCameraMethod()):
         for each in measurements:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from slantpath.alerting.rules import Judge
+from slantpath.alerting.rules import RuleEvaluator
 from slantpath.api.calibration_values import KINDS
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.measurement_pb2 import RawReading
@@ -129,7 +129,7 @@ def test_its_own_rejections_reach_the_history_and_the_alerts(lasers, local_plant
     assert [row["rejection"] for row in rows] == ["beam_lost"] * 120
 
     plant.start("calibration", "processor")
-    judge = Judge(plant.plant, Rules())
+    judge = RuleEvaluator(plant.plant, Rules())
     rejected = plant.client().history(include_rejected=True)
     verdicts = [verdict for each in rejected for verdict in judge.of_measurement(each)]
     assert (verdicts[-1].key.name, verdicts[-1].key.subject) == ("no_valid_reading", "lasers")

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 
-from slantpath.alerting.rules.memory import Record
+from slantpath.alerting.rules.memory import RecentReadings
 from slantpath.alerting.rules.scale import condition
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
@@ -51,7 +51,7 @@ def pointing_lost(measurement: Measurement, streak: int, rules: Rules) -> Verdic
     return Verdict(key, Condition.BREACHED, summary, streak, measurement.simulated)
 
 
-def many_rejections(measurement: Measurement, record: Record, rule: Rule) -> list[Verdict]:
+def many_rejections(measurement: Measurement, record: RecentReadings, rule: Rule) -> list[Verdict]:
     """One for each reason that is frequent, or was."""
     counts: Counter[str] = Counter()
     for outcomes in record.outcomes.values():
@@ -92,8 +92,8 @@ def below_clean_air(measurement: Measurement, rule: Rule) -> Verdict | None:
         least_possible_pct(measurement.path_m),
     )
     summary = f"The {source} read {read_pct:.1f} %, and clean dry air takes {clean_pct:.1f} %"
-    lack_pct = clean_pct - read_pct
-    return Verdict(key, condition(lack_pct, rule), summary, lack_pct, simulated)
+    deficit_pct = clean_pct - read_pct
+    return Verdict(key, condition(deficit_pct, rule), summary, deficit_pct, simulated)
 
 
 def instruments_disagree(estimate: Estimate, rule: Rule) -> Verdict | None:

@@ -8,8 +8,8 @@ from datetime import datetime
 from pydantic import ValidationError
 
 from slantpath.alerting.rules import air, calibration, instruments, readings, system, upkeep
-from slantpath.alerting.rules.memory import Memory, Record
-from slantpath.alerting.rules.services import Services
+from slantpath.alerting.rules.memory import Memory, RecentReadings
+from slantpath.alerting.rules.services import ServiceMonitor
 from slantpath.alerting.status import Status
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
@@ -24,16 +24,18 @@ from slantpath.runtime.daylight import is_daylight
 OF_A_DEVICE = ("service_unreachable", "device_unavailable", "cooler_temperature")
 
 
-class Judge:
+class RuleEvaluator:
     def __init__(self, plant: Plant, rules: Rules) -> None:
         self.rules = rules
         self._plant = plant
         self._memory = Memory()
-        self._services = Services(plant)
+        self._services = ServiceMonitor(plant)
         self._polled = False
         self._quiet_since: dict[str, datetime] = {}
         self._intervals_s = {s: each.interval_s for s, each in plant.instruments.fitted.items()}
-        self._causes = {source: _causes_of_blindness(plant, source) for source in self._intervals_s}
+        self._causes = {
+            source: _causes_of_no_reading(plant, source) for source in self._intervals_s
+        }
 
     def of_measurement(self, measurement: Measurement) -> list[Verdict]:
         source, memory = measurement.source, self._memory
@@ -41,11 +43,11 @@ class Judge:
             return []
         self._quiet_since.pop(source, None)
         # A poll knows the coolers better. Stored history has only what the readings say.
-        verdicts = [] if self._polled else self._noted(self._coolers_in(measurement))
+        verdicts = [] if self._polled else self._note_troubles(self._coolers_in(measurement))
         causes = self._causes[source]
         verdicts += readings.judge_reading(
             measurement,
-            memory.records.setdefault(source, Record()),
+            memory.records.setdefault(source, RecentReadings()),
             self._intervals_s[source],
             [key for key in causes if key in memory.troubles],
             causes,
@@ -76,10 +78,10 @@ class Judge:
             for name, cooler in status.coolers.items()
         ]
         verdicts = [
-            *self._noted([*coolers, *self._services.outages(status, now, rules)]),
+            *self._note_troubles([*coolers, *self._services.outages(status, now, rules)]),
             *self._services.machines(status, self._memory, rules),
             self._services.refusals(status, now, self._memory, rules),
-            *self._silences(status, now),
+            *self._missing_cycles(status, now),
             *self._on_record(status, now),
             *upkeep.judge_upkeep(status.answers, self._intervals_s, rules),
         ]
@@ -99,7 +101,7 @@ class Judge:
     def _enabled(self, verdicts: Iterable[Verdict | None]) -> list[Verdict]:
         return [each for each in verdicts if each and self.rules.named(each.key.name).enabled]
 
-    def _noted(self, verdicts: Iterable[Verdict | None]) -> list[Verdict]:
+    def _note_troubles(self, verdicts: Iterable[Verdict | None]) -> list[Verdict]:
         given = list(filter(None, verdicts))
         self._memory.troubles -= {each.key for each in given}
         self._memory.troubles |= {v.key for v in given if v.condition == Condition.BREACHED}
@@ -133,7 +135,7 @@ class Judge:
         rule = self.rules.unusual_extinction
         return air.unusual_extinction(list(multiples.values()), measurement.simulated, rule)
 
-    def _silences(self, status: Status, now: datetime) -> Iterator[Verdict]:
+    def _missing_cycles(self, status: Status, now: datetime) -> Iterator[Verdict]:
         """For an instrument that should measure, and gives not even rejections."""
         processor = status.answers.get("processor")
         night = not is_daylight(self._plant, now)
@@ -147,7 +149,7 @@ class Judge:
             quiet_s = (now - since).total_seconds()
             rule, why = self.rules.no_valid_reading, "the processor reports no cycle"
             verdict = instruments.no_valid_reading(source, quiet_s / 60, why, False, rule)
-            if verdict and quiet_s > readings.MIN_BLIND_CYCLES * interval_s:
+            if verdict and quiet_s > readings.MIN_FAILED_CYCLES * interval_s:
                 yield replace(verdict, causes=causes)
 
     def _on_record(self, status: Status, now: datetime) -> Iterator[Verdict]:
@@ -167,7 +169,7 @@ class Judge:
         return any(self._is_simulated(name) for key, name, _ in uses if key[0] == subject)
 
 
-def _causes_of_blindness(plant: Plant, source: str) -> tuple[Key, ...]:
+def _causes_of_no_reading(plant: Plant, source: str) -> tuple[Key, ...]:
     """The alerts that would explain why an instrument gives no valid reading."""
     devices = plant.instruments.fitted[source].essential_devices()
     pointing = instrument(source).pointing

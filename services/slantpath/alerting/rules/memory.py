@@ -5,7 +5,7 @@ from pydantic import BaseModel, Field
 from slantpath.alerting.verdicts import Key
 
 
-class Record(BaseModel):
+class RecentReadings(BaseModel):
     """One instrument's recent readings."""
 
     last_s: float = 0
@@ -22,7 +22,7 @@ class Record(BaseModel):
 
 
 class Memory(BaseModel):
-    records: dict[str, Record] = Field(default_factory=dict)
+    records: dict[str, RecentReadings] = Field(default_factory=dict)
     lowest_pct: dict[int, float] = Field(default_factory=dict)
     """For each recent minute, the lowest extinction over 1 km."""
     refusals: dict[int, int] = Field(default_factory=dict)

@@ -3,23 +3,23 @@
 from dataclasses import replace
 
 from slantpath.alerting.rules import instruments
-from slantpath.alerting.rules.memory import Record
+from slantpath.alerting.rules.memory import RecentReadings
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.alert_rules import Rules
 
-MIN_BLIND_CYCLES = 3
+MIN_FAILED_CYCLES = 3
 MIN_BREAK_S = 600
 
 
 def break_s(interval_s: float) -> float:
     """A longer time between two readings means that the instrument rested."""
-    return max(MIN_BLIND_CYCLES * interval_s, MIN_BREAK_S)
+    return max(MIN_FAILED_CYCLES * interval_s, MIN_BREAK_S)
 
 
 def judge_reading(
     measurement: Measurement,
-    record: Record,
+    record: RecentReadings,
     interval_s: float,
     troubles: list[Key],
     causes: tuple[Key, ...],
@@ -49,18 +49,20 @@ def judge_reading(
     elif any(rules.named(key.name).enabled for key in known):
         record.blind_since_s = None
         return verdicts
-    elif blind := _blind(measurement, record, rules):
+    elif overdue := _no_valid_reading(measurement, record, rules):
         record.outcomes = {}
-        return [*verdicts, replace(blind, causes=causes)]
+        return [*verdicts, replace(overdue, causes=causes)]
     following = _count(measurement, record, rules)
     causes = (*causes, Key("no_valid_reading", measurement.source))
     return verdicts + [replace(each, causes=causes) for each in following]
 
 
-def _blind(measurement: Measurement, record: Record, rules: Rules) -> Verdict | None:
+def _no_valid_reading(
+    measurement: Measurement, record: RecentReadings, rules: Rules
+) -> Verdict | None:
     if record.blind_since_s is None:
         record.blind_since_s = record.last_s
-    if sum(record.streaks.values()) < MIN_BLIND_CYCLES or not rules.no_valid_reading.enabled:
+    if sum(record.streaks.values()) < MIN_FAILED_CYCLES or not rules.no_valid_reading.enabled:
         return None
     minutes, why = (record.last_s - record.blind_since_s) / 60, measurement.rejection.detail
     return instruments.no_valid_reading(
@@ -68,7 +70,7 @@ def _blind(measurement: Measurement, record: Record, rules: Rules) -> Verdict | 
     )
 
 
-def _count(measurement: Measurement, record: Record, rules: Rules) -> list[Verdict]:
+def _count(measurement: Measurement, record: RecentReadings, rules: Rules) -> list[Verdict]:
     minute, reason = int(record.last_s // 60), measurement.rejection.reason
     window = range(minute - instruments.REJECTIONS_WINDOW_MIN + 1, minute + 1)
     record.outcomes = {m: counts for m, counts in record.outcomes.items() if m in window}

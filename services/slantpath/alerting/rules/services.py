@@ -19,7 +19,7 @@ MAX_CLOCK_DELAY_S = 0.5
 Figure = TypeVar("Figure")
 
 
-class Services:
+class ServiceMonitor:
     """Its timers are not kept over a restart, since nothing was watched meanwhile."""
 
     def __init__(self, plant: Plant) -> None:

@@ -71,7 +71,7 @@ class HistoryChoice:
         with ExitStack() as stack:
             last = datetime.now(UTC)
             if self.state:
-                database, journal = stack.enter_context(_journal_at_rest(self.state))
+                database, journal = stack.enter_context(_open_journal(self.state))
                 estimates = self._stored_estimates(database)
                 last = _last_time(journal) or last
                 found = self._from_journal(journal, include_rejected, include_spectrum)
@@ -87,7 +87,7 @@ class HistoryChoice:
                     include_spectrum=include_spectrum,
                 )
             on_progress = stack.enter_context(progress("Reading history"))
-            yield _followed(found, min(self.end or last, last), on_progress), estimates
+            yield _with_progress(found, min(self.end or last, last), on_progress), estimates
 
     def _stored_estimates(self, database: "Database") -> Iterator[Estimate]:
         from slantpath.processor.estimate.store import Estimates
@@ -118,7 +118,7 @@ class HistoryChoice:
 
 
 @contextmanager
-def _journal_at_rest(state: Path) -> Iterator[tuple["Database", "Journal"]]:
+def _open_journal(state: Path) -> Iterator[tuple["Database", "Journal"]]:
     import sqlite3
 
     import filelock
@@ -151,7 +151,7 @@ def _last_time(journal: "Journal") -> datetime | None:
     return to_datetime(newest.time) if newest else None
 
 
-def _followed(
+def _with_progress(
     found: Iterator[Measurement], last: datetime, on_progress: Callable[[float, float], None]
 ) -> Iterator[Measurement]:
     for index, measurement in enumerate(found):

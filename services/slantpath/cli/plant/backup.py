@@ -63,7 +63,7 @@ def backup(
 
     def take(service: str) -> AbstractContextManager[Snapshot]:
         if state is None:
-            return _asked(plant, service, name)
+            return _snapshot_from_service(plant, service, name)
         roomy = state if os.access(state, os.W_OK) else Path(tempfile.gettempdir())
         return snapshot_of(
             state_file(state, service), name, roomy if piped else Path(archive).parent
@@ -73,7 +73,7 @@ def backup(
     if state:
         refuse_newer_state(state, chosen)
     try:
-        with _written(archive, overwrite) as output, progress("Backing up") as on_progress:
+        with _archive_file(archive, overwrite) as output, progress("Backing up") as on_progress:
             manifest = write_archive(output, chosen, take, on_progress)
     except OSError as error:
         raise StateError(f"{archive}: cannot be written: {error.strerror}") from error
@@ -152,7 +152,7 @@ def _present(state: Path, named: tuple[str, ...]) -> set[str]:
 
 
 @contextmanager
-def _asked(plant: "Plant", service: str, expected_plant: str) -> Iterator[Snapshot]:
+def _snapshot_from_service(plant: "Plant", service: str, expected_plant: str) -> Iterator[Snapshot]:
     address = plant.address_of(service)
     with BackupClient(address, f"{service} service") as client, client.snapshot() as snapshot:
         found = snapshot.description
@@ -165,7 +165,7 @@ def _asked(plant: "Plant", service: str, expected_plant: str) -> Iterator[Snapsh
 
 
 @contextmanager
-def _written(archive: str, overwrite: bool) -> Iterator[IO[bytes]]:
+def _archive_file(archive: str, overwrite: bool) -> Iterator[IO[bytes]]:
     """A file gets its name only when it is whole and on the disk."""
     from slantpath.storage.restoring import flush
 

@@ -13,7 +13,7 @@ from slantpath.storage.database import Database, insert
 
 VISIT_US = HOUR_US
 # How far the step has been looked for: not yet, in the first readings after it, and in all.
-UNSEEN, GLIMPSED, EXAMINED = range(3)
+STEP_UNMEASURED, STEP_PROVISIONAL, STEP_FINAL = range(3)
 
 
 class CleaningRecord:
@@ -72,14 +72,14 @@ class CleaningRecord:
 
     def unexamined(self) -> list[Row]:
         sql = "SELECT * FROM cleanings WHERE examined < ? AND NOT withdrawn ORDER BY time_us"
-        return self._database.query(sql, [EXAMINED])
+        return self._database.query(sql, [STEP_FINAL])
 
     def reopen_rough_steps(self) -> None:
         with self._database.transaction() as connection:
             connection.execute(
                 "UPDATE cleanings SET examined = ? WHERE examined = ?"
                 " AND coalesce(step_deviation, 1) > ?",
-                [GLIMPSED, EXAMINED, ROUGH_DEVIATION],
+                [STEP_PROVISIONAL, STEP_FINAL, ROUGH_DEVIATION],
             )
 
     def note_step(

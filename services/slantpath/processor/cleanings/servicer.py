@@ -5,14 +5,14 @@ from grpc import ServicerContext
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1 import cleaning_pb2 as messages
 from slantpath.api.v1 import cleaning_pb2_grpc as rpc
-from slantpath.processor.cleanings.windows import Windows
+from slantpath.processor.cleanings.windows import WindowSoiling
 from slantpath.processor.journal import EARLIEST_US
 from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page
 
 
 class Servicer(rpc.CleaningServiceServicer):
-    def __init__(self, windows: Windows) -> None:
+    def __init__(self, windows: WindowSoiling) -> None:
         self._windows = windows
 
     def RecordCleaning(
@@ -39,5 +39,5 @@ class Servicer(rpc.CleaningServiceServicer):
         )
 
 
-def offer_cleanings(host: Host, windows: Windows) -> None:
+def offer_cleanings(host: Host, windows: WindowSoiling) -> None:
     host.offer(messages.DESCRIPTOR, rpc.add_CleaningServiceServicer_to_server, Servicer(windows))

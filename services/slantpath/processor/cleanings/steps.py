@@ -12,7 +12,12 @@ from slantpath.config.registry import instruments
 from slantpath.physics.extinction import Uncertain, depth_of_pct
 from slantpath.physics.soiling.steps import air_change, find_step
 from slantpath.processor.calibrations import Evaluator, KnownCalibrations
-from slantpath.processor.cleanings.record import EXAMINED, GLIMPSED, UNSEEN, CleaningRecord
+from slantpath.processor.cleanings.record import (
+    STEP_FINAL,
+    STEP_PROVISIONAL,
+    STEP_UNMEASURED,
+    CleaningRecord,
+)
 from slantpath.processor.doubts.changes import Change, changes_between
 from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import LATEST_US, Journal, Period
@@ -32,7 +37,7 @@ Point = tuple[Entry, float]
 
 
 @dataclass(frozen=True)
-class Steps:
+class StepFinder:
     journal: Journal
     calibrations: KnownCalibrations
     evaluators: Mapping[str, Evaluator]
@@ -43,10 +48,10 @@ class Steps:
         source, recorded_us, journal = visit["source"], visit["last_us"], self.journal
         start_us, end_us = visit["first_us"] - SLACK_US, recorded_us + SLACK_US
         after = journal.first_entries(Period(end_us, LATEST_US, source), FLANK_READINGS)
-        state = EXAMINED if len(after) >= MIN_READINGS_AFTER else GLIMPSED
-        if state == GLIMPSED:
+        state = STEP_FINAL if len(after) >= MIN_READINGS_AFTER else STEP_PROVISIONAL
+        if state == STEP_PROVISIONAL:
             since = journal.first_entries(Period(recorded_us, source=source), MIN_READINGS_AFTER)
-            if visit["examined"] != UNSEEN or len(since) < MIN_READINGS_AFTER:
+            if visit["examined"] != STEP_UNMEASURED or len(since) < MIN_READINGS_AFTER:
                 return False
         before = journal.last_entries(Period(end_us=start_us, source=source), FLANK_READINGS)
         during = journal.first_entries(Period(start_us, end_us, source), -1)
@@ -59,7 +64,7 @@ class Steps:
         points = []
         for last in [each for each in entries if _time_us(each) < recorded_us][-1:]:
             # A new calibration often follows a cleaning, and its step must not count.
-            calibrations = replace(self.calibrations.snapshot.behind(last), soiling={})
+            calibrations = replace(self.calibrations.snapshot.used_for(last), soiling={})
             for each in (
                 e for e in entries if _is_comparable(e, last) and not is_expired(e.reading)
             ):

@@ -16,7 +16,7 @@ from slantpath.physics.soiling.timing import adjusted_by_weather
 from slantpath.physics.sun import DAY_S
 from slantpath.processor.cleanings.record import CleaningRecord
 from slantpath.processor.cleanings.samples import hourly_samples
-from slantpath.processor.cleanings.steps import Steps
+from slantpath.processor.cleanings.steps import StepFinder
 from slantpath.processor.journal import LATEST_US, Period
 from slantpath.processor.reprocessing import WORTH_A_RESULT_PCT, Reprocessor
 from slantpath.processor.requests import chosen_sources, require_author
@@ -28,7 +28,7 @@ CLOCKS_APART_US = 60 * 10**6
 PAUSE_S = 1.0
 
 
-class Windows:
+class WindowSoiling:
     def __init__(
         self,
         reprocessor: Reprocessor,
@@ -43,7 +43,9 @@ class Windows:
         self._sources = [each for each in sources if instrument(each).has_windows]
         self._usual_per_day = usual_pct_per_day / 100
         self._clock = clock
-        self._steps = Steps(self._journal, self._calibrations, reprocessor.evaluators, self.record)
+        self._steps = StepFinder(
+            self._journal, self._calibrations, reprocessor.evaluators, self.record
+        )
         self._reprocessed_id = reprocessor.last_finished_id()
         self._learning = threading.Lock()
         self._learnt_day = clock.now().date()
@@ -91,10 +93,10 @@ class Windows:
             before, self._calibrations.soiling = self._calibrations.soiling, self._learnt()
             for source in instruments():
                 old, new = before.get(source), self._calibrations.soiling.get(source)
-                for start_us, end_us in _differing(old, new, self._clock.now().timestamp()):
-                    self._reprocessor.renew(self._reach(Period(start_us, end_us, source)))
+                for start_us, end_us in _changed_periods(old, new, self._clock.now().timestamp()):
+                    self._reprocessor.renew(self._affected_period(Period(start_us, end_us, source)))
 
-    def _reach(self, period: Period) -> Period:
+    def _affected_period(self, period: Period) -> Period:
         """A gain ratio from clear air hangs on the dirt of its day, and so do all its values."""
         for each in self._calibrations.versions:
             if not each.gain_ratio.HasField("reference") or source_of(each) != period.source:
@@ -165,7 +167,9 @@ class Windows:
         return Exposure(*zip(*chosen, strict=True))
 
 
-def _differing(old: Soiling | None, new: Soiling | None, now_s: float) -> list[tuple[int, int]]:
+def _changed_periods(
+    old: Soiling | None, new: Soiling | None, now_s: float
+) -> list[tuple[int, int]]:
     """The periods in which the correction has changed enough to matter."""
     if not (models := [each for each in (old, new) if each]):
         return []

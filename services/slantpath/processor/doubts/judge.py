@@ -11,7 +11,7 @@ from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
 from slantpath.processor.calibrations import Calibrations, Evaluator, path_of
 from slantpath.processor.doubts.changes import Change, changes_between
 from slantpath.processor.doubts.confirmations import Confirmations
-from slantpath.processor.doubts.steps import Trusted, air_deviation, depth_of, doubted
+from slantpath.processor.doubts.steps import Baseline, air_deviation, depth_of, doubted
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import Entry, Reading
 from slantpath.processor.witnesses import Witnesses
@@ -19,7 +19,7 @@ from slantpath.studies.results import Result
 
 
 @dataclass(frozen=True)
-class Judge:
+class StepDetector:
     """It keeps nothing: the journal's last result carries the doubt on, also over a restart."""
 
     journal: Journal
@@ -34,33 +34,33 @@ class Judge:
         if not isinstance(result.outcome, Extinction):
             return result
         last = self.last(reading.source, to_microseconds(reading.time))
-        return self._judged(last, Entry(0, reading, 0, result), calibrations) if last else result
+        return self._checked(last, Entry(0, reading, 0, result), calibrations) if last else result
 
-    def foreseen(self, last: Entry, now: datetime, calibrations: Calibrations) -> Result:
+    def predicted(self, last: Entry, now: datetime, calibrations: Calibrations) -> Result:
         """What the next result would be in the same air, so that a doubt is known by night too."""
-        next_met = calibrations.as_of(now, path_of(last))
-        result = self.evaluators[last.reading.source](last.reading, next_met)
-        return self._judged(last, replace(last, result=result), calibrations)
+        in_force_now = calibrations.as_of(now, path_of(last))
+        result = self.evaluators[last.reading.source](last.reading, in_force_now)
+        return self._checked(last, replace(last, result=result), calibrations)
 
-    def _judged(self, last: Entry, new: Entry, calibrations: Calibrations) -> Result:
+    def _checked(self, last: Entry, new: Entry, calibrations: Calibrations) -> Result:
         if (depth := _depth(new)) is None:
             return new.result
         doubt, changes = self.confirmations.open_doubt(last), changes_between(last, new)
         if not (doubt or changes):
             return new.result
         assert isinstance(last.result.outcome, Extinction)
-        trusted = before = Trusted.of(last.result.outcome, last.path_m, doubt)
+        baseline = before = Baseline.of(last.result.outcome, last.path_m, doubt)
         if changes:
-            trusted = self._across(changes, last, new, before, calibrations)
-            if not trusted.differs(depth, new.path_m):
+            baseline = self._baseline_after(changes, last, new, before, calibrations)
+            if not baseline.differs(depth, new.path_m):
                 return new.result
-        stepped = 100 * abs(trusted.offset - before.offset) > LARGE_STEP_PCT
+        stepped = 100 * abs(baseline.offset - before.offset) > LARGE_STEP_PCT
         if (
             doubt
             and not stepped
-            and math.isclose(trusted.path_m / before.path_m, new.path_m / last.path_m)
+            and math.isclose(baseline.path_m / before.path_m, new.path_m / last.path_m)
         ):
-            return doubted(new.result, new.path_m, trusted, doubt)
+            return doubted(new.result, new.path_m, baseline, doubt)
         # A further step begins a doubt of its own: to confirm it is not to vouch for the last.
         since = iso(new.reading.time.replace(microsecond=0))
         cause = f"{' and '.join(changes.values())} since {since}"
@@ -69,21 +69,21 @@ class Judge:
             changes=sorted({*changes, *(doubt.changes if doubt else ())}),
             cause=f"{cause}, after an earlier change" if doubt else cause,
         )
-        return doubted(new.result, new.path_m, trusted, about)
+        return doubted(new.result, new.path_m, baseline, about)
 
-    def _across(
+    def _baseline_after(
         self,
         changes: Mapping[Change, str],
         last: Entry,
         new: Entry,
-        trusted: Trusted,
+        baseline: Baseline,
         calibrations: Calibrations,
-    ) -> Trusted:
+    ) -> Baseline:
         """The trusted reading beyond these changes."""
         depth, last_depth = _depth(new) or 0, _depth(last) or 0
         version, path_m = self.confirmations.after(last)
         if new.path_m == path_m != last.path_m:
-            return Trusted(new.path_m)
+            return Baseline(new.path_m)
         as_before: float | None = depth
         unknown = bool(changes.keys() - {Change.CALIBRATION})
         if Change.CALIBRATION in changes:
@@ -91,27 +91,29 @@ class Judge:
             if added and all(each.confirmed or each.version <= version for each in added):
                 if any(kind_of(each).endswith("ratio") for each in added):
                     # That settles the instrument's response, but not its path.
-                    trusted, unknown = Trusted(trusted.path_m), Change.DISTANCE in changes
+                    baseline, unknown = Baseline(baseline.path_m), Change.DISTANCE in changes
             else:
                 earlier = self.evaluators[new.reading.source](
-                    new.reading, calibrations.behind(last)
+                    new.reading, calibrations.used_for(last)
                 )
                 as_before = _depth(replace(new, result=earlier))
         if as_before is not None and not unknown:
-            return trusted.after(depth - as_before)
+            return baseline.after(depth - as_before)
 
         # No formula undoes the change, so the air is taken to be as it was, or as a witness saw it.
         seen = (
-            Witnesses(self.journal).change_per_km(last.reading, new.reading) * trusted.path_m / 1000
+            Witnesses(self.journal).change_per_km(last.reading, new.reading)
+            * baseline.path_m
+            / 1000
         )
         gap_s = (new.reading.time - last.reading.time).total_seconds()
-        deviation = air_deviation(last_depth + trusted.offset, gap_s, seen)
+        deviation = air_deviation(last_depth + baseline.offset, gap_s, seen)
         measured = depth if as_before is None else as_before
         step = measured - (last_depth + seen)
-        if Trusted(last.path_m).after(step, deviation).differs(measured, new.path_m):
-            return trusted.after(depth - measured + step, deviation)
+        if Baseline(last.path_m).after(step, deviation).differs(measured, new.path_m):
+            return baseline.after(depth - measured + step, deviation)
         moved = new.path_m / last.path_m
-        return replace(trusted, path_m=trusted.path_m * moved).after(depth - measured)
+        return replace(baseline, path_m=baseline.path_m * moved).after(depth - measured)
 
 
 def _depth(entry: Entry) -> float | None:

@@ -7,14 +7,14 @@ from slantpath.api.calibration_values import LARGE_STEP_PCT
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction
 from slantpath.physics.extinction import COVERAGE_FACTOR, DRIFT_SHARE, Uncertain, drift_share
 from slantpath.processor.records import Entry
-from slantpath.studies.results import Flag, Result, extinction_over
+from slantpath.studies.results import Result, ResultFlag, extinction_over
 
 # A witness sees another band, or only the weather, so its step is no exact measure.
 WITNESS_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class Trusted:
+class Baseline:
     """Turns an instrument's optical depth into the coefficient that it gave before a change."""
 
     path_m: float
@@ -22,7 +22,7 @@ class Trusted:
     deviation: float = 0
 
     @classmethod
-    def of(cls, value: Extinction, path_m: float, doubt: Doubt | None) -> "Trusted":
+    def of(cls, value: Extinction, path_m: float, doubt: Doubt | None) -> "Baseline":
         if doubt is None:
             return cls(path_m)
         earlier = doubt.without_change.coefficient_per_km * doubt.earlier_path_m / 1000
@@ -31,18 +31,18 @@ class Trusted:
     def per_km(self, depth: float) -> float:
         return (depth + self.offset) / (self.path_m / 1000)
 
-    def after(self, step: float, deviation: float = 0) -> "Trusted":
+    def after(self, step: float, deviation: float = 0) -> "Baseline":
         """Once a further change has added this to the optical depth."""
-        return Trusted(self.path_m, self.offset - step, math.hypot(self.deviation, deviation))
+        return Baseline(self.path_m, self.offset - step, math.hypot(self.deviation, deviation))
 
     def differs(self, depth: float, path_m: float) -> bool:
         """Whether its own coefficient is further from this one than the air can explain."""
         longer_km = max(path_m, self.path_m) / 1000
-        own, trusted = depth / (path_m / 1000) * longer_km, self.per_km(depth) * longer_km
+        own, baseline = depth / (path_m / 1000) * longer_km, self.per_km(depth) * longer_km
         allowed = math.hypot(
             LARGE_STEP_PCT / 100, 2 * self.deviation * longer_km * 1000 / self.path_m
         )
-        return abs(own - trusted) > allowed
+        return abs(own - baseline) > allowed
 
 
 def depth_of(value: Extinction, path_m: float) -> float:
@@ -55,14 +55,14 @@ def air_deviation(depth: float, gap_s: float, witnessed: float) -> float:
     return math.hypot(min(drift_share(gap_s), DRIFT_SHARE) * depth, WITNESS_SHARE * witnessed)
 
 
-def doubted(result: Result, path_m: float, trusted: Trusted, about: Doubt) -> Result:
+def doubted(result: Result, path_m: float, baseline: Baseline, about: Doubt) -> Result:
     """Flagged, and with an interval that holds both readings. `about` gives the cause."""
     value = result.outcome
     assert isinstance(value, Extinction)
-    per_km = trusted.per_km(depth_of(value, path_m))
+    per_km = baseline.per_km(depth_of(value, path_m))
     deviation = (
-        math.hypot(value.coefficient_uncertainty_per_km * path_m, 1000 * trusted.deviation)
-        / trusted.path_m
+        math.hypot(value.coefficient_uncertainty_per_km * path_m, 1000 * baseline.deviation)
+        / baseline.path_m
     )
     other = extinction_over(path_m, Uncertain(per_km, deviation))
     widened = Extinction()
@@ -78,17 +78,17 @@ def doubted(result: Result, path_m: float, trusted: Trusted, about: Doubt) -> Re
         changes=about.changes,
         cause=about.cause,
         without_change=other,
-        earlier_path_m=trusted.path_m,
-        step_uncertainty=trusted.deviation,
+        earlier_path_m=baseline.path_m,
+        step_uncertainty=baseline.deviation,
     )
-    return replace(result, outcome=widened, flags=(*result.flags, Flag.DOUBTFUL), doubt=doubt)
+    return replace(result, outcome=widened, flags=(*result.flags, ResultFlag.DOUBTFUL), doubt=doubt)
 
 
 def is_about_the_path(doubt: Doubt, path_m: float) -> bool:
     return not math.isclose(doubt.earlier_path_m, path_m)
 
 
-def redone(old: Entry, new: Result) -> Result:
+def carry_doubt(old: Entry, new: Result) -> Result:
     """A doubted reading's new result. The doubt stays, unless this answers it."""
     was, doubt = old.result.outcome, old.result.doubt
     if not (doubt and isinstance(was, Extinction) and isinstance(new.outcome, Extinction)):
@@ -97,8 +97,10 @@ def redone(old: Entry, new: Result) -> Result:
         path_m = new.corrected_path_m or old.reading.path_m
         if is_about_the_path(doubt, old.path_m):
             return new
-        trusted = Trusted(path_m, Trusted.of(was, old.path_m, doubt).offset, doubt.step_uncertainty)
-        return doubted(new, path_m, trusted, doubt)
+        baseline = Baseline(
+            path_m, Baseline.of(was, old.path_m, doubt).offset, doubt.step_uncertainty
+        )
+        return doubted(new, path_m, baseline, doubt)
     if new.versions == old.result.versions:
         if new.outcome.coefficient_per_km == was.coefficient_per_km:
             return old.result
@@ -109,4 +111,4 @@ def redone(old: Entry, new: Result) -> Result:
         )
         if moved_pct > LARGE_STEP_PCT or left_pct <= LARGE_STEP_PCT:
             return new
-    return doubted(new, old.path_m, Trusted.of(was, old.path_m, doubt), doubt)
+    return doubted(new, old.path_m, Baseline.of(was, old.path_m, doubt), doubt)

@@ -12,7 +12,7 @@ from slantpath.config.registry import source_of
 from slantpath.physics.extinction import pct_of_per_km
 from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.doubts.judge import Judge
+from slantpath.processor.doubts.judge import StepDetector
 from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import Period
 from slantpath.processor.records import Reading
@@ -25,7 +25,7 @@ OF_PICTURES = {"dark_frame", "flat_field"}
 
 def try_calibration(
     draft: Calibration,
-    judge: Judge,
+    detector: StepDetector,
     calibrations: Calibrations,
     intervals: Mapping[str, timedelta],
     now: datetime,
@@ -36,13 +36,13 @@ def try_calibration(
     if over := draft.HasField("valid_until_time") and to_datetime(draft.valid_until_time) < end:
         end = to_datetime(draft.valid_until_time)
     period = Period(end_us=to_microseconds(end), source=source)
-    found = judge.journal.last_entries(period, accepted=False)
+    found = detector.journal.last_entries(period, accepted=False)
     if not found or is_expired(found[0].reading):
         return TryCalibrationResponse()
     reading = found[0].reading
     time = max(reading.time if over else now, to_datetime(draft.valid_from_time))
     before, after = (
-        judge.evaluators[reading.source](reading, calibrations.as_of(time, *drafts))
+        detector.evaluators[reading.source](reading, calibrations.as_of(time, *drafts))
         for drafts in ((), (draft,))
     )
     answer = TryCalibrationResponse(effect=_effect(reading, before, after))

@@ -8,19 +8,19 @@ from slantpath.api.v1.status_pb2 import UnconfirmedChange
 from slantpath.physics.atmosphere.broadband import Curve, at_range
 from slantpath.physics.extinction import pct_of_per_km
 from slantpath.physics.statistics.combination import widened_to_hold
-from slantpath.processor.estimate.instruments import View
+from slantpath.processor.estimate.instruments import SourceValue
 
 
 @dataclass
 class _Episode:
     calibration_version: int
     cause: str
-    lack_pct: float = 0
+    deficit_pct: float = 0
     """How far below the fallback it read, when it last read too little."""
     confirmed: bool = False
 
 
-class CleanAir:
+class CleanAirCheck:
     """What made it read too little is still there when haze lifts it above the bound.
 
     So the doubt lasts until it has come halfway back to the fallback, or has a new calibration.
@@ -30,27 +30,27 @@ class CleanAir:
         self._path_m = path_m
         self._episodes: dict[str, _Episode] = {}
 
-    def judged(self, view: View, fallback: Callable[[], Curve]) -> View:
-        episode = self._episodes.get(view.name)
-        if episode is None or episode.calibration_version != view.calibration_version:
-            if not view.below_clean_air:
-                self._episodes.pop(view.name, None)
-                return view
-            when = iso(view.time.replace(microsecond=0))
-            cause = f"the {view.name} read less than clean air takes at {when}"
-            episode = self._episodes[view.name] = _Episode(view.calibration_version, cause)
+    def checked(self, value: SourceValue, fallback: Callable[[], Curve]) -> SourceValue:
+        episode = self._episodes.get(value.name)
+        if episode is None or episode.calibration_version != value.calibration_version:
+            if not value.below_clean_air:
+                self._episodes.pop(value.name, None)
+                return value
+            when = iso(value.time.replace(microsecond=0))
+            cause = f"the {value.name} read less than clean air takes at {when}"
+            episode = self._episodes[value.name] = _Episode(value.calibration_version, cause)
         other = fallback()
-        lack_pct = self._pct(other) - self._pct(view.curve)
-        if view.below_clean_air:
-            episode.lack_pct = lack_pct
-        elif lack_pct < episode.lack_pct / 2 or episode.confirmed:
-            del self._episodes[view.name]
-            return view
-        if episode.confirmed or view.doubt:
-            return view
+        deficit_pct = self._pct(other) - self._pct(value.curve)
+        if value.below_clean_air:
+            episode.deficit_pct = deficit_pct
+        elif deficit_pct < episode.deficit_pct / 2 or episode.confirmed:
+            del self._episodes[value.name]
+            return value
+        if episode.confirmed or value.doubt:
+            return value
         return replace(
-            view,
-            curve=widened_to_hold(view.curve, [other]),
+            value,
+            curve=widened_to_hold(value.curve, [other]),
             doubt=episode.cause,
             below_clean_air=True,
         )
@@ -61,7 +61,7 @@ class CleanAir:
         return UnconfirmedChange(
             source=source,
             summary=f"T{episode.cause[1:]}",
-            step_pct=-episode.lack_pct,
+            step_pct=-episode.deficit_pct,
             below_clean_air=True,
         )
 

@@ -57,7 +57,7 @@ def observe_newest(
 
 
 @dataclass(frozen=True)
-class Corrections:
+class CorrectionFollower:
     plant: Plant
     database: Database
     journal: Journal

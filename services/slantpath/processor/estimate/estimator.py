@@ -19,12 +19,12 @@ from slantpath.physics.extinction import Uncertain, per_km_of
 from slantpath.physics.soiling.model import Soiling
 from slantpath.physics.statistics.combination import Combined, combine, widened_to_hold
 from slantpath.processor.answers import current_for
-from slantpath.processor.estimate.clean_air import CleanAir
-from slantpath.processor.estimate.fallbacks import Fallbacks, Guess
-from slantpath.processor.estimate.instruments import Instruments, View, drifted
+from slantpath.processor.estimate.clean_air import CleanAirCheck
+from slantpath.processor.estimate.fallbacks import Fallbacks, FallbackValue
+from slantpath.processor.estimate.instruments import InstrumentValues, SourceValue, drifted
 from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.samples import Samples
-from slantpath.processor.estimate.surroundings import Surroundings
+from slantpath.processor.estimate.surroundings import ConditionsTracker
 from slantpath.runtime.daylight import is_daylight
 from slantpath.studies.results import extinction_over
 
@@ -45,7 +45,7 @@ class Level(StrEnum):
     TYPICAL_YEAR = "typical_year"
 
 
-class Flag(StrEnum):
+class EstimateFlag(StrEnum):
     INSTRUMENTS_DISAGREE = "instruments_disagree"
     NIGHT = "night"
     UNADAPTED = "unadapted"
@@ -59,28 +59,30 @@ class Estimator:
         self._samples = samples
         self._path_m = plant.estimate.path_m or plant.model_range_m
         self._lifetime = current_for(timedelta(seconds=plant.estimate.interval_s))
-        self._instruments = Instruments({s: current_for(each) for s, each in intervals.items()})
-        self._surroundings = Surroundings(plant)
+        self._instruments = InstrumentValues(
+            {s: current_for(each) for s, each in intervals.items()}
+        )
+        self._conditions = ConditionsTracker(plant)
         self._weather, self._weather_time = Weather(), EPOCH
         self._unrecorded = Soiling(0, [], plant.instruments.soiling_pct_per_day / 100)
-        self.clean_air = CleanAir(self._path_m)
+        self.clean_air = CleanAirCheck(self._path_m)
 
     def observe(self, measurement: Measurement) -> None:
         """An accepted measurement, with its raw reading and its spectrum."""
         time = to_datetime(measurement.time)
         if measurement.raw.HasField("weather"):
             self.observe_weather(measurement.raw.weather, time)
-        self._surroundings.observe_spectrum(measurement)
+        self._conditions.observe_spectrum(measurement)
         age_s = min(self._samples.span_s(time), MAX_UNRECORDED_AGE.total_seconds())
         (unknown_dirt,) = self._unrecorded.depth(np.array([age_s])).deviation
-        self._instruments.observe(measurement, self._surroundings.at(time), unknown_dirt)
+        self._instruments.observe(measurement, self._conditions.at(time), unknown_dirt)
 
     def forget_measurements(self) -> None:
         self._instruments.forget()
 
     def observe_weather(self, weather: Weather, time: datetime) -> None:
         self.use_weather(weather, time)
-        self._surroundings.observe_weather(weather, time)
+        self._conditions.observe_weather(weather, time)
 
     def use_weather(self, weather: Weather, time: datetime) -> None:
         """Take it as the present weather, without adding it to the running means."""
@@ -90,66 +92,72 @@ class Estimator:
         """Raises `NotFoundError` if there is nothing to make one of."""
         is_fresh = timedelta() <= now - self._weather_time <= self._lifetime
         weather = self._weather if is_fresh else Weather()
-        if views := self._instruments.current(now):
+        if values := self._instruments.current(now):
             fallback = cache(lambda: self._fallback_curve(weather, outlook, now))
-            views = [self.clean_air.judged(view, fallback) for view in views]
-            estimate = self._measured(views, weather, now)
+            values = [self.clean_air.checked(value, fallback) for value in values]
+            estimate = self._from_instruments(values, weather, now)
         else:
-            estimate = self._guessed(weather, outlook, now)
+            estimate = self._from_fallback(weather, outlook, now)
         if weather.HasField("dni_w_per_m2"):
             estimate.dni_w_per_m2 = weather.dni_w_per_m2
         estimate.simulated |= weather.simulated
         return estimate
 
-    def _measured(self, views: list[View], weather: Weather, now: datetime) -> Estimate:
+    def _from_instruments(
+        self, values: list[SourceValue], weather: Weather, now: datetime
+    ) -> Estimate:
         # An instrument in doubt has no weight while another is not.
-        undoubted = [view for view in views if not view.doubt]
-        used, limit = undoubted or views, self._plant.estimate.disagreement_deviations
-        curve, own_weights, disagree = combine([view.curve for view in used], self._path_m, limit)
-        newest = max(used, key=lambda view: view.time)
+        undoubted = [value for value in values if not value.doubt]
+        used, limit = undoubted or values, self._plant.estimate.disagreement_deviations
+        curve, own_weights, disagree = combine([value.curve for value in used], self._path_m, limit)
+        newest = max(used, key=lambda value: value.time)
         if undoubted and not disagree:
             range_m = self._plant.model_range_m
             per_km = Uncertain(at_range(curve.per_km, range_m), at_range(curve.deviation, range_m))
             self._samples.offer(newest.time, per_km, weather, any(v.simulated for v in used))
-        if len(views) > 1 and not undoubted:
-            curve = widened_to_hold(curve, [view.curve for view in views])
-        weights = np.zeros(len(views))
-        weights[[not (undoubted and view.doubt) for view in views]] = own_weights
+        if len(values) > 1 and not undoubted:
+            curve = widened_to_hold(curve, [value.curve for value in values])
+        weights = np.zeros(len(values))
+        weights[[not (undoubted and value.doubt) for value in values]] = own_weights
         combined = Combined(drifted(curve, now - newest.time), weights, disagree)
         stale = max(map(self._instruments.stale_after, used))
         flags = {
-            Flag.INSTRUMENTS_DISAGREE: disagree,
-            Flag.DOUBTFUL: len(undoubted) < len(views),
-            Flag.BELOW_CLEAN_AIR: any(view.below_clean_air for view in views),
+            EstimateFlag.INSTRUMENTS_DISAGREE: disagree,
+            EstimateFlag.DOUBTFUL: len(undoubted) < len(values),
+            EstimateFlag.BELOW_CLEAN_AIR: any(value.below_clean_air for value in values),
         }
-        return self._message(Level.INSTRUMENTS, views, combined, flags, now, stale + HANDOVER)
+        return self._message(Level.INSTRUMENTS, values, combined, flags, now, stale + HANDOVER)
 
     def _fallback_curve(self, weather: Weather, outlook: Outlook, now: datetime) -> Curve:
         try:
-            per_km = self._best_guess(weather, outlook, now)[1].per_km
+            per_km = self._best_fallback(weather, outlook, now)[1].per_km
         except NotFoundError:
             per_km = HAZIEST_PER_KM
-        return from_broadband(per_km, self._plant.model_range_m, self._surroundings.at(now))
+        return from_broadband(per_km, self._plant.model_range_m, self._conditions.at(now))
 
-    def _guessed(self, weather: Weather, outlook: Outlook, now: datetime) -> Estimate:
-        level, guess = self._best_guess(weather, outlook, now)
-        curve = from_broadband(guess.per_km, self._plant.model_range_m, self._surroundings.at(now))
+    def _from_fallback(self, weather: Weather, outlook: Outlook, now: datetime) -> Estimate:
+        level, fallback = self._best_fallback(weather, outlook, now)
+        curve = from_broadband(fallback.per_km, self._plant.model_range_m, self._conditions.at(now))
         if night := not is_daylight(self._plant, now):
             curve = curve.widened(NIGHT_SHARE * curve.per_km)
-        view = View(guess.name, guess.time, curve, guess.simulated, site=guess.site)
-        flags = {Flag.NIGHT: night, Flag.UNADAPTED: not guess.adapted}
-        stale = (guess.time if level == Level.WEATHER else now) + self._lifetime + HANDOVER
-        return self._message(level, [view], Combined(curve, np.ones(1), False), flags, now, stale)
+        value = SourceValue(
+            fallback.name, fallback.time, curve, fallback.simulated, site=fallback.site
+        )
+        flags = {EstimateFlag.NIGHT: night, EstimateFlag.UNADAPTED: not fallback.adapted}
+        stale = (fallback.time if level == Level.WEATHER else now) + self._lifetime + HANDOVER
+        return self._message(level, [value], Combined(curve, np.ones(1), False), flags, now, stale)
 
-    def _best_guess(self, weather: Weather, outlook: Outlook, now: datetime) -> tuple[Level, Guess]:
+    def _best_fallback(
+        self, weather: Weather, outlook: Outlook, now: datetime
+    ) -> tuple[Level, FallbackValue]:
         fallbacks = Fallbacks(self._samples.until(now), now)
         max_age_days = self._plant.estimate.max_aod_age_days
-        if guess := fallbacks.weather(weather, self._weather_time):
-            return Level.WEATHER, guess
-        if guess := fallbacks.aod(outlook.aod, max_age_days):
-            return Level.AOD, guess
-        if guess := fallbacks.typical_year(outlook.typical):
-            return Level.TYPICAL_YEAR, guess
+        if fallback := fallbacks.weather(weather, self._weather_time):
+            return Level.WEATHER, fallback
+        if fallback := fallbacks.aod(outlook.aod, max_age_days):
+            return Level.AOD, fallback
+        if fallback := fallbacks.typical_year(outlook.typical):
+            return Level.TYPICAL_YEAR, fallback
         raise NotFoundError(
             "no instrument has a current value, no weather station gives humidity and particles, "
             f"there is no AOD of the last {max_age_days} days, and no typical year or history "
@@ -159,9 +167,9 @@ class Estimator:
     def _message(
         self,
         level: Level,
-        views: Sequence[View],
+        values: Sequence[SourceValue],
         combined: Combined,
-        flags: Mapping[Flag, bool],
+        flags: Mapping[EstimateFlag, bool],
         now: datetime,
         stale: datetime,
     ) -> Estimate:
@@ -171,8 +179,8 @@ class Estimator:
             time=to_timestamp(now),
             plant=self._plant.name,
             level=level,
-            sources=map(self._source, views, combined.weights),
-            age_s=(now - max(view.time for view in views)).total_seconds(),
+            sources=map(self._source, values, combined.weights),
+            age_s=(now - max(value.time for value in values)).total_seconds(),
             expire_time=to_timestamp(min(now + self._lifetime, stale)),
             path_m=self._path_m,
             extinction=self._extinction(curve),
@@ -182,20 +190,20 @@ class Estimator:
                 coefficient_uncertainty_per_km=curve.deviation.tolist(),
             ),
             flags=[flag for flag, is_set in flags.items() if is_set],
-            doubts=[view.doubt for view in views if view.doubt],
-            simulated=any(view.simulated for view in views),
+            doubts=[value.doubt for value in values if value.doubt],
+            simulated=any(value.simulated for value in values),
         )
 
-    def _source(self, view: View, weight: float) -> EstimateSource:
-        own = self._extinction(view.curve)
+    def _source(self, value: SourceValue, weight: float) -> EstimateSource:
+        own = self._extinction(value.curve)
         return EstimateSource(
-            name=view.name,
-            time=to_timestamp(view.time),
+            name=value.name,
+            time=to_timestamp(value.time),
             extinction_pct=own.extinction_pct,
             uncertainty_pct=own.uncertainty_pct,
             weight=weight,
-            site=view.site,
-            calibration_version=view.calibration_version,
+            site=value.site,
+            calibration_version=value.calibration_version,
         )
 
     def _extinction(self, curve: Curve) -> Extinction:

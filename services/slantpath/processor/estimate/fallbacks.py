@@ -36,7 +36,7 @@ MIN_DEVIATION_PER_KM = 0.003
 EPISODE_S = 2 * DAY_S
 
 
-class Guess(NamedTuple):
+class FallbackValue(NamedTuple):
     name: str
     time: datetime
     per_km: Uncertain[float]
@@ -54,7 +54,7 @@ class Fallbacks:
         self._recent = samples[samples["unix_s"] > now.timestamp() - LEARNING_DAYS * DAY_S]
         self._days = self._recent["unix_s"] // DAY_S
 
-    def weather(self, weather: Weather, time: datetime) -> Guess | None:
+    def weather(self, weather: Weather, time: datetime) -> FallbackValue | None:
         if not all(weather.HasField(name) for name in WEATHER):
             return None
         humidity, particles = (self._recent[name] for name in WEATHER)
@@ -66,12 +66,12 @@ class Fallbacks:
         record = model.predict(humidity, particles)
         return self._adapted("weather", time, per_km, record, prior, weather.simulated)
 
-    def aod(self, series: list[AodDays], max_age_days: int) -> Guess | None:
+    def aod(self, series: list[AodDays], max_age_days: int) -> FallbackValue | None:
         """From the source that is the most certain, at the age that its last day has."""
-        guesses = filter(None, (self._one_aod(each, max_age_days) for each in series))
-        return min(guesses, key=lambda g: g.per_km.deviation / g.per_km.value, default=None)
+        candidates = filter(None, (self._one_aod(each, max_age_days) for each in series))
+        return min(candidates, key=lambda g: g.per_km.deviation / g.per_km.value, default=None)
 
-    def typical_year(self, year: TypicalMonths | None) -> Guess | None:
+    def typical_year(self, year: TypicalMonths | None) -> FallbackValue | None:
         if year is None or self._now.month not in year.per_km:
             return self._own_season()
         months = self._days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
@@ -82,7 +82,7 @@ class Fallbacks:
             site=year.site
         )
 
-    def _one_aod(self, series: AodDays, max_age_days: int) -> Guess | None:
+    def _one_aod(self, series: AodDays, max_age_days: int) -> FallbackValue | None:
         today = int(self._now.timestamp() // DAY_S)
         lag = next((n for n in range(max_age_days + 1) if series.per_km.get(today - n)), None)
         if lag is None:
@@ -94,7 +94,7 @@ class Fallbacks:
             site=series.site
         )
 
-    def _own_season(self) -> Guess | None:
+    def _own_season(self) -> FallbackValue | None:
         """The plant's own values at this time of any year."""
         age_days = (self._now.timestamp() - self._all["unix_s"]) / DAY_S
         season = self._all[(age_days + SEASON_DAYS) % YEAR_DAYS <= 2 * SEASON_DAYS]
@@ -117,7 +117,7 @@ class Fallbacks:
         record: FloatArray,
         prior: float,
         simulated: bool,
-    ) -> Guess:
+    ) -> FallbackValue:
         """`record` is what the same predictor gives for each recent sample, or NaN."""
         learnt = skill(record, self._recent["per_km"], self._days, prior)
         per_km *= learnt.factor
@@ -131,7 +131,7 @@ class Fallbacks:
             deviations += [lasting * departure, self._recent["deviation_per_km"][known].min()]
             simulated |= bool(self._recent["simulated"][known].any())
         value = Uncertain(per_km, math.hypot(*deviations))
-        return Guess(name, time, value, simulated, learnt.days >= PRIOR_DAYS)
+        return FallbackValue(name, time, value, simulated, learnt.days >= PRIOR_DAYS)
 
     def _noon(self, day: int) -> datetime:
         return min(EPOCH + timedelta(days=day + 0.5), self._now)

@@ -16,11 +16,11 @@ from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.physics.statistics.combination import widened_to_hold
 from slantpath.processor.instruments.method import method_of
 
-REMEMBERED_VIEWS = 512
+REMEMBERED_VALUES = 512
 
 
 @dataclass(frozen=True)
-class View:
+class SourceValue:
     """One source's opinion."""
 
     name: str
@@ -38,24 +38,24 @@ def drifted(curve: Curve, age: timedelta) -> Curve:
     return curve.widened(drift_share(age.total_seconds()) * curve.per_km)
 
 
-class Instruments:
+class InstrumentValues:
     def __init__(self, max_age: Mapping[str, timedelta]) -> None:
         self._max_age = max_age
-        self._views = {source: deque[View](maxlen=REMEMBERED_VIEWS) for source in max_age}
+        self._recent = {source: deque[SourceValue](maxlen=REMEMBERED_VALUES) for source in max_age}
 
     def observe(
         self, measurement: Measurement, conditions: Conditions, unknown_dirt: float = 0
     ) -> None:
         """`unknown_dirt` is the uncertainty, as an optical depth, of windows with no record."""
-        if (source := measurement.source) not in self._views:
+        if (source := measurement.source) not in self._recent:
             return
         curve, doubt = _broadband(measurement, conditions), measurement.doubt.cause
         if instrument(source).has_windows and not measurement.HasField("soiling_pct"):
             # As a shared error, it does not hide a dirty window from the other instrument.
             shared = np.hypot(curve.shared_deviation, unknown_dirt / (measurement.path_m / 1000))
             curve = curve._replace(shared_deviation=shared)
-        self._views[source].append(
-            View(
+        self._recent[source].append(
+            SourceValue(
                 source,
                 to_datetime(measurement.time),
                 curve,
@@ -68,37 +68,37 @@ class Instruments:
         )
 
     def forget(self) -> None:
-        for views in self._views.values():
-            views.clear()
+        for values in self._recent.values():
+            values.clear()
 
-    def stale_after(self, view: View) -> datetime:
-        return view.time + self._max_age[view.name]
+    def stale_after(self, value: SourceValue) -> datetime:
+        return value.time + self._max_age[value.name]
 
-    def current(self, now: datetime) -> list[View]:
+    def current(self, now: datetime) -> list[SourceValue]:
         """The view of each instrument that has a current one, as of the newest sound one."""
-        latest = [views[-1] for views in self._views.values() if views]
-        current = [view for view in latest if view.time <= now <= self.stale_after(view)]
+        latest = [values[-1] for values in self._recent.values() if values]
+        current = [value for value in latest if value.time <= now <= self.stale_after(value)]
         if not current:
             return []
         newest = max(
-            current, key=lambda view: (not (view.doubt or view.below_clean_air), view.time)
+            current, key=lambda value: (not (value.doubt or value.below_clean_air), value.time)
         )
-        return [self._carried(view, newest) for view in current]
+        return [self._brought_forward(value, newest) for value in current]
 
-    def _carried(self, view: View, newest: View) -> View:
+    def _brought_forward(self, value: SourceValue, newest: SourceValue) -> SourceValue:
         """Moved by the change that the newest has seen since, so a front is no disagreement."""
-        if view.time >= newest.time:
-            return view
-        alike = [each for each in self._views[newest.name] if _setup(each) == _setup(newest)]
-        then = min(alike, key=lambda each: abs(each.time - view.time))
+        if value.time >= newest.time:
+            return value
+        alike = [each for each in self._recent[newest.name] if _setup(each) == _setup(newest)]
+        then = min(alike, key=lambda each: abs(each.time - value.time))
         change = newest.curve.per_km - then.curve.per_km
-        curve = view.curve._replace(per_km=view.curve.per_km + change).widened(change / 2)
-        return replace(view, curve=drifted(curve, then.time - view.time))
+        curve = value.curve._replace(per_km=value.curve.per_km + change).widened(change / 2)
+        return replace(value, curve=drifted(curve, then.time - value.time))
 
 
-def _setup(view: View) -> tuple[int, str]:
+def _setup(value: SourceValue) -> tuple[int, str]:
     """A step between two views that differ in this is not the air's."""
-    return view.calibration_version, view.doubt
+    return value.calibration_version, value.doubt
 
 
 def _broadband(measurement: Measurement, conditions: Conditions) -> Curve:

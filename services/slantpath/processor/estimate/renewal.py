@@ -6,7 +6,7 @@ from datetime import timedelta
 from slantpath.api.times import EPOCH, to_datetime, to_microseconds
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import NotFoundError
-from slantpath.processor.estimate.corrections import Corrections, in_full, observe_newest
+from slantpath.processor.estimate.corrections import CorrectionFollower, in_full, observe_newest
 from slantpath.processor.estimate.estimator import HANDOVER, Estimator, Level
 from slantpath.processor.estimate.outlook import KnownOutlook
 from slantpath.processor.estimate.samples import Samples
@@ -21,7 +21,7 @@ MAX_WAIT_S = 0.25
 RETRY = timedelta(seconds=2)
 
 
-class Renewal:
+class EstimateUpdater:
     """It follows the journal on its own thread, so that no failure here costs a measurement."""
 
     def __init__(
@@ -46,13 +46,13 @@ class Renewal:
         self._made = self._due = EPOCH
         self._position = journal.last_sequence
         self._sources = list(intervals)
-        self._corrections = Corrections(
+        self._corrections = CorrectionFollower(
             host.plant, database, journal, estimates, self._samples, intervals
         )
         self._corrected = self.followed = self._corrections.stored_position()
         self._removed = self._outlook.removed
         self.clean_air = self._estimator.clean_air
-        self._look_again()
+        self._reload_newest()
         host.repeat("outlook", self._outlook.refresh, vital=False, stuck_s=3600)
         host.repeat("estimate", self.step, vital=False)
 
@@ -69,7 +69,7 @@ class Renewal:
             self._journal.wait_beyond(through, min(MAX_WAIT_S, self._interval.total_seconds()))
         return 0
 
-    def hasten(self) -> None:
+    def update_soon(self) -> None:
         self._due = EPOCH
         self._journal.wake()
 
@@ -81,12 +81,12 @@ class Renewal:
             self._corrected = position
             return
         if self._corrected > self.followed:
-            self._look_again()
+            self._reload_newest()
             self._ask_station()
-            self._renew()
+            self._update()
         self._corrected = self.followed = through
 
-    def _look_again(self) -> None:
+    def _reload_newest(self) -> None:
         self._estimator.forget_measurements()
         now_us = to_microseconds(self._clock.now())
         observe_newest(self._estimator, self._journal, self._sources, now_us)
@@ -97,16 +97,16 @@ class Renewal:
         for measurement in new:
             self._estimator.observe(measurement)
         if new:
-            self._renew()
+            self._update()
         elif not self._made <= self._clock.now() < self._due:
             self._ask_station()
-            self._renew()
+            self._update()
 
     def _ask_station(self) -> None:
         if self._station and (weather := self._station.read()):
             self._estimator.observe_weather(weather, self._clock.now())
 
-    def _renew(self) -> None:
+    def _update(self) -> None:
         now = self._clock.now()
         try:
             estimate = self._estimator.estimate(now, self._outlook.snapshot)

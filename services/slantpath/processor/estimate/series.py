@@ -6,7 +6,7 @@ import numpy as np
 
 from slantpath.api.message_numbers import EXTINCTION_FIELDS, numbers_of
 from slantpath.api.v1.estimate_pb2 import Estimate
-from slantpath.processor.estimate.estimator import Flag, Level
+from slantpath.processor.estimate.estimator import EstimateFlag, Level
 from slantpath.processor.field.values import attenuation_of
 from slantpath.storage.points import Feed, Fields, Point, truth_tag
 
@@ -28,8 +28,8 @@ def _points(row: Row) -> list[Point]:
         "sources": " ".join(source.name for source in estimate.sources),
         "age_s": estimate.age_s,
         "flags": " ".join(estimate.flags),
-        "instruments_disagree": Flag.INSTRUMENTS_DISAGREE in estimate.flags,
-        "doubtful": Flag.DOUBTFUL in estimate.flags,
+        "instruments_disagree": EstimateFlag.INSTRUMENTS_DISAGREE in estimate.flags,
+        "doubtful": EstimateFlag.DOUBTFUL in estimate.flags,
         "site": " ".join(source.site for source in estimate.sources if source.site),
         **mark,
     }

@@ -25,7 +25,7 @@ MEASURED_WATER_SHARE = 0.25
 MEMORY = timedelta(hours=12)
 
 
-class Surroundings:
+class ConditionsTracker:
     def __init__(self, plant: Plant) -> None:
         self._site, self._fixed_zenith_deg = plant.site, plant.estimate.zenith_deg
         self._alpha = USUAL_ALPHA, EPOCH

@@ -12,7 +12,7 @@ from slantpath.processor.field.values import attenuation_of, pack
 Request = messages.GetTransmittancesRequest | messages.WatchTransmittancesRequest
 
 
-class Choice:
+class FieldQuery:
     """Refuses a bad request at once, and follows the field when another is loaded."""
 
     def __init__(self, fields: Fields, request: Request) -> None:

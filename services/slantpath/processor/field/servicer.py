@@ -9,7 +9,7 @@ from slantpath.api.v1 import field_pb2 as messages
 from slantpath.api.v1 import field_pb2_grpc as rpc
 from slantpath.errors import StateError
 from slantpath.processor.estimate.store import Estimates
-from slantpath.processor.field.answers import Choice
+from slantpath.processor.field.answers import FieldQuery
 from slantpath.processor.field.heliostats import heliostats_message
 from slantpath.processor.field.store import Fields
 from slantpath.processor.field.values import pack
@@ -50,18 +50,18 @@ class Servicer(rpc.FieldServiceServicer):
         self, request: messages.GetTransmittancesRequest, context: ServicerContext
     ) -> messages.GetTransmittancesResponse:
         response = messages.GetTransmittancesResponse()
-        Choice(self._fields, request).answer(self._estimates.current(), response.transmittances)
+        FieldQuery(self._fields, request).answer(self._estimates.current(), response.transmittances)
         return response
 
     def WatchTransmittances(
         self, request: messages.WatchTransmittancesRequest, context: ServicerContext
     ) -> Iterator[messages.WatchTransmittancesResponse]:
-        choice = Choice(self._fields, request)
+        query = FieldQuery(self._fields, request)
         after = request.after_sequence if request.HasField("after_sequence") else None
         for estimate, position in self._estimates.follow(after, context.is_active):
             response = messages.WatchTransmittancesResponse(resume_after_sequence=position)
             if estimate is not None:
-                choice.answer(estimate, response.transmittances)
+                query.answer(estimate, response.transmittances)
             yield response
 
 

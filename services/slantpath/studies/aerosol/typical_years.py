@@ -68,7 +68,7 @@ def aerosol_year(source: AodSource) -> TypicalAerosolYear:
         )
 
     measured, spectra = measured.iloc[np.flatnonzero(usable)], spectra[usable]
-    choice = _Choice(source.name, measured.index, spectra)
+    choice = _ChosenMonths(source.name, measured.index, spectra)
     aod, by_month = spectra[choice.rows], [spectra[month.rows] for month in choice.months]
     year = TypicalAerosolYear(
         **choice.fields(),
@@ -99,7 +99,7 @@ def aerosol_year(source: AodSource) -> TypicalAerosolYear:
     return year
 
 
-class _Choice:
+class _ChosenMonths:
     """The months chosen from a record, and what every kind of typical year says of them."""
 
     def __init__(self, name: str, times: "pd.Index[Any]", values: FloatArray) -> None:
@@ -152,7 +152,7 @@ class _Choice:
 def _extinction_year(name: str, record: pd.DataFrame, range_m: float) -> TypicalYear:
     """From a table whose columns are named as the fields of a `TypicalDay`."""
     record_pct = record["extinction_pct"].to_numpy(np.float64)
-    choice = _Choice(name, record.index, record_pct)
+    choice = _ChosenMonths(name, record.index, record_pct)
     chosen, chosen_pct = record.iloc[choice.rows], record_pct[choice.rows]
     mean_pct = chosen_pct.mean()
     if mean_pct >= 100:

@@ -20,7 +20,7 @@ from slantpath.studies.aerosol.typical_years import measured_year
 def validate(measured: Measured, sources: Sequence[AodSource], model: Model) -> Validation:
     """Over the measurements' path. Raises `InputError` if no source shares a day with them."""
     studies, apart = [], []
-    for source in _named_apart(sources):
+    for source in _with_unique_names(sources):
         days = source.aod550.dropna().index.intersection(measured.extinction_pct.dropna().index)
         if days.empty:
             apart.append(source)
@@ -63,7 +63,7 @@ def _gathered(studies: Sequence[SourceStudy]) -> list[str]:
     return [f"{', '.join(about)}: {warning}" for warning, about in names.items()]
 
 
-def _named_apart(sources: Sequence[AodSource]) -> list[AodSource]:
+def _with_unique_names(sources: Sequence[AodSource]) -> list[AodSource]:
     names = [source.name for source in sources]
     return [
         replace(s, name=f"{s.name} at {s.site}") if s.site and names.count(s.name) > 1 else s

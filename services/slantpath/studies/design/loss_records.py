@@ -143,7 +143,7 @@ def _modelled(model: Model, aod550: FloatArray) -> LossOver:
 
 
 def _beer_lambert(loss_pct: FloatArray, path_m: FloatArray | float) -> LossOver:
-    return lambda range_m: _deepened(loss_pct, range_m / path_m)
+    return lambda range_m: _rescaled(loss_pct, range_m / path_m)
 
 
 def _spectral(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) -> LossOver:
@@ -159,10 +159,10 @@ def _spectral(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) ->
         return depth_of_pct(beam.extinction_pct(range_m))
 
     loss_pct, path_depth = hours["extinction_pct"].to_numpy(), depth(hours["path_m"].to_numpy())
-    return lambda range_m: _deepened(loss_pct, depth(range_m) / path_depth)
+    return lambda range_m: _rescaled(loss_pct, depth(range_m) / path_depth)
 
 
-def _deepened(loss_pct: FloatArray, depth_ratio: FloatArray | float) -> Estimate:
+def _rescaled(loss_pct: FloatArray, depth_ratio: FloatArray | float) -> Estimate:
     """A loss below zero is kept, since clipping noise would bias the means."""
-    deepened_pct = pct_at_depth_ratio(loss_pct, depth_ratio)
-    return Estimate(deepened_pct, np.zeros(len(loss_pct), dtype=bool))
+    rescaled_pct = pct_at_depth_ratio(loss_pct, depth_ratio)
+    return Estimate(rescaled_pct, np.zeros(len(loss_pct), dtype=bool))

@@ -20,7 +20,7 @@ from slantpath.physics.imaging.frames import Picture, average_frames
 from slantpath.physics.imaging.sketch import sketch
 from slantpath.studies.frames.evaluation import evaluate
 from slantpath.studies.frames.levels import areas_of, exposure_fault
-from slantpath.studies.frames.sighting import Miss, Sighting, sight
+from slantpath.studies.frames.sighting import TargetFound, TargetNotFound, locate_target
 from slantpath.studies.frames.view import obstructed
 
 # Where sensors of 10, 12 and 14 bits clip, with their bits at either end of the 16.
@@ -40,7 +40,7 @@ class Recording:
     burst: Burst
     picture: Picture
     exposure_ms: float | None
-    seen: Sighting | Miss
+    seen: TargetFound | TargetNotFound
 
 
 def examine(
@@ -50,14 +50,16 @@ def examine(
     picture, exposure_ms = _average(burst, saturation_level or FULL_SCALE)
     if saturation_level is None and (highest := int(picture.previews.max())) in CEILINGS:
         picture, _ = _average(burst, highest)
-    return Recording(burst, picture, exposure_ms, sight(picture, burst.name, limits, by_hand))
+    return Recording(
+        burst, picture, exposure_ms, locate_target(picture, burst.name, limits, by_hand)
+    )
 
 
 def measure(
     near: Recording, far: Recording, limits: CameraLimits, path_m: Uncertain[float], gain: GainRatio
 ) -> dict[str, Any]:
     """The extinction and each camera's levels. A rejection raises `InputError` with its reason."""
-    seen = _judge(near, far, limits)
+    seen = _checked(near, far, limits)
     if isinstance(seen, Rejection):
         raise InputError(f"{seen.detail} [{seen.reason}]")
     pair = CameraPair(near=seen[0].levels, far=seen[1].levels, path_uncertainty_m=path_m.deviation)
@@ -84,25 +86,25 @@ def save_areas(path: Path, recordings: Mapping[str, Recording]) -> None:
         frames, seen = recording.burst.frames, recording.seen
         if isinstance(frames, Path) and frames.resolve() == path.resolve().parent:
             raise InputError(f"{path}: is among the {name} camera's frames; save it elsewhere")
-        areas = areas_of(seen.placement) if isinstance(seen, Sighting) else None
+        areas = areas_of(seen.placement) if isinstance(seen, TargetFound) else None
         caption = "white area in blue, black area in orange" if areas else "no target found"
         panels.append(sketch(recording.picture, areas, f"{name}: {caption}"))
     write_picture(path, np.hstack(panels))
 
 
-def _judge(
+def _checked(
     near: Recording, far: Recording, limits: CameraLimits
-) -> tuple[Sighting, Sighting] | Rejection:
-    if isinstance(near.seen, Miss):
+) -> tuple[TargetFound, TargetFound] | Rejection:
+    if isinstance(near.seen, TargetNotFound):
         return near.seen.rejection
-    if isinstance(far.seen, Miss):
+    if isinstance(far.seen, TargetNotFound):
         return far.seen.rejection
     both = near.seen, far.seen
     faults = (exposure_fault(seen.levels, seen.camera, limits) for seen in both)
     return next(filter(None, faults), None) or obstructed(*both, timed=False) or both
 
 
-def _described(recording: Recording, seen: Sighting) -> dict[str, Any]:
+def _described(recording: Recording, seen: TargetFound) -> dict[str, Any]:
     levels = ("white_level", "white_deviation", "black_level", "black_deviation")
     return {
         "frame_count": len(recording.picture.previews),

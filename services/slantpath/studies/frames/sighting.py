@@ -19,7 +19,7 @@ MAX_BLACK_OVER_WHITE = 0.95
 
 
 @dataclass(frozen=True)
-class Sighting:
+class TargetFound:
     camera: str
     """What messages call the camera, or its files."""
     placement: Placement
@@ -29,19 +29,19 @@ class Sighting:
 
 
 @dataclass(frozen=True)
-class Miss:
+class TargetNotFound:
     rejection: Rejection
     may_be_covered: bool = False
     """Whether closed doors would explain it."""
 
 
-def sight(
+def locate_target(
     picture: Picture,
     camera: str,
     limits: CameraLimits,
     by_hand: Areas | None = None,
     last: Target | None = None,
-) -> Sighting | Miss:
+) -> TargetFound | TargetNotFound:
     """`last` is where in this picture the target was when it was last seen."""
     shape = picture.mean_levels.shape
     placement = by_hand or find_target(picture.mean_levels, last)
@@ -50,31 +50,33 @@ def sight(
     areas = areas_of(placement)
     if not all(area.is_within(shape) for area in areas):
         detail = f"{camera}: an area lies outside the picture's {shape[1]} × {shape[0]} pixels"
-        return Miss(Reason.TARGET_LOST.because(detail))
+        return TargetNotFound(Reason.TARGET_LOST.because(detail))
 
     levels = target_levels(picture, placement)
     white, black = levels.white_level, levels.black_level
     lit = black > LIT_CONTRASTS * limits.min_contrast_levels
     if lit and black > MAX_BLACK_OVER_WHITE * white and not levels.saturated_pixel_count:
         detail = f"{camera}: the areas are not on the target, for white is no brighter than black"
-        return Miss(Reason.TARGET_LOST.because(detail), white > MAX_BLACK_OVER_WHITE * black)
+        return TargetNotFound(
+            Reason.TARGET_LOST.because(detail), white > MAX_BLACK_OVER_WHITE * black
+        )
     contrast = max(white - black, 1)
     light_curve = obstruction.light_curve(
         picture, Halves(*(area.mask(shape) for area in areas)), contrast
     )
     pattern = obstruction.pattern(without_specks(picture.mean_levels), areas, contrast)
-    return Sighting(camera, placement, levels, light_curve, pattern)
+    return TargetFound(camera, placement, levels, light_curve, pattern)
 
 
 def _explain_absence(
     picture: Picture, camera: str, limits: CameraLimits, last: Target | None
-) -> Miss:
+) -> TargetNotFound:
     levels = without_specks(picture.mean_levels)
     darkest, brightest = np.percentile(levels[::4, ::4], (0.1, 99.9))
     least = limits.min_contrast_levels
     if brightest < LIT_CONTRASTS * least and brightest - darkest < least:
         detail = f"{camera}: no target found; the picture is too dark, at {brightest:.0f} levels"
-        return Miss(Reason.TOO_DARK.because(detail))
+        return TargetNotFound(Reason.TOO_DARK.because(detail))
 
     if last and not last.outline.is_within(levels.shape):
         last = None
@@ -84,11 +86,15 @@ def _explain_absence(
     glare = f"{picture.saturated.mean():.0%} of the picture is saturated"
     if saturated.mean() > 0.5:
         detail = f"{camera}: no target found, for {glare}; shorten the exposure"
-        return Miss(Reason.SATURATED.because(detail))
+        return TargetNotFound(Reason.SATURATED.because(detail))
     if last and shows_dividing_line(levels, last):
-        return Miss(Reason.OBSTRUCTED.because(f"{camera}: something hides a part of the target"))
+        return TargetNotFound(
+            Reason.OBSTRUCTED.because(f"{camera}: something hides a part of the target")
+        )
 
     detail = f"{camera}: no target found; one square, half white and half black, must be wholly"
     detail += " in view" + (f", about {last.size_px:.0f} pixels wide as before" if last else "")
     detail += f" ({glare})" if picture.saturated.mean() > 0.01 else ""
-    return Miss(Reason.TARGET_LOST.because(detail), last is None or shows_outline(levels, last))
+    return TargetNotFound(
+        Reason.TARGET_LOST.because(detail), last is None or shows_outline(levels, last)
+    )

@@ -7,7 +7,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.imaging import obstruction
 from slantpath.physics.imaging.target import Target
 from slantpath.physics.statistics.robust import robust_deviation
-from slantpath.studies.frames.sighting import Miss, Sighting
+from slantpath.studies.frames.sighting import TargetFound, TargetNotFound
 from slantpath.studies.results import Reason
 
 # All are shares of the contrast, and noise is allowed for on top of them.
@@ -18,7 +18,7 @@ MAX_UNSHARED_LIGHT_UNTIMED = 0.02
 MAX_FLICKER = 0.02
 
 
-def missed(misses: list[Miss]) -> Rejection:
+def not_found_rejection(misses: list[TargetNotFound]) -> Rejection:
     """The reason, where one camera or both have not seen the target."""
     if len(misses) == 2 and all(miss.may_be_covered for miss in misses):
         detail = "neither camera sees the target: its doors are closed, or both are aimed off it"
@@ -26,14 +26,14 @@ def missed(misses: list[Miss]) -> Rejection:
     return min(misses, key=lambda miss: miss.rejection.reason == Reason.TARGET_LOST).rejection
 
 
-def obstructed(near: Sighting, far: Sighting, *, timed: bool) -> Rejection | None:
+def obstructed(near: TargetFound, far: TargetFound, *, timed: bool) -> Rejection | None:
     """`timed` says that the two bursts are known to have begun together."""
-    detail = _in_the_way(near) or _in_the_way(far) or _unlike(near, far)
+    detail = _in_the_way(near) or _in_the_way(far) or _unshared_blemish(near, far)
     detail = detail or _unshared_light(near, far, timed)
     return Reason.OBSTRUCTED.because(detail) if detail else None
 
 
-def _in_the_way(seen: Sighting) -> str | None:
+def _in_the_way(seen: TargetFound) -> str | None:
     if seen.light_curve and (index := seen.light_curve.crossed_frame) is not None:
         return f"{seen.camera}: obstructed; something crosses the target in frame {index + 1}"
     if (blemish := _blemish(seen)) > MAX_BLEMISH + 4 * seen.pattern.noise:
@@ -43,11 +43,11 @@ def _in_the_way(seen: Sighting) -> str | None:
     return None
 
 
-def _blemish(seen: Sighting) -> float:
+def _blemish(seen: TargetFound) -> float:
     return float(np.abs(seen.pattern.cells).max())
 
 
-def _unlike(near: Sighting, far: Sighting) -> str | None:
+def _unshared_blemish(near: TargetFound, far: TargetFound) -> str | None:
     # Areas that were set by hand need not cover the same paint.
     if not (isinstance(near.placement, Target) and isinstance(far.placement, Target)):
         return None
@@ -58,7 +58,7 @@ def _unlike(near: Sighting, far: Sighting) -> str | None:
     return f"{camera}: obstructed; the target has a patch of {worst:.0%} in this view alone"
 
 
-def _unshared_light(near: Sighting, far: Sighting, timed: bool) -> str | None:
+def _unshared_light(near: TargetFound, far: TargetFound, timed: bool) -> str | None:
     """Cloud dims both views alike. What dims one alone is in the way."""
     if near.light_curve is None or far.light_curve is None:
         return None

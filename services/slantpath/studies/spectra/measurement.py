@@ -10,7 +10,7 @@ from slantpath.formats.tables.intake import Upload
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.physics.spectra.causes import air_density, split_causes
 from slantpath.physics.spectra.transmittance import Formula, transmittance
-from slantpath.studies.results import Flag, accept
+from slantpath.studies.results import ResultFlag, accept
 from slantpath.studies.spectra.ratio_file import ratio_of
 from slantpath.studies.spectra.recordings import SignalReader
 from slantpath.studies.spectra.screens import UnitFiles
@@ -54,9 +54,9 @@ def measure(
         warnings.append("without --ratio K is 1, as if both units responded alike")
     if low_nm > BAND_NM[0] + BAND_TOLERANCE_NM or high_nm < BAND_NM[1] - BAND_TOLERANCE_NM:
         warnings.append(f"the extinction is that of {low_nm:g}–{high_nm:g} nm only")
-    if Flag.NEGATIVE in judged.flags:
+    if ResultFlag.NEGATIVE in judged.flags:
         warnings.append("the extinction is below zero: noise, an error of K, or swapped units")
-    flags = [*judged.flags, Flag.VIS_ONLY] if high_nm <= JOIN_NM else judged.flags
+    flags = [*judged.flags, ResultFlag.VIS_ONLY] if high_nm <= JOIN_NM else judged.flags
     causes = split_causes(spectrum, path_m, air_density(elevation_m))
     return {
         **described(spectrum, path_m, range_m, causes),

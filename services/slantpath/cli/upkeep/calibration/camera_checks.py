@@ -46,7 +46,7 @@ def dark(
 
     with (
         _driver(procedure, camera) as driver,
-        procedure.hands_on(SOURCE, f"Cap the lens of {camera}."),
+        procedure.paused_for(SOURCE, f"Cap the lens of {camera}."),
     ):
         check, frame = check_dark(_bursts(driver, count, every), expected_level, tolerance)
     print_calibration(procedure.store(check, camera), as_json)
@@ -74,7 +74,9 @@ def flat(procedure: Procedure, camera: str, as_json: bool) -> None:
         )
         if bias is None:
             raise StateError(f"{camera} has no dark level; run `slantpath calibration dark` first")
-        with procedure.hands_on(SOURCE, f"Cover the lens of {camera} with the integrating sphere."):
+        with procedure.paused_for(
+            SOURCE, f"Cover the lens of {camera} with the integrating sphere."
+        ):
             draft = measure_flat_field(
                 driver.capture(frame_count=STILL_FRAMES), store.get(bias.version)
             )

@@ -14,7 +14,7 @@ from slantpath.cli.upkeep.calibration.options import (
     assumption_options,
     running_plant_options,
 )
-from slantpath.cli.upkeep.calibration.storing import confirm_option, show, store_shown
+from slantpath.cli.upkeep.calibration.storing import confirm_option, preview_and_store, show
 from slantpath.cli.upkeep.calibration.view import print_calibration
 
 SHORT_PERIOD = timedelta(minutes=25)
@@ -155,7 +155,7 @@ def _draft(
 
 def _store(plant: RunningPlant, draft: Calibration, confirm: bool, as_json: bool) -> None:
     with plant.store() as client:
-        stored, effect = store_shown(client, draft, confirm)
+        stored, effect = preview_and_store(client, draft, confirm)
     print_calibration(stored, as_json, effect if effect.large else None)
     if not draft.HasField("valid_from_time"):
         command = f"slantpath reprocess --version {stored.version} --start TIME"

@@ -12,7 +12,7 @@ import click
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.cli.shared.options import author_option
 from slantpath.cli.upkeep.calibration.options import RunningPlant
-from slantpath.cli.upkeep.calibration.storing import confirm_option, store_shown
+from slantpath.cli.upkeep.calibration.storing import confirm_option, preview_and_store
 from slantpath.errors import InputError, UnavailableError
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Procedure:
     confirm: bool = False
 
     @contextmanager
-    def hands_on(self, source: str, instruction: str) -> Iterator[None]:
+    def paused_for(self, source: str, instruction: str) -> Iterator[None]:
         """Have the devices to ourselves, prepared as the instruction says."""
         with self.plant.processor() as processor:
             try:
@@ -56,7 +56,7 @@ class Procedure:
     def store(self, draft: Calibration, device: str = "") -> Calibration:
         draft.device, draft.author, draft.reason = device, self.author, self.reason
         with self.plant.store() as store:
-            return store_shown(store, draft, self.confirm, may_ask=not self.yes)[0]
+            return preview_and_store(store, draft, self.confirm, may_ask=not self.yes)[0]
 
     def _ask(self, instruction: str) -> None:
         if not self.yes and sys.stdin.isatty():

@@ -46,11 +46,11 @@ def spectrometer_dark(
 
     with (
         _channel(procedure.plant, spectrometer) as channel,
-        procedure.hands_on(SOURCE, f"Cap the telescope of {spectrometer}."),
+        procedure.paused_for(SOURCE, f"Cap the telescope of {spectrometer}."),
         progress("Reading the dark") as on_progress,
     ):
         draft = measure_dark(channel, on_progress)
-    print_calibration(procedure.store(_from(draft, valid_from), spectrometer), as_json)
+    print_calibration(procedure.store(_with_valid_from(draft, valid_from), spectrometer), as_json)
 
 
 @click.command()
@@ -67,11 +67,11 @@ def linearity(
     known = procedure.calibrations()
     with (
         _channel(procedure.plant, spectrometer) as channel,
-        procedure.hands_on(SOURCE, f"Put a steady, warmed-up lamp before {spectrometer}."),
+        procedure.paused_for(SOURCE, f"Put a steady, warmed-up lamp before {spectrometer}."),
         progress("Sweeping") as on_progress,
     ):
         draft = measure_linearity(channel, known, SystemClock(), on_progress)
-    print_calibration(procedure.store(_from(draft, valid_from), spectrometer), as_json)
+    print_calibration(procedure.store(_with_valid_from(draft, valid_from), spectrometer), as_json)
 
 
 @click.command("spectral-ratio")
@@ -85,7 +85,7 @@ def spectral_ratio(
     """Store K(λ), from both units side by side."""
     instruction = "Set both units side by side, and aim them at the white screen."
     draft = Calibration(spectral_ratio=_measured_ratio(procedure, instruction, repeats))
-    print_calibration(procedure.store(_from(draft, valid_from)), as_json)
+    print_calibration(procedure.store(_with_valid_from(draft, valid_from)), as_json)
 
 
 @click.command("check-ratio")
@@ -123,7 +123,7 @@ def _measured_ratio(procedure: Procedure, instruction: str, repeats: int) -> Spe
             )
             for band, (near, far) in _settings(plant).pairs().items()
         }
-        stack.enter_context(procedure.hands_on(SOURCE, instruction))
+        stack.enter_context(procedure.paused_for(SOURCE, instruction))
         return measure_ratio(
             pairs,
             known,
@@ -147,7 +147,7 @@ def _settings(plant: RunningPlant) -> "Spectrometers":
     return plant.settings.instruments.spectrometers
 
 
-def _from(draft: Calibration, valid_from: datetime | None) -> Calibration:
+def _with_valid_from(draft: Calibration, valid_from: datetime | None) -> Calibration:
     if valid_from:
         draft.valid_from_time.CopyFrom(to_timestamp(valid_from))
     return draft

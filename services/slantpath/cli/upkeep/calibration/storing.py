@@ -46,7 +46,7 @@ def warned_already() -> Iterator[None]:
         yield
 
 
-def store_shown(
+def preview_and_store(
     store: CalibrationClient, draft: Calibration, confirm: bool, may_ask: bool = True
 ) -> tuple[Calibration, CalibrationEffect]:
     effect = store.preview(draft)

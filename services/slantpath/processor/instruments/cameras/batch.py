@@ -16,7 +16,7 @@ from slantpath.processor.instruments.cameras.columns import LEVELS, unpacked
 from slantpath.processor.instruments.method import Batch
 from slantpath.processor.journal import Journal, Period
 from slantpath.studies.frames.evaluation import extinction_values, same_exposure
-from slantpath.studies.results import Flag, is_implausible
+from slantpath.studies.results import ResultFlag, is_implausible
 
 Levels = Mapping[str, FloatArray]
 
@@ -65,7 +65,7 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         "reading_id": ids,
         "replaces_sequence": sequences,
         "calibration_version": np.full(len(ids), calibration.version),
-        "flags": np.where(lost_pct < 0, Flag.NEGATIVE.value, ""),
+        "flags": np.where(lost_pct < 0, ResultFlag.NEGATIVE.value, ""),
         **values,
     }
     if (corrected := true_m != levels["path_m"]).any():

@@ -70,9 +70,13 @@ class ClearAirSearch:
         now = self.clock.now()
         self.calibrations.refresh(self.store)
         current = self.calibrations.in_force("gain_ratio", now) or Calibration()
-        self._come_back_to(_window_start(to_microseconds(now)))
+        self._rewind_to(_window_start(to_microseconds(now)))
         next_us, best = self._position(current)
-        if best and best != current.gain_ratio and (right := self._reviewed(best, current)) != best:
+        if (
+            best
+            and best != current.gain_ratio
+            and (right := self._rederived(best, current)) != best
+        ):
             self._keep(current, next_us, right)
             return 0
         rest = Period(next_us, max(next_us, _window_start(to_microseconds(now))), SOURCE)
@@ -99,14 +103,14 @@ class ClearAirSearch:
                 row,
             )
 
-    def _come_back_to(self, present_us: int) -> None:
+    def _rewind_to(self, present_us: int) -> None:
         """A clock that was ahead has taken the search with it."""
         if self.database.value("SELECT 1 FROM clear_air_searches WHERE next_us > ?", [present_us]):
             with self.database.transaction() as connection:
                 sql = "UPDATE clear_air_searches SET next_us = min(next_us, ?)"
                 connection.execute(sql, [present_us])
 
-    def _reviewed(self, best: GainRatio, current: Calibration) -> GainRatio | None:
+    def _rederived(self, best: GainRatio, current: Calibration) -> GainRatio | None:
         """What its readings give now. If they were corrected, so is the proposal made of them."""
         first_us, last_us = map(
             to_microseconds, (best.reference.first_time, best.reference.last_time)

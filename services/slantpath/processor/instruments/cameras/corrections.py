@@ -14,7 +14,7 @@ from slantpath.studies.frames.evaluation import same_exposure
 
 
 @dataclass(frozen=True)
-class Corrections:
+class FrameCorrections:
     """One that is wanted but has no fitting calibration is left out, and its version is zero."""
 
     calibrations: KnownCalibrations

@@ -15,16 +15,16 @@ from slantpath.errors import SlantpathError
 from slantpath.physics.imaging.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.instruments.cameras.bursts import picture_of
-from slantpath.processor.instruments.cameras.corrections import Corrections
+from slantpath.processor.instruments.cameras.corrections import FrameCorrections
 from slantpath.processor.instruments.method import Observation
 from slantpath.runtime.host import Host
 from slantpath.studies.frames.levels import fault
-from slantpath.studies.frames.sighting import Miss, Sighting, sight
-from slantpath.studies.frames.view import missed, obstructed
+from slantpath.studies.frames.sighting import TargetFound, TargetNotFound, locate_target
+from slantpath.studies.frames.view import not_found_rejection, obstructed
 from slantpath.studies.results import Reason
 
 
-class Station:
+class CameraUnit:
     """One camera, as the processor sees it."""
 
     def __init__(
@@ -38,7 +38,7 @@ class Station:
         self.peer = peer
         self._cameras = cameras
         self._settings = settings
-        self._corrections = Corrections(
+        self._corrections = FrameCorrections(
             calibrations, settings.device, cameras.dark_correction, cameras.flat_field_correction
         )
         camera = plant.device(settings.device, Camera)
@@ -52,23 +52,23 @@ class Station:
         self._region: Region | None = None
         self.setup_digest = 0
 
-    def look(self, instant: datetime) -> Sighting | Miss:
+    def look(self, instant: datetime) -> TargetFound | TargetNotFound:
         # Unless this look finds the target, the next one searches the whole sensor.
         region, self._region = self._region, None
         try:
             burst = self.peer.capture(instant, self._cameras.frame_count, region, self._deadline_s)
         except SlantpathError as error:
-            return Miss(Reason.DEVICE_UNAVAILABLE.because(str(error)))
+            return TargetNotFound(Reason.DEVICE_UNAVAILABLE.because(str(error)))
         self.simulated, self.setup_digest = burst.simulated, burst.setup_digest
-        return self._sight(burst, instant)
+        return self._read_target(burst, instant)
 
-    def _sight(self, burst: Burst, instant: datetime) -> Sighting | Miss:
+    def _read_target(self, burst: Burst, instant: datetime) -> TargetFound | TargetNotFound:
         picture, versions = self._corrections.apply(picture_of(burst), burst)
         left_px, top_px = burst.region.left_px, burst.region.top_px
         last = self._target.moved(-left_px, -top_px) if self._target else None
         settings = self._settings
-        seen = sight(picture, settings.device, self._cameras.limits, settings.areas, last)
-        if isinstance(seen, Miss):
+        seen = locate_target(picture, settings.device, self._cameras.limits, settings.areas, last)
+        if isinstance(seen, TargetNotFound):
             return seen
         if isinstance(seen.placement, Target):
             self._target = seen.placement.moved(left_px, top_px)
@@ -94,8 +94,8 @@ class TwoCameras:
     def __init__(self, host: Host, settings: Cameras, calibrations: KnownCalibrations) -> None:
         self._settings = settings
         self._calibrations = calibrations
-        self._stations = [
-            Station(
+        self._units = [
+            CameraUnit(
                 host.plant,
                 settings,
                 station,
@@ -107,27 +107,27 @@ class TwoCameras:
 
     def is_ready(self) -> bool:
         calibrated = any(c.HasField("gain_ratio") for c in self._calibrations.versions)
-        return calibrated and all(station.peer.is_serving() for station in self._stations)
+        return calibrated and all(station.peer.is_serving() for station in self._units)
 
     def observe(self, instant: datetime) -> Observation:
         with ThreadPoolExecutor() as pool:
-            near, far = pool.map(lambda station: station.look(instant), self._stations)
-        raw, rejection = self._judge(near, far)
-        simulated = any(station.simulated for station in self._stations)
+            near, far = pool.map(lambda station: station.look(instant), self._units)
+        raw, rejection = self._checked(near, far)
+        simulated = any(station.simulated for station in self._units)
         return Observation(raw, simulated, rejection)
 
-    def _judge(
-        self, near: Sighting | Miss, far: Sighting | Miss
+    def _checked(
+        self, near: TargetFound | TargetNotFound, far: TargetFound | TargetNotFound
     ) -> tuple[RawReading, Rejection | None]:
-        if isinstance(near, Miss) or isinstance(far, Miss):
-            return RawReading(), missed([seen for seen in (near, far) if isinstance(seen, Miss)])
+        if isinstance(near, TargetNotFound) or isinstance(far, TargetNotFound):
+            return RawReading(), not_found_rejection(
+                [seen for seen in (near, far) if isinstance(seen, TargetNotFound)]
+            )
         pair = CameraPair(
             near=near.levels, far=far.levels, path_uncertainty_m=self._settings.path_uncertainty_m
         )
         rejection = fault(pair, self._settings.limits) or obstructed(near, far, timed=True)
         # A dark frame is taken off before the levels are read, so no later step can undo it.
         corrections = [each.levels.dark_frame_version for each in (near, far)]
-        setup = digest_of(
-            self._settings, *(each.setup_digest for each in self._stations), corrections
-        )
+        setup = digest_of(self._settings, *(each.setup_digest for each in self._units), corrections)
         return RawReading(cameras=pair, setup_digest=setup), rejection

@@ -19,7 +19,7 @@ from slantpath.errors import InputError, StateError
 from slantpath.physics.imaging.sensor import Levels, flat_field
 from slantpath.processor.instruments.cameras.bursts import picture_of
 from slantpath.studies.frames.levels import exposure_fault
-from slantpath.studies.frames.sighting import Miss, sight
+from slantpath.studies.frames.sighting import TargetNotFound, locate_target
 
 # Further above the bias than any drift: light is getting in.
 LIGHT_LEVELS = 200
@@ -77,8 +77,8 @@ def check_homogeneity(burst: Burst, plant: Plant, camera: str, limit_pct: float)
     stations = (cameras.near, cameras.far) if cameras else ()
     by_hand = next((each.areas for each in stations if each.device == camera), None)
     limits = cameras.limits if cameras else CameraLimits()
-    seen = sight(picture_of(burst), camera, limits, by_hand)
-    if isinstance(seen, Miss):
+    seen = locate_target(picture_of(burst), camera, limits, by_hand)
+    if isinstance(seen, TargetNotFound):
         raise StateError(f"{seen.rejection.detail}; are its doors open?")
     if rejection := exposure_fault(seen.levels, camera, limits):
         raise StateError(rejection.detail)

@@ -68,14 +68,14 @@ class Channel:
         return 2 * max(self._last_ms, integration_ms) / 1000
 
     def read(
-        self, integration_ms: float, start: "Start | None" = None, min_scans: int = 1
+        self, integration_ms: float, start: "CommonStart | None" = None, min_scans: int = 1
     ) -> Scans:
         """Scan for the same while as every other spectrometer, so that all see the same light."""
         filling = round(1000 * self._settings.reading_s / integration_ms)
         return self._acquire(integration_ms, min(max(filling, min_scans), MAX_SCANS), start)
 
     def _acquire(
-        self, integration_ms: float, scan_count: int, start: "Start | None" = None
+        self, integration_ms: float, scan_count: int, start: "CommonStart | None" = None
     ) -> Scans:
         wait_s = start.wait_s if start else self.clearing_s(integration_ms)
         deadline_s = wait_s + (scan_count + 1) * integration_ms / 1000 + self._timeout_s
@@ -84,7 +84,7 @@ class Channel:
         return self.client.acquire(integration_ms, scan_count, instant, deadline_s)
 
 
-class Start:
+class CommonStart:
     """One instant for several spectrometers, far enough ahead for each to clear old light."""
 
     def __init__(self, now: datetime, integration_ms: Mapping[Channel, float]) -> None:

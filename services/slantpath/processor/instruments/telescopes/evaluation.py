@@ -28,7 +28,7 @@ from slantpath.physics.spectra.weighting import solar_weighted
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.instruments.telescopes.counts import unpack, wavelengths_nm
 from slantpath.processor.records import Reading
-from slantpath.studies.results import Flag, Reason, Result, accept
+from slantpath.studies.results import Reason, Result, ResultFlag, accept
 
 RANGES_NM = {"vis": (BAND_NM[0], JOIN_NM), "nir": (JOIN_NM, BAND_NM[1])}
 # The long exposure is not used above this, where the first one serves and the response is sound.
@@ -129,8 +129,8 @@ def evaluate_reading(reading: Reading, calibrations: Calibrations, formula: Form
     if causes := split_causes(spectrum, path_m, _density(reading)):
         message.causes.CopyFrom(Causes(**causes._asdict()))
     flags = {
-        Flag.VIS_ONLY: spectrum.wavelength_nm[-1] < JOIN_NM,
-        Flag.UNCORRECTED: corrector.lacking,
+        ResultFlag.VIS_ONLY: spectrum.wavelength_nm[-1] < JOIN_NM,
+        ResultFlag.UNCORRECTED: corrector.lacking,
     }
     result = accept(value, ratio.version, tuple(each for each in flags if flags[each]), message)
     return result.corrected(reading.path_m, path_m, dirt)

@@ -19,7 +19,7 @@ from slantpath.physics.spectra.bins import BIN_CENTRES_NM
 from slantpath.physics.spectra.linearity import fit_linearity
 from slantpath.physics.spectra.signals import Rates, binned
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.instruments.telescopes.channel import Channel, Pairs, Start, together
+from slantpath.processor.instruments.telescopes.channel import Channel, CommonStart, Pairs, together
 from slantpath.processor.instruments.telescopes.counts import counts_of
 from slantpath.processor.instruments.telescopes.evaluation import (
     RANGES_NM,
@@ -161,7 +161,7 @@ def _ratio_once(
 def _read_together(
     times_ms: dict[Channel, float], corrector: Corrector, clock: Clock
 ) -> list[FloatArray]:
-    start = Start(clock.now(), times_ms)
+    start = CommonStart(clock.now(), times_ms)
 
     def signal(channel: Channel) -> FloatArray:
         scans = channel.read(times_ms[channel], start)

@@ -8,7 +8,7 @@ from slantpath.api.v1.spectrometer_pb2 import Scans
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
 from slantpath.config.spectrometers import SpectralLimits
 from slantpath.errors import SlantpathError
-from slantpath.processor.instruments.telescopes.channel import Channel, Pairs, Start, together
+from slantpath.processor.instruments.telescopes.channel import Channel, CommonStart, Pairs, together
 from slantpath.processor.instruments.telescopes.counts import (
     counts_of,
     pack,
@@ -80,7 +80,7 @@ class ScreenSequence:
             for band in bands
             for channel, record in zip(self._pairs[band], self._records(band), strict=True)
         }
-        start = Start(self._clock.now(), {c: each.integration_ms for c, each in sets.items()})
+        start = CommonStart(self._clock.now(), {c: each.integration_ms for c, each in sets.items()})
         read = self._on_each_channel(lambda c: c.read(sets[c].integration_ms, start), bands)
         for band, both in read.items():
             self._require_simultaneous(both)
