@@ -126,7 +126,8 @@ class _Cycles:
             return cycle, rejection
         for band in ["vis"] if silent else self._pairs:
             times_ms = [channel.exposures_ms(row) for channel in self._pairs[band]]
-            set_count = 1 + any(long >= WORTH_A_LONG_EXPOSURE * base for base, long in times_ms)
+            with_long = any(long >= WORTH_A_LONG_EXPOSURE * base for base, long in times_ms)
+            set_count = 2 if with_long else 1
             for side, channel, each in zip(self._units, self._pairs[band], times_ms, strict=True):
                 channel.read(row, each[:set_count], getattr(getattr(cycle, side), band))
         return cycle, fault(cycle, self._settings.limits)

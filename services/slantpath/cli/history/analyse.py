@@ -34,7 +34,8 @@ def analyse(choice: HistoryChoice, daily: bool, as_json: bool) -> None:
         print_json({"series": series, "warnings": result.warnings, "simulated": result.simulated})
         return
     for index, each in enumerate(result.series):
-        click.echo("\n" * (2 if index else 0), nl=False)
+        if index:
+            click.echo("\n")
         _print_series(each, daily)
 
 

@@ -36,7 +36,7 @@ class HistoryChoice:
     def on(self, day: date) -> "HistoryChoice":
         """The same place, for one UTC day."""
         start = datetime.combine(day, time(), UTC)
-        return replace(self, start=start, end=start + timedelta(days=day < date.max))
+        return replace(self, start=start, end=start + timedelta(days=1 if day < date.max else 0))
 
     def spectral_series(self) -> list["Series"]:
         """The period's spectra, the series with the most readings first."""

@@ -44,4 +44,5 @@ def report(choice: HistoryChoice, reference_day: datetime | None, output: Path) 
         file.write(history_report(analysis, place, datetime.now(UTC), references))
     for warning in analysis.warnings:
         warn(warning)
-    click.echo(f"Wrote {output}{' (simulated data)' * analysis.simulated}.", err=True)
+    label = " (simulated data)" if analysis.simulated else ""
+    click.echo(f"Wrote {output}{label}.", err=True)

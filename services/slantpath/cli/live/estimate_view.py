@@ -46,11 +46,12 @@ def as_json(estimate: Estimate) -> dict[str, Any]:
 
 
 def as_row(estimate: Estimate) -> list[str]:
-    names = " + ".join(s.name + f" at {s.site}" * bool(s.site) for s in estimate.sources)
+    names = " + ".join(f"{s.name} at {s.site}" if s.site else s.name for s in estimate.sources)
     origin = names if estimate.level in ("instruments", names) else f"{estimate.level} ({names})"
-    notes = ["simulated"] * estimate.simulated
+    notes = ["simulated"] if estimate.simulated else []
     notes += [f"from {origin}, {_age(estimate.age_s)} old", *estimate.flags, *estimate.doubts]
-    notes += ["superseded"] * estimate.superseded
+    if estimate.superseded:
+        notes.append("superseded")
     time = iso(estimate.time)[:19] + "Z"
     return [time, BEST, *value_cells(estimate.extinction), f"{estimate.path_m:g}", "; ".join(notes)]
 

@@ -59,7 +59,9 @@ def heliostats(
     else:
         view.print_summary(result)
     sources = ", ".join(source.name for source in answer.estimate.sources)
-    notes = [f"{result['age_s']:.0f} s old", *result["flags"], *["simulated"] * result["simulated"]]
+    notes = [f"{result['age_s']:.0f} s old", *result["flags"]]
+    if result["simulated"]:
+        notes.append("simulated")
     click.echo(f"\nAt {result['time']}, from {sources} ({', '.join(notes)})")
 
 

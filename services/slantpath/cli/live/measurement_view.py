@@ -35,7 +35,8 @@ def as_json(measurement: Measurement) -> dict[str, Any]:
 
 
 def as_row(measurement: Measurement) -> list[str]:
-    notes = ["simulated"] * measurement.simulated + list(measurement.flags)
+    notes = ["simulated"] if measurement.simulated else []
+    notes += measurement.flags
     if measurement.HasField("doubt"):
         without_pct = measurement.doubt.without_change.extinction_pct
         notes.append(f"{without_pct:.2f} % without {measurement.doubt.cause}")

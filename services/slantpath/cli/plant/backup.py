@@ -175,7 +175,7 @@ def _archive_file(archive: str, overwrite: bool) -> Iterator[IO[bytes]]:
         return
     path = Path(archive)
     if path.exists() and not (overwrite and path.is_file()):
-        advice = ", or give --overwrite" * path.is_file()
+        advice = ", or give --overwrite" if path.is_file() else ""
         raise InputError(f"{path}: exists already; name a new file{advice}")
     descriptor, partial = tempfile.mkstemp(".partial", f".{path.name}.", path.parent)
     with ExitStack() as stack:

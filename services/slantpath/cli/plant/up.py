@@ -96,8 +96,9 @@ def _last_sequence(plant: "Plant") -> int:
 
 def _introduce(plant: "Plant") -> None:
     simulated = any(device.backend.simulated for device in plant.devices.values())
+    label = " (simulated)" if simulated else ""
     click.echo(
-        f"Plant {plant.name}{' (simulated)' * simulated}: processor at "
+        f"Plant {plant.name}{label}: processor at "
         f"{plant.address_of('processor')}, state in {plant.state_dir}. Ctrl-C stops it.\n"
     )
     view.print_stream_row(view.HEADERS, bold=True)

@@ -59,7 +59,7 @@ def snapshot(
         ["Camera", "Exposure (ms)", "Peak level", "Of saturation (%)", "Saturated pixels"],
         [
             [
-                camera + " (simulated)" * burst.simulated,
+                f"{camera} (simulated)" if burst.simulated else camera,
                 f"{burst.exposure_ms:g}",
                 str(peak),
                 f"{100 * peak / burst.saturation_level:.0f}",

@@ -38,10 +38,11 @@ class Servicer(rpc.FieldServiceServicer):
         if version != field.description.version:
             raise StateError("another field was loaded since the first page; list again")
         rows = slice(start, start + page.size)
+        has_more = rows.stop < len(field.range_m)
         response = messages.ListHeliostatsResponse(
             field=field.description,
             heliostats=heliostats_message(field.layout, rows),
-            next_page_token=token_for((version, rows.stop)) * (rows.stop < len(field.range_m)),
+            next_page_token=token_for((version, rows.stop)) if has_more else "",
         )
         pack(response, range_m=field.range_m[rows])
         return response

@@ -44,15 +44,16 @@ def require_contrast(white: Screen, black: Screen, range_nm: Range) -> None:
     spread = np.nanpercentile(level, 95) - np.nanpercentile(level, 5)
     shapeless = bool(spread <= MIN_CONTRAST_TO_NOISE * noise(level))
     if np.percentile(contrast, 10) < -least:
-        or_dark = "it is dark, or " * shapeless
+        or_dark = "it is dark, or " if shapeless else ""
         raise InputError(
             f"{names[0]}: has less light than the black {names[1]}; {or_dark}white and black are "
             "swapped"
         )
     percent = white.file.integration_ms and np.nanpercentile(level, 95) <= MAX_PERCENTAGE
+    or_reflectance = ", holds reflectance in place of counts" if percent else ""
     raise InputError(
         f"{names[0]}: shows no more light than the black {names[1]}; it is dark"
-        f"{', holds reflectance in place of counts' * bool(percent)}, or is not of the white screen"
+        f"{or_reflectance}, or is not of the white screen"
     )
 
 
@@ -61,7 +62,7 @@ def require_offset_cancels(white: Screen, black: Screen, range_nm: Range, formul
     if not (raw := [screen for screen in (white, black) if screen.keeps_offset]):
         return
     offset = min(abs(floor_counts(screen.counts)) for screen in raw)
-    in_white, in_black = (offset / s.seconds * s.keeps_offset for s in (white, black))
+    in_white, in_black = (offset / s.seconds if s.keeps_offset else 0 for s in (white, black))
     stays = abs(in_white - in_black) if formula == "difference" else max(in_white, in_black)
     signal = np.abs(_contrast(white, black, range_nm)).mean() / white.seconds
     if stays > MAX_OFFSET_SHARE * signal:

@@ -35,12 +35,12 @@ def as_live_row(event: AlertEvent) -> list[str]:
 
 
 def summary(alert: Alert) -> str:
-    notes = ["simulated"] * alert.simulated
+    notes = ["simulated"] if alert.simulated else []
     if alert.cause_id:
         notes.append(f"held back by alert {alert.cause_id}")
     if alert.silence_id:
         notes.append(f"silence {alert.silence_id}")
     if alert.HasField("acknowledgement"):
-        word = alert.acknowledgement
-        notes.append(f"acknowledged by {word.author}{': ' * bool(word.comment)}{word.comment}")
+        author, comment = alert.acknowledgement.author, alert.acknowledgement.comment
+        notes.append(f"acknowledged by {author}" + (f": {comment}" if comment else ""))
     return alert.summary + (f" ({'; '.join(notes)})" if notes else "")
