@@ -14,17 +14,17 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.processor.instruments.method import Observation
 from slantpath.processor.instruments.telescopes.channel import (
     FIRST_INTEGRATION_MS,
-    MAX_SCANS,
     MAX_TRIALS,
+    scans_in,
 )
 from slantpath.processor.instruments.telescopes.counts import pack, wavelength_coefficients
 from slantpath.processor.instruments.telescopes.exposure import (
     LONG_FACTOR,
     WORTH_A_LONG_EXPOSURE,
     Levels,
+    fault,
     next_integration_ms,
 )
-from slantpath.processor.instruments.telescopes.judgement import fault
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS
 from slantpath.simulation.history import answers
@@ -79,8 +79,7 @@ class _Channel:
         rng = np.random.default_rng(self._seeds[row])
         # The white screen is read again only at the base exposure.
         for integration_ms, screens in zip(exposures_ms, (SCREENS, SCREENS[:2]), strict=False):
-            filling = round(1000 * self._settings.reading_s / integration_ms)
-            scan_count = min(max(filling, 1), MAX_SCANS)
+            scan_count = scans_in(self._settings.reading_s, integration_ms)
             exposures = record.exposure_sets.add(
                 integration_ms=integration_ms, scan_count=scan_count
             )

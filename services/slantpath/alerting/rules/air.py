@@ -5,8 +5,7 @@ import statistics
 from collections.abc import Sequence
 from datetime import datetime
 
-from slantpath.alerting.rules.scale import agreed_condition
-from slantpath.alerting.verdicts import Key, Verdict
+from slantpath.alerting.verdicts import Key, Verdict, agreed_condition
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.processor_pb2 import DailyMean

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from slantpath.alerting.rules.scale import condition
-from slantpath.alerting.verdicts import Condition, Key, Verdict
+from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.calibration_values import is_valid_at
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Calibration, Proposal

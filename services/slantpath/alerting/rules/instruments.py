@@ -4,8 +4,7 @@ import math
 from collections import Counter
 
 from slantpath.alerting.rules.memory import RecentReadings
-from slantpath.alerting.rules.scale import condition
-from slantpath.alerting.verdicts import Condition, Key, Verdict
+from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement

@@ -4,8 +4,7 @@ import statistics
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
-from slantpath.alerting.rules.scale import condition
-from slantpath.alerting.verdicts import Condition, Key, Verdict
+from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.validator_pb2 import ResidualSeries
 from slantpath.config.alert_rules import Rule

@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from slantpath.alerting.rules.scale import condition
 from slantpath.alerting.status import Answer
-from slantpath.alerting.verdicts import Condition, Key, Verdict
+from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
 from slantpath.config.alert_rules import Rule, Rules
 

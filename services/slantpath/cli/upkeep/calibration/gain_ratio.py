@@ -13,6 +13,7 @@ from slantpath.cli.upkeep.calibration.options import (
     assumption,
     assumption_options,
     running_plant_options,
+    valid_from_option,
 )
 from slantpath.cli.upkeep.calibration.storing import confirm_option, preview_and_store, show
 from slantpath.cli.upkeep.calibration.view import print_calibration
@@ -21,12 +22,9 @@ SHORT_PERIOD = timedelta(minutes=25)
 
 
 def _signing_options(command: Command) -> Command:
-    valid_from = click.option(
-        "--valid-from", type=Time(), help="It applies to readings from then on. By default, now."
-    )
     valid_until = click.option("--valid-until", type=Time(), help="It applies only before then.")
     reason = click.option("--reason", required=True, help="Why, for those who read it later.")
-    return valid_from(valid_until(author_option(reason(confirm_option(command)))))
+    return valid_from_option(valid_until(author_option(reason(confirm_option(command)))))
 
 
 @click.command("gain-ratio")

@@ -12,13 +12,17 @@ from slantpath.api.addresses import SERVICES, join_address, split_address
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1.calibration_pb2 import Assumption
-from slantpath.cli.shared.options import Command
+from slantpath.cli.shared.options import Command, Time
 from slantpath.cli.shared.output import json_option
 from slantpath.cli.shared.plant_options import PlantChoice, config_option
 from slantpath.errors import InputError
 
 if TYPE_CHECKING:
     from slantpath.config.plant import Plant
+
+valid_from_option = click.option(
+    "--valid-from", type=Time(), help="It applies to readings from then on. By default, now."
+)
 
 
 @dataclass(frozen=True)

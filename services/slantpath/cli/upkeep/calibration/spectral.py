@@ -10,9 +10,12 @@ import click
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, SpectralRatio
-from slantpath.cli.shared.options import Time
 from slantpath.cli.shared.output import progress
-from slantpath.cli.upkeep.calibration.options import RunningPlant, running_plant_options
+from slantpath.cli.upkeep.calibration.options import (
+    RunningPlant,
+    running_plant_options,
+    valid_from_option,
+)
 from slantpath.cli.upkeep.calibration.procedure import Procedure, procedure_options
 from slantpath.cli.upkeep.calibration.view import print_calibration
 from slantpath.errors import InputError, StateError
@@ -27,9 +30,6 @@ SOURCE = "spectrometers"
 spectrometer_argument = click.argument("spectrometer")
 repeats_option = click.option(
     "--repeats", type=click.IntRange(3, 1000), default=10, help="How many readings to average."
-)
-valid_from_option = click.option(
-    "--valid-from", type=Time(), help="It applies to readings from then on. By default, now."
 )
 
 

@@ -71,8 +71,8 @@ class Channel:
         self, integration_ms: float, start: "CommonStart | None" = None, min_scans: int = 1
     ) -> Scans:
         """Scan for the same while as every other spectrometer, so that all see the same light."""
-        filling = round(1000 * self._settings.reading_s / integration_ms)
-        return self._acquire(integration_ms, min(max(filling, min_scans), MAX_SCANS), start)
+        scan_count = scans_in(self._settings.reading_s, integration_ms, min_scans)
+        return self._acquire(integration_ms, scan_count, start)
 
     def _acquire(
         self, integration_ms: float, scan_count: int, start: "CommonStart | None" = None
@@ -95,6 +95,11 @@ class CommonStart:
 
 # Each band's spectrometers, the near one first.
 Pairs = Mapping[str, tuple[Channel, Channel]]
+
+
+def scans_in(reading_s: float, integration_ms: float, min_scans: int = 1) -> int:
+    """How many scans fill a reading of this length, from `min_scans` to `MAX_SCANS`."""
+    return min(max(round(1000 * reading_s / integration_ms), min_scans), MAX_SCANS)
 
 
 def together(action: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:

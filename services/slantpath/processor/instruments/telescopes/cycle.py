@@ -11,7 +11,7 @@ from slantpath.errors import SlantpathError
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.instruments.method import Observation
 from slantpath.processor.instruments.telescopes.channel import Channel
-from slantpath.processor.instruments.telescopes.judgement import fault
+from slantpath.processor.instruments.telescopes.exposure import fault
 from slantpath.processor.instruments.telescopes.screen_sequence import ScreenSequence
 from slantpath.processor.instruments.telescopes.telescope import Telescope
 from slantpath.processor.records import RejectedError

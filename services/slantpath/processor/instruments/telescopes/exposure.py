@@ -4,14 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slantpath.api.v1.measurement_pb2 import Rejection
+from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle
+from slantpath.config.spectrometers import SpectralLimits
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.spectra.signals import HOT_SHARE
+from slantpath.processor.instruments.telescopes.counts import unpack
+from slantpath.studies.results import Reason
 
 PEAK_TOLERANCE = 0.1
 MAX_STEP = 30
 SATURATED_STEP = 1 / 4
 LONG_FACTOR = 8
 WORTH_A_LONG_EXPOSURE = 1.4
+# A unit that has not turned to the black screen sees much the same in both readings.
+MAX_BLACK_SHARE = 0.8
 
 
 class Levels(NamedTuple):
@@ -45,3 +52,28 @@ def light_change_pct(before: FloatArray, after: FloatArray) -> float:
     usable = np.isfinite(before + after)
     signal = (before - Levels.of(before).floor_counts)[usable].sum()
     return float(100 * abs((after - before)[usable].sum()) / signal)
+
+
+def fault(cycle: SpectralCycle, limits: SpectralLimits) -> Rejection | None:
+    """Why this cycle cannot be trusted, if it cannot."""
+    channels = [cycle.near.vis, cycle.far.vis]
+    if cycle.near.HasField("nir"):
+        channels += [cycle.near.nir, cycle.far.nir]
+    return next(filter(None, (channel_fault(channel, limits) for channel in channels)), None)
+
+
+def channel_fault(channel: ChannelReading, limits: SpectralLimits) -> Rejection | None:
+    base, name = channel.exposure_sets[0], channel.device
+    before, after = unpack(base.white_counts), unpack(base.white_after_counts)
+    white, black = Levels.of(before), Levels.of(unpack(base.black_counts))
+    if white.saturated or black.saturated or Levels.of(after).saturated:
+        return Reason.SATURATED.because(f"{name} is saturated at {base.integration_ms:g} ms")
+    if (signal := white.peak_counts - white.floor_counts) < limits.min_peak_counts:
+        return Reason.TOO_DARK.because(
+            f"{name} gets {signal:.0f} counts in {base.integration_ms:g} ms"
+        )
+    if (change_pct := light_change_pct(before, after)) > limits.max_light_change_pct:
+        return Reason.LIGHT_CHANGED.because(f"the light at {name} changed by {change_pct:.1f} %")
+    if black.peak_counts - white.floor_counts > MAX_BLACK_SHARE * signal:
+        return Reason.MISALIGNED.because(f"{name} sees the black screen as bright as the white")
+    return None
