@@ -21,12 +21,12 @@ CURRENT_FOR_AT_LEAST = timedelta(seconds=10)
 
 
 def current_for(interval: timedelta) -> timedelta:
-    """How long a value holds that is renewed at this interval."""
+    """How long a value that is renewed at this interval is current: 3 cycles, and at least 10 s."""
     return max(CURRENT_FOR_CYCLES * interval, CURRENT_FOR_AT_LEAST)
 
 
 class _Answer(NamedTuple):
-    """It holds between two times, while the journal does not grow."""
+    """A cached measurement, valid from `start` to `end` while the journal has no new result."""
 
     measurement: Measurement
     last_sequence: int
@@ -35,6 +35,8 @@ class _Answer(NamedTuple):
 
 
 class CurrentMeasurements:
+    """Serves each instrument's newest measurement, but only while it is current."""
+
     def __init__(
         self,
         plant: Plant,
@@ -83,10 +85,11 @@ class CurrentMeasurements:
         return age <= self._max_age[measurement.source] and not self._is_replayed(measurement, now)
 
     def _is_replayed(self, measurement: Measurement, now: datetime) -> bool:
-        """A clock that was set back passes old values again, which only look recent."""
+        """Whether the measurement only looks recent, because the clock was set back to its time."""
         return self._journal.has_later_reading(measurement, to_microseconds(now + LEAD))
 
     def _why_not(self, source: str, accepted: Measurement | None) -> str:
+        """Say in words why an instrument has no current value. `accepted` is its last one."""
         everything, now_us = (
             Selection(source, include_rejected=True),
             to_microseconds(self._clock.now()),

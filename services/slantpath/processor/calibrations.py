@@ -27,18 +27,18 @@ REFRESH_EVERY_S = 1.0
 
 @dataclass(frozen=True)
 class Calibrations:
-    """The versions at one moment, the lowest first, and what was known of the windows."""
+    """A snapshot of the calibrations, in rising version, and of each instrument's soiling."""
 
     versions: Sequence[Calibration] = ()
     pinned: Sequence[Calibration] = ()
-    """Those that are in force at all times, whatever their own periods. The last one wins."""
+    """Calibrations that are in force whatever their own periods. The last one wins."""
     soiling: Mapping[str, Soiling] = field(default_factory=dict)
 
     def in_force(self, kind: str, time: datetime, device: str = "") -> Calibration | None:
         return next((c for c in self._all_in_force(kind, time) if c.device == device), None)
 
     def distance(self, source: str, time: datetime, recorded_path_m: float) -> Calibration | None:
-        """The correction of a reading's path, if there is one."""
+        """The calibration that corrects a reading's recorded path, if there is one."""
         for each in self._all_in_force("distance", time):
             named_m = each.distance.recorded_path_m or recorded_path_m
             if each.distance.source == source and abs(named_m - recorded_path_m) < 0.005:
@@ -53,7 +53,10 @@ class Calibrations:
         return self.corrected_path_m(reading.source, reading.time, reading.path_m) or reading.path_m
 
     def dirt(self, ratio: Calibration, unix_s: FloatArray) -> Uncertain[FloatArray] | None:
-        """The optical depth that the windows add under this K. None if no cleaning is on record."""
+        """The optical depth that dirty windows add at each time, under the gain ratio `ratio`.
+
+        None if no cleaning is on record.
+        """
         if (soiling := self.soiling.get(source_of(ratio))) is None:
             return None
         depth = soiling.depth(unix_s)
@@ -72,28 +75,32 @@ class Calibrations:
         return dirt and Uncertain(float(dirt.value[0]), float(dirt.deviation[0]))
 
     def change_times_us(self, *kinds: str) -> list[int]:
-        """When a version of these kinds begins or ends. In between, the same are in force."""
+        """The times at which a calibration of these kinds begins or ends, in µs since 1970."""
         times = ("valid_from_time", "valid_until_time")
         of_kind = [each for each in self.versions if kind_of(each) in kinds]
         return [to_microseconds(getattr(c, name)) for c in of_kind for name in times]
 
     def pinning(self, version: int) -> "Calibrations":
-        """Zero pins none."""
+        """A copy in which this version is in force at all times. Zero pins none.
+
+        Raises `NotFoundError` if there is no such version.
+        """
         pinned = [each for each in self.versions if each.version == version]
         if version and not pinned:
             raise NotFoundError(f"there is no calibration with version {version} for these devices")
         return replace(self, pinned=pinned)
 
     def only(self, versions: Collection[int], *drafts: Calibration) -> "Calibrations":
+        """A copy that holds only these versions and drafts, each in force at all times."""
         pinned = [each for each in self.versions if each.version in versions]
         return Calibrations((), [*pinned, *drafts], self.soiling)
 
     def as_of(self, time: datetime, *drafts: Calibration) -> "Calibrations":
-        """What a reading would meet at that time, whatever its own."""
+        """A copy that applies the drafts, and the calibrations valid at `time`, to any reading."""
         return self.only({c.version for c in self.versions if is_valid_at(c, time)}, *drafts)
 
     def used_for(self, entry: Entry) -> "Calibrations":
-        """Those that its result was made with."""
+        """A copy that holds only the calibrations and the path that gave this entry's result."""
         return self.only(entry.result.versions, path_of(entry))
 
     def _all_in_force(self, kind: str, time: datetime) -> Iterator[Calibration]:
@@ -104,7 +111,7 @@ class Calibrations:
 
 
 def path_of(entry: Entry) -> Calibration:
-    """A draft that holds a reading to the path that its result has."""
+    """A draft distance calibration that keeps the path with which this entry was evaluated."""
     return Calibration(distance=Distance(source=entry.reading.source, path_m=entry.path_m))
 
 
@@ -112,7 +119,10 @@ Evaluator = Callable[[Reading, Calibrations], Result]
 
 
 class KnownCalibrations:
-    """It goes on serving while the store is down, and gives back what that has lost."""
+    """The processor's copy of the calibration store, on its own disk.
+
+    It serves while the store is down, and gives back the versions that the store has lost.
+    """
 
     def __init__(
         self,
@@ -137,7 +147,7 @@ class KnownCalibrations:
 
     @property
     def snapshot(self) -> Calibrations:
-        """Without those that cannot stand for the plant's devices."""
+        """The calibrations known now, less those that `can_stand` refuses for these devices."""
         versions, (judged, usable) = self.versions, self._usable
         if judged is not versions:
             usable = list(filter(self._can_stand, versions))
@@ -152,6 +162,7 @@ class KnownCalibrations:
         return self._pixels(calibration.version).reshape(shape)
 
     def refresh(self, store: CalibrationClient) -> float:
+        """Restore what the store has lost, and copy its new versions. Returns the pause in s."""
         with self._refreshing:
             # A store that has the newest version as it was has the older ones too.
             own = self.versions[-1:] if self._compared else self.versions
@@ -175,6 +186,7 @@ class KnownCalibrations:
         return REFRESH_EVERY_S
 
     def _whole(self, listed: Calibration) -> Calibration:
+        """The calibration with its picture's values, which the store's list leaves out."""
         whole = Calibration()
         whole.CopyFrom(listed)
         if whole.HasField("picture"):

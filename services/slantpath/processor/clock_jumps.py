@@ -15,7 +15,8 @@ from slantpath.runtime.logs import log
 from slantpath.storage.database import Database
 from slantpath.studies.results import Reason
 
-# No one overlooks a wrong clock for longer. More than this is history, and the clock is behind.
+# Nobody overlooks a wrong clock for longer. Future readings that span more are real history, and it
+# is the present clock that is behind.
 MAX_AHEAD_FOR_US = 7 * DAY_US
 LEAD_US = 10**6
 PAUSE_S = 0.25
@@ -34,6 +35,7 @@ class ClockJumps:
     _latest_us: int = LATEST_US
 
     def step(self) -> float:
+        """Set aside what lies in the future if the clock has come back. Returns the pause in s."""
         now = self.clock.now()
         now_us = to_microseconds(now)
         self.pauses.undo_clock_jump()
@@ -55,7 +57,7 @@ class ClockJumps:
         return PAUSE_S
 
     def restore(self, period: Period) -> None:
-        """The readings give values again once they are reprocessed."""
+        """Take back the period's set-aside readings. They give values once they are reprocessed."""
         with self.database.transaction() as connection:
             connection.execute(
                 "UPDATE readings SET set_aside = FALSE, fault = nullif(fault, :reason),"

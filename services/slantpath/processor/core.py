@@ -135,6 +135,7 @@ class Processor:
         keep_distances: bool = False,
         restore_set_aside: bool = False,
     ) -> Reprocessing:
+        """Start reprocessing, after storing mended distances and confirming what it applies."""
         # The caller has most likely stored the calibration a moment ago.
         self.calibrations.refresh(self._store)
         self.calibrations.snapshot.pinning(calibration_version)
@@ -150,6 +151,7 @@ class Processor:
         return self.reprocessor.start(period, calibration_version, notes)
 
     def confirm(self, source: str, author: str) -> list[UnconfirmedChange]:
+        """Confirm the doubted changes of one instrument, or of all, and return them."""
         sources = chosen_sources(source, list(self._intervals))
         require_author(author)
         with suppress(UnavailableError):
@@ -179,6 +181,7 @@ class Processor:
         )
 
     def _evaluate(self, reading: Reading) -> Result:
+        """A new reading's result. A rejection says so if only simulated calibrations exist."""
         known = self.calibrations.snapshot
         result = self._detector.result(reading, known)
         lacking = (

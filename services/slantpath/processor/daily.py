@@ -49,4 +49,5 @@ class DailyMeans:
 
 
 def _day(time_us: int | None) -> int | None:
+    """The start of the time's UTC day, in µs."""
     return None if time_us is None else time_us - time_us % DAY_US

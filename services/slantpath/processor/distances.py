@@ -13,7 +13,7 @@ from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import AUTHOR, Entry
 from slantpath.processor.witnesses import Witnesses
 
-# Less than this is a new survey, and no reading could show a move so small.
+# A path that changes by a smaller share was surveyed anew: no reading could show so small a move.
 LEAST_MOVE_SHARE = 0.02
 # The weather gives the coefficient to within about this factor.
 WITNESS_FACTOR = 1.5
@@ -56,6 +56,7 @@ class DistanceCorrector:
         return notes
 
     def _why_kept(self, own: Period, old_m: float, path_m: float) -> str | None:
+        """Why the period's readings keep their old path, or None if that path was a mistake."""
         before = self.journal.last_entries(own)
         if not before or abs(path_m / old_m - 1) < LEAST_MOVE_SHARE:
             return None
@@ -82,7 +83,7 @@ class DistanceCorrector:
         return None
 
     def _changes_of_path(self, entry: Entry) -> Iterator[tuple[Entry, Entry]]:
-        """The values on either side of each change after this one."""
+        """For each later change of path, the last entry before it and the first after it."""
         source = entry.reading.source
         while time_us := self.journal.next_path_us(entry.reading):
             if not (after := self.journal.first_entries(Period(time_us, source=source))):
@@ -103,5 +104,5 @@ def _depth(entry: Entry) -> float:
 
 
 def _factor_between(first: float, second: float) -> float:
-    """By what factor."""
+    """The larger of two positive numbers over the smaller."""
     return math.exp(abs(math.log(first / second)))

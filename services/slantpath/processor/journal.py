@@ -46,11 +46,11 @@ class Selection:
 
     @property
     def max_page_size(self) -> int:
-        """Keeps a page under the 4 MB that most clients accept."""
+        """The most measurements that keep a page under the 4 MB that most clients accept."""
         return 50 if self.include_counts else 500 if self.include_spectrum else MAX_PAGE_SIZE
 
     def position_after(self, measurement: Measurement) -> tuple[int, str, int]:
-        """Where a list goes on. A reading that is reprocessed meanwhile must not come twice."""
+        """The position at which the next page begins, so a reprocessed reading comes only once."""
         sequence = measurement.sequence if self.include_replaced else LATEST_US
         return to_microseconds(measurement.time), measurement.source, sequence
 
@@ -81,7 +81,7 @@ class Journal(JournalEnd):
         super().__init__(database.value("SELECT max(sequence) FROM results"))
 
     def append(self, reading: Reading, result: Result) -> bool:
-        """Store both for good. False if that instant is there already: the clock was set back."""
+        """Store a reading and its result. False if the instant is taken: the clock was set back."""
         return self.extend([(reading, result)]) == 1
 
     def extend(self, entries: Iterable[tuple[Reading, Result]]) -> int:
@@ -157,7 +157,7 @@ class Journal(JournalEnd):
         return sum(self._database.value(sql + _valid(p), vars(p)) for p in period.by_source())
 
     def recorded_paths(self, period: Period) -> list[tuple[float, Period]]:
-        """Each path that sound readings were recorded with, and the period that they span."""
+        """Each path in metres that valid readings were recorded with, and the period they span."""
         sql = f"SELECT path_m, min(time_us), max(time_us) + 1 FROM readings WHERE {_valid(period)}"
         found = self._database.query(f"{sql} GROUP BY 1 ORDER BY 2", vars(period))
         return [(path_m, Period(start, end, period.source)) for path_m, start, end in found]
@@ -172,23 +172,26 @@ class Journal(JournalEnd):
         return time_us
 
     def end_after_us(self, period: Period, count: int) -> int:
-        """Where to end the period so that it holds the instants of its first so many readings."""
+        """The end, in µs, of the part of the period that holds its first `count` readings."""
         sql = f"SELECT time_us + 1 FROM readings WHERE {_within(period)} ORDER BY time_us LIMIT 1"
         end_us = self._database.value(f"{sql} OFFSET {count - 1}", vars(period))
         return period.end_us if end_us is None else int(end_us)
 
     def valid_entries(self, period: Period, limit: int = 2**62) -> list[Entry]:
-        """Those of the earliest instants, with all the sources of each."""
+        """The period's first `limit` entries with no fault, and any others of the last instant."""
         last = f"SELECT time_us FROM readings WHERE {_valid(period)} ORDER BY 1 LIMIT :limit - 1, 1"
         first = f"{_valid(period)} AND time_us <= coalesce(({last}), :end_us)"
         return self._entries(first, {**vars(period), "limit": limit})
 
     def last_entries(self, period: Period, count: int = 1, *, accepted: bool = True) -> list[Entry]:
-        """The period's last that gave a value, or else that have no fault. The newest is first."""
+        """The period's last `count` entries that have a value, the newest first.
+
+        With `accepted` false, rejected ones count too, unless the reading itself has a fault.
+        """
         return self._entries_in_order(period, "DESC", count, accepted)
 
     def first_entries(self, period: Period, count: int = 1) -> list[Entry]:
-        """The period's first that gave a value."""
+        """The period's first `count` entries that have a value, or all if `count` is −1."""
         return self._entries_in_order(period, "ASC", count, accepted=True)
 
     def first_undoubted_us(self, start_us: int, end_us: int) -> int | None:
@@ -218,7 +221,7 @@ class Journal(JournalEnd):
         return self._entries(among, {"ids": json.dumps(reading_ids)})
 
     def valid_lists(self, period: Period, columns: Sequence[str], **values: object) -> list[str]:
-        """Each column as one text, joined by spaces, which is far quicker to fetch than rows."""
+        """The valid readings' columns, each as one text with spaces: far quicker than rows."""
         lists = ", ".join(f"group_concat({column}, ' ')" for column in columns)
         sql = f"SELECT {lists} FROM measurements WHERE {_valid(period)} AND {IS_CURRENT}"
         return [text or "" for text in self._database.query(sql, vars(period) | values)[0]]
@@ -255,7 +258,7 @@ class Journal(JournalEnd):
 
 
 def _of(source: str) -> str:
-    """Spelt out for each case, so that SQLite can use the index."""
+    """The SQL condition for a source, spelt out for each case so that SQLite can use the index."""
     return "source = :source" if source else "TRUE"
 
 

@@ -1,4 +1,4 @@
-"""Keeps an instrument's hands off its devices while a technician has them."""
+"""Stops an instrument from using its devices while a technician works on them."""
 
 import threading
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ MAX_PAUSE = timedelta(days=31)
 
 
 class Pauses:
-    """Every pause has an end, so one that is forgotten does not stop measuring for good."""
+    """The instruments' pauses. Each has an end, so a forgotten one cannot last for ever."""
 
     def __init__(self, database: Database, sources: Sequence[str], clock: Clock) -> None:
         self.busy = {source: threading.Lock() for source in sources}
@@ -31,7 +31,7 @@ class Pauses:
         return EPOCH + until_us * MICROSECOND if until_us else None
 
     def undo_clock_jump(self) -> None:
-        """A pause that began by a clock that was ahead begins now instead."""
+        """Restart, from now, each pause that began while the clock was ahead."""
         now_us = to_microseconds(self._clock.now())
         ahead = f"start_us > ?1 + {JUMP_US}"
         if self._database.value(f"SELECT 1 FROM pauses WHERE {ahead}", [now_us]):
@@ -43,7 +43,10 @@ class Pauses:
         return GetStatusResponse(paused_instruments=filter(self.until, self.busy))
 
     def pause(self, source: str, duration_s: float) -> tuple[datetime, timedelta]:
-        """Wait out any cycle. Returns the pause's end, and what was left of the one before."""
+        """Pause an instrument, and wait for any cycle under way to end.
+
+        Returns the pause's end, and what was left of the pause that it replaces.
+        """
         require_instrument(source, list(self.busy))
         if not 0 <= duration_s <= MAX_PAUSE.total_seconds():
             raise InputError(f"a pause lasts from 0 to {MAX_PAUSE.days} days")

@@ -7,7 +7,7 @@ from slantpath.api.v1.measurement_pb2 import Extinction, RawReading, Rejection
 from slantpath.physics.extinction import depth_of_pct
 from slantpath.studies.results import Reason, Result
 
-# Of what the processor proposes or stores unasked.
+# The author of what the processor proposes or stores by itself.
 AUTHOR = "processor"
 
 
@@ -46,6 +46,6 @@ class Entry:
 
     @property
     def depth(self) -> float:
-        """The optical depth of one that gave a value."""
+        """The optical depth of the path. The result must have a value."""
         assert isinstance(self.result.outcome, Extinction)
         return depth_of_pct(self.result.outcome.extinction_pct)

@@ -34,11 +34,15 @@ class Reprocessor:
     calibrations: KnownCalibrations
     evaluators: Mapping[str, Evaluator]
     followed: Callable[[], int] = lambda: LATEST_US
-    """Up to which result the corrections have reached all that learnt from the old ones."""
+    """Gives the sequence up to which corrections have reached the samples and the estimates."""
 
     def start(
         self, period: Period, calibration_version: int = 0, notes: Sequence[str] = ()
     ) -> Reprocessing:
+        """Queue a job, unless the same one is under way.
+
+        With version zero, each reading gets the calibrations that are valid at its time.
+        """
         self.calibrations.snapshot.pinning(calibration_version)
         job = {
             **vars(period),
@@ -55,18 +59,19 @@ class Reprocessor:
         return self.progress(self._queue(job | {"next_us": period.start_us}))
 
     def renew(self, period: Period) -> None:
-        """Bring the soiling and the doubts up to date. Each reading keeps its calibrations."""
+        """Queue a job that updates only soiling and doubts. Each reading keeps its calibrations."""
         unused = dict.fromkeys(("calibration_version", "newest_version", "total_count"), 0)
         self._queue({**vars(period), **unused, "automatic": True, "next_us": period.start_us})
 
     def progress(self, job_id: int) -> Reprocessing:
-        """Zero is the latest that was asked for."""
+        """A job's progress. The id zero stands for the latest job that an operator asked for."""
         sql = "SELECT * FROM reprocessings WHERE ? IN (0, id) AND NOT automatic ORDER BY id DESC"
         if rows := self.database.query(f"{sql} LIMIT 1", [job_id]):
             return self._progress(rows[0])
         raise NotFoundError(f"there is no reprocessing {job_id or 'yet'}")
 
     def last_finished_id(self) -> int:
+        """The id of the operators' last finished job that changed a result, or zero."""
         sql = "SELECT max(id) FROM reprocessings WHERE finished AND NOT automatic AND changed_count"
         return self.database.value(sql) or 0
 
@@ -126,6 +131,7 @@ class Reprocessor:
         return carry_doubt(entry, new) if Confirmations(self.database).open_doubt(entry) else new
 
     def _renewed(self, entry: Entry, calibrations: Calibrations) -> Result:
+        """The entry's result, made anew only if its soiling has moved or its doubt is confirmed."""
         old = entry.result
         # A rejected result has no spectrum, and so does not name all of a spectrum's calibrations.
         if isinstance(old.outcome, Rejection) and (
@@ -156,7 +162,7 @@ class Reprocessor:
         )
 
     def _next_part(self, rest: Period, calibrations: Calibrations, most: int) -> Period:
-        """As much as one transaction should hold, and as every instrument can take at once."""
+        """The next part of the period: as much as one transaction and every instrument can take."""
         start_us = max(rest.start_us, self.journal.end_after_us(rest, 1) - 1)
         part = Period(start_us, self.journal.end_after_us(rest, most), rest.source)
         ends_us = (
@@ -167,7 +173,10 @@ class Reprocessor:
 
 
 def _fits(entry: Entry, new: Result) -> bool:
-    """That a calibration does not fit a reading is no news against the reading's old value."""
+    """Whether the new result may replace the old one.
+
+    An old value stays if the new result only says that no calibration fits the reading.
+    """
     reasons = (Reason.NO_CALIBRATION, *instrument(entry.reading.source).unfit_reasons)
     unfit = isinstance(new.outcome, Rejection) and new.outcome.reason in reasons
     return not (unfit and isinstance(entry.result.outcome, Extinction))

@@ -15,7 +15,7 @@ def require_instrument(source: str, present: Sequence[str]) -> None:
 
 
 def chosen_sources(source: str, present: Sequence[str]) -> Sequence[str]:
-    """An empty name chooses all."""
+    """The instrument of this name, or all that are present if the name is empty."""
     if source or not present:
         require_instrument(source, present)
     return [source] if source else present

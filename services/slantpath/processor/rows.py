@@ -27,7 +27,7 @@ ROWS_PER_STATEMENT = 100
 
 
 def insert_reading(connection: Connection, reading: Reading) -> int | None:
-    """Its id, or None if the journal has that instant of that source already."""
+    """Insert a reading and return its id, or None if its source has that instant already."""
     stored = method_of(reading.source).stored(reading)
     columns = {
         "source": reading.source,
@@ -77,7 +77,7 @@ def insert_result(
 
 
 def insert_results(connection: Connection, columns: Mapping[str, NDArray[Any]]) -> None:
-    """Many rows to a statement, which is much quicker than `executemany`."""
+    """Insert results from columns, many rows a statement: much quicker than `executemany`."""
     table = np.stack(list(columns.values()), axis=1, dtype=object)
     row = f"({', '.join('?' * len(columns))})"
     for first in range(0, len(table), ROWS_PER_STATEMENT):

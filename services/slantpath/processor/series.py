@@ -34,7 +34,7 @@ def _points(row: Row) -> list[Point]:
 
 
 def _withdrawals(row: Row, tags: dict[str, str]) -> Iterator[Point]:
-    """Not every InfluxDB can delete, so a point that no longer holds is overwritten to say so."""
+    """Points that mark the replaced result's as void, since not every InfluxDB can delete."""
     before = row["replaced_rejection"]
     if before and before != row["rejection"]:
         yield Point("rejection", {**tags, "reason": before}, {"count": 0}, row["time_us"])

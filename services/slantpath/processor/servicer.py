@@ -122,7 +122,7 @@ class Servicer(rpc.ProcessorServiceServicer):
 
 
 def _selection(request: Message) -> Selection:
-    """Requests name their choices as `Selection` does."""
+    """The `Selection` in a request, whose fields have the same names."""
     return _chosen(*((f.name, value) for f, value in request.ListFields() if f.name in _CHOICES))
 
 

@@ -15,7 +15,7 @@ MAX_AGE = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Witnesses:
-    """Another instrument if it can say, or else the weather by the published model."""
+    """Gives the air's coefficient per km from another instrument, or else from the weather."""
 
     journal: Journal
 
@@ -27,7 +27,7 @@ class Witnesses:
         return other.extinction.coefficient_per_km if other else None
 
     def change_per_km(self, before: Reading, after: Reading) -> float:
-        """Zero if nothing saw both times."""
+        """The change in the coefficient between two readings, or zero if no witness saw both."""
         first, second = self._other_instrument(before), self._other_instrument(after)
         if first and second and _setup(first) == _setup(second):
             return second.extinction.coefficient_per_km - first.extinction.coefficient_per_km
@@ -53,6 +53,7 @@ def _setup(of: Measurement) -> tuple[str, int, float, int]:
 
 
 def by_weather(reading: Reading) -> float | None:
+    """The coefficient per km from humidity and particles, by the published model, or None."""
     weather = reading.raw.weather
     if weather.HasField("humidity_pct") and weather.HasField("particles_per_litre"):
         return PUBLISHED_COEFFICIENT_PER_KM.predict(

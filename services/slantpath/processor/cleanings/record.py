@@ -12,7 +12,8 @@ from slantpath.physics.soiling.steps import ROUGH_DEVIATION
 from slantpath.storage.database import Database, insert
 
 VISIT_US = HOUR_US
-# How far the step has been looked for: not yet, in the first readings after it, and in all.
+# The column `examined`: a cleaning's step is not yet measured, is measured from the first readings
+# after it, or from all that it needs.
 STEP_UNMEASURED, STEP_PROVISIONAL, STEP_FINAL = range(3)
 
 
@@ -21,7 +22,11 @@ class CleaningRecord:
         self._database = database
 
     def add(self, source: str, window: str, time_us: int, author: str) -> Cleaning:
-        """An empty `window` is both. One walk from the near unit to the far one is one visit."""
+        """Record a cleaning of one window, or of both if `window` is empty.
+
+        Records within an hour of each other join into one visit, since a technician walks from one
+        unit to the other.
+        """
         row = {name: window in ("", name) for name in WINDOWS} | {
             "source": source,
             "time_us": time_us,
@@ -51,6 +56,7 @@ class CleaningRecord:
         )
 
     def listed(self, after: tuple[int, ...], limit: int = -1) -> list[Cleaning]:
+        """The cleanings in the order of (time in µs, id), starting past `after`."""
         sql = "SELECT * FROM cleanings WHERE NOT withdrawn AND (time_us, id) > (?, ?)"
         return [
             *map(
@@ -71,10 +77,12 @@ class CleaningRecord:
         ]
 
     def unexamined(self) -> list[Row]:
+        """The visits whose step is not final yet."""
         sql = "SELECT * FROM cleanings WHERE examined < ? AND NOT withdrawn ORDER BY time_us"
         return self._database.query(sql, [STEP_FINAL])
 
     def reopen_rough_steps(self) -> None:
+        """Have each step measured again that is unknown, or less certain than `ROUGH_DEVIATION`."""
         with self._database.transaction() as connection:
             connection.execute(
                 "UPDATE cleanings SET examined = ? WHERE examined = ?"
@@ -85,7 +93,7 @@ class CleaningRecord:
     def note_step(
         self, visit: Row, state: int, time_us: int, step: Uncertain[float] | None
     ) -> None:
-        """Unless the visit has been added to meanwhile."""
+        """Store a visit's step in optical depth, unless the visit was extended meanwhile."""
         with self._database.transaction() as connection:
             connection.execute(
                 "UPDATE cleanings SET (examined, time_us, step_depth, step_deviation)"

@@ -1,4 +1,4 @@
-"""An instrument's first sound reading of each hour, with its dirt and its weather."""
+"""An instrument's first undoubted reading of each hour, with its dirt and its weather."""
 
 import numpy as np
 
@@ -10,12 +10,17 @@ from slantpath.physics.soiling.timing import AFTER_S, Samples
 from slantpath.processor.cleanings.steps import SLACK_US
 from slantpath.processor.journal import Journal, Period
 
-# Without a thermometer, the water goes by the humidity alone.
+# Precipitable water is worked out at this temperature if the station has no thermometer.
 USUAL_TEMPERATURE_C = 20
 
 
 def hourly_samples(journal: Journal, source: str, edges_s: FloatArray) -> Samples:
-    """About the stretches with these edges. Close to one, a reading may be of either side."""
+    """Hourly optical depths, not corrected for dirt, with the weather of each.
+
+    They run from the first of `edges_s`, the Unix times that bound the stretches between cleanings,
+    to `AFTER_S` past the last. A reading within `SLACK_US` of an edge is left out, since it may be
+    from either side of the cleaning.
+    """
     period = Period(round(1e6 * edges_s[0]), round(1e6 * (edges_s[-1] + AFTER_S)), source)
     setups: dict[tuple[float, ...], int] = {}
     rows = []
@@ -29,7 +34,7 @@ def hourly_samples(journal: Journal, source: str, edges_s: FloatArray) -> Sample
             rows.append(
                 (
                     row["time_us"] / 1e6,
-                    # So that a new correction's last digits do not call for another.
+                    # Rounded, so that the last digits of one correction do not cause another.
                     round(depth, 6),
                     setups.setdefault(setup, len(setups)),
                     air.humidity_pct,

@@ -28,7 +28,7 @@ from slantpath.processor.witnesses import Witnesses, by_weather
 SLACK_US = 1800 * 10**6
 FLANK_READINGS = 12
 MIN_READINGS_AFTER = 3
-# A night or an outage is held against the same hours of so many earlier days.
+# The air's change over a night or an outage is judged by the same hours of this many earlier days.
 LIKE_DAYS = 30
 
 Witness = Callable[[Reading], float | None]
@@ -44,7 +44,11 @@ class StepFinder:
     record: CleaningRecord
 
     def examine(self, visit: Row) -> bool:
-        """First by the readings right after it, and again once those beyond the slack are in."""
+        """Measure and store a visit's step, and return whether there were new readings for it.
+
+        The step is provisional from the readings right after the visit, and final once there are
+        some beyond `SLACK_US`.
+        """
         source, recorded_us, journal = visit["source"], visit["last_us"], self.journal
         start_us, end_us = visit["first_us"] - SLACK_US, recorded_us + SLACK_US
         after = journal.first_entries(Period(end_us, LATEST_US, source), FLANK_READINGS)
@@ -61,6 +65,7 @@ class StepFinder:
         return True
 
     def _points(self, entries: Sequence[Entry], recorded_us: int) -> list[Point]:
+        """Each comparable entry with its optical depth, under the calibrations before the visit."""
         points = []
         for last in [each for each in entries if _time_us(each) < recorded_us][-1:]:
             # A new calibration often follows a cleaning, and its step must not count.
@@ -76,6 +81,7 @@ class StepFinder:
     def _step(
         self, points: Sequence[Point], recorded_us: int, between_s: tuple[float, float]
     ) -> tuple[int, Uncertain[float] | None]:
+        """The cleaning's time in µs, and the fall in optical depth if it can be measured."""
         earlier_count = sum(_time_us(each) < recorded_us for each, _ in points)
         if not 0 < earlier_count < len(points):
             return recorded_us, None
@@ -93,7 +99,7 @@ class StepFinder:
         return (round(1e6 * best[0]), best[1]) if best else (recorded_us, None)
 
     def _witnesses(self, last: Entry, first: Entry) -> list[Witness]:
-        """The other instrument is none if it was cleaned too."""
+        """The weather, and the other instrument unless it was cleaned at about the same time."""
         sources = instruments().keys() - {last.reading.source}
         others = [step for source in sources for step in self.record.cleaning_steps(source)]
         start_us, end_us = _time_us(last) - 2 * SLACK_US, _time_us(first) + 2 * SLACK_US
@@ -104,6 +110,7 @@ class StepFinder:
     def _air_change(
         self, last: Entry, first: Entry, witnesses: Sequence[Witness]
     ) -> Uncertain[float] | None:
+        """The change in the air's optical depth across a gap, from what the witnesses saw."""
         like = [
             (before, after)
             for days in range(1, LIKE_DAYS + 1)
@@ -127,7 +134,7 @@ class StepFinder:
 
 
 def _is_comparable(first: Entry, second: Entry) -> bool:
-    """Another camera, path or setting would give a step of its own."""
+    """Whether both have the same devices, path, band and settings, a change of which is a step."""
     same_band = first.reading.band_nm == second.reading.band_nm
     return same_band and changes_between(first, second).keys() <= {Change.CALIBRATION}
 
@@ -137,4 +144,5 @@ def _time_us(entry: Entry) -> int:
 
 
 def _witnessed(witness: Witness, entry: Entry) -> float:
+    """The optical depth that a witness gives for this entry's time and path, or NaN."""
     return (witness(entry.reading) or np.nan) * entry.path_m / 1000

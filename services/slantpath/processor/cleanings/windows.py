@@ -52,6 +52,7 @@ class WindowSoiling:
         self._calibrations.soiling = self._learnt()
 
     def cleaned(self, source: str, window: str, time_us: int | None, author: str) -> list[Cleaning]:
+        """Check and record a cleaning, for one instrument or for all if `source` is empty."""
         now_us = to_microseconds(self._clock.now())
         if source in instruments() and not instrument(source).has_windows:
             raise InputError(f"the {source} have no windows whose cleanings are recorded")
@@ -88,6 +89,7 @@ class WindowSoiling:
         return PAUSE_S
 
     def learn(self) -> None:
+        """Fit the soiling anew, and queue new results wherever the correction has changed."""
         with self._learning:
             self._learnt_day = self._clock.now().date()
             before, self._calibrations.soiling = self._calibrations.soiling, self._learnt()
@@ -97,7 +99,10 @@ class WindowSoiling:
                     self._reprocessor.renew(self._affected_period(Period(start_us, end_us, source)))
 
     def _affected_period(self, period: Period) -> Period:
-        """A gain ratio from clear air hangs on the dirt of its day, and so do all its values."""
+        """The period to correct: all of the source's if a gain ratio's clear air lies in it.
+
+        Such a gain ratio depends on the dirt of its day, and so do all the values made with it.
+        """
         for each in self._calibrations.versions:
             if not each.gain_ratio.HasField("reference") or source_of(each) != period.source:
                 continue
@@ -127,6 +132,7 @@ class WindowSoiling:
                 )
 
     def _learnt(self) -> dict[str, Soiling]:
+        """The soiling model of each instrument that has a cleaning on record."""
         recorded = {
             each: cleaning_steps
             for each in instruments()
@@ -156,7 +162,11 @@ class WindowSoiling:
         )
 
     def _exposure(self) -> Exposure:
-        """By the hourly samples. A count of particles has no dirt in it, so it is the best."""
+        """The dust that the windows were exposed to, from the estimate's hourly samples.
+
+        The particle count is used if most samples have one, since dirty windows do not affect it.
+        Otherwise the extinction coefficient is.
+        """
         samples = self._reprocessor.database.query(
             "SELECT unix_s, per_km, particles_per_litre FROM estimate_samples"
             " WHERE unix_s <= ? ORDER BY 1",
@@ -170,10 +180,10 @@ class WindowSoiling:
 def _changed_periods(
     old: Soiling | None, new: Soiling | None, now_s: float
 ) -> list[tuple[int, int]]:
-    """The periods in which the correction has changed enough to matter."""
+    """The periods, in µs, in which the correction has changed enough to matter."""
     if not (models := [each for each in (old, new) if each]):
         return []
-    # Both are all but straight for a day without a cleaning, so the ends of such pieces tell.
+    # Both models are nearly linear over a day with no cleaning, so comparing the ends is enough.
     cleanings_s = [edge for each in models for edge in each.edges_s]
     edges_s = np.unique([*cleanings_s, *np.arange(min(cleanings_s), now_s, DAY_S), now_s + 1])
     ends_s = np.stack([edges_s[:-1], edges_s[1:] - 1e-3])

@@ -14,7 +14,7 @@ class Change(StrEnum):
 
 
 def changes_between(last: Entry, new: Entry) -> dict[Change, str]:
-    """Each with its words for people."""
+    """What differs between two entries of one instrument, each with a description for people."""
     changes = {}
     if versions := sorted(new.result.versions - last.result.versions):
         changes[Change.CALIBRATION] = f"calibration {', '.join(map(str, versions))}"

@@ -1,4 +1,4 @@
-"""What operators have vouched for."""
+"""The operators' confirmations of doubted changes."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ class Confirmations:
     def record(
         self, last: Entry, author: str, time_us: int, newest_version: int, path_m: float
     ) -> None:
-        """For the doubt that `last` bears, and for what the next reading will meet."""
+        """Confirm the doubt on `last`, and the versions and the path of the next reading."""
         doubt = last.result.doubt
         row = {
             "source": last.reading.source,
@@ -30,6 +30,7 @@ class Confirmations:
             insert(connection, "confirmations", row)
 
     def open_doubt(self, entry: Entry) -> Doubt | None:
+        """The entry's doubt, unless an operator has confirmed it."""
         if (doubt := entry.result.doubt) is None:
             return None
         sql = "SELECT 1 FROM confirmations WHERE source = ? AND doubt_start_us = ?"

@@ -1,4 +1,4 @@
-"""Holds each new value against the last one, wherever something has changed in between."""
+"""Compares each new value with the last one, wherever something has changed in between."""
 
 import math
 from collections.abc import Mapping
@@ -20,13 +20,17 @@ from slantpath.studies.results import Result
 
 @dataclass(frozen=True)
 class StepDetector:
-    """It keeps nothing: the journal's last result carries the doubt on, also over a restart."""
+    """Evaluates readings, and doubts a step that comes with a change at the plant.
+
+    It keeps no state: the journal's last result carries a doubt on, also over a restart.
+    """
 
     journal: Journal
     confirmations: Confirmations
     evaluators: Mapping[str, Evaluator]
 
     def last(self, source: str, before_us: int) -> Entry | None:
+        """The instrument's last entry with a value before this time."""
         return next(iter(self.journal.last_entries(Period(end_us=before_us, source=source))), None)
 
     def result(self, reading: Reading, calibrations: Calibrations) -> Result:
@@ -37,12 +41,16 @@ class StepDetector:
         return self._checked(last, Entry(0, reading, 0, result), calibrations) if last else result
 
     def predicted(self, last: Entry, now: datetime, calibrations: Calibrations) -> Result:
-        """What the next result would be in the same air, so that a doubt is known by night too."""
+        """The result that the last reading would give under the calibrations in force now.
+
+        It makes a doubt known before the next reading, and so by night too.
+        """
         in_force_now = calibrations.as_of(now, path_of(last))
         result = self.evaluators[last.reading.source](last.reading, in_force_now)
         return self._checked(last, replace(last, result=result), calibrations)
 
     def _checked(self, last: Entry, new: Entry, calibrations: Calibrations) -> Result:
+        """The result of `new`, marked as doubtful if it has stepped or an open doubt goes on."""
         if (depth := _depth(new)) is None:
             return new.result
         doubt, changes = self.confirmations.open_doubt(last), changes_between(last, new)
@@ -61,7 +69,7 @@ class StepDetector:
             and math.isclose(baseline.path_m / before.path_m, new.path_m / last.path_m)
         ):
             return doubted(new.result, new.path_m, baseline, doubt)
-        # A further step begins a doubt of its own: to confirm it is not to vouch for the last.
+        # A further step begins a doubt of its own, so that confirming it does not confirm the last.
         since = iso(new.reading.time.replace(microsecond=0))
         cause = f"{' and '.join(changes.values())} since {since}"
         about = Doubt(
@@ -79,7 +87,7 @@ class StepDetector:
         baseline: Baseline,
         calibrations: Calibrations,
     ) -> Baseline:
-        """The trusted reading beyond these changes."""
+        """The baseline once these changes are allowed for. A confirmed one becomes part of it."""
         depth, last_depth = _depth(new) or 0, _depth(last) or 0
         version, path_m = self.confirmations.after(last)
         if new.path_m == path_m != last.path_m:

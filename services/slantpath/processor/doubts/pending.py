@@ -25,7 +25,7 @@ class UnconfirmedChanges:
     calibrations: KnownCalibrations
     reprocessor: Reprocessor
     paths_m: Mapping[str, float]
-    """Each instrument's, by plant.yaml."""
+    """Each instrument's path as plant.yaml gives it."""
     clock: Clock
     _predicted: dict[str, tuple[object, Result]] = field(default_factory=dict)
 
@@ -42,7 +42,10 @@ class UnconfirmedChanges:
         return change
 
     def confirm_by_reprocessing(self, period: Period, version: int) -> list[str]:
-        """Of the calibration or the distance that it applies. Returns notes for people."""
+        """Confirm a change whose calibration or distance this reprocessing applies to the past.
+
+        Returns notes for people.
+        """
         notes = []
         for source in (each for each in self.paths_m if period.source in ("", each)):
             if (found := self._last_and_predicted(source)) is None:
@@ -76,6 +79,7 @@ class UnconfirmedChanges:
     def _applies_calibration(
         self, predicted: Result, path_m: float, period: Period, version: int
     ) -> bool:
+        """Whether the doubt is about a calibration that this reprocessing will apply."""
         if not predicted.doubt or Change.CALIBRATION not in predicted.doubt.changes:
             return False
         if is_about_the_path(predicted.doubt, path_m):

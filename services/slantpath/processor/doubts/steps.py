@@ -15,7 +15,11 @@ WITNESS_SHARE = 0.3
 
 @dataclass(frozen=True)
 class Baseline:
-    """Turns an instrument's optical depth into the coefficient that it gave before a change."""
+    """Turns an instrument's optical depth into the coefficient that it gave before a change.
+
+    β = (τ + `offset`) / `path_m`, with the path in km. `offset` is an optical depth, and
+    `deviation` is its uncertainty.
+    """
 
     path_m: float
     offset: float = 0
@@ -23,6 +27,7 @@ class Baseline:
 
     @classmethod
     def of(cls, value: Extinction, path_m: float, doubt: Doubt | None) -> "Baseline":
+        """The baseline that a result's doubt records, or with no doubt the result's own."""
         if doubt is None:
             return cls(path_m)
         earlier = doubt.without_change.coefficient_per_km * doubt.earlier_path_m / 1000
@@ -32,11 +37,14 @@ class Baseline:
         return (depth + self.offset) / (self.path_m / 1000)
 
     def after(self, step: float, deviation: float = 0) -> "Baseline":
-        """Once a further change has added this to the optical depth."""
+        """The baseline after a further change has added `step` to the optical depth."""
         return Baseline(self.path_m, self.offset - step, math.hypot(self.deviation, deviation))
 
     def differs(self, depth: float, path_m: float) -> bool:
-        """Whether its own coefficient is further from this one than the air can explain."""
+        """Whether a reading's own coefficient differs from the baseline's by a doubtful step.
+
+        Over the longer of the two paths, the limit is √((1 point)² + (2 · deviation)²).
+        """
         longer_km = max(path_m, self.path_m) / 1000
         own, baseline = depth / (path_m / 1000) * longer_km, self.per_km(depth) * longer_km
         allowed = math.hypot(
@@ -50,13 +58,20 @@ def depth_of(value: Extinction, path_m: float) -> float:
 
 
 def air_deviation(depth: float, gap_s: float, witnessed: float) -> float:
-    """How well the optical depth is known after a gap, in which a witness saw it change so much."""
+    """The standard deviation of the air's optical depth τ after a gap of `gap_s` seconds.
+
+    σ = √((0.15 · min(√(gap / 1 h), 1) · τ)² + (0.3 · Δτ)²), where Δτ is `witnessed`, the change
+    that a witness saw.
+    """
     # Over a long gap the air could explain any step, and a doubt costs less than a wrong number.
     return math.hypot(min(drift_share(gap_s), DRIFT_SHARE) * depth, WITNESS_SHARE * witnessed)
 
 
 def doubted(result: Result, path_m: float, baseline: Baseline, about: Doubt) -> Result:
-    """Flagged, and with an interval that holds both readings. `about` gives the cause."""
+    """The result, flagged doubtful and with a 95 % interval that also holds the baseline's value.
+
+    `about` gives the doubt's start, changes and cause.
+    """
     value = result.outcome
     assert isinstance(value, Extinction)
     per_km = baseline.per_km(depth_of(value, path_m))
@@ -85,11 +100,12 @@ def doubted(result: Result, path_m: float, baseline: Baseline, about: Doubt) -> 
 
 
 def is_about_the_path(doubt: Doubt, path_m: float) -> bool:
+    """Whether the doubted change includes a change of path."""
     return not math.isclose(doubt.earlier_path_m, path_m)
 
 
 def carry_doubt(old: Entry, new: Result) -> Result:
-    """A doubted reading's new result. The doubt stays, unless this answers it."""
+    """A reprocessed reading's new result, with the old doubt unless reprocessing resolved it."""
     was, doubt = old.result.outcome, old.result.doubt
     if not (doubt and isinstance(was, Extinction) and isinstance(new.outcome, Extinction)):
         return new

@@ -19,7 +19,7 @@ from slantpath.processor.records import Reading
 from slantpath.processor.schedule import LEAD
 from slantpath.studies.results import Result
 
-# They act on pictures, which the journal does not keep.
+# These kinds cannot be tried: they act on pictures, which the journal does not keep.
 OF_PICTURES = {"dark_frame", "flat_field"}
 
 
@@ -30,6 +30,11 @@ def try_calibration(
     intervals: Mapping[str, timedelta],
     now: datetime,
 ) -> TryCalibrationResponse:
+    """The effect that a draft would have on its instrument's newest reading.
+
+    For a draft whose period is over, the reading is the last before its end. The answer is empty if
+    there is nothing to try it on.
+    """
     if not (kind := kind_of(draft)) or kind.endswith("_check") or kind in OF_PICTURES:
         return TryCalibrationResponse()
     source, end = source_of(draft), now + LEAD

@@ -16,14 +16,15 @@ class _Episode:
     calibration_version: int
     cause: str
     deficit_pct: float = 0
-    """How far below the fallback it read, when it last read too little."""
+    """By how many points it was below the fallback, when it last read less than clean air."""
     confirmed: bool = False
 
 
 class CleanAirCheck:
-    """What made it read too little is still there when haze lifts it above the bound.
+    """Keeps an instrument in doubt after it has read less than clean air takes.
 
-    So the doubt lasts until it has come halfway back to the fallback, or has a new calibration.
+    The cause is still there when haze lifts the value above that bound. So the doubt lasts until
+    the value has come halfway back to the fallback, or there is a new calibration.
     """
 
     def __init__(self, path_m: float) -> None:
@@ -31,6 +32,7 @@ class CleanAirCheck:
         self._episodes: dict[str, _Episode] = {}
 
     def checked(self, value: SourceValue, fallback: Callable[[], Curve]) -> SourceValue:
+        """The value, doubted and widened to hold the fallback while its instrument is in doubt."""
         episode = self._episodes.get(value.name)
         if episode is None or episode.calibration_version != value.calibration_version:
             if not value.below_clean_air:

@@ -17,7 +17,7 @@ from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import Journal, Selection
 from slantpath.storage.database import Database
 
-# So that the current estimate waits for no more than a second or so.
+# One step takes at most this much, so that the current estimate waits only a second or so.
 STEP_RESULTS = 20_000
 STEP_HOURS = 200
 # An estimate is superseded if a value in it has moved by more than this optical depth.
@@ -38,12 +38,14 @@ WHERE new.sequence > ? AND new.sequence <= ? ORDER BY new.sequence LIMIT {STEP_R
 
 
 def in_full(source: str = "") -> Selection:
+    """A selection of accepted measurements with their raw readings and spectra."""
     return Selection(source, include_raw=True, include_spectrum=True)
 
 
 def observe_newest(
     estimator: Estimator, journal: Journal, sources: Collection[str], until_us: int
 ) -> None:
+    """Give the estimator each instrument's newest measurement up to this time, and the weather."""
     last = [found for source in sources if (found := journal.newest(in_full(source), until_us))]
     last.sort(key=lambda each: to_datetime(each.time))
     # At one instant a spectrum comes first, since the others need its Ångström exponent.
@@ -69,7 +71,10 @@ class CorrectionFollower:
         return self.database.value("SELECT sequence FROM corrections_followed") or 0
 
     def follow(self, after: int, through: int, now: datetime) -> int | None:
-        """Take the next few results that replace others, and return the last if there is one."""
+        """Pass on the next few corrected results whose sequence is in (`after`, `through`].
+
+        Returns the sequence of the last one, or None if there was none.
+        """
         hours: set[int] = set()
         moved, position = set(), None
         for sequence, source, time_us, material in self.database.query(_REPLACED, [after, through]):
@@ -90,7 +95,11 @@ class CorrectionFollower:
         return int(position)
 
     def _resample(self, hours: set[int], now: datetime) -> None:
-        """Older hours that have no sample get none, as in a history that was only simulated."""
+        """Make the samples of these hours, counted from 1970, anew.
+
+        An hour before the learning period that has no sample gets none, as in a history that was
+        only simulated.
+        """
         sampled, recent = self.samples.hours(), to_microseconds(now) // HOUR_US - 24 * LEARNING_DAYS
         wanted = sorted(hour for hour in hours if hour in sampled or hour >= recent)
         self.samples.forget(wanted)
@@ -104,6 +113,7 @@ class CorrectionFollower:
         self.samples.save()
 
     def _supersede(self, moved: set[tuple[str, int]]) -> None:
+        """Mark the estimates that used or learnt from these (source, time in µs) measurements."""
         times_us = [time_us for _, time_us in moved]
         first_us, last_us = min(times_us), max(times_us)
         slowest = max(self.intervals.values(), default=timedelta(hours=1))

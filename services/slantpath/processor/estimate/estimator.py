@@ -1,4 +1,4 @@
-"""Makes an estimate of the best that is at hand. It is told the time, and calls no one."""
+"""Makes the estimate from the best data at hand. It is given the time, and calls no service."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ from slantpath.studies.results import extinction_over
 
 # When the instruments go stale, the next estimate has this long to ask the weather station.
 HANDOVER = timedelta(seconds=5)
-# A fallback is never held against a measurement at night.
+# A fallback's further relative uncertainty at night, when it is never compared with a measurement.
 NIGHT_SHARE = 0.1
 # A plant that records no cleanings is taken to clean weekly. This is the dirt's RMS age then.
 MAX_UNRECORDED_AGE = timedelta(days=7) / math.sqrt(3)
@@ -68,7 +68,7 @@ class Estimator:
         self.clean_air = CleanAirCheck(self._path_m)
 
     def observe(self, measurement: Measurement) -> None:
-        """An accepted measurement, with its raw reading and its spectrum."""
+        """Take in an accepted measurement, which must have its raw reading and its spectrum."""
         time = to_datetime(measurement.time)
         if measurement.raw.HasField("weather"):
             self.observe_weather(measurement.raw.weather, time)
@@ -85,11 +85,11 @@ class Estimator:
         self._conditions.observe_weather(weather, time)
 
     def use_weather(self, weather: Weather, time: datetime) -> None:
-        """Take it as the present weather, without adding it to the running means."""
+        """Take this as the present weather, without updating the water vapour from it."""
         self._weather, self._weather_time = weather, time
 
     def estimate(self, now: datetime, outlook: Outlook) -> Estimate:
-        """Raises `NotFoundError` if there is nothing to make one of."""
+        """The estimate from the instruments, or else a fallback. With none, `NotFoundError`."""
         is_fresh = timedelta() <= now - self._weather_time <= self._lifetime
         weather = self._weather if is_fresh else Weather()
         if values := self._instruments.current(now):

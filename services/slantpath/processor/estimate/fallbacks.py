@@ -37,16 +37,19 @@ EPISODE_S = 2 * DAY_S
 
 
 class FallbackValue(NamedTuple):
+    """A fallback's broadband coefficient, after adaptation to the site."""
+
     name: str
     time: datetime
     per_km: Uncertain[float]
     simulated: bool
     adapted: bool
+    """Whether the adaptation rests on at least `PRIOR_DAYS` of samples."""
     site: str = ""
 
 
 class Fallbacks:
-    """As of one instant. Each method gives None if it lacks its data."""
+    """The fallbacks' values at one instant. Each method gives None if it lacks its data."""
 
     def __init__(self, samples: Rows, now: datetime) -> None:
         self._now = now
@@ -55,6 +58,7 @@ class Fallbacks:
         self._days = self._recent["unix_s"] // DAY_S
 
     def weather(self, weather: Weather, time: datetime) -> FallbackValue | None:
+        """The value from humidity and particles, by the site's fit or else the published one."""
         if not all(weather.HasField(name) for name in WEATHER):
             return None
         humidity, particles = (self._recent[name] for name in WEATHER)
@@ -67,11 +71,15 @@ class Fallbacks:
         return self._adapted("weather", time, per_km, record, prior, weather.simulated)
 
     def aod(self, series: list[AodDays], max_age_days: int) -> FallbackValue | None:
-        """From the source that is the most certain, at the age that its last day has."""
+        """The value from the recent AOD series with the least relative uncertainty.
+
+        A series' uncertainty depends on the age of its last day.
+        """
         candidates = filter(None, (self._one_aod(each, max_age_days) for each in series))
         return min(candidates, key=lambda g: g.per_km.deviation / g.per_km.value, default=None)
 
     def typical_year(self, year: TypicalMonths | None) -> FallbackValue | None:
+        """This month's mean in the typical year, or else the plant's own mean for the season."""
         if year is None or self._now.month not in year.per_km:
             return self._own_season()
         months = self._days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
@@ -95,7 +103,7 @@ class Fallbacks:
         )
 
     def _own_season(self) -> FallbackValue | None:
-        """The plant's own values at this time of any year."""
+        """The mean of the plant's samples within `SEASON_DAYS` of this date, in any year."""
         age_days = (self._now.timestamp() - self._all["unix_s"]) / DAY_S
         season = self._all[(age_days + SEASON_DAYS) % YEAR_DAYS <= 2 * SEASON_DAYS]
         # Fewer days would be an old value under another name.
@@ -118,7 +126,11 @@ class Fallbacks:
         prior: float,
         simulated: bool,
     ) -> FallbackValue:
-        """`record` is what the same predictor gives for each recent sample, or NaN."""
+        """Scale a predicted coefficient to the site, and give it the error that it has shown.
+
+        `record` is what the same predictor gives for each recent sample, or NaN. `prior` is the
+        relative error to expect with no samples.
+        """
         learnt = skill(record, self._recent["per_km"], self._days, prior)
         per_km *= learnt.factor
         deviations = [learnt.error_share * per_km, MIN_DEVIATION_PER_KM]

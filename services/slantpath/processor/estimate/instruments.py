@@ -21,7 +21,7 @@ REMEMBERED_VALUES = 512
 
 @dataclass(frozen=True)
 class SourceValue:
-    """One source's opinion."""
+    """The broadband coefficient by slant range that one instrument or fallback gives."""
 
     name: str
     time: datetime
@@ -35,10 +35,13 @@ class SourceValue:
 
 
 def drifted(curve: Curve, age: timedelta) -> Curve:
+    """The curve, with its uncertainty grown by the air's likely change: 15 % · √(age / 1 h)."""
     return curve.widened(drift_share(age.total_seconds()) * curve.per_km)
 
 
 class InstrumentValues:
+    """Each instrument's recent measurements, converted to broadband."""
+
     def __init__(self, max_age: Mapping[str, timedelta]) -> None:
         self._max_age = max_age
         self._recent = {source: deque[SourceValue](maxlen=REMEMBERED_VALUES) for source in max_age}
@@ -46,7 +49,11 @@ class InstrumentValues:
     def observe(
         self, measurement: Measurement, conditions: Conditions, unknown_dirt: float = 0
     ) -> None:
-        """`unknown_dirt` is the uncertainty, as an optical depth, of windows with no record."""
+        """Convert a measurement to broadband, and remember it.
+
+        `unknown_dirt` is the uncertainty, as an optical depth, of windows with no cleaning on
+        record.
+        """
         if (source := measurement.source) not in self._recent:
             return
         curve, doubt = _broadband(measurement, conditions), measurement.doubt.cause
@@ -75,7 +82,7 @@ class InstrumentValues:
         return value.time + self._max_age[value.name]
 
     def current(self, now: datetime) -> list[SourceValue]:
-        """The view of each instrument that has a current one, as of the newest sound one."""
+        """Each instrument's current value, brought to the time of the newest undoubted one."""
         latest = [values[-1] for values in self._recent.values() if values]
         current = [value for value in latest if value.time <= now <= self.stale_after(value)]
         if not current:
@@ -86,7 +93,10 @@ class InstrumentValues:
         return [self._brought_forward(value, newest) for value in current]
 
     def _brought_forward(self, value: SourceValue, newest: SourceValue) -> SourceValue:
-        """Moved by the change that the newest has seen since, so a front is no disagreement."""
+        """An older value, moved by the change that the newest instrument has seen since.
+
+        So a dust front between two instruments' readings does not look like a disagreement.
+        """
         if value.time >= newest.time:
             return value
         alike = [each for each in self._recent[newest.name] if _setup(each) == _setup(newest)]
@@ -97,11 +107,12 @@ class InstrumentValues:
 
 
 def _setup(value: SourceValue) -> tuple[int, str]:
-    """A step between two views that differ in this is not the air's."""
+    """The calibration and the doubt. A step that comes with a change in these is not the air's."""
     return value.calibration_version, value.doubt
 
 
 def _broadband(measurement: Measurement, conditions: Conditions) -> Curve:
+    """The measurement as a broadband curve. If it is doubted, the interval holds both values."""
     value, other = measurement.extinction, measurement.doubt.without_change
     if not measurement.HasField("doubt"):
         return _converted(measurement, value, conditions).widened(
@@ -115,6 +126,6 @@ def _broadband(measurement: Measurement, conditions: Conditions) -> Curve:
 
 
 def _converted(measurement: Measurement, value: Extinction, conditions: Conditions) -> Curve:
-    """With the uncertainty of the conversion alone."""
+    """A value as a broadband curve, with the uncertainty of the conversion alone."""
     per_km = Uncertain(value.coefficient_per_km, 0.0)
     return method_of(measurement.source).broadband(measurement, per_km, conditions)

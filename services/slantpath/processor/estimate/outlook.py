@@ -1,4 +1,4 @@
-"""What the validator knows that can stand in for the instruments, kept for when it is away."""
+"""A copy of the validator's AOD and typical year, for fallbacks while the validator is down."""
 
 import time
 from collections import defaultdict
@@ -75,6 +75,8 @@ class Outlook(BaseModel):
 
 
 class KnownOutlook:
+    """Polls the validator for the fallbacks' data, and keeps it on disk as `snapshot`."""
+
     def __init__(self, plant: Plant, database: Database, validator: ValidatorClient) -> None:
         self._settings = plant.estimate
         self._database = database
@@ -127,6 +129,10 @@ class KnownOutlook:
 
 
 def _origins_removed(listing: ListAodSeriesResponse) -> frozenset[tuple[str, str]]:
-    """As an estimate names them: by source and site, or in release 0.1.0 by the source alone."""
+    """The (source, site) of each removed AOD series, as an estimate's sources name them.
+
+    Estimates of release 0.1.0 name no site, so a source that is wholly gone is also given with an
+    empty one.
+    """
     gone = {key.source for key in listing.removed} - {each.key.source for each in listing.series}
     return frozenset({(key.source, key.site) for key in listing.removed} | {(s, "") for s in gone})

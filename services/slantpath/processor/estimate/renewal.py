@@ -22,7 +22,10 @@ RETRY = timedelta(seconds=2)
 
 
 class EstimateUpdater:
-    """It follows the journal on its own thread, so that no failure here costs a measurement."""
+    """Makes and publishes each estimate.
+
+    It follows the journal on its own thread, so that no failure here costs a measurement.
+    """
 
     def __init__(
         self,
@@ -74,7 +77,7 @@ class EstimateUpdater:
         self._journal.wake()
 
     def _follow_corrections(self, through: int) -> None:
-        """`followed` moves on only once the served estimate is corrected too."""
+        """Pass on corrected results. `followed` moves only once the estimate is corrected too."""
         if self.followed >= through:
             return
         if position := self._corrections.follow(self._corrected, through, self._clock.now()):

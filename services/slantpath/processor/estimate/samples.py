@@ -32,15 +32,15 @@ class Samples:
         return self._rows[self._rows["unix_s"] <= time.timestamp()]
 
     def span_s(self, time: datetime) -> float:
-        """For how long the instruments had measured by then."""
+        """The seconds from the first sample to this time, or zero if there is none before it."""
         return float(time.timestamp() - self._rows["unix_s"].min(initial=time.timestamp()))
 
     def hours(self) -> set[int]:
-        """Those that have a sample, counted from 1970."""
+        """The hours that have a sample, counted from 1970."""
         return set((self._rows["unix_s"] // HOUR_S).astype(int).tolist())
 
     def forget(self, hours: Collection[int]) -> None:
-        """On disk they stay until `save` puts the new ones in their place."""
+        """Drop these hours' samples. On disk they stay until `save` stores their replacements."""
         self.save()
         self._rows = self._rows[~np.isin(self._rows["unix_s"] // HOUR_S, list(hours))]
         self._saved_count, self._forgotten = len(self._rows), list(hours)
@@ -48,6 +48,7 @@ class Samples:
     def offer(
         self, time: datetime, per_km: Uncertain[float], weather: Weather, simulated: bool
     ) -> None:
+        """Keep this coefficient as its hour's sample, unless the hour has one."""
         if not (self._rows["unix_s"] // HOUR_S == time.timestamp() // HOUR_S).any():
             air = (getattr(weather, name) if weather.HasField(name) else None for name in WEATHER)
             row = np.array([(time.timestamp(), *per_km, *air, simulated)], ROW)

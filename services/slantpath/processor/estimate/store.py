@@ -23,7 +23,7 @@ class Estimates(JournalEnd):
         self._served: tuple[datetime, Estimate, datetime] | str = "none is made yet"
 
     def current(self) -> Estimate:
-        """From memory, and shared between callers, who must not change it."""
+        """The current estimate, or `NotFoundError`. Callers share it, and must not change it."""
         served = self._served
         if not isinstance(served, str):
             made, estimate, expires = served
@@ -33,12 +33,13 @@ class Estimates(JournalEnd):
         raise NotFoundError(f"there is no current estimate: {served}")
 
     def publish(self, estimate: Estimate) -> None:
-        """Give it its sequence, store it for good, and only then serve it."""
+        """Give the estimate its sequence, store it, and only then serve it."""
         (estimate.sequence,) = store(self._database, [estimate])
         self._served = to_datetime(estimate.time), estimate, to_datetime(estimate.expire_time)
         self.wake(estimate.sequence)
 
     def withdraw(self, reason: str) -> None:
+        """Serve no estimate, and give callers this reason."""
         self._served = reason
 
     def follow(
@@ -48,7 +49,7 @@ class Estimates(JournalEnd):
         return self._watchers.follow(self, self._in_sequence, after, is_listening)
 
     def in_period(self, after: tuple[int, ...], end_us: int, limit: int) -> list[Estimate]:
-        """In the order of time and sequence, starting past `after`."""
+        """The estimates before `end_us`, ordered by time and sequence, starting past `after`."""
         return self._select(
             "time_us >= ? AND (time_us, sequence) > (?, ?) AND time_us < ?"
             " ORDER BY time_us, sequence LIMIT ?",
@@ -63,7 +64,7 @@ class Estimates(JournalEnd):
         *,
         only_fallbacks: bool = False,
     ) -> None:
-        """Mark the estimates of a period that have such a source."""
+        """Mark a period's estimates as superseded if `rests_on` is true of one of their sources."""
         # Looking for the field's bytes spares reading months of estimates from the instruments.
         measured = Estimate(level="instruments").SerializeToString()
         after = start_us, 0
@@ -94,7 +95,7 @@ class Estimates(JournalEnd):
 
 
 def store(database: Database, estimates: Iterable[Estimate]) -> list[int]:
-    """In one transaction. Returns their sequences."""
+    """Store the estimates in one transaction, and return their sequences."""
     rows = [
         {"time_us": to_microseconds(each.time), "message": each.SerializeToString()}
         for each in estimates

@@ -21,11 +21,13 @@ USUAL_ALPHA = Uncertain(0.9, 0.5)
 USUAL_WATER_MM = Uncertain(16.0, 9.0)
 MEASURED_ALPHA_DEVIATION = 0.2
 MEASURED_WATER_SHARE = 0.25
-# What was measured gives way to what is usual over about this time.
+# A measured value fades to the usual one with this time constant.
 MEMORY = timedelta(hours=12)
 
 
 class ConditionsTracker:
+    """Follows the conditions that the conversion from a band to broadband needs."""
+
     def __init__(self, plant: Plant) -> None:
         self._site, self._fixed_zenith_deg = plant.site, plant.estimate.zenith_deg
         self._alpha = USUAL_ALPHA, EPOCH
@@ -61,6 +63,7 @@ class ConditionsTracker:
 def _faded(
     known: Uncertain[float], since: datetime, usual: Uncertain[float], now: datetime
 ) -> Uncertain[float]:
+    """A measured value faded to the usual one: w·known + (1 − w)·usual, w = exp(−age / MEMORY)."""
     kept = math.exp(-abs(now - since) / MEMORY)
     return Uncertain(
         kept * known.value + (1 - kept) * usual.value,

@@ -1,4 +1,4 @@
-"""What a request chooses of the field, and the answer by an estimate."""
+"""Answers a request for the transmittance of heliostats or of slant ranges."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ Request = messages.GetTransmittancesRequest | messages.WatchTransmittancesReques
 
 
 class FieldQuery:
-    """Refuses a bad request at once, and follows the field when another is loaded."""
+    """The heliostats or ranges that a request asks for.
+
+    It refuses a bad request at once, and follows the field when another is loaded.
+    """
 
     def __init__(self, fields: Fields, request: Request) -> None:
         self._fields = fields

@@ -42,7 +42,10 @@ class LoadedField:
         return rows
 
     def under(self, estimate: Estimate) -> tuple[Transmittance, Transmittances]:
-        """Every heliostat's values, and a shared answer that lacks only its lists."""
+        """Every heliostat's transmittance under an estimate, and the field's summary.
+
+        The summary is an answer without its lists of values. It is cached, and callers share it.
+        """
         last = self._last
         if last is None or last[1].estimate.sequence != estimate.sequence:
             values = attenuation_of(estimate).over(self.range_m)

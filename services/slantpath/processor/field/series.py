@@ -17,7 +17,10 @@ POWER = ("reflected_mw", "lost_mw", "received_mw", "uncertainty_mw")
 
 
 def rings(range_m: FloatArray) -> bytes:
-    """A field in 4 kB: the mean range and the count of each ring. Its mean loss stays the same."""
+    """Pack a field into 4 kB: the mean slant range and the heliostat count of each of 256 rings.
+
+    The rings give the same mean loss as the field.
+    """
     counts, edges_m = np.histogram(range_m, RINGS)
     sums_m, _ = np.histogram(range_m, edges_m, weights=range_m)
     return np.array([sums_m / np.maximum(counts, 1), counts], dtype="<f8").tobytes()

@@ -51,7 +51,7 @@ class Fields:
     def load(
         self, description: Field, heliostats: Heliostats, settings_digest: str | None = None
     ) -> Field:
-        """Check it, store it for good, and only then serve it."""
+        """Check a field, store it, and only then serve it. Returns its description."""
         field = LoadedField(description, heliostats)
         stored = heliostats_message(field.layout).SerializeToString()
         with self._loading:

@@ -1,4 +1,4 @@
-"""Between the field's messages and arrays."""
+"""Converts between the field's messages and arrays."""
 
 import numpy as np
 from google.protobuf.message import Message
@@ -30,7 +30,7 @@ def attenuation_of(estimate: Estimate) -> Attenuation:
 def loss_message(
     loss: FieldLoss, field: field_pb2.Field, estimate: Estimate
 ) -> field_pb2.FieldLoss:
-    """With the powers, if both the mirrors and the irradiance are known."""
+    """The field's loss as a message, with the powers if the mirrors and the DNI are known."""
     powers = None
     if field.HasField("mirrors") and estimate.HasField("dni_w_per_m2"):
         found = power(loss, field.heliostat_count, mirrors_of(field.mirrors), estimate.dni_w_per_m2)

@@ -28,7 +28,7 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     start = EPOCH + period.start_us * MICROSECOND
     calibration = calibrations.in_force("gain_ratio", start) or Calibration()
     gain, soiled = calibration.gain_ratio, SOURCE in calibrations.soiling
-    # One that is in doubt, or of another camera, shows as version -1.
+    # A reading that is doubted, or of another camera, gets version -1, and is left over.
     plain = "doubt IS NULL" + "".join(
         f" AND {side}_serial_number IN ('', :{side})"
         for side in ("near", "far")
@@ -93,7 +93,7 @@ def _contrast(levels: Levels, camera: str) -> Uncertain[FloatArray]:
 
 
 def _fit(levels: Levels, gain: GainRatio) -> BoolArray:
-    """Whether the cameras were set as they were for this gain ratio."""
+    """For each reading, whether its exposures and flat fields are those of this gain ratio."""
     fit = np.ones(len(levels["path_uncertainty_m"]), bool)
     for camera in ("near", "far"):
         exposures_ms = levels[f"{camera}.exposure_ms"]

@@ -66,7 +66,7 @@ class ClearAirSearch:
     clock: Clock
 
     def step(self) -> float:
-        """Search one more day of those that the present gain ratio covers."""
+        """Search one more day of the readings that the present gain ratio covers."""
         now = self.clock.now()
         self.calibrations.refresh(self.store)
         current = self.calibrations.in_force("gain_ratio", now) or Calibration()
@@ -104,14 +104,18 @@ class ClearAirSearch:
             )
 
     def _rewind_to(self, present_us: int) -> None:
-        """A clock that was ahead has taken the search with it."""
+        """Move the search back to the present, if a clock that was ahead took it further."""
         if self.database.value("SELECT 1 FROM clear_air_searches WHERE next_us > ?", [present_us]):
             with self.database.transaction() as connection:
                 sql = "UPDATE clear_air_searches SET next_us = min(next_us, ?)"
                 connection.execute(sql, [present_us])
 
     def _rederived(self, best: GainRatio, current: Calibration) -> GainRatio | None:
-        """What its readings give now. If they were corrected, so is the proposal made of them."""
+        """The best gain ratio so far, derived again from its readings.
+
+        If corrections have moved it by `WORTH_A_CHANGE` or more, or its readings no longer give
+        one, its pending proposal is superseded.
+        """
         first_us, last_us = map(
             to_microseconds, (best.reference.first_time, best.reference.last_time)
         )
@@ -134,6 +138,7 @@ class ClearAirSearch:
         return [r for r in readings if not (current.version and misfit(r.raw.cameras, current))]
 
     def _position(self, current: Calibration) -> tuple[int, GainRatio | None]:
+        """The time in µs at which the search goes on, and the best gain ratio so far."""
         sql = "SELECT next_us, best FROM clear_air_searches WHERE calibration_version = ?"
         if rows := self.database.query(sql, [current.version]):
             next_us, best = rows[0]
@@ -144,6 +149,8 @@ class ClearAirSearch:
         return start_us, current.gain_ratio if current.version else None
 
     def _candidates(self, day: Period, current: Calibration) -> Iterator[tuple[GainRatio, float]]:
+        """The gain ratio and the path in metres of each half hour that gives one."""
+
         def window_of(reading: Reading) -> int:
             return _window_start(to_microseconds(reading.time))
 

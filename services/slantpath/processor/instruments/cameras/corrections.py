@@ -15,7 +15,10 @@ from slantpath.studies.frames.evaluation import same_exposure
 
 @dataclass(frozen=True)
 class FrameCorrections:
-    """One that is wanted but has no fitting calibration is left out, and its version is zero."""
+    """One camera's dark-frame and flat-field corrections.
+
+    A correction that is wanted but has no fitting calibration is left out, with version zero.
+    """
 
     calibrations: KnownCalibrations
     device: str

@@ -53,6 +53,7 @@ class CameraUnit:
         self.setup_digest = 0
 
     def look(self, instant: datetime) -> TargetFound | TargetNotFound:
+        """Capture a burst at this instant, and read the target's grey levels from it."""
         # Unless this look finds the target, the next one searches the whole sensor.
         region, self._region = self._region, None
         try:
@@ -83,7 +84,7 @@ class CameraUnit:
 
 
 def _region_round(target: Target) -> Region:
-    """It leaves the target half its width to move in before the next cycle."""
+    """The part of the sensor to read next. The target can move by half its width within it."""
     x_px, y_px, reach_px = round(target.x_px), round(target.y_px), round(target.size_px)
     left_px, top_px = max(0, x_px - reach_px), max(0, y_px - reach_px)
     width_px, height_px = x_px + reach_px - left_px, y_px + reach_px - top_px

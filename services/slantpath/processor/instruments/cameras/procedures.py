@@ -29,7 +29,7 @@ MAX_SATURATED_SHARE = 1e-4
 def check_dark(
     bursts: Iterable[Burst], expected_level: float, tolerance_levels: float
 ) -> tuple[Calibration, Calibration]:
-    """The check, and the mean of the bursts as a dark frame."""
+    """From bursts with the lens capped: the dark check, and their mean as a dark frame."""
     means, total = [], np.zeros(())
     for burst in bursts:
         levels = picture_of(burst).mean_levels
@@ -55,7 +55,7 @@ def check_dark(
 
 
 def measure_flat_field(burst: Burst, dark: Calibration) -> Calibration:
-    """`dark` is the camera's dark frame, or else its dark check."""
+    """Each pixel's response to even light. `dark` is the dark frame, or else the dark check."""
     picture = picture_of(burst)
     if picture.saturated.mean() > MAX_SATURATED_SHARE:
         raise InputError(f"{burst.saturated_pixel_count} pixels are saturated; dim the light")
@@ -73,6 +73,7 @@ def measure_flat_field(burst: Burst, dark: Calibration) -> Calibration:
 
 
 def check_homogeneity(burst: Burst, plant: Plant, camera: str, limit_pct: float) -> Calibration:
+    """Check that the spread within each area, in % of the contrast, is at most `limit_pct`."""
     cameras = plant.instruments.cameras
     stations = (cameras.near, cameras.far) if cameras else ()
     by_hand = next((each.areas for each in stations if each.device == camera), None)

@@ -27,7 +27,11 @@ MAX_SPREAD_PCT = 1.0
 def derive_gain_ratio(
     readings: Sequence[Reading], calibrations: Calibrations, assumed: Assumption | None = None
 ) -> GainRatio:
-    """From readings without a fault. With no assumption, the period's weather gives one."""
+    """The gain ratio K = T·I_near/I_far, from valid readings of air with transmittance T.
+
+    `assumed` gives that air's extinction. Without it the period's weather does, or else the air is
+    taken to be clean.
+    """
     if len(readings) < MIN_READINGS:
         count = len(readings)
         raise StateError(

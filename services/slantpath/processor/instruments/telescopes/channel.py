@@ -70,7 +70,7 @@ class Channel:
     def read(
         self, integration_ms: float, start: "CommonStart | None" = None, min_scans: int = 1
     ) -> Scans:
-        """Scan for the same while as every other spectrometer, so that all see the same light."""
+        """Average scans for `reading_s`, as every spectrometer does, so all see the same light."""
         scan_count = scans_in(self._settings.reading_s, integration_ms, min_scans)
         return self._acquire(integration_ms, scan_count, start)
 
@@ -103,5 +103,6 @@ def scans_in(reading_s: float, integration_ms: float, min_scans: int = 1) -> int
 
 
 def together(action: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    """Run the action on all items at once, each on its own thread, and return the outcomes."""
     with ThreadPoolExecutor(len(items) or 1) as pool:
         return list(pool.map(action, items))

@@ -10,19 +10,19 @@ from slantpath.api.v1.spectrum_pb2 import ChannelReading
 from slantpath.physics.arrays import FloatArray
 
 SATURATED = 65_535
-# Spectrometers themselves hold their wavelengths as a cubic.
+# Of the polynomial from pixel to wavelength. It loses nothing, as spectrometers use a cubic.
 WAVELENGTH_DEGREE = 5
 
 
 def counts_of(scans: Scans) -> FloatArray:
-    """NaN stands for a saturated pixel."""
+    """Each pixel's mean counts, with NaN for a saturated one."""
     counts = np.array(scans.counts, np.float64)
     counts[list(scans.saturated_pixels)] = np.nan
     return counts
 
 
 def pack(counts: FloatArray) -> bytes:
-    """Whole counts lose nothing that matters: even the noise of a mean is several."""
+    """Counts as 16-bit integers. Rounding is harmless: even a mean's noise is several counts."""
     whole = np.rint(counts).clip(0, SATURATED - 1)
     return np.where(np.isnan(whole), SATURATED, whole).astype("<u2").tobytes()
 

@@ -31,7 +31,7 @@ from slantpath.processor.records import Reading
 from slantpath.studies.results import Reason, Result, ResultFlag, accept
 
 RANGES_NM = {"vis": (BAND_NM[0], JOIN_NM), "nir": (JOIN_NM, BAND_NM[1])}
-# The long exposure is not used above this, where the first one serves and the response is sound.
+# The long exposure is not used above this, where its response bends and the base one serves.
 SHARP_BEND_COUNTS = 50_000
 
 
@@ -43,9 +43,10 @@ class Corrector:
     time: datetime
     versions: set[int] = field(default_factory=set)
     lacking: bool = False
+    """Whether a dark or a linearity calibration was missing."""
 
     def signals(self, cycle: SpectralCycle) -> Signals:
-        """Each bin from the spectrometer that covers it, at the exposure that suits it."""
+        """The four screens' signals, each bin from the spectrometer and exposure that suit it."""
         return best_of(list(self._candidates(cycle)))
 
     def rates(self, device: str, counts: FloatArray, integration_ms: float) -> FloatArray:
@@ -93,6 +94,7 @@ class Corrector:
 
 
 def above_dark(counts: FloatArray, dark: SpectrometerDark, integration_ms: float) -> FloatArray:
+    """The counts less the dark level: offset + dark current · integration time."""
     current = np.array(dark.counts_per_s, np.float64) * integration_ms / 1000
     return counts - np.array(dark.offset_counts, np.float64) - current
 

@@ -23,7 +23,7 @@ MAX_BLACK_SHARE = 0.8
 
 class Levels(NamedTuple):
     floor_counts: float
-    """Of the darkest pixels, which see no light: those beyond the band, or in a water band."""
+    """The level of the darkest pixels, which see no light: beyond the band, or in a water band."""
     peak_counts: float
     """Infinite if the spectrum is saturated."""
 
@@ -48,7 +48,7 @@ def next_integration_ms(integration_ms: float, levels: Levels, aim_counts: float
 
 
 def light_change_pct(before: FloatArray, after: FloatArray) -> float:
-    """How much brighter or dimmer the white screen became."""
+    """By how many percent the white screen became brighter or dimmer."""
     usable = np.isfinite(before + after)
     signal = (before - Levels.of(before).floor_counts)[usable].sum()
     return float(100 * abs((after - before)[usable].sum()) / signal)

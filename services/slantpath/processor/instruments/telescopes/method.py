@@ -77,7 +77,7 @@ class TwoTelescopeMethod(Method[Spectrometers]):
         return [each.serial_number for each in (near.vis, near.nir, far.vis, far.nir)]
 
     def stored(self, reading: Reading) -> Stored:
-        """The counts are kept apart, since they are hundreds of times as large as the rest."""
+        """Split off the counts, which are hundreds of times as large as the rest of a reading."""
         cycle = reading.raw.spectrometers
         light = RawReading()
         light.CopyFrom(reading.raw)

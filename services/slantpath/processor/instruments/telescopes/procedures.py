@@ -61,7 +61,10 @@ def measure_dark(channel: Channel, on_progress: OnProgress) -> Calibration:
 def measure_linearity(
     channel: Channel, known: Calibrations, clock: Clock, on_progress: OnProgress
 ) -> Calibration:
-    """From a steady lamp at many integration times, the first of which is repeated last."""
+    """The response against counts, from a steady lamp at many integration times.
+
+    The first time is repeated last, to show whether the lamp has drifted.
+    """
     name = channel.client.name
     if (dark := known.in_force("spectrometer_dark", clock.now(), name)) is None:
         raise StateError(
@@ -112,6 +115,7 @@ def measure_ratio(
 
 
 def check_ratio(measured: SpectralRatio, stored: Calibration, limit_pct: float) -> Calibration:
+    """Compare a newly measured K(λ) with the stored one, and give the check as a calibration."""
     now = np.full(BIN_CENTRES_NM.shape, np.nan)
     now[np.searchsorted(BIN_CENTRES_NM, measured.wavelength_nm)] = measured.ratio
     change_pct, worst_pct = physics.ratio_change_pct(ratio_by_bin(stored.spectral_ratio).value, now)
@@ -150,7 +154,10 @@ def _covered(band: str) -> BoolArray:
 def _ratio_once(
     pair: tuple[Channel, Channel], band: str, corrector: Corrector, clock: Clock
 ) -> FloatArray:
-    """Each bin from the longest exposure that does not saturate it, and NaN outside the band."""
+    """One measurement of K(λ), near over far, with NaN outside the band.
+
+    Each bin comes from the longest exposure that does not saturate it.
+    """
     ratio = np.full(BIN_CENTRES_NM.shape, np.nan)
     for times_ms in ({c: c.integration_ms for c in pair}, {c: c.long_integration_ms for c in pair}):
         near, far = _read_together(times_ms, corrector, clock)

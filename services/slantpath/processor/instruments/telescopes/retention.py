@@ -6,8 +6,9 @@ from slantpath.processor.journal import EARLIEST_US
 from slantpath.runtime.clock import Clock
 from slantpath.storage.database import Database
 
-# The retention counts back from the oldest of these, and not from now, so that neither a long
-# standstill nor a clock that jumps ahead empties the table.
+# The newest so many cycles always keep their counts. The retention counts back from the oldest of
+# them, and not from now, so that neither a long standstill nor a clock that jumps ahead empties the
+# table.
 SPARED_CYCLES = 2000
 STEP_CYCLES = 50
 STEP_PAUSE_S = 0.2

@@ -27,7 +27,7 @@ BASE, LONG = 0, 1
 
 
 class ScreenSequence:
-    """Fills `record` as it goes, so that what was read is kept also when the cycle is rejected."""
+    """Runs one cycle. It fills `record` as it goes, so a rejected cycle keeps what was read."""
 
     def __init__(
         self, telescopes: Sequence[Telescope], pairs: Pairs, limits: SpectralLimits, clock: Clock
@@ -39,7 +39,10 @@ class ScreenSequence:
         self._clock = clock
 
     def run(self) -> None:
-        """Raises `RejectedError`, or the error of a device without which there is no result."""
+        """Check and align both units, then read white, black and white again.
+
+        Raises `RejectedError`, or the error of a device without which there is no result.
+        """
         self._on_both(lambda telescope: telescope.check_temperature(self._unit(telescope.side)))
         self._on_both(lambda telescope: telescope.align(self._unit(telescope.side)))
         self._on_each_channel(Channel.choose_exposure, list(self._pairs))
@@ -60,6 +63,7 @@ class ScreenSequence:
         return getattr(self.record.near, band), getattr(self.record.far, band)
 
     def _plan(self, band: str) -> None:
+        """Add the band's exposure sets to the record: the base one, and a long one if it helps."""
         pair = self._pairs[band]
         gain = max(channel.long_integration_ms / channel.integration_ms for channel in pair)
         for channel, record in zip(pair, self._records(band), strict=True):
@@ -100,7 +104,10 @@ class ScreenSequence:
     def _on_each_channel(
         self, action: Callable[[Channel], Outcome], bands: Sequence[str]
     ) -> dict[str, list[Outcome]]:
-        """The outcomes by band. A near-infrared failure only drops that band from this cycle."""
+        """Run the action on these bands' spectrometers at once, and return the outcomes by band.
+
+        A near-infrared failure only drops that band from this cycle.
+        """
 
         def on_band(band: str) -> list[Outcome]:
             try:
