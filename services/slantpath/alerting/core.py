@@ -41,6 +41,7 @@ class Alerter:
         attach_reloading(host, self.use)
 
     def follow(self) -> float:
+        """Give the engine the next batch of measurements and estimates. Returns the pause in s."""
         batches, self._batches = self._batches, None
         if batches is None:
             self._up_to_date.clear()
@@ -50,7 +51,8 @@ class Alerter:
         except Exception as error:
             self._up_to_date.set()
             if isinstance(error, UnavailableError):
-                # That is an alert's business, not this service's health.
+                # An unreachable processor raises an alert, and does not make this service
+                # unhealthy.
                 return RECONNECT_S
             raise
         if batch:
@@ -59,6 +61,7 @@ class Alerter:
         return 0
 
     def poll(self) -> float:
+        """Give the engine the services' status. Returns the pause in s."""
         # Readings that have not been caught up on would look like readings that were never made.
         self._up_to_date.wait(CATCH_UP_PATIENCE_S)
         status = self._poller.poll()
@@ -66,7 +69,8 @@ class Alerter:
             self.engine.take_status(status)
             if self._host.plant.influxdb:
                 self._status_log.add(status, self._host.clock.now())
-        # Not the reloaded one: the engine takes polls further apart than it expects for gaps.
+        # A reloaded interval is not used: the engine would take slower polls for gaps in the
+        # evidence.
         return self._host.plant.alerting.interval_s
 
     def use(self, settings: Alerting) -> None:

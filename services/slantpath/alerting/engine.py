@@ -80,7 +80,7 @@ class Engine:
             return alerts, self.store.last_sequence
 
     def firing(self) -> list[Alert]:
-        """Those that the receivers were told of."""
+        """The open alerts that the receivers were told of."""
         return [alert for alert in self.alerts()[0] if alert.notified]
 
     def acknowledge(self, alert_id: int, author: str, comment: str) -> Alert:
@@ -127,7 +127,7 @@ class Engine:
 
     @contextmanager
     def _changing(self) -> Iterator[int]:
-        """Gives the time. What the block changes is stored, or else forgotten."""
+        """Lock the engine and yield the time in µs. Changes are stored, or on an error undone."""
         with self._lock:
             try:
                 now_us = self._now_us()

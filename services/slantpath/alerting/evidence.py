@@ -55,6 +55,7 @@ class _Journal:
     since: Callable[[datetime], Iterable[Evidence]]
 
     def end(self) -> int:
+        """The sequence of the journal's last entry."""
         call = self.watch(None, ANSWER_S)
         try:
             return int(next(call).resume_after_sequence)
@@ -62,6 +63,7 @@ class _Journal:
             call.cancel()
 
     def missed(self, last: Position, end: int, calls: ExitStack) -> Iterator[Evidence]:
+        """The entries after `last` up to the sequence `end`; by time if the journal is another."""
         if 0 < last.sequence <= end:
             call = self.watch(last.sequence - 1, WATCH_DEADLINE_S)
             calls.callback(call.cancel)
@@ -86,9 +88,10 @@ class EvidenceClient(ProcessorClient):
     def batches(
         self, positions: Mapping[str, Position], caught_up: Callable[[], None]
     ) -> Generator[list[Evidence]]:
-        """What was missed, in the order of time, then what is new. A quiet moment gives nothing.
+        """Yield batches of what was missed, in the order of time, and then of what is new.
 
-        It ends when its streams are due for renewal.
+        A quiet moment gives an empty batch. The generator ends when its streams are due for
+        renewal.
         """
         journals = self._journals()
         with self.calling(), ExitStack() as calls:

@@ -41,7 +41,11 @@ class Machine:
             self._advance(opened, changes, now_us)
 
     def undo_clock_jump(self, now_us: int, unended: Iterable[Silence]) -> None:
-        """After the clock was ahead: what began by it begins now, and what ended by it goes on."""
+        """Repair the silences and the times after a clock that was ahead has come back.
+
+        A silence that began meanwhile begins now, and those in `unended`, which the jump had ended,
+        go on.
+        """
         known = {silence.id for silence in self.silences}
         self.silences += [silence for silence in unended if silence.id not in known]
         for silence in self.silences:
@@ -71,7 +75,7 @@ class Machine:
         raise NotFoundError(f"no open alert has the id {alert_id}; `slantpath alerts` lists them")
 
     def _take(self, verdict: Verdict, now_us: int) -> bool:
-        """Whether it leaves an alert open."""
+        """Open, update or end the verdict's alert, and return whether one is open afterwards."""
         rule, opened = self.rules.named(verdict.key.name), self.open.get(verdict.key)
         if opened is None:
             if verdict.condition is not Condition.BREACHED or not rule.enabled:
@@ -105,7 +109,7 @@ class Machine:
         return OpenAlert(alert, seen_us=now_us, changed_us=now_us)
 
     def _update_suppression(self, opened: OpenAlert, seen_now: bool) -> list[Change]:
-        """Put it under its cause and its silence, or take it out."""
+        """Set or clear the cause and the silence that keep an alert back. Returns the changes."""
         alert, changes = opened.alert, []
         cause = states.cause_of(opened, self.open)
         silence = states.silence_of(opened.key, self.silences, self.present_us)
@@ -141,7 +145,7 @@ class Machine:
         self._record(opened, state, now_us).notify = alert.notified
 
     def _record(self, opened: OpenAlert, change: Change, now_us: int) -> AlertEvent:
-        # Evidence can be older than an acknowledgement, but an alert's story runs forwards.
+        # Evidence can be older than an acknowledgement, but an alert's events must be in order.
         opened.changed_us = max(now_us, opened.changed_us)
         event = AlertEvent(time=to_timestamp(opened.changed_us), change=change, alert=opened.alert)
         self._events.append(event)

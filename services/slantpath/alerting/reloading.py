@@ -24,9 +24,9 @@ class Reloader:
         self._asked = True
 
     def step(self) -> float:
-        """Fails for as long as the file is wrong, which health then shows."""
-        # A ConfigMap swaps a link, so the content is compared. It must rest for one look, since
-        # half of a file that is being written can be valid.
+        """Reload the settings if they changed. A wrong file keeps raising, so health shows it."""
+        # A ConfigMap swaps a link, so the content is compared. It must be the same at two looks,
+        # since half of a file that is being written can be valid.
         before, self._seen = self._seen, self._content()
         if self._asked or (self._seen == before and (not before or before != self._taken)):
             self._asked, first, self._taken = False, self._taken is None, b""

@@ -22,7 +22,7 @@ PACE_SAMPLE = 200
 @dataclass(frozen=True)
 class Replay:
     alerts: list[Alert]
-    """Those that the receivers would have heard of, each with its figures of that moment."""
+    """The alerts that the receivers would have been told of, with their figures of that moment."""
     measurement_count: int
     estimate_count: int
 
@@ -49,7 +49,7 @@ def replay(
 
 
 def _cycle_s(evidence: Iterable[Evidence]) -> float:
-    """The slowest source's usual step. History may be coarser than today's settings."""
+    """The slowest source's median interval in s. History may be coarser than today's settings."""
     times: dict[str, list[int]] = {}
     for each in evidence:
         times.setdefault(getattr(each, "source", ""), []).append(each.time.seconds)

@@ -1,4 +1,4 @@
-"""Checks what operators ask for."""
+"""Checks operators' requests for silences and acknowledgements."""
 
 import difflib
 from collections.abc import Mapping, Sequence

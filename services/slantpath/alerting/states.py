@@ -14,7 +14,7 @@ SHORTEST_GAP_S = 10.0
 
 
 class Change(StrEnum):
-    """The first four are an alert's states."""
+    """What can happen to an alert. The first four are also its states."""
 
     PENDING = "pending"
     FIRING = "firing"
@@ -65,7 +65,7 @@ def ending(state: str, condition: Condition) -> Change | None:
 
 
 def counted_s(seen_us: int, now_us: int, timing: Timing) -> float:
-    """How much of the time since the last evidence counts as duration. A night does not."""
+    """The seconds since the last evidence that count as duration: none over a gap, like a night."""
     passed_s = (now_us - seen_us) / 1e6
     return passed_s if 0 <= passed_s <= timing.gap_s else 0.0
 
@@ -78,7 +78,7 @@ def is_due(opened: OpenAlert, duration_s: float, now_us: int, timing: Timing) ->
 
 
 def cause_of(opened: OpenAlert, others: Mapping[Key, OpenAlert]) -> Alert | None:
-    """The alert that holds this one back. One that the receivers know of runs its course."""
+    """The open alert that holds this one back. None once the receivers were told of this one."""
     if opened.alert.notified:
         return None
     for cause in (others[key].alert for key in opened.causes if key in others):

@@ -35,7 +35,7 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Status:
-    """What could not be learnt is left out, or None."""
+    """What one poll learnt. What could not be learnt is left out, or None."""
 
     answers: dict[str, Answer] = field(default_factory=dict)
     silent: dict[str, str] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Status:
 
 
 class BackgroundCall(Generic[Value]):
-    """Asked in the background. A slow one is not asked twice, and a later poll collects it."""
+    """A call that runs in a pool. A slow one is not started twice, and a later poll collects it."""
 
     def __init__(self, ask: Callable[[], Value], every: timedelta = timedelta()) -> None:
         self._ask = ask
@@ -61,6 +61,7 @@ class BackgroundCall(Generic[Value]):
             self.future, self._asked = pool.submit(self._ask), now
 
     def collect(self) -> Value | None:
+        """The answer, or None if it is not there yet or the call failed."""
         if self.future is None or not self.future.done():
             return None
         done, self.future = self.future, None
@@ -96,7 +97,7 @@ class Poller:
         host.resources.callback(self._pool.shutdown, wait=False)
 
     def poll(self) -> Status:
-        """Takes about `DEADLINE_S` at most, whoever hangs."""
+        """Ask every service for its status, in about `DEADLINE_S` at most even if one hangs."""
         slow = (self._calibrations, self._proposals, self._daily_means, self._residuals)
         calls: list[BackgroundCall[Any]] = [*self._coolers.values(), *slow]
         for call in calls:

@@ -1,4 +1,4 @@
-"""What the rules tell the engine."""
+"""What the rules tell the engine, and how a value is compared with a rule's threshold."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -24,7 +24,7 @@ class Condition(Enum):
 
 @dataclass(frozen=True)
 class Verdict:
-    """A rule with no fresh evidence gives no verdict, and its alert stays as it is."""
+    """A rule's finding on one subject. Without fresh evidence there is none: the alert stays."""
 
     key: Key
     condition: Condition
@@ -42,6 +42,6 @@ def condition(value: float, rule: Rule) -> Condition:
 
 
 def agreed_condition(lowest: float, highest: float, rule: Rule) -> Condition:
-    """Where instruments differ, all must pass the threshold, and all must be clear to clear it."""
+    """The condition of several instruments: breached or clear only if all are, else lingering."""
     low, high = condition(lowest, rule), condition(highest, rule)
     return low if low == high else Condition.LINGERING

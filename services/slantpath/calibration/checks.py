@@ -92,6 +92,7 @@ def _check_distance(calibration: Calibration) -> None:
 
 
 def _check_table(table: Message, rising: str = "", **bounds: tuple[float, float]) -> None:
+    """Require columns of one length, each within its bounds, and `rising` in rising order."""
     columns = {name: np.array(getattr(table, name), np.float64) for name in bounds}
     lengths, least = {len(column) for column in columns.values()}, 2 if rising else 1
     if len(lengths) > 1 or not least <= min(lengths) <= MAX_TABLE_ROWS:

@@ -35,7 +35,7 @@ class PercentRule(Rule):
 def _rule(
     threshold: float, hysteresis: float, duration_s: float, severity: Severity, action: str
 ) -> Any:
-    """A default, which `Rules` completes and validates like a user's."""
+    """A rule's defaults, which `Rules` merges with the user's settings and validates."""
     return Field(
         {
             "threshold": threshold,
@@ -167,7 +167,10 @@ class Rules(Settings):
 
 
 def _over(default: dict[str, Any], given: Any) -> Any:
-    """A threshold that is lowered alone takes the hysteresis down with it."""
+    """A rule's given settings over its defaults.
+
+    If the threshold is lowered and no hysteresis is given, the hysteresis falls in proportion.
+    """
     if not isinstance(given, dict):
         return given
     threshold = given.get("threshold")

@@ -92,7 +92,10 @@ def _keys_below(node: yaml.Node, above: Key) -> Iterator[tuple[Key, int]]:
 
 
 def _explain(errors: list[ErrorDetails]) -> tuple[Key, str]:
-    """The most telling of pydantic's errors. A misspelt key explains a missing one."""
+    """The key and the message of the most useful of pydantic's errors.
+
+    An unknown key comes first, since a misspelt key also explains a missing one.
+    """
     error = next((e for e in errors if e["type"] == "extra_forbidden"), errors[0])
     key, context = error["loc"], error.get("ctx", {})
     match error["type"]:

@@ -175,7 +175,7 @@ class Plant(Settings):
 
     @property
     def simulated(self) -> bool | None:
-        """By its sensors, or lacking those by its other devices. None if it has no device."""
+        """Whether all sensors, or lacking those all devices, are simulated. None with neither."""
         names = self.sensors() or self.devices
         return all(self.devices[name].backend.simulated for name in names) if names else None
 

@@ -99,5 +99,5 @@ class Spectrometers(InstrumentSettings):
         return [name for _, name, kind in self.device_uses() if kind == "spectrometer"]
 
     def essential_devices(self) -> list[str]:
-        """A cycle goes on without the near infrared."""
+        """All devices but the near-infrared spectrometers, without which a cycle goes on."""
         return [name for key, name, _ in self.device_uses() if key[-1] != "nir"]

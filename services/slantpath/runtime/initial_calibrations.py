@@ -43,6 +43,7 @@ def devices_simulated(plant: Plant, calibration: Calibration) -> list[bool]:
 
 
 def can_stand(plant: Plant, calibration: Calibration) -> bool:
+    """Whether a calibration may be used: an invented one serves only simulated devices."""
     return all(devices_simulated(plant, calibration)) or not is_invented(calibration)
 
 
@@ -63,7 +64,11 @@ def _demo_values() -> list[object]:
 
 
 def _identifying_values(calibration: Calibration) -> object:
-    """Whoever fits the demo's file to real devices changes the exposures, and may keep K."""
+    """The values by which a copy of a demo calibration is recognised.
+
+    For a gain ratio that is K alone: whoever fits the demo's file to real devices changes the
+    exposures, and may keep K.
+    """
     if calibration.HasField("gain_ratio"):
         return calibration.gain_ratio.ratio
     if calibration.HasField("spectral_ratio"):

@@ -15,7 +15,7 @@ from slantpath.validator.store import MIGRATIONS, AodStore
 
 
 def fill_aod(plant: Plant, start: datetime, end: datetime) -> None:
-    """For each UTC day that lies wholly in the period."""
+    """Store each simulated source's AOD for every UTC day that lies wholly in the period."""
     first, last = pd.Timestamp(start).ceil("D"), pd.Timestamp(end).floor("D")
     days = pd.date_range(first, last, inclusive="left", name="time")
     if first >= last:

@@ -30,7 +30,7 @@ STEP = timedelta(minutes=30)
 
 
 def fill_estimates(plant: Plant, start: datetime, end: datetime) -> None:
-    """Instants that have an estimate already keep it."""
+    """Store an estimate for each half hour of the period's last 31 days that has none yet."""
     step_us, start_us = STEP // MICROSECOND, to_microseconds(end - min(end - start, PERIOD))
     times_us = range(start_us + -start_us % step_us, to_microseconds(end), step_us)
     outlook = _stored_aod(plant)
@@ -43,7 +43,7 @@ def fill_estimates(plant: Plant, start: datetime, end: datetime) -> None:
 def replay(
     plant: Plant, database: Database, times_us: Sequence[int], outlook: Outlook
 ) -> Iterator[Estimate]:
-    """The estimate at each time, from what was known by then. A day's AOD is, when it is over."""
+    """The estimate at each time, from what was known then. A day's AOD is known the next day."""
     journal, samples = Journal(database, plant.name), Samples(database)
     fitted = plant.instruments.fitted
     intervals = {source: timedelta(seconds=each.interval_s) for source, each in fitted.items()}

@@ -32,7 +32,7 @@ BATCH_READINGS, BATCH_SPECTRA = 10_000, 200
 class Filled(NamedTuple):
     added_count: int
     existing_count: int
-    """Readings whose instants the journal had already. They are left as they were."""
+    """How many readings were of instants that the journal had already, and left as they were."""
 
 
 def fill_state(
@@ -121,6 +121,7 @@ def _require_known_faults(plant: Plant, start: datetime, end: datetime) -> None:
 
 
 def _commissioned(plant: Plant) -> Calibrations:
+    """Put the plant's initial calibrations into its store, and return all that the store has."""
     with own_state(plant, "calibration", store.MIGRATIONS) as database:
         calibrations = store.CalibrationStore(database, SystemClock(), plant)
         calibrations.commission()

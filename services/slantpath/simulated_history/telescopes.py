@@ -149,5 +149,5 @@ def _pointing(unit: Unit) -> UnitReading:
 
 
 def _marked(counts: FloatArray) -> FloatArray:
-    """With NaN for a saturated pixel, as the driver reports it."""
+    """The counts with NaN for a saturated pixel, as the driver reports it."""
     return np.where(counts >= SATURATION_COUNTS, np.nan, counts)

@@ -16,7 +16,7 @@ from slantpath.simulation.weather import station_readings
 
 
 def weather_readings(plant: Plant, times_us: NDArray[np.int64]) -> Iterator[Weather | None]:
-    """One for each time: None if the plant has no station, or it does not answer."""
+    """The station's reading at each time, or None if there is no station or it does not answer."""
     if (name := plant.instruments.weather) is None:
         yield from repeat(None, len(times_us))
         return

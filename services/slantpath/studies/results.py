@@ -62,7 +62,7 @@ class Result:
     def corrected(
         self, recorded_path_m: float, path_m: float, dirt: Uncertain[float] | None
     ) -> "Result":
-        """With a note of the path and the dirt that it was made with."""
+        """The result, with a note of the corrected path and the soiling that went into it."""
         if path_m == recorded_path_m and dirt is None:
             return self
         return replace(

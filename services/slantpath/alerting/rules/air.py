@@ -22,7 +22,11 @@ MIN_USUAL_PER_KM = 0.02
 
 
 def span_pct(estimate: Estimate) -> tuple[float, float] | None:
-    """The least and the most that the air may take over 1 km, if sound instruments tell."""
+    """The least and the most extinction over 1 km, in %, that the instruments give.
+
+    Both are the estimate's own value unless the instruments disagree or one reads less than half of
+    what clean air takes, which is left out. None for a fallback, or if all are left out.
+    """
     each_pct = [source.extinction_pct for source in estimate.sources]
     valid_pct = [pct for pct in each_pct if pct >= least_possible_pct(estimate.path_m) / 2]
     if estimate.level != "instruments" or not valid_pct:
@@ -50,7 +54,7 @@ def extinction_rising(
 
 
 def unusual_extinction(multiples: Sequence[float], simulated: bool, rule: Rule) -> Verdict:
-    """From each working instrument's coefficient over its own usual one."""
+    """The verdict on `multiples`: each working instrument's coefficient over its usual one."""
     least = min(multiples)
     summary = f"Extinction is {least:.1f} times what is usual for the month"
     state = agreed_condition(least, max(multiples), rule)
@@ -58,7 +62,7 @@ def unusual_extinction(multiples: Sequence[float], simulated: bool, rule: Rule) 
 
 
 def usual_per_km(means: Sequence[DailyMean], now: datetime) -> dict[str, float]:
-    """Each instrument's median over the finished days around this date, in all years."""
+    """Each instrument's median coefficient on finished days within 15 of this date, in any year."""
     days: dict[str, list[float]] = {}
     for mean in means:
         age_days = (now - to_datetime(mean.time)).days

@@ -13,7 +13,7 @@ SOURCE = "spectrometers"
 
 
 def dark_level_drift(versions: Sequence[Calibration], rule: Rule) -> list[Verdict]:
-    """By each camera's latest dark check, in multiples of that check's tolerance."""
+    """A verdict on each camera's latest dark check, in multiples of that check's tolerance."""
     latest = {each.device: each.dark_check for each in versions if each.HasField("dark_check")}
     verdicts = []
     for camera, check in latest.items():
@@ -32,7 +32,7 @@ def dark_level_drift(versions: Sequence[Calibration], rule: Rule) -> list[Verdic
 
 
 def spectral_ratio(versions: Sequence[Calibration], now: datetime, rules: Rules) -> list[Verdict]:
-    """A new K(λ) counts as a check that was passed."""
+    """Verdicts on the drift of K(λ) and the age of its check. A new K(λ) counts as a passed one."""
     ratios = [c for c in versions if c.HasField("spectral_ratio") and is_valid_at(c, now)]
     if not ratios:
         return []

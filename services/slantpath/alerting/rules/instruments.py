@@ -21,7 +21,7 @@ AGREEING_DEVIATIONS = 2
 def no_valid_reading(
     source: str, minutes: float, why: str, simulated: bool, rule: Rule
 ) -> Verdict | None:
-    """Only a valid reading ends it, so a shorter wait is no verdict."""
+    """A breach once the wait exceeds the threshold, else None: only a valid reading ends it."""
     if minutes <= rule.threshold:
         return None
     summary = f"The {source} have given no valid reading for {minutes:.0f} minutes: {why}"
@@ -29,6 +29,7 @@ def no_valid_reading(
 
 
 def valid_reading(measurement: Measurement) -> list[Verdict]:
+    """The verdicts that end an instrument's alerts of no valid reading and of lost pointing."""
     source = measurement.source
     summary = f"The {source} give valid readings"
     pointing = instrument(source).pointing
@@ -51,7 +52,7 @@ def pointing_lost(measurement: Measurement, streak: int, rules: Rules) -> Verdic
 
 
 def many_rejections(measurement: Measurement, record: RecentReadings, rule: Rule) -> list[Verdict]:
-    """One for each reason that is frequent, or was."""
+    """A verdict on each reason's share of the last hour's readings, and on any frequent before."""
     counts: Counter[str] = Counter()
     for outcomes in record.outcomes.values():
         counts.update(outcomes)

@@ -1,4 +1,4 @@
-"""Shows each piece of evidence to the rules that it concerns."""
+"""Runs each rule on the measurements, estimates and status that it concerns."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -94,7 +94,7 @@ class RuleEvaluator:
         return self._memory.model_dump_json().encode()
 
     def restore(self, snapshot: bytes) -> None:
-        """One that cannot be read is dropped, since the next hour's readings replace it."""
+        """Load the rules' memory. An unreadable one is dropped: an hour's readings replace it."""
         with suppress(ValidationError):
             self._memory = Memory.model_validate_json(snapshot)
 
@@ -102,6 +102,7 @@ class RuleEvaluator:
         return [each for each in verdicts if each and self.rules.named(each.key.name).enabled]
 
     def _note_troubles(self, verdicts: Iterable[Verdict | None]) -> list[Verdict]:
+        """Remember which of these verdicts are breaches, and return those that are not None."""
         given = list(filter(None, verdicts))
         self._memory.troubles -= {each.key for each in given}
         self._memory.troubles |= {v.key for v in given if v.condition == Condition.BREACHED}
@@ -136,7 +137,7 @@ class RuleEvaluator:
         return air.unusual_extinction(list(multiples.values()), measurement.simulated, rule)
 
     def _missing_cycles(self, status: Status, now: datetime) -> Iterator[Verdict]:
-        """For an instrument that should measure, and gives not even rejections."""
+        """A verdict for each instrument that should measure, but gives not even rejections."""
         processor = status.answers.get("processor")
         night = not is_daylight(self._plant, now)
         for source, interval_s in self._intervals_s.items():
@@ -153,6 +154,7 @@ class RuleEvaluator:
                 yield replace(verdict, causes=causes)
 
     def _on_record(self, status: Status, now: datetime) -> Iterator[Verdict]:
+        """The verdicts on the stored calibrations, proposals and residuals."""
         rules, versions = self.rules, status.calibrations or ()
         yield from calibration.dark_level_drift(versions, rules.dark_level_drift)
         if self._plant.instruments.spectrometers:

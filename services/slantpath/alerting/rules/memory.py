@@ -14,7 +14,7 @@ class RecentReadings(BaseModel):
     streaks: dict[str, int] = Field(default_factory=dict)
     """The rejections since the last accepted reading, by reason."""
     outcomes: dict[int, dict[str, int]] = Field(default_factory=dict)
-    """For each recent minute, the readings by reason. The accepted ones have an empty one."""
+    """For each recent minute, the count of readings by reason, which is empty if accepted."""
     frequent: list[str] = Field(default_factory=list)
     """The reasons that may have an open alert, which needs a verdict to end."""
     per_km: float | None = None

@@ -1,4 +1,4 @@
-"""Follows one instrument's readings, and shows them to the rules."""
+"""Follows one instrument's readings, and runs the rules on them."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ MIN_BREAK_S = 600
 
 
 def break_s(interval_s: float) -> float:
-    """A longer time between two readings means that the instrument rested."""
+    """The longest time between two readings, in s, that does not mean the instrument rested."""
     return max(MIN_FAILED_CYCLES * interval_s, MIN_BREAK_S)
 
 
@@ -25,10 +25,11 @@ def judge_reading(
     causes: tuple[Key, ...],
     rules: Rules,
 ) -> list[Verdict]:
-    """`troubles` are the known faults of this instrument's devices.
+    """The verdicts on one reading, which is also added to `record`.
 
-    A rejection that an alert explains is not counted at all. Were it only held back, the count
-    would outlast the repair, and come out as a second alert.
+    `troubles` are the known faults of this instrument's devices, and `causes` are the alerts that
+    could explain a rejection. A rejection that an alert explains is not counted at all. Were it
+    only held back, the count would outlast the repair, and come out as a second alert.
     """
     time_s, reason = measurement.time.ToMicroseconds() / 1e6, measurement.rejection.reason
     if not 0 <= time_s - record.last_s <= break_s(interval_s):

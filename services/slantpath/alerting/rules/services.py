@@ -1,4 +1,4 @@
-"""Follows the services from poll to poll, and shows them to the rules."""
+"""Follows the services from poll to poll, and runs the rules on them."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -20,7 +20,10 @@ Figure = TypeVar("Figure")
 
 
 class ServiceMonitor:
-    """Its timers are not kept over a restart, since nothing was watched meanwhile."""
+    """Times the services' outages, and judges the figures that they report.
+
+    The timers are not kept over a restart of alerting, since nothing was watched meanwhile.
+    """
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
@@ -40,6 +43,7 @@ class ServiceMonitor:
                 yield system.outage(key, problem, lasted_s, rules.named(key.name))
 
     def machines(self, status: Status, memory: Memory, rules: Rules) -> Iterator[Verdict | None]:
+        """The verdicts on InfluxDB's backlog, the disks and the clocks."""
         reports = {name: answer.report for name, answer in status.answers.items()}
         rows = {name: float(each.outbox.backlog_row_count) for name, each in reports.items()}
         rows_before = sum(memory.backlog_rows.values())
@@ -65,7 +69,7 @@ class ServiceMonitor:
         yield system.clocks_apart(memory.clock_ahead_s, ahead_s, rules.clocks_apart)
 
     def refusals(self, status: Status, now: datetime, memory: Memory, rules: Rules) -> Verdict:
-        """A service's count never falls, so it is the recent rise that is judged."""
+        """The verdict on the points refused in the last day: the rise of counts that never fall."""
         counts = {name: a.report.outbox.refused_point_count for name, a in status.answers.items()}
         rise = sum(max(n - memory.refused_points.get(name, 0), 0) for name, n in counts.items())
         memory.refused_points = self._renewed(memory.refused_points, counts)

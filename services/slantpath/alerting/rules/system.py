@@ -27,7 +27,10 @@ def outage(key: Key, problem: str | None, lasted_s: float, rule: Rule) -> Verdic
 def influxdb_backlog(
     rows: Mapping[str, float], rows_before: float, fresh: Collection[str], rule: Rule
 ) -> Verdict | None:
-    """A backlog that shrinks, as while a new InfluxDB gets the history, starts no alert."""
+    """The verdict on the total backlog, or None if the service with the largest did not answer.
+
+    A backlog that shrinks, as while a new InfluxDB gets the history, starts no alert.
+    """
     if not rows or max(rows, key=rows.__getitem__) not in fresh:
         return None
     total = sum(rows.values())
@@ -45,7 +48,7 @@ def influxdb_refusals(count: int, rule: Rule) -> Verdict:
 def disk_filling(
     used_pct: Mapping[str, float], fresh: Collection[str], rule: Rule
 ) -> Verdict | None:
-    """One for the plant, since its services mostly share a disk."""
+    """The verdict on the fullest disk: one for the plant, since its services mostly share one."""
     fullest = max(used_pct, key=lambda name: (used_pct[name], name in fresh), default=None)
     if fullest is None or fullest not in fresh:
         return None
@@ -57,7 +60,7 @@ def disk_filling(
 def clocks_apart(
     ahead_s: Mapping[str, tuple[float, float]], fresh: Collection[str], rule: Rule
 ) -> Verdict | None:
-    """By the gap that no delay of the network can explain."""
+    """The verdict on the largest gap between two clocks, in s, beyond the network's delay."""
     if not fresh:
         return None
     first = max(ahead_s, key=lambda name: ahead_s[name][0])
@@ -71,7 +74,10 @@ def clocks_apart(
 
 
 def model_drift(residuals: Sequence[ResidualSeries], now: datetime, rule: Rule) -> list[Verdict]:
-    """By the AOD series that has moved least, so that one bad source blames no instrument."""
+    """A verdict for each instrument on the recent shift of its residuals, in points.
+
+    It goes by the AOD series that has shifted least, so that one bad source blames no instrument.
+    """
     today, verdicts = (now - EPOCH).days, {}
     usable = [
         series
@@ -94,6 +100,9 @@ def model_drift(residuals: Sequence[ResidualSeries], now: datetime, rule: Rule) 
 
 
 def _shift_pct(series: ResidualSeries) -> float:
-    """A site has its own steady bias, and medians pass over a few days of dust."""
+    """The median residual of the last 7 days less that of the earlier ones, in points.
+
+    The difference removes a site's steady bias, and medians pass over a few days of dust.
+    """
     earlier, recent = series.residual_pct[:-RECENT_DAYS], series.residual_pct[-RECENT_DAYS:]
     return statistics.median(recent) - statistics.median(earlier)

@@ -1,4 +1,4 @@
-"""The rules about what waits for an operator's hand or word, as the services report it."""
+"""The rules about what waits for an operator's work or confirmation, as the services report it."""
 
 from collections.abc import Collection, Iterator, Mapping
 

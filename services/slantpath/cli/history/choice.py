@@ -34,7 +34,7 @@ class HistoryChoice:
     source: str = ""
 
     def on(self, day: date) -> "HistoryChoice":
-        """The same place, for one UTC day."""
+        """The same processor or state folder, with one UTC day as the period."""
         start = datetime.combine(day, time(), UTC)
         return replace(self, start=start, end=start + timedelta(days=1 if day < date.max else 0))
 
@@ -65,7 +65,7 @@ class HistoryChoice:
     def reading_with_estimates(
         self, include_rejected: bool = True, include_spectrum: bool = False
     ) -> Iterator[tuple[Iterator[Measurement], Iterator[Estimate]]]:
-        """The same, beside the period's best estimates."""
+        """The measurements as `reading` gives them, and the period's estimates."""
         if self.start and self.end and self.end < self.start:
             raise InputError("the period ends before it starts")
         with ExitStack() as stack:

@@ -44,7 +44,7 @@ def export(choice: HistoryChoice, include_rejected: bool, output: Path | None) -
 
 @contextmanager
 def _standard_output() -> Iterator[TextIO]:
-    """The same bytes as a file gets, whatever the console's encoding and line ends."""
+    """Standard output as UTF-8 with a file's line ends, whatever the console uses."""
     text = io.TextIOWrapper(sys.stdout.buffer, encoding="utf-8", newline="")
     try:
         yield text

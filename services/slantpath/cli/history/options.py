@@ -36,7 +36,7 @@ def history_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def all_sources_history_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The same without --source, for a command whose sources are given."""
+    """`history_options` without --source, for a command that chooses its own sources."""
     return _with_choice(command, _OPTIONS)
 
 

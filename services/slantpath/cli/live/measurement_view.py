@@ -13,7 +13,7 @@ STREAM_WIDTHS = [20, 13, 15, 18, 8, 0]
 
 
 def as_json(measurement: Measurement) -> dict[str, Any]:
-    """A rejected reading has the same keys, with null for each value."""
+    """A measurement as JSON. A rejected one has the same keys, with null for each value."""
     accepted, value = measurement.HasField("extinction"), measurement.extinction
     rejection = {"reason": measurement.rejection.reason, "detail": measurement.rejection.detail}
     return {

@@ -90,7 +90,7 @@ def _period(choice: HistoryChoice) -> tuple["Origin", "MeanSpectrum", dict[str, 
 
 
 def _main_series(choice: HistoryChoice) -> "Series":
-    """The one with the most readings, where the path or the band changed in the period."""
+    """The period's series with the most readings. Warns of others, with another path or band."""
     main, *others = choice.spectral_series()
     for other in others:
         warn(f"left out {other.overall.reading_count:,} of the readings, those of {other.origin}")

@@ -139,6 +139,7 @@ def restore(
 
 
 def _present(state: Path, named: tuple[str, ...]) -> set[str]:
+    """The services to back up from a state folder: those named, or all that have a file."""
     from slantpath.storage.state import state_file
 
     present = {service for service in SERVICES if os.access(state_file(state, service), os.R_OK)}
@@ -166,7 +167,7 @@ def _snapshot_from_service(plant: "Plant", service: str, expected_plant: str) ->
 
 @contextmanager
 def _archive_file(archive: str, overwrite: bool) -> Iterator[IO[bytes]]:
-    """A file gets its name only when it is whole and on the disk."""
+    """Open the archive for writing. A file gets its name only when it is whole and on the disk."""
     from slantpath.storage.restoring import flush
 
     if archive == PIPE:

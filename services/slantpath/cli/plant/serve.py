@@ -56,7 +56,7 @@ def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> N
 
 
 def attach_service(host: "Host") -> object:
-    """Import only the service that is wanted: a driver has no use for the validator's pandas."""
+    """Build the host's service, and import no other: a driver has no use for pandas."""
     device = host.plant.devices.get(host.name)
     package = f"drivers.{device.kind}" if device else host.name
     return importlib.import_module(f"slantpath.{package}.servicer").attach(host)

@@ -105,7 +105,7 @@ def _introduce(plant: "Plant") -> None:
 
 
 def _show(cells: list[str], *, bold: bool = False, colour: str | None = None) -> None:
-    """Output that goes to a full disk loses these rows, and not those that come later."""
+    """Print a row. If the output's disk is full, only this row is lost, and not the later ones."""
     with suppress(OSError):
         view.print_stream_row(cells, bold=bold, colour=colour)
 
@@ -123,7 +123,10 @@ def _show_alerts(alerting: AlertingClient) -> None:
 
 
 def _show_estimates(processor: ProcessorClient) -> None:
-    """Only now and then, and when its level or flags change, so that the instruments stand out."""
+    """Print an estimate when its level or flags change, and else every `ESTIMATE_EVERY_S`.
+
+    More of them would bury the instruments' rows.
+    """
     shown, next_s = None, 0.0
     for estimate in processor.watch_estimates():
         state = estimate.level, list(estimate.flags)

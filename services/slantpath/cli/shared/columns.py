@@ -18,7 +18,7 @@ Columns = Mapping[str, Sequence[Any]]
 def delivered(
     result: Mapping[str, Any], columns: Columns, csv_path: Path | None, as_json: bool
 ) -> bool:
-    """Write what programs asked for, and say whether that has taken standard output."""
+    """Write the JSON and CSV that were asked for, and return whether one took standard output."""
     if csv_path == STANDARD_OUTPUT:
         if as_json:
             raise click.UsageError("--json and --csv - both need standard output; name a file")

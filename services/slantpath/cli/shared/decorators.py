@@ -5,7 +5,7 @@ from typing import Any
 
 
 def with_options(command: Callable[..., None], options: Sequence[Any]) -> Callable[..., None]:
-    """The help lists them in this order."""
+    """Add the options to a command, so that its help lists them in this order."""
     for option in reversed(options):
         command = option(command)
     return command

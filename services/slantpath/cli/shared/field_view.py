@@ -78,7 +78,7 @@ def draw(path: Path, name: str, result: Mapping[str, Any], columns: Columns) -> 
 def field_delivered(
     result: Mapping[str, Any], columns: Columns, csv_path: Path | None, as_json: bool
 ) -> bool:
-    """Write what programs asked for, and say whether that has taken standard output."""
+    """`delivered` for a field, whose CSV also gets the column `simulated`."""
     labelled = {**columns, "simulated": [result["simulated"]] * len(columns["range_m"])}
     return delivered(result, labelled, csv_path, as_json)
 

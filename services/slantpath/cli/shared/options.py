@@ -64,7 +64,10 @@ def period_options(command: Command) -> Command:
 
 
 def goes_to_subcommand(ctx: click.Context) -> bool:
-    """For a group that is a command too, whose options a subcommand would not get."""
+    """Whether a group that is a command too was called with a subcommand.
+
+    Options before the subcommand are refused, since it would not get them.
+    """
     given = (ctx.get_parameter_source(str(each.name)) for each in ctx.command.params)
     if ctx.invoked_subcommand and ParameterSource.COMMANDLINE in given:
         raise click.UsageError(f"put the options after `{ctx.invoked_subcommand}`")

@@ -20,7 +20,7 @@ _NAMED_KEY = "slantpath.named_files"
 
 
 class _Input(click.Path):
-    """Whoever reads the file says what is wrong with it."""
+    """A file to read. It is not checked here: whoever reads it says what is wrong with it."""
 
     def __init__(self) -> None:
         super().__init__(readable=False, path_type=Path)
@@ -58,7 +58,7 @@ INPUT, STATE_FOLDER, OUTPUT = _Input(), _StateFolder(), _Output()
 
 
 def _claim(path: Path, param: click.Parameter, ctx: click.Context) -> None:
-    """Only inputs may share a file, in whichever order the options come."""
+    """Note that an option names this file, and refuse an output that another option names too."""
     if path == STANDARD_OUTPUT or not (identity := _identity(path)):
         return
     first = ctx.meta.setdefault(_NAMED_KEY, {}).setdefault(identity, param)
@@ -69,7 +69,7 @@ def _claim(path: Path, param: click.Parameter, ctx: click.Context) -> None:
 
 
 def _identity(path: Path) -> object:
-    """The same through links, and in any letter case where the file system ignores that."""
+    """A key for the file, the same through links and in any letter case that is ignored."""
     try:
         status = path.stat()
     except OSError:

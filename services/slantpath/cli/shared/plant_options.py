@@ -20,7 +20,7 @@ CONFIG_KEY = "slantpath.config"
 
 
 def _lend_credentials(ctx: click.Context, _: click.Parameter, config: Path | None) -> Path | None:
-    """Until the command ends, its clients use the plant's credentials."""
+    """Have the command's clients use the credentials of the plant in --config, until it ends."""
 
     def of_plant() -> Credentials:
         security = PlantChoice(config).load().security

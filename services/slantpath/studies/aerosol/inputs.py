@@ -40,7 +40,7 @@ class Measured:
 
 
 def measured_from(upload: Upload, range_m: float | None) -> tuple[Measured, list[str]]:
-    """A file's days as over this range, or else over its own path, and the reader's warnings."""
+    """Read a file's daily extinction, scaled to `range_m` if given, and the reader's warnings."""
     found = read_measured(upload)
     if not (range_m := range_m or found.path_m):
         raise InputError(f"{upload.name}: has no path_m; give the measured path with --range")

@@ -100,6 +100,7 @@ class SourceStudy:
                 yield SeasonAgreement(months=name, **_agreement(*columns))
 
     def _adapt(self, periods: adaptation.Periods, range_m: float) -> None:
+        """Fit the adaptation to the site, and test it on periods held out of the fit."""
         record = self._modelled_pct, self._measured_pct, range_m
         adapted_pct = adaptation.held_out_pct(*record, periods)
         left_pct = adapted_pct - self._measured_pct
@@ -138,6 +139,7 @@ def _agreement(
 
 
 def lead_over(study: SourceStudy, rival: SourceStudy) -> SourceLead:
+    """By how many points a source's RMSE is below its rival's, on the days that both have."""
     own, other = ranking.on_shared_days(study.residuals, rival.residuals)
     if len(own.days) < ranking.MIN_SHARED_DAYS:
         return SourceLead(over=rival.result.name, shared_days=len(own.days))

@@ -30,7 +30,10 @@ SDA_WAVELENGTHS_NM = (380, 440, 500, 675, 870)
 
 
 def modelled_year(source: AodSource, model: Model, range_m: float) -> TypicalYear:
-    """Raises `InputError` if no month of any year has enough days."""
+    """The typical year of the extinction that a model gives from daily AOD, over `range_m`.
+
+    Raises `InputError` if no month of any year has enough days.
+    """
     aod550 = source.aod550.dropna()
     estimate = model.estimate(range_m, aod550=np.asarray(aod550))
     record = pd.DataFrame({**estimate._asdict(), "aod550": aod550}, aod550.index)
@@ -47,7 +50,10 @@ def modelled_year(source: AodSource, model: Model, range_m: float) -> TypicalYea
 
 
 def measured_year(measured: Measured) -> TypicalYear:
-    """Over the measurements' path. Raises `InputError` if no month of any year has enough days."""
+    """The typical year of measured extinction, over the measurements' path.
+
+    Raises `InputError` if no month of any year has enough days.
+    """
     record = measured.extinction_pct.dropna().to_frame("extinction_pct")
     year = _extinction_year(measured.name, record.assign(extrapolated=False), measured.path_m)
     year.simulated = measured.simulated
@@ -55,7 +61,10 @@ def measured_year(measured: Measured) -> TypicalYear:
 
 
 def aerosol_year(source: AodSource) -> TypicalAerosolYear:
-    """Raises `InputError` for a source with one wavelength, or with too few days in every month."""
+    """The typical year of AOD by wavelength, with its mean, maximum and minimum spectra.
+
+    Raises `InputError` for a source with one wavelength, or with too few days in every month.
+    """
     measured = _usual_channels(source)
     wavelengths_nm = measured.columns.to_numpy(np.float64)
     law = AngstromLaw(np.asarray(source.aod550, float), np.asarray(source.angstrom_alpha, float))
@@ -150,7 +159,7 @@ class _ChosenMonths:
 
 
 def _extinction_year(name: str, record: pd.DataFrame, range_m: float) -> TypicalYear:
-    """From a table whose columns are named as the fields of a `TypicalDay`."""
+    """The typical year of a daily table whose columns are named as the fields of `TypicalDay`."""
     record_pct = record["extinction_pct"].to_numpy(np.float64)
     choice = _ChosenMonths(name, record.index, record_pct)
     chosen, chosen_pct = record.iloc[choice.rows], record_pct[choice.rows]
@@ -178,7 +187,10 @@ def _extinction_year(name: str, record: pd.DataFrame, range_m: float) -> Typical
 
 
 def _usual_channels(source: AodSource) -> pd.DataFrame:
-    """The channels that most days have, NaN where not positive. Under two, those of SDA."""
+    """AOD in the channels that most days have, or in SDA's if there are fewer than two.
+
+    A value that is not positive becomes NaN.
+    """
     channels = source.channels.reindex(source.aod550.index).astype(np.float64)
     channels = channels.where(channels > 0).sort_index(axis="columns")
     usual = channels.columns[channels.notna().mean() > 0.5]

@@ -18,7 +18,10 @@ from slantpath.studies.aerosol.typical_years import measured_year
 
 
 def validate(measured: Measured, sources: Sequence[AodSource], model: Model) -> Validation:
-    """Over the measurements' path. Raises `InputError` if no source shares a day with them."""
+    """Compare the model of each AOD source with the measurements, over their path.
+
+    The best source comes first. Raises `InputError` if no source shares a day with them.
+    """
     studies, apart = [], []
     for source in _with_unique_names(sources):
         days = source.aod550.dropna().index.intersection(measured.extinction_pct.dropna().index)

@@ -18,7 +18,7 @@ _MAX_NIGHT_SHARE = 0.1
 
 
 class Steps(NamedTuple):
-    """How many steps are the mean of each of `PERIODS`: of all, and of those with direct sun."""
+    """For each of `PERIODS`, how many steps take its mean: of all steps, and of the sunny ones."""
 
     steps_from: dict[str, int]
     sunny_steps_from: dict[str, int]
@@ -47,7 +47,7 @@ class Design:
         return self._placed(functools.reduce(np.add, parts))
 
     def mean_pct(self, loss_pct: FloatArray) -> float:
-        """Over time, and weighted by the weather's DNI if there is any."""
+        """The mean of a loss in % over time, weighted by DNI if there is a weather file."""
         return float(
             np.average(loss_pct, weights=self.weather.dni_w_per_m2 if self.weather else None)
         )
@@ -58,7 +58,7 @@ class Design:
         )
 
     def periods(self) -> list[str]:
-        """What each step is the mean of."""
+        """For each step, the name of the period whose mean it takes."""
         if self._placement:
             return [PERIODS[each] for each in self._placement.period]
         return [PERIODS[0]] * len(self.field_pct)
@@ -89,7 +89,7 @@ class Design:
         return found + self._gaps() + self._at_night()
 
     def _at_night(self) -> list[str]:
-        """Values at night betray another place's weather, or local times given as UTC."""
+        """Warn of many values at night, a sign of another place's weather or of local times."""
         if not (self.weather and self._placement):
             return []
         hour = self.weather.steps.calendar()[2]
@@ -103,6 +103,7 @@ class Design:
         ]
 
     def _gaps(self) -> list[str]:
+        """Warn of sunny steps with no value of their own, or without weather of missing months."""
         if self.weather:
             sunny = self.steps(self.weather).sunny_steps_from
             fills = {"day": "their day", "month": "their month", "record": "the whole record"}
@@ -121,6 +122,7 @@ class Design:
         return [f"the data is of {names} only, so its mean is not annual"]
 
     def _placed(self, loss_pct: FloatArray) -> FloatArray:
+        """The record's losses on the weather file's steps, or unchanged without a weather file."""
         if self._placement:
             return self._placement.means(loss_pct)
         return np.resize(loss_pct, len(self.weather.dni_w_per_m2)) if self.weather else loss_pct

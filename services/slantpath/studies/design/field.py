@@ -24,7 +24,10 @@ def study_field(
     sunlit: tuple[Mirrors, float] | None,
     uncertainty_stated: bool,
 ) -> FieldStudy:
-    """`sunlit` holds the mirrors and the DNI in W/m², which give the powers."""
+    """Each heliostat's transmittance in this air, and the field's mean loss.
+
+    `sunlit` holds the mirrors and the DNI in W/m², which give the powers.
+    """
     range_m = layout.slant_range_m(tower_height_m)
     found = air.over(range_m)
     loss = mean_loss(found)

@@ -34,7 +34,7 @@ class LossRecord:
     over: LossOver
     """For a slant range in metres, the loss at each of the times."""
     times: Times | None = None
-    """In UTC. None if the air never changes."""
+    """The UTC time of each loss. None if the air never changes."""
     daily: bool = False
     simulated: bool = False
     band_nm: Sequence[float] = BROADBAND_NM
@@ -66,7 +66,7 @@ def from_measured(file: str, measured: MeasuredFile, path_m: float) -> LossRecor
 
 
 def from_history(accepted: Iterable[Measurement]) -> LossRecord:
-    """Of one instrument. The band is what all its readings share."""
+    """The record of one instrument's measurements. Its band is the part that all of them share."""
     rows, kinds = [], set()
     for each in accepted:
         rows.append((to_microseconds(each.time), each.extinction.extinction_pct, each.path_m))
@@ -163,6 +163,9 @@ def _spectral(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) ->
 
 
 def _rescaled(loss_pct: FloatArray, depth_ratio: FloatArray | float) -> Estimate:
-    """A loss below zero is kept, since clipping noise would bias the means."""
+    """The loss in % at `depth_ratio` times the optical depth: 100·(1 − (1 − E/100)^ratio).
+
+    A loss below zero is kept, since clipping noise would bias the means.
+    """
     rescaled_pct = pct_at_depth_ratio(loss_pct, depth_ratio)
     return Estimate(rescaled_pct, np.zeros(len(loss_pct), dtype=bool))

@@ -28,6 +28,7 @@ class SamStudy(NamedTuple):
 
 
 def cubic(record: LossRecord, ranges: Ranges, weather: SamWeather | None) -> SamStudy:
+    """SAM's attenuation cubic, fitted to the record's mean loss over the field's ranges."""
     design, fields = _design(record, ranges, weather)
     fit, (range_m, share) = design.cubic(), design.field
     inputs = sam_inputs.cubic_inputs(fit.coefficients)
@@ -53,6 +54,7 @@ def cubic(record: LossRecord, ranges: Ranges, weather: SamWeather | None) -> Sam
 
 
 def losses(record: LossRecord, ranges: Ranges, weather: SamWeather) -> SamStudy:
+    """SAM's loss in % for each step of the weather file: the field's mean attenuation then."""
     design, fields = _design(record, ranges, weather)
     year, loss_pct = weather.steps, design.field_pct.clip(min=0).round(4)
     if negative := int((design.field_pct < 0).sum()):

@@ -97,6 +97,7 @@ def extinction_values(
 
 
 def contrast(levels: TargetLevels) -> Uncertain[float]:
+    """The target's white level less its black one, in grey levels."""
     return physics.contrast(
         Uncertain(levels.white_level, levels.white_deviation),
         Uncertain(levels.black_level, levels.black_deviation),

@@ -23,7 +23,7 @@ def areas_of(placement: Placement) -> Halves[Area]:
 
 
 def target_levels(picture: Picture, placement: Placement) -> TargetLevels:
-    """Both areas must be in the picture."""
+    """The mean and the deviation of the white and the black area, which must be in the picture."""
     levels, areas = picture.mean_levels, areas_of(placement)
     masks, clean = [area.mask(levels.shape) for area in areas], without_specks(levels)
     white, black = (

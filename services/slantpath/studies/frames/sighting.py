@@ -20,6 +20,8 @@ MAX_BLACK_OVER_WHITE = 0.95
 
 @dataclass(frozen=True)
 class TargetFound:
+    """Where one camera sees the target, its grey levels, and the data for checks of the view."""
+
     camera: str
     """What messages call the camera, or its files."""
     placement: Placement
@@ -32,7 +34,7 @@ class TargetFound:
 class TargetNotFound:
     rejection: Rejection
     may_be_covered: bool = False
-    """Whether closed doors would explain it."""
+    """Whether the target's closed doors would explain it."""
 
 
 def locate_target(
@@ -42,7 +44,10 @@ def locate_target(
     by_hand: Areas | None = None,
     last: Target | None = None,
 ) -> TargetFound | TargetNotFound:
-    """`last` is where in this picture the target was when it was last seen."""
+    """Find the target in a picture, or take the areas set by hand, and read its grey levels.
+
+    `last` is where in this picture the target was when it was last seen.
+    """
     shape = picture.mean_levels.shape
     placement = by_hand or find_target(picture.mean_levels, last)
     if placement is None:

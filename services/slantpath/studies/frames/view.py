@@ -19,7 +19,7 @@ MAX_FLICKER = 0.02
 
 
 def not_found_rejection(misses: list[TargetNotFound]) -> Rejection:
-    """The reason, where one camera or both have not seen the target."""
+    """The rejection of a reading in which one camera or both have not found the target."""
     if len(misses) == 2 and all(miss.may_be_covered for miss in misses):
         detail = "neither camera sees the target: its doors are closed, or both are aimed off it"
         return Reason.DOORS_CLOSED.because(detail)
@@ -27,13 +27,17 @@ def not_found_rejection(misses: list[TargetNotFound]) -> Rejection:
 
 
 def obstructed(near: TargetFound, far: TargetFound, *, timed: bool) -> Rejection | None:
-    """`timed` says that the two bursts are known to have begun together."""
+    """The rejection if something is between a camera and the target, or else None.
+
+    `timed` says that the two bursts are known to have begun together.
+    """
     detail = _in_the_way(near) or _in_the_way(far) or _unshared_blemish(near, far)
     detail = detail or _unshared_light(near, far, timed)
     return Reason.OBSTRUCTED.because(detail) if detail else None
 
 
 def _in_the_way(seen: TargetFound) -> str | None:
+    """Describe an obstruction that one camera's burst shows by itself, if there is one."""
     if seen.light_curve and (index := seen.light_curve.crossed_frame) is not None:
         return f"{seen.camera}: obstructed; something crosses the target in frame {index + 1}"
     if (blemish := _blemish(seen)) > MAX_BLEMISH + 4 * seen.pattern.noise:
@@ -48,6 +52,7 @@ def _blemish(seen: TargetFound) -> float:
 
 
 def _unshared_blemish(near: TargetFound, far: TargetFound) -> str | None:
+    """Describe a patch on the target that only one camera sees, if there is one."""
     # Areas that were set by hand need not cover the same paint.
     if not (isinstance(near.placement, Target) and isinstance(far.placement, Target)):
         return None
@@ -59,7 +64,7 @@ def _unshared_blemish(near: TargetFound, far: TargetFound) -> str | None:
 
 
 def _unshared_light(near: TargetFound, far: TargetFound, timed: bool) -> str | None:
-    """Cloud dims both views alike. What dims one alone is in the way."""
+    """Describe a change of brightness that only one camera sees. Cloud would dim both alike."""
     if near.light_curve is None or far.light_curve is None:
         return None
     if len(near.light_curve.light) != len(far.light_curve.light):

@@ -38,13 +38,16 @@ class Location(NamedTuple):
 
     @property
     def ahead_of_utc(self) -> pd.Timedelta:
-        """By mean solar time, in which no day's sunlight is split between two dates."""
+        """How far mean solar time is ahead of UTC. In it, no day's sunlight spans two dates."""
         return pd.Timedelta(minutes=round(4 * self.longitude_deg))
 
 
 @dataclass(frozen=True, eq=False)
 class SiteAir:
-    """`hours` is as in `Atmosphere`, with `zenith_deg` and no gap in the exponent or the water."""
+    """A site's daylight hours, and where they came from.
+
+    `hours` is as in `Atmosphere`, with `zenith_deg` and no gap in the exponent or the water.
+    """
 
     source: str
     location: Location
@@ -154,7 +157,10 @@ def _fill(
     default: float,
     given: float | None = None,
 ) -> list[str]:
-    """Fills a column's gaps, and says with what unless the user chose it."""
+    """Fill a column's gaps in place, and return a warning unless the user gave the value.
+
+    They take `given`, or else the other hours' median, or else `default`.
+    """
     values = hours.get(column, pd.Series(np.nan, hours.index))
     gaps = int(values.isna().sum())
     if given is not None or not gaps:

@@ -20,7 +20,7 @@ from slantpath.studies.site.year import AssessedYear, assessed_year, with_dates
 
 __all__ = ["SiteQuestion", "assess"]
 
-# From the best weight to the last resort.
+# The columns that can weight the hours by DNI, the best first, and each one's name in the result.
 _DNI_SOURCES = {
     "dni_w_per_m2": "file",
     "clear_sky_dni_w_per_m2": "file clear-sky",
@@ -96,6 +96,7 @@ def assess(
 
 
 def _can_weight(hours: pd.DataFrame, column: str) -> bool:
+    """Whether a column of DNI has some sun, and a value in at least 90 % of the hours."""
     if column not in hours:
         return False
     return bool(hours[column].notna().mean() >= _MIN_DNI_SHARE and hours[column].max() > 0)

@@ -29,7 +29,11 @@ def modelled(
     model: BeamRunner,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Adds the curve, `extinction_pct`, `polo2020_pct`, `modelled_dni_w_per_m2`, `extrapolated`."""
+    """Run the model on each hour, and return the hours with its results.
+
+    The new columns are `extinction_pct`, `polo2020_pct`, `modelled_dni_w_per_m2`, `extrapolated`,
+    and one for each point of the curve against range.
+    """
     columns = ("aod550", "angstrom_alpha", "precipitable_water_mm", "zenith_deg")
     sky = Sky(
         elevation_m=np.full(len(hours), elevation_m),
@@ -51,7 +55,7 @@ def modelled(
 
 
 def range_curve(hours: pd.DataFrame, question: SiteQuestion) -> RangeCurve:
-    """The mean of hours that `modelled` gave."""
+    """Mean extinction against slant range, and its cubic, from hours that `modelled` gave."""
     ranges_m, mean_pct = _ranges_m(question), hours[_CURVE_COLUMNS].mean().to_numpy(np.float64)
     cubic, aod550 = fit_cubic(ranges_m, mean_pct), hours["aod550"].to_numpy(np.float64)
     return RangeCurve(
@@ -70,6 +74,7 @@ def aerosol_curves(
     question: SiteQuestion,
     model: BeamRunner,
 ) -> Iterator[AerosolCurve]:
+    """Extinction against range for the year's mean, maximum and minimum aerosol, at 45° zenith."""
     for name in ("mean", "maximum", "minimum"):
         level = getattr(year, name)
         air = pd.DataFrame(

@@ -28,7 +28,11 @@ _BOUNDS = {
 
 @dataclass(frozen=True)
 class SiteQuestion:
-    """A coordinate or an elevation that is None is the files' own. Raises `InputError`."""
+    """The place, the slant range and the model of a site's assessment.
+
+    A coordinate or an elevation that is None is taken from the files. A number that is out of
+    bounds raises `InputError`.
+    """
 
     latitude_deg: float | None = None
     longitude_deg: float | None = None
@@ -40,7 +44,7 @@ class SiteQuestion:
     site: str = ""
     """The AERONET site to take from files that hold several."""
     precipitable_water_mm: float | None = None
-    """For hours of which the files give none."""
+    """The water vapour to assume in hours for which the files give none."""
 
     def __post_init__(self) -> None:
         for name, (words, low, high, unit) in _BOUNDS.items():

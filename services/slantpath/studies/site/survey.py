@@ -26,7 +26,10 @@ _LIBRARIES = ("numpy", "pandas")
 
 @dataclass
 class Survey:
-    """The assessments lack their hours. `resumed` counts those that an earlier run made."""
+    """The sites that were assessed, without their hours, and those that failed.
+
+    `resumed` counts the assessments that an earlier run made.
+    """
 
     assessed: list[tuple[Site, SiteAssessment]] = field(default_factory=list)
     failed: list[FailedSite] = field(default_factory=list)
@@ -51,7 +54,10 @@ def survey(
     jobs: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Survey:
-    """`shared` holds what a row leaves open. Both lists come in the order of the table."""
+    """Assess each site of a table, in parallel processes, and list them in the table's order.
+
+    `shared` holds what a row leaves open. A site whose result is in `cache` is not run again.
+    """
     # A model that cannot run is told of once, and not for each site.
     beam_model_named(shared.model, settings)
     jobs = min(jobs or usable_cores(), max(len(sites), 1))
@@ -90,7 +96,7 @@ def survey(
 
 
 def _assess(task: _Task) -> bytes:
-    """Runs in a worker, which keeps the result itself so that no interruption can lose it."""
+    """Assess one site in a worker, which saves the result itself so no interruption can lose it."""
     assessment = assess(map(Upload.from_path, task.files), task.question, task.settings)
     assessment.ClearField("hours")
     try:
@@ -112,7 +118,7 @@ def _kept(path: Path) -> SiteAssessment | None:
 
 
 def _program_digest(model: str, settings: Libradtran) -> bytes:
-    """Of the code itself, which can change while its version does not."""
+    """A digest of the code and its libraries, since code can change while its version does not."""
     sources = sorted(Path(__file__).parents[2].rglob("*.py"))
     parts = [*map(Path.read_bytes, sources), *(version(name).encode() for name in _LIBRARIES)]
     if model.lower() == "libradtran":
@@ -122,7 +128,7 @@ def _program_digest(model: str, settings: Libradtran) -> bytes:
 
 
 def _stamp(path: Path) -> bytes:
-    """Changes when the file does, without reading what may be gigabytes."""
+    """A file's path, size and times, which show a change without reading what may be gigabytes."""
     try:
         status = path.stat()
     except OSError:

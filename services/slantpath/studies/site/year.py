@@ -21,7 +21,7 @@ class AssessedYear:
     possible_hours: dict[int, int]
     """Each month's daylight hours, with or without data."""
     years_of_data: int
-    """How many years the middling month was chosen from. Zero if none had a choice."""
+    """The median number of years that a month was chosen from. Zero if none had a choice."""
 
     @property
     def coverage_pct(self) -> float:
@@ -29,7 +29,7 @@ class AssessedYear:
 
     @property
     def missing_months(self) -> list[int]:
-        """A month of polar night is not missing."""
+        """The months that have daylight but no data. A month of polar night is not missing."""
         return [m for m, hours in self.possible_hours.items() if hours and m not in self.years]
 
     @property

@@ -39,6 +39,10 @@ def measure(
     formula: Formula,
     dark_subtracted: bool,
 ) -> dict[str, Any]:
+    """The spectrum and the solar-weighted extinction from both units' files, as plain values.
+
+    Without `ratio`, K is 1. Raises `InputError` for files that give no plausible value.
+    """
     reader = SignalReader(formula, dark_subtracted)
     signals, gain = reader.signals(near, far), ratio_of(read_ratio(ratio) if ratio else None)
     whites = [each.name for each in (*near.whites, *far.whites)]
@@ -88,7 +92,7 @@ def ratio_of(ratio: RatioFile | None) -> Uncertain[FloatArray]:
 
 
 def _at_bins(wavelength_nm: FloatArray, values: FloatArray) -> FloatArray:
-    """Each bin's mean where the file is finer than the bins, which takes out its noise."""
+    """The values at each bin: interpolated, or averaged against noise if the file is finer."""
     coarse = np.interp(BIN_CENTRES_NM, wavelength_nm, values)
     if np.median(np.diff(wavelength_nm)) >= BIN_WIDTHS_NM.min():
         return coarse

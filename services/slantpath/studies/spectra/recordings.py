@@ -29,7 +29,7 @@ LINEAR_COUNTS = 50_000
 
 
 class SignalReader:
-    """Makes signals of files, or refuses them with the cause. Doubts gather in `warnings`."""
+    """Makes signals of files, or refuses them with the cause. Lesser faults go to `warnings`."""
 
     def __init__(self, formula: Formula, dark_subtracted: bool) -> None:
         self.warnings: list[str] = []
@@ -60,7 +60,11 @@ class SignalReader:
             yield Rates(screen.file.wavelength_nm, counts_per_s)
 
     def _saturated(self, screen: Screen, other: Screen, range_nm: Range) -> BoolArray:
-        """The few hot pixels. More than those are refused."""
+        """The mask of the few hot pixels. Raises `InputError` if more than those are saturated.
+
+        A flat top only gives a warning if the file has no integration time, the top is not full
+        scale, and the other screen is flat there too.
+        """
         file, inside = screen.file, screen.inside(range_nm)
         flat = file.saturated | cut_off_throughout(screen, other)
         where_nm = file.wavelength_nm[flat & inside]
@@ -91,7 +95,7 @@ def _overlap_nm(screens: Sequence[Screen]) -> Range:
 
 
 def _joined(ranges_nm: Sequence[Range]) -> list[Range]:
-    """A visible and a near-infrared range meet at 900 nm, as K does, or as near it as they can."""
+    """Trim a visible and a near-infrared range to meet at 900 nm, as K does, or close to it."""
     if len(ranges_nm) == 1:
         return list(ranges_nm)
     (low, vis_high), (nir_low, high) = ranges_nm

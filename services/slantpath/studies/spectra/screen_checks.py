@@ -15,13 +15,13 @@ MAX_OFFSET_SHARE = 0.002
 
 
 def is_level(screen: Screen, wavelength_nm: FloatArray) -> bool:
-    """Whether it changes by no more than a step of rounding over these wavelengths."""
+    """Whether a spectrum changes by no more than a step of rounding over these wavelengths."""
     pixels = np.searchsorted(screen.file.wavelength_nm, wavelength_nm)
     return len(np.unique(screen.file.counts.take(pixels, mode="clip"))) <= 2
 
 
 def cut_off_throughout(screen: Screen, other: Screen) -> bool:
-    """Whether it is one level, although the dimmer screen shows that the light has a shape."""
+    """Whether a spectrum is clipped everywhere: flat, though the dimmer screen's has a shape."""
     level = np.nanmax(screen.file.counts)
     brighter = level > max(np.nanmax(other.file.counts), 0)
     shaped = not is_level(other, screen.file.wavelength_nm)
@@ -29,6 +29,7 @@ def cut_off_throughout(screen: Screen, other: Screen) -> bool:
 
 
 def require_contrast(white: Screen, black: Screen, range_nm: Range) -> None:
+    """Raise `InputError`, with the likely cause, unless white is clearly brighter than black."""
     contrast, names = _contrast(white, black, range_nm), (white.file.name, black.file.name)
     if len(contrast) < 3:
         raise InputError(
@@ -58,7 +59,10 @@ def require_contrast(white: Screen, black: Screen, range_nm: Range) -> None:
 
 
 def require_offset_cancels(white: Screen, black: Screen, range_nm: Range, formula: Formula) -> None:
-    """A detector's offset leaves white minus black only if both have it for the same time."""
+    """Raise `InputError` if a detector's offset would stay in the signal and bias it.
+
+    It cancels in white minus black only if both have it, with the same integration time.
+    """
     if not (raw := [screen for screen in (white, black) if screen.keeps_offset]):
         return
     offset = min(abs(floor_counts(screen.counts)) for screen in raw)

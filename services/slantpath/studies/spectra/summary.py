@@ -15,7 +15,10 @@ MAX_RANGE_M = 20_000
 def described(
     spectrum: SpectralTransmittance, path_m: float, range_m: float | None, causes: Causes | None
 ) -> dict[str, Any]:
-    """The extinction is over `range_m`. The causes and the spectrum are always of the path."""
+    """A spectrum's solar-weighted extinction over `range_m`, by default the path, and its bins.
+
+    The causes and the spectrum are always those of the path.
+    """
     range_m = range_m or path_m
     weighted = solar_weighted(spectrum, range_m / path_m)
     uncertainty_pct = math.hypot(weighted.random_pct, weighted.systematic_pct)
@@ -43,6 +46,6 @@ def columns(spectrum: SpectralTransmittance, value_name: str) -> dict[str, list[
 
 
 def band_nm(spectrum: SpectralTransmittance) -> list[float]:
-    """From the lower edge of its first bin to the upper edge of its last."""
+    """The spectrum's band, from the lower edge of its first bin to the upper edge of its last."""
     first, *_, last = bin_numbers(spectrum.wavelength_nm)
     return [float(BIN_EDGES_NM[first]), float(BIN_EDGES_NM[last + 1])]

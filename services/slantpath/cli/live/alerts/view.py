@@ -26,7 +26,7 @@ def as_event_row(event: AlertEvent) -> list[str]:
 
 
 def as_live_row(event: AlertEvent) -> list[str]:
-    """In the columns of the measurements that `up` shows."""
+    """An alert's change as a row in the columns of the measurements that `up` shows."""
     alert = event.alert
     about = f"{alert.subject}: " if alert.subject not in alert.summary else ""
     advice = f" → {alert.action}" if event.change == "firing" else ""

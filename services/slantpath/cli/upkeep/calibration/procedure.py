@@ -32,7 +32,7 @@ class Procedure:
 
     @contextmanager
     def paused_for(self, source: str, instruction: str) -> Iterator[None]:
-        """Have the devices to ourselves, prepared as the instruction says."""
+        """Pause the instrument for the block, and ask the operator to follow the instruction."""
         with self.plant.processor() as processor:
             try:
                 earlier_s = processor.pause(source, PAUSE_S).replaced_duration_s

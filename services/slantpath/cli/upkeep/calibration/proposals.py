@@ -112,7 +112,7 @@ def decline(plant: RunningPlant, proposal_id: int, author: str, as_json: bool) -
 def _effect_of(
     store: CalibrationClient, proposal_id: int, assumed: Assumption | None
 ) -> CalibrationEffect:
-    """Nothing for a proposal that does not wait, which approving it will say."""
+    """The effect of a pending proposal. For any other it is empty, and approving says why."""
     from slantpath.runtime.gain_ratios import assume
 
     for proposal in (each for each in store.proposals() if each.id == proposal_id):

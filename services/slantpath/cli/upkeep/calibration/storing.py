@@ -27,7 +27,7 @@ def show(effect: CalibrationEffect) -> None:
 
 
 def agreed(effect: CalibrationEffect, confirm: bool, may_ask: bool = True) -> bool:
-    """Whether the operator has confirmed a large effect. One who refuses it ends the command."""
+    """Show the effect, and return whether it is confirmed. A refusal ends the command."""
     show(effect)
     if confirm or not effect.large:
         return confirm
@@ -42,6 +42,7 @@ def agreed(effect: CalibrationEffect, confirm: bool, may_ask: bool = True) -> bo
 
 @contextmanager
 def warned_already() -> Iterator[None]:
+    """Suppress the client's warning of a large effect, which the command has given itself."""
     with warnings.catch_warnings(action="ignore", category=SlantpathWarning):
         yield
 
