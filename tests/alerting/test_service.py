@@ -15,7 +15,7 @@ from tests.support.plants import MINUTE, NOON
 from tests.support.waiting import eventually
 
 
-class CountingJudge:
+class CountingEvaluator:
     def __init__(self, plant, rules):
         self.count = 0
 
@@ -69,7 +69,7 @@ class Bench:
 
 @pytest.fixture
 def bench(local_plant, monkeypatch):
-    monkeypatch.setattr(engine, "Judge", CountingJudge)
+    monkeypatch.setattr(engine, "RuleEvaluator", CountingEvaluator)
 
     def make(changes=None):
         quick = {"alerting.interval_s": 0.1, "alerting.rules.high_extinction.duration_s": 120}
