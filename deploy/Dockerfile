@@ -25,6 +25,7 @@ COPY requirements/run.txt .
 # pip compiles the bytecode, which a read-only root could not store later.
 RUN /opt/slantpath/bin/pip install --no-cache-dir --compile --require-hashes --requirement run.txt
 COPY pyproject.toml README.md ./
+COPY protos/slantpath protos/slantpath
 COPY services services
 RUN /opt/slantpath/bin/pip install --no-cache-dir --compile --no-deps --no-build-isolation . \
     && /opt/slantpath/bin/pip uninstall --yes editables hatchling setuptools pip

@@ -130,6 +130,9 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(spawn, port, tmp_path, mon
     monkeypatch.setenv("PYTHONPATH", str(site))
     where = [sys.executable, "-c", "import slantpath; print(slantpath.__file__)"]
     assert subprocess.check_output(where, text=True).startswith(str(site))
+    protos = sorted(each.name for each in (site / "slantpath/protos/slantpath/v1").iterdir())
+    stubs = sorted(site.glob("slantpath/api/v1/*_pb2.py"))
+    assert protos == sorted(each.name.replace("_pb2.py", ".proto") for each in stubs) != []
 
     running = spawn("up", "--port", port, "--interval", 1, program=[site / "bin/slantpath"])
 

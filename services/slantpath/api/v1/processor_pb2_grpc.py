@@ -142,7 +142,7 @@ class ProcessorServiceServicer:
         give the answer to CalibrationService.CreateCalibration.
 
         INVALID_ARGUMENT: the period is open or longer than 31 days, or the assumption is out of range.
-        FAILED_PRECONDITION: the period has under 5 sound readings, they are unsteady, or the cameras'
+        FAILED_PRECONDITION: the period has under 5 valid readings, they are unsteady, or the cameras'
         settings changed in it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)

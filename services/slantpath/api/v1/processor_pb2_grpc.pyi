@@ -51,7 +51,7 @@ class ProcessorServiceStub:
     give the answer to CalibrationService.CreateCalibration.
 
     INVALID_ARGUMENT: the period is open or longer than 31 days, or the assumption is out of range.
-    FAILED_PRECONDITION: the period has under 5 sound readings, they are unsteady, or the cameras'
+    FAILED_PRECONDITION: the period has under 5 valid readings, they are unsteady, or the cameras'
     settings changed in it.
     """
     StartReprocessing: _grpc.UnaryUnaryMultiCallable[_processor_pb2.StartReprocessingRequest, _processor_pb2.StartReprocessingResponse]
@@ -150,7 +150,7 @@ class ProcessorServiceServicer(metaclass=_abc_1.ABCMeta):
         give the answer to CalibrationService.CreateCalibration.
 
         INVALID_ARGUMENT: the period is open or longer than 31 days, or the assumption is out of range.
-        FAILED_PRECONDITION: the period has under 5 sound readings, they are unsteady, or the cameras'
+        FAILED_PRECONDITION: the period has under 5 valid readings, they are unsteady, or the cameras'
         settings changed in it.
         """
 
