@@ -1,10 +1,12 @@
 """Runs the manual's examples, each page in a folder of its own, against one simulated plant."""
 
 import ast
+import doctest
 import re
 import shutil
 import socket
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -12,9 +14,12 @@ from itertools import groupby
 from pathlib import Path
 
 import grpc
+import pandas as pd
 import pytest
 
+import slantpath
 from slantpath.api.addresses import DEFAULT_PORT, LOOPBACK, split_address
+from slantpath.errors import SlantpathWarning
 from tests.support.commands import run
 from tests.support.example_files import write_example_files
 from tests.support.manual import blocks, calls
@@ -127,7 +132,23 @@ def run_python(block):
     for loop in [each for each in ast.walk(module) if isinstance(each, ast.For)]:
         # One turn is enough of a loop that would watch for ever.
         loop.body.append(ast.copy_location(ast.Break(), loop))
-    exec(compile(module, str(block), "exec"), {})
+    with warnings.catch_warnings(action="ignore", category=SlantpathWarning):
+        exec(compile(module, str(block), "exec"), {})
+
+
+def docstring_examples():
+    names = {"slantpath": slantpath, "pd": pd}
+    public = (getattr(slantpath, name) for name in slantpath.__all__)
+    finder = doctest.DocTestFinder()
+    return [t for each in filter(callable, public) for t in finder.find(each, globs=names)]
+
+
+def run_doctest(example):
+    report = []
+    with warnings.catch_warnings(action="ignore", category=SlantpathWarning):
+        runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+        runner.run(example, out=report.append)
+    assert not report, "".join(report)
 
 
 @contextmanager
@@ -156,6 +177,9 @@ def test_the_examples_run(plant, files, tmp_path, monkeypatch, subtests):
             with subtests.test(str(call)):
                 run_call(call)
     monkeypatch.chdir(files)
+    for example in docstring_examples():
+        with subtests.test(example.name):
+            run_doctest(example)
     with measuring(plant):
         for block in blocks("python"):
             with subtests.test(str(block)):

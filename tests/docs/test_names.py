@@ -1,4 +1,4 @@
-"""The manual names every setting, and only Python names that exist."""
+"""The manual names every setting, and only Python names and files that exist."""
 
 import re
 from importlib import import_module
@@ -7,6 +7,7 @@ from pathlib import Path
 from slantpath.config.plant import Plant
 
 DOCS = Path(__file__).parents[2] / "docs"
+PACKAGE = "services/slantpath"
 
 
 def read(page):
@@ -30,3 +31,18 @@ def test_the_promised_python_names_exist():
     assert rows
     for module, names in rows:
         assert set(re.findall(r"`(\w+)`", names)) <= set(dir(import_module(module)))
+
+
+def test_every_source_file_that_a_page_names_exists():
+    root = DOCS.parent
+    text = " ".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+    named = set(re.findall(r"[` ]((?:[a-z_]+/)+\w+\.(?:py|proto))`", text))
+
+    assert named
+    assert [p for p in named if not any((b / p).exists() for b in (root, root / PACKAGE))] == []
+
+
+def test_an_instrument_needs_at_most_five_existing_files():
+    section = read("extending.md").partition("### In the project")[2].partition("\n## ")[0]
+
+    assert 0 < len(re.findall(r"(?m)^\| `", section)) <= 5

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import tifffile
 
 from slantpath.config.loading import DEMO_PLANT
 from tests.support import air_files, aod_files, sam, spectrum_files
+from tests.support.scenes import random_scene
 from tests.support.site_files import hourly_merra2
 
 DAYS = pd.date_range("2021-03-01", periods=40)
@@ -34,6 +36,10 @@ def write_example_files(folder):
     write("aod550\n0.05\n0.2\n", "cases.csv")
     measured = pd.DataFrame({"time": DAYS + pd.Timedelta(hours=12), "extinction_pct": 60 * AOD550})
     write(measured.to_csv(index=False), "site.csv", "psa.csv")
+
+    for name, seed, transmittance in (("near", 2, 0.98), ("far", 5, 0.98 * 0.94)):
+        frames = random_scene(seed, 320, size_px=150).frames(4, transmittance=transmittance)
+        tifffile.imwrite(folder / f"{name}.tif", frames, photometric="minisblack")
 
     nm = np.arange(400, 1631.0, 5)
     write(spectrum_files.plain_csv(nm, 0.9 + nm / 30_000, "transmittance"), "spectrum.csv")

@@ -120,9 +120,9 @@ def typical_year(
     Examples
     --------
     >>> days = pd.date_range("2015", "2019-12-31", tz="UTC")
-    >>> year = slantpath.typical_year(pd.Series(0.1, days), range_m=1000)
-    >>> round(year.mean_pct, 1), len(year.daily)
-    (6.1, 365)
+    >>> year = slantpath.typical_year(pd.Series(0.1, days))
+    >>> round(year.mean_pct, 2), len(year.daily)
+    (6.87, 365)
     """
     check_model_range(range_m)
     if measured is not None:
@@ -203,7 +203,7 @@ def validate(
     >>> study = slantpath.validate("psa.csv", "station.lev20", range_m=741.63)
     >>> study.sources[["name", "days", "bias_pct"]].round(1)
           name  days  bias_pct
-    0  aeronet    40      -1.3
+    0  aeronet    40       0.7
     """
     check_model_range(range_m)
     chosen = aod_model_named(model)

@@ -52,15 +52,12 @@ def upload(name: str, given: Values, column: str = "", index: str = "") -> Uploa
     """The argument `name` as a file. A Series becomes `column`, and its index `index`."""
     if not isinstance(given, pd.DataFrame | pd.Series):
         return Upload.from_path(Path(given))
-    if given.empty:
-        raise InputError(f"{name}: is empty")
+    _check_table(name, given)
     table = given.to_frame(column) if isinstance(given, pd.Series) else given
-    if index and index not in table:
-        if index == "time" and isinstance(table.index, pd.PeriodIndex):
-            table = table.to_timestamp()
-        # A table whose rows are only numbered has its times or wavelengths in a column.
-        if not isinstance(table.index, pd.RangeIndex) or table.index.name or table is not given:
-            table = table.reset_index(names=index)
+    if isinstance(table.index, pd.PeriodIndex):
+        table = table.to_timestamp()
+    if index and index not in table and (table is not given or _has_key(table, index)):
+        table = table.reset_index(names=index)
     table = table.apply(_in_utc)
     return Upload(name, table.to_csv(index=False, date_format="%Y-%m-%dT%H:%M:%S.%fZ").encode())
 
@@ -71,6 +68,7 @@ def aod_series(name: str, given: Sequence[Values], site: str | None) -> list[Aod
     uploads, channels = [], []
     for each in given:
         if isinstance(each, pd.DataFrame) and isinstance(each.index, pd.DatetimeIndex):
+            _check_table(name, each)
             channels.append(_channels(name, each))
             if "period" in each and (monthly := each["period"] == "month").any():
                 months = each[monthly]
@@ -85,6 +83,7 @@ def aod_series(name: str, given: Sequence[Values], site: str | None) -> list[Aod
 
 def atmosphere_of(name: str, hours: pd.DataFrame) -> Atmosphere:
     """A table like that of `read_atmosphere`, with the checks that a file meets."""
+    _check_table(name, hours)
     if not isinstance(hours.index, pd.DatetimeIndex) or hours.index.hasnans:
         raise InputError(f"{name}: needs UTC times as its index")
     if "aod550" not in hours or hours["aod550"].isna().all():
@@ -119,6 +118,22 @@ def libradtran_settings(given: Mapping[str, Any] | None) -> Libradtran:
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"libradtran[{first['loc'][0]!r}]: {first['msg']}") from error
+
+
+def _check_table(name: str, given: pd.DataFrame | Series) -> None:
+    if given.empty:
+        raise InputError(f"{name}: is empty")
+    if any(axis.nlevels > 1 for axis in given.axes):
+        raise InputError(f"{name}: has a MultiIndex; make its levels into plain columns")
+    if isinstance(given, pd.DataFrame) and not given.columns.is_unique:
+        raise InputError(f"{name}: has two columns of one name; keep one")
+
+
+def _has_key(table: pd.DataFrame, key: str) -> bool:
+    """Whether the index holds the times, wavelengths or ids, and does not only number the rows."""
+    if table.index.name == key or table.index.dtype.kind not in "iu":
+        return True
+    return key == "wavelength_nm" and not any("wave" in str(each).lower() for each in table)
 
 
 def _in_utc(column: Series) -> Series:

@@ -15,7 +15,7 @@ from slantpath.studies.checks import Progress
 from slantpath.studies.models.cases import MAY_HAVE_GAPS, Cases, run_cases
 from slantpath.studies.models.optics import optics_of
 
-Numbers = float | Series | Array | Sequence[float]
+Numbers = float | Series | Array | Sequence[Any]
 
 
 @public(layer_height_m="--tower-height")
@@ -73,8 +73,8 @@ def extinction(
     --------
     >>> round(slantpath.extinction("delsol-clear", 1000), 2)
     9.72
-    >>> slantpath.extinction("polo2020", [500, 1000], aod550=0.1).round(1)
-    array([3.4, 6.1])
+    >>> slantpath.extinction("polo2020", 741.63, aod550=[0.05, 0.1, 0.3]).round(2)
+    array([5.08, 6.87, 9.94])
     """
     given = {
         "range_m": range_m,
@@ -142,10 +142,10 @@ def run_model(
 
     Examples
     --------
-    >>> slantpath.run_model("polo2020", 1000, "cases.csv").round(2)
+    >>> slantpath.run_model("polo2020", 741.63, pd.DataFrame({"aod550": [0.1, 2]})).round(2)
        aod550  extinction_pct  extrapolated
-    0    0.05            4.05         False
-    1    0.20           10.14         False
+    0     0.1            6.87         False
+    1     2.0           48.26          True
     """
     if cases is not None and aod550 is not None:
         raise InputError("give either --aod or --cases")
@@ -188,7 +188,10 @@ def _shared_index(given: Mapping[str, Any]) -> "pd.Index[Any] | None":
 def _broadcast(given: Mapping[str, Any]) -> dict[str, FloatArray]:
     arrays = {}
     for name, value in given.items():
-        values = value if isinstance(value, pd.Series) else np.asarray(value)
+        try:
+            values = value.infer_objects() if isinstance(value, pd.Series) else np.asarray(value)
+        except ValueError as error:
+            raise InputError(f"{name}: must hold numbers, in rows of one length") from error
         if values.size and values.dtype.kind not in "iuf":
             raise InputError(f"{name}: must hold numbers, not {values.dtype}")
         arrays[name] = np.asarray(values.astype(float))

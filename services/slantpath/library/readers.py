@@ -68,7 +68,7 @@ def read_atmosphere(
     --------
     >>> air = slantpath.read_atmosphere("merra2.csv")
     >>> list(air.columns), air.attrs["source"]
-    (['aod550', 'angstrom_alpha', 'precipitable_water_mm'], 'merra-2')
+    (['aod550', 'angstrom_alpha', 'precipitable_water_mm', 'pressure_hpa'], 'merra-2')
     """
     files = (upload("paths", each) for each in paths)
     found = atmosphere.read_atmosphere(files, latitude_deg, longitude_deg)

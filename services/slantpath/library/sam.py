@@ -161,7 +161,7 @@ def sam_losses(
     >>> year = slantpath.typical_year("station.lev20")
     >>> found = slantpath.sam_losses("weather.csv", ranges_m=(100, 1500), year=year)
     >>> len(found.losses), round(found.dni_weighted_pct, 1)
-    (8760, 5.0)
+    (8760, 7.0)
     """
     ranges = _ranges(layout, tower_height_m, ranges_m)
     steps = read_sam_weather(upload("weather", weather))

@@ -27,6 +27,7 @@ from slantpath.library.models import light
 from slantpath.library.result import Result, save, table
 from slantpath.reports import ranking
 from slantpath.studies.checks import Progress
+from slantpath.studies.models.beam import beam_model_named
 from slantpath.studies.site.assessment import assess
 from slantpath.studies.site.question import SiteQuestion
 from slantpath.studies.site.survey import survey
@@ -151,10 +152,10 @@ def assess_site(
     ...     "merra2.csv", latitude_deg=37.09, longitude_deg=-2.36, elevation_m=500
     ... )
     >>> round(psa.extinction_pct, 1)
-    5.9
+    5.4
     >>> psa.curve[["range_m", "extinction_pct"]].tail(1).round(1)
         range_m  extinction_pct
-    10   2000.0            10.9
+    10   2000.0            10.3
     """
     question = SiteQuestion(
         latitude_deg,
@@ -223,15 +224,15 @@ def rank_sites(
 
     Examples
     --------
-    >>> sites = pd.DataFrame(
-    ...     {"name": ["Tabernas", "Atacama"], "latitude": [37.1, -24.1], "longitude": [-2.4, -69.9]}
-    ... ).assign(elevation_m=[500, 2500], files="merra2.csv")
+    >>> sites = pd.DataFrame({"name": ["Large field", "Small field"], "range_m": [1500, 500]})
+    >>> sites = sites.assign(latitude=37.09, longitude=-2.36, elevation_m=500, files="merra2.csv")
     >>> list(slantpath.rank_sites(sites).sites["name"])
-    ['Atacama', 'Tabernas']
+    ['Small field', 'Large field']
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs}: must be at least 1")
-    optics = light(band_nm, reflectance)
+    optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
+    beam_model_named(model, settings)
     question = SiteQuestion(None, None, None, range_m, tower_height_m, model, optics)
     if isinstance(sites, pd.DataFrame):
         folder, index = Path(), "name" if sites.index.name == "name" else ""
@@ -246,7 +247,6 @@ def rank_sites(
         remark(warning)
 
     kept_in = Path(cache) if cache else folder / ".slantpath-sites"
-    settings = libradtran_settings(libradtran)
     found = survey(rows, folder, question, settings, kept_in, jobs, progress or (lambda *_: None))
     failed = sorted([*bad_rows, *found.failed], key=lambda each: each.line)
     entries = ranking.ranked(

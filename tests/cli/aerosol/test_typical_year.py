@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from slantpath.cli.aerosol.studies import measured_choice
+from slantpath.cli.aerosol.validate import measured_choice
 from slantpath.formats.measured import read_measured
 from slantpath.formats.tables.intake import Upload
 from tests.support.aod_files import aeronet_days

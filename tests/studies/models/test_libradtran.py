@@ -29,7 +29,7 @@ def no_other_installation(monkeypatch):
 
 
 def libradtran(program=None, **settings):
-    return beam_model_named("libradtran", Libradtran(program=program, **settings))
+    return beam_model_named("libradtran", Libradtran(program=program, **settings)).beam_of
 
 
 @pytest.mark.parametrize(("index", "name"), list(enumerate(NAMES)))

@@ -108,7 +108,7 @@ def validate(
             measured, *aod_files, range_m=range_m, site=site or None, **chosen
         )
     else:
-        choice, warnings = _daily_means(measured) if measured else (MeasuredChoice(), [])
+        choice, warnings = measured_choice(measured) if measured else (MeasuredChoice(), [])
         choice.instrument = instrument
         aod = [AodChoice(source=source, site=site) for source in sources or [""]]
         with ValidatorClient(address) as validator:
@@ -124,7 +124,7 @@ def validate(
         _print(study._message)
 
 
-def _daily_means(path: Path) -> tuple[MeasuredChoice, list[str]]:
+def measured_choice(path: Path) -> tuple[MeasuredChoice, list[str]]:
     """A measured file as daily means, which fit in one request, and the reader's warnings."""
     from slantpath.formats.measured import read_measured
 
