@@ -9,7 +9,7 @@ import numpy as np
 from slantpath.api.times import to_microseconds
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import NotFoundError
-from slantpath.processor.estimate import renewal
+from slantpath.processor.estimate import updater as renewal
 from slantpath.processor.weather import WeatherStation
 from slantpath.runtime.daylight import is_daylight
 from slantpath.simulated_history.state import readings

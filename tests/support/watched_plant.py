@@ -9,8 +9,8 @@ from slantpath.alerting.store import MIGRATIONS, Store
 from slantpath.errors import NotFoundError
 from slantpath.processor.estimate.estimator import Estimator
 from slantpath.processor.estimate.outlook import Outlook
-from slantpath.processor.estimate.renewal import in_full
 from slantpath.processor.estimate.samples import Samples
+from slantpath.processor.estimate.updater import in_full
 from slantpath.runtime.host import Host
 from slantpath.storage.state import attach_state
 

@@ -19,11 +19,11 @@ from slantpath.processor.clock_jumps import ClockJumps
 from slantpath.processor.daily import DailyMeans
 from slantpath.processor.distances import DistanceCorrector
 from slantpath.processor.doubts.confirmations import Confirmations
-from slantpath.processor.doubts.judge import StepDetector
+from slantpath.processor.doubts.detector import StepDetector
 from slantpath.processor.doubts.pending import UnconfirmedChanges
 from slantpath.processor.doubts.trial import try_calibration
-from slantpath.processor.estimate.renewal import EstimateUpdater
 from slantpath.processor.estimate.store import Estimates
+from slantpath.processor.estimate.updater import EstimateUpdater
 from slantpath.processor.field.store import Fields
 from slantpath.processor.instruments.cameras.reference import derive_gain_ratio
 from slantpath.processor.instruments.method import ProcessorParts, evaluators

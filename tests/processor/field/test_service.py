@@ -11,7 +11,7 @@ from slantpath.api.v1 import field_pb2, field_pb2_grpc
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.field_pb2 import Heliostats, Mirrors
 from slantpath.errors import InputError, LimitError, NotFoundError, StateError
-from slantpath.processor.estimate.renewal import EstimateUpdater
+from slantpath.processor.estimate.updater import EstimateUpdater
 from tests.support.commands import run, run_json
 from tests.support.plants import MINUTE, demo_plant
 from tests.support.waiting import eventually

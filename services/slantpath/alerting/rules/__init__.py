@@ -1,5 +1,5 @@
 """The rules: pure functions from evidence to verdicts. docs/alerts.md describes each."""
 
-from slantpath.alerting.rules.judge import RuleEvaluator
+from slantpath.alerting.rules.evaluator import RuleEvaluator
 
 __all__ = ["RuleEvaluator"]

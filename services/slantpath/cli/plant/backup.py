@@ -131,7 +131,7 @@ def restore(
         }
         print_json({**manifest.model_dump(mode="json"), **outcome})
     elif only_check:
-        click.echo(f"{name} is sound: {_summary(manifest, done)}.")
+        click.echo(f"{name} is intact: {_summary(manifest, done)}.")
     else:
         click.echo(f"Restored {_summary(manifest, done)} to {plant.state_dir}.")
         if set_aside:

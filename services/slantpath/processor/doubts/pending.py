@@ -8,7 +8,7 @@ from slantpath.api.v1.measurement_pb2 import Extinction
 from slantpath.api.v1.status_pb2 import UnconfirmedChange
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.doubts.changes import Change
-from slantpath.processor.doubts.judge import StepDetector
+from slantpath.processor.doubts.detector import StepDetector
 from slantpath.processor.doubts.steps import is_about_the_path
 from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import Period

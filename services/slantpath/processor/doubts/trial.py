@@ -12,7 +12,7 @@ from slantpath.config.registry import source_of
 from slantpath.physics.extinction import pct_of_per_km
 from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
-from slantpath.processor.doubts.judge import StepDetector
+from slantpath.processor.doubts.detector import StepDetector
 from slantpath.processor.instruments.method import is_expired
 from slantpath.processor.journal import Period
 from slantpath.processor.records import Reading

@@ -20,11 +20,11 @@ from slantpath.physics.soiling.model import Soiling
 from slantpath.physics.statistics.combination import Combined, combine, widened_to_hold
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.clean_air import CleanAirCheck
+from slantpath.processor.estimate.conditions import ConditionsTracker
 from slantpath.processor.estimate.fallbacks import Fallbacks, FallbackValue
 from slantpath.processor.estimate.instruments import InstrumentValues, SourceValue, drifted
 from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.samples import Samples
-from slantpath.processor.estimate.surroundings import ConditionsTracker
 from slantpath.runtime.daylight import is_daylight
 from slantpath.studies.results import extinction_over
 

@@ -20,7 +20,7 @@ from slantpath.physics.imaging.frames import Picture, average_frames
 from slantpath.physics.imaging.sketch import sketch
 from slantpath.studies.frames.evaluation import evaluate
 from slantpath.studies.frames.levels import areas_of, exposure_fault
-from slantpath.studies.frames.sighting import TargetFound, TargetNotFound, locate_target
+from slantpath.studies.frames.target import TargetFound, TargetNotFound, locate_target
 from slantpath.studies.frames.view import obstructed
 
 # Where sensors of 10, 12 and 14 bits clip, with their bits at either end of the 16.

@@ -7,7 +7,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.imaging import obstruction
 from slantpath.physics.imaging.target import Target
 from slantpath.physics.statistics.robust import robust_deviation
-from slantpath.studies.frames.sighting import TargetFound, TargetNotFound
+from slantpath.studies.frames.target import TargetFound, TargetNotFound
 from slantpath.studies.results import Reason
 
 # All are shares of the contrast, and noise is allowed for on top of them.

@@ -19,7 +19,7 @@ from slantpath.processor.instruments.cameras.corrections import FrameCorrections
 from slantpath.processor.instruments.method import Observation
 from slantpath.runtime.host import Host
 from slantpath.studies.frames.levels import fault
-from slantpath.studies.frames.sighting import TargetFound, TargetNotFound, locate_target
+from slantpath.studies.frames.target import TargetFound, TargetNotFound, locate_target
 from slantpath.studies.frames.view import not_found_rejection, obstructed
 from slantpath.studies.results import Reason
 

@@ -19,7 +19,7 @@ from slantpath.errors import InputError, StateError
 from slantpath.physics.imaging.sensor import Levels, flat_field
 from slantpath.processor.instruments.cameras.bursts import picture_of
 from slantpath.studies.frames.levels import exposure_fault
-from slantpath.studies.frames.sighting import TargetNotFound, locate_target
+from slantpath.studies.frames.target import TargetNotFound, locate_target
 
 # Further above the bias than any drift: light is getting in.
 LIGHT_LEVELS = 200
