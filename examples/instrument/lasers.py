@@ -58,6 +58,7 @@ class LaserMethod(Method[Lasers]):
             coefficient_per_km=per_km.value,
             coefficient_uncertainty_per_km=per_km.deviation,
         )
+        # It needs no calibration, so the result names none.
         return accept(value, version=0).corrected(reading.path_m, path_m, dirt=None)
 
     def broadband(self, measurement, per_km, conditions):

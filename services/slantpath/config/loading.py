@@ -102,7 +102,10 @@ def _explain(errors: list[ErrorDetails]) -> tuple[Key, str]:
         case "extra_forbidden":
             known = set(_setting_names()) - {str(key[-1])}
             guess = difflib.get_close_matches(str(key[-1]), sorted(known), n=1)
-            return key, "is not a setting here" + (f"; did you mean {guess[0]}?" if guess else "")
+            advice = f"; did you mean {guess[0]}?" if guess else ""
+            if key[:-1] == ("instruments",) and isinstance(error["input"], dict):
+                advice += " (an instrument of another package needs that package installed)"
+            return key, f"is not a setting here{advice}"
         case "missing":
             return key, "is required"
         case "union_tag_not_found":

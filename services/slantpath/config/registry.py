@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from slantpath.config.base import InstrumentSettings
 from slantpath.errors import InputError, StateError
@@ -45,7 +45,8 @@ class Instrument:
     method: str
     """Its subclass of the processor's `Method`, as "module:name"."""
     history: str = ""
-    """The function that simulates its readings for `slantpath simulate`, as "module:name"."""
+    """Its simulator, as "module:name": a function of the plant, its settings and an array of
+    microseconds since 1970, which gives an `Observation` for each."""
     reasons: Sequence[str] = ()
     """Why it may reject a reading, besides the reasons that all instruments share."""
     unfit_reasons: Sequence[str] = ()
@@ -86,8 +87,18 @@ def instruments() -> Mapping[str, Instrument]:
             raise StateError(f"{named} cannot be loaded: {error}; mend or uninstall it") from error
         if not isinstance(declared, Instrument) or declared.source != point.name:
             raise StateError(f"{named} must be an Instrument whose source is {point.name!r}")
+        if not ("path_m" in declared.settings.model_fields or hasattr(declared.settings, "path_m")):
+            raise StateError(f"{named} has no path; give its settings a path_m")
         found[point.name] = declared
     return found
+
+
+def load(source: str, name: str) -> Any:
+    """What an instrument's declaration names as "module:name"."""
+    try:
+        return resolve_name(name)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise StateError(f"the instrument {source} names {name}, which fails: {error}") from error
 
 
 def source_of(calibration: "Calibration") -> str:

@@ -177,6 +177,7 @@ def _fits(entry: Entry, new: Result) -> bool:
 
     An old value stays if the new result only says that no calibration fits the reading.
     """
-    reasons = (Reason.NO_CALIBRATION, *instrument(entry.reading.source).unfit_reasons)
+    own = instrument(entry.reading.source).unfit_reasons
+    reasons = (Reason.NO_CALIBRATION, Reason.EVALUATION_FAILED, *own)
     unfit = isinstance(new.outcome, Rejection) and new.outcome.reason in reasons
     return not (unfit and isinstance(entry.result.outcome, Extinction))

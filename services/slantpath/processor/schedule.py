@@ -27,7 +27,13 @@ LEAD = timedelta(seconds=0.4)
 START_UP_S = 15.0
 # The longest pause, so that a step of the clock is noticed.
 MAX_PAUSE_S = 0.5
-SHARED_OUTCOMES = ("accepted", Reason.DEVICE_UNAVAILABLE, Reason.NO_CALIBRATION, Reason.IMPLAUSIBLE)
+SHARED_OUTCOMES = (
+    "accepted",
+    Reason.DEVICE_UNAVAILABLE,
+    Reason.NO_CALIBRATION,
+    Reason.IMPLAUSIBLE,
+    Reason.EVALUATION_FAILED,
+)
 
 
 class RunningInstrument:

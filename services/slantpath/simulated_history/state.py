@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from itertools import chain
-from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from slantpath.api.times import EPOCH, MICROSECOND, iso, to_microseconds
 from slantpath.calibration import store
 from slantpath.config.plant import Plant
-from slantpath.config.registry import instrument
+from slantpath.config.registry import instrument, load
 from slantpath.errors import InputError, StateError
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.processor.calibrations import Calibrations
@@ -81,7 +80,7 @@ def readings(plant: Plant, source: str, times_us: NDArray[np.int64]) -> Iterator
     if not len(times_us):
         return
     settings = plant.instruments.fitted[source]
-    observations = resolve_name(instrument(source).history)(plant, settings, times_us)
+    observations = load(source, instrument(source).history)(plant, settings, times_us)
     weathers = weather_readings(plant, times_us)
     for time_us, seen, weather in zip(times_us.tolist(), observations, weathers, strict=True):
         if weather:

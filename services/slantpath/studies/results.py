@@ -39,6 +39,7 @@ class Reason(StrEnum):
     CAMERA_MISMATCH = "camera_mismatch"
     IMPLAUSIBLE = "implausible"
     CLOCK_AHEAD = "clock_ahead"
+    EVALUATION_FAILED = "evaluation_failed"
 
     def because(self, detail: str) -> Rejection:
         return Rejection(reason=self, detail=detail)

@@ -136,6 +136,17 @@ def test_its_own_rejections_reach_the_history_and_the_alerts(lasers, local_plant
     assert "the beam is lost" in verdicts[-1].summary
 
 
+@pytest.mark.parametrize("near_mv", [0, math.nan])
+def test_a_reading_that_its_formula_fails_on_is_kept(lasers, local_plant, monkeypatch, near_mv):
+    plant = local_plant(ONLY_LASERS).start("calibration", "processor")
+    monkeypatch.setattr("lasers.NEAR_MV", near_mv)
+
+    measurement = plant.measure(NOON, "lasers")
+
+    assert measurement.rejection.reason == "evaluation_failed"
+    assert measurement.raw.generic.values["far_mv"] == 920
+
+
 @pytest.mark.parametrize(
     ("section", "message"),
     [
@@ -203,9 +214,20 @@ def test_a_bad_package_is_named(forgetful, tmp_path, monkeypatch, line, message)
         registry.instruments()
 
 
+def test_a_method_that_is_not_there_is_named():
+    with pytest.raises(StateError, match="the instrument radars names math:Radar, which fails"):
+        registry.load("radars", "math:Radar")
+
+
 def test_the_built_in_declarations_agree_with_the_code_and_the_protos():
     declared = registry.instruments().values()
-    shared = {"device_unavailable", "no_calibration", "implausible", "clock_ahead"}
+    shared = {
+        "device_unavailable",
+        "no_calibration",
+        "implausible",
+        "clock_ahead",
+        "evaluation_failed",
+    }
 
     assert shared.union(*(each.reasons for each in declared)) == set(Reason)
     kinds = [kind for each in declared for kind in each.calibration_kinds]

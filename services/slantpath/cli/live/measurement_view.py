@@ -41,7 +41,8 @@ def as_row(measurement: Measurement) -> list[str]:
         without_pct = measurement.doubt.without_change.extinction_pct
         notes.append(f"{without_pct:.2f} % without {measurement.doubt.cause}")
     if measurement.replaces_sequence:
-        notes.append(f"reprocessed with calibration {measurement.calibration_version}")
+        version = measurement.calibration_version
+        notes.append(f"reprocessed with calibration {version}" if version else "reprocessed")
     if measurement.HasField("extinction"):
         numbers = value_cells(measurement.extinction)
     else:

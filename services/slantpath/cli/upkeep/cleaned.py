@@ -38,7 +38,7 @@ def cleaned(
 ) -> None:
     """Record that an instrument's windows were cleaned, so that their dirt is corrected for.
 
-    SOURCE is cameras or spectrometers, and by default both.
+    SOURCE is an instrument, such as cameras; by default all that have windows.
     """
     if (only_list or undo) and (window or time or (undo and (only_list or source))):
         raise click.UsageError("--list goes only with SOURCE, and --undo goes alone")

@@ -20,7 +20,7 @@ DEADLINE_S = 10.0
 def confirm(source: str, dry_run: bool, author: str, address: str, as_json: bool) -> None:
     """Say that the step in an instrument's values is right, which ends the flag `doubtful`.
 
-    SOURCE is cameras or spectrometers, and by default both. If the step is wrong, undo what
+    SOURCE is an instrument, such as cameras; by default all. If the step is wrong, undo what
     caused it and run `slantpath reprocess` instead.
     """
     if dry_run:

@@ -14,7 +14,7 @@ from slantpath.cli.shared.output import json_option, print_json
 @address_option("processor")
 @json_option
 def pause(source: str, minutes: float, address: str, as_json: bool) -> None:
-    """Stop the instrument SOURCE for a while: cameras or spectrometers.
+    """Stop the instrument SOURCE for a while, such as the cameras.
 
     It returns once the cycle under way has ended. From then on, no mount moves.
     """

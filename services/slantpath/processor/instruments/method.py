@@ -1,25 +1,27 @@
 """What the processor asks of an instrument. Each has a subclass of `Method` in its own folder."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, partial
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
-from slantpath.api.v1.measurement_pb2 import Measurement, RawReading, Rejection
+from slantpath.api.message_numbers import EXTINCTION_FIELDS, numbers_of
+from slantpath.api.v1.measurement_pb2 import Extinction, Measurement, RawReading, Rejection
 from slantpath.config.base import InstrumentSettings
 from slantpath.config.plant import Plant
-from slantpath.config.registry import instrument, instruments
+from slantpath.config.registry import instrument, instruments, load
 from slantpath.physics.atmosphere.broadband import Conditions, Curve
 from slantpath.physics.extinction import Uncertain
 from slantpath.processor.calibrations import Calibrations, Evaluator, KnownCalibrations
 from slantpath.processor.records import Entry, Reading
+from slantpath.runtime.logs import log
 from slantpath.storage.points import Point
-from slantpath.studies.results import Result
+from slantpath.studies.results import Reason, Result
 
 if TYPE_CHECKING:
     from slantpath.api.calibration import CalibrationClient
@@ -139,7 +141,7 @@ class Method(ABC, Generic[S]):
 @cache
 def method_of(source: str) -> Method[Any]:
     """Raises `InputError` for a source that the registry does not know."""
-    method: Method[Any] = resolve_name(instrument(source).method)()
+    method: Method[Any] = load(source, instrument(source).method)()
     return method
 
 
@@ -165,4 +167,15 @@ def _evaluate(
 ) -> Result:
     if reading.fault:
         return Result(reading.fault)
-    return method_of(reading.source).evaluate(reading, calibrations, settings)
+    method = method_of(reading.source)
+    try:
+        result = method.evaluate(reading, calibrations, settings)
+    except Exception as error:
+        # The raw reading is stored all the same, to be reprocessed once the fault is mended.
+        log.exception("cannot evaluate", source=reading.source, time=reading.time)
+        return Result(Reason.EVALUATION_FAILED.because(f"{type(error).__name__}: {error}"))
+    value = result.outcome
+    numbers = numbers_of(value, EXTINCTION_FIELDS) if isinstance(value, Extinction) else {}
+    if not all(map(math.isfinite, numbers.values())):
+        return Result(Reason.EVALUATION_FAILED.because("the value is not a finite number"))
+    return result
