@@ -247,3 +247,56 @@ def test_advice_names_the_argument_in_python_and_the_flag_in_the_shell(tmp_path)
         slantpath.read_aod(tmp_path / "Alta", tmp_path / "Baja")
 
     assert caught.value.for_commands.endswith("choose one with --site")
+
+
+def test_each_site_keeps_its_own_channels():
+    aod = slantpath.read_aod("station.lev20")
+    hazy = aod.assign(site="B", **{name: 3 * aod[name] for name in aod if name.startswith("aod")})
+    expected = slantpath.typical_aerosol_year("station.lev20").mean.aod
+
+    for tables in ([pd.concat([aod, hazy])], [aod, hazy], [aod.reset_index()]):
+        assert slantpath.typical_aerosol_year(*tables, site="Tucson").mean.aod == approx(expected)
+
+
+def test_each_series_is_a_source_of_its_own():
+    aod = pd.Series(AOD550, DAYS)
+
+    study = slantpath.validate("psa.csv", aod, 2 * aod, aod.rename("v1.2"), range_m=700)
+
+    assert set(study.sources["name"]) == {"aod 1", "aod 2", "v1.2"}
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Europe/Madrid", "America/Santiago"])
+def test_daily_means_of_any_zone_keep_their_date_path_and_label(zone):
+    hours = pd.concat([slantpath.read_measured("psa.csv").shift(freq=f"{n}min") for n in range(7)])
+    hours = hours.assign(path_m=741.63, simulated=True).drop(DAYS[3].strftime("%F 12:00Z"))
+    expected = slantpath.validate("psa.csv", "station.lev20", range_m=741.63)
+
+    study = slantpath.validate(hours.tz_convert(zone).resample("D").mean(), "station.lev20")
+
+    assert study.daily.index.equals(expected.daily.index)
+    assert study.sources["rmse_pct"].item() == approx(expected.sources["rmse_pct"].item())
+    assert (study.simulated, study.range_m) == (True, 741.63)
+
+
+def test_the_label_follows_simulated_data(tmp_path):
+    slantpath.read_aod("terra.csv")[["aod550"]].assign(simulated=True).to_csv(tmp_path / "a.csv")
+    aod550 = slantpath.read_aod(tmp_path / "a.csv")["aod550"]
+    air = slantpath.read_atmosphere("air.csv").assign(simulated=True)
+    screens = [slantpath.read_spectrum(each).assign(simulated=True) for each in SCREENS]
+
+    assert slantpath.typical_year(aod550).simulated
+    assert slantpath.typical_year(measured=slantpath.extinction("polo2020", 700, aod550)).simulated
+    assert slantpath.run_model("polo2020", 700, aod550=aod550)["simulated"].all()
+    assert slantpath.assess_site(air, **PSA).hours["simulated"].all()
+    spectrum = slantpath.measure_spectra(*screens, 600).spectrum["transmittance"]
+    assert slantpath.assess_field("layout.csv", 150, spectrum=spectrum, path_m=600).simulated
+    assert not slantpath.typical_year(slantpath.read_aod("terra.csv")["aod550"]).simulated
+
+
+def test_a_field_s_values_have_the_layout_s_index():
+    layout = slantpath.read_layout("layout.csv").reset_index(drop=True).query("x_m > 400")
+
+    field = slantpath.assess_field(layout, 150, coefficient_per_km=0.1)
+
+    pd.testing.assert_frame_equal(field.values[list(layout)], layout)

@@ -50,6 +50,7 @@ ODD = [
     [None],
     [[1, 2], [3]],
     {},
+    iter([1] * 99),
     np.array([]),
     np.array([["a"]]),
     pd.Series([], dtype=float),

@@ -45,6 +45,12 @@ def test_a_series_keeps_its_index_and_its_gaps(dtype):
     assert found.tolist() == approx([*POLO_PCT, np.nan], abs=1e-3, nan_ok=True)
 
 
+def test_a_masked_value_is_a_gap():
+    found = polo(np.ma.masked_array([0.1, -999], [False, True]))
+
+    assert found.tolist() == approx([6.868, np.nan], abs=1e-3, nan_ok=True)
+
+
 @pytest.mark.parametrize("model", ["polo2020", "spectral", "mirval"])
 def test_nothing_gives_nothing(model):
     assert slantpath.extinction(model, 1000, []).shape == (0,)

@@ -53,6 +53,10 @@ def test_the_history_as_tables(running):
     assert spectra.columns.is_monotonic_increasing
     assert 0.8 < spectra.loc[:, 500:600].mean(axis=None) < 1
 
+    field = slantpath.assess_field("layout.csv", 150, spectrum=spectra.iloc[0], path_m=850)
+    assert field.simulated
+    assert 3 < field.mean_extinction_pct < 25
+
     for method in (plant.estimates, plant.measurements):
         assert method(end="2000-01-01").dtypes.equals(method().dtypes)
         assert method(end="2000-01-01").index.dtype == method().index.dtype

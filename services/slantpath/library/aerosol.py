@@ -13,7 +13,7 @@ from slantpath.formats.aerosol.typical_year_csv import write_typical_year
 from slantpath.formats.measured import read_measured
 from slantpath.library.boundary import public
 from slantpath.library.inputs import FilePath, Values, aod_series, upload
-from slantpath.library.result import Result, save, table
+from slantpath.library.result import Result, save, table, warned
 from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
 from slantpath.studies.aerosol import DEFAULT_RANGE_M, typical_years, validation
 from slantpath.studies.aerosol.inputs import Measured, daily_sources, measured_from, one_source
@@ -41,6 +41,11 @@ class TypicalYear(Result):
             daily=daily.assign(simulated=message.simulated),
             **others,
         )
+
+    @property
+    def message(self) -> YearMessage:
+        """The same as the validator's API gives it."""
+        return self._message
 
     @public()
     def write_csv(self, path: FilePath) -> None:
@@ -73,6 +78,11 @@ class Validation(Result):
             },
         )
 
+    @property
+    def message(self) -> validation_pb2.Validation:
+        """The same as the validator's API gives it."""
+        return self._message
+
     @public()
     def write_report(self, path: FilePath) -> None:
         """Write the study, with its plots, as one HTML file."""
@@ -99,6 +109,7 @@ def typical_year(
     ----------
     aod
         Files that `read_aod` takes, its DataFrame, or a Series of AOD at 550 nm by UTC time.
+        A table without a column ``source`` is a source of its own.
     measured
         In place of AOD: a file that `read_measured` takes, its DataFrame, or a Series of
         extinction in percent by UTC time.
@@ -128,12 +139,12 @@ def typical_year(
     if measured is not None:
         if aod or site or source or model != DEFAULT_MODEL:
             raise InputError("give either measured, or aod with its model, site and source")
-        return TypicalYear(_measured_year(measured, range_m))._warned()
+        return warned(TypicalYear(_measured_year(measured, range_m)))
     chosen = aod_model_named(model)
     found, warnings = one_source(aod_series("aod", aod, site), source)
     year = typical_years.modelled_year(found, chosen, range_m or DEFAULT_RANGE_M)
     year.warnings.extend(warnings)
-    return TypicalYear(year)._warned()
+    return warned(TypicalYear(year))
 
 
 @public()
@@ -164,7 +175,7 @@ def typical_aerosol_year(
     found, warnings = one_source(aod_series("aod", aod, site), source)
     year = typical_years.aerosol_year(found)
     year.warnings.extend(warnings)
-    return TypicalYear(year)._warned()
+    return warned(TypicalYear(year))
 
 
 @public()
@@ -211,7 +222,7 @@ def validate(
     sources, monthly = daily_sources(aod_series("aod", aod, site))
     result = validation.validate(days, sources, chosen)
     result.warnings.extend([*monthly, *warnings])
-    return Validation(result)._warned()
+    return warned(Validation(result))
 
 
 def _measured_year(measured: Values, range_m: float | None) -> typical_year_pb2.TypicalYear:

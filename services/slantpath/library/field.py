@@ -53,23 +53,24 @@ def assess_field(
     -------
     A `Result` with ``mean_extinction_pct``, ``uncertainty_pct``, the extremes, and ``power`` in MW,
     before shading, blocking and spillage. The table ``values`` has each heliostat's ``range_m``,
-    ``transmittance`` and ``uncertainty``, by its ``id``.
+    ``transmittance`` and ``uncertainty``, by its ``id`` or the index of the DataFrame given.
 
     Examples
     --------
     >>> layout = pd.DataFrame({"x_m": [0, 0], "y_m": [200, 800], "z_m": 0})
     >>> field = slantpath.assess_field(layout, 150, coefficient_per_km=0.1)
     >>> field.values[["range_m", "transmittance"]].round(3)
-        range_m  transmittance
-    id
-    1   250.000          0.975
-    2   813.941          0.922
+       range_m  transmittance
+    0  250.000          0.975
+    1  813.941          0.922
     """
     sunlit = _sunlit(dni_w_per_m2, mirror_area_m2, reflectance, cosine)
     air, origin = _air(coefficient_per_km, coefficient_uncertainty_per_km, spectrum, path_m)
     is_stated = coefficient_uncertainty_per_km is not None
     found = study_field(layout_of(layout), tower_height_m, air, sunlit, is_stated)
     values = pd.DataFrame(found.columns).astype({"uncertainty": float}).set_index("id")
+    if isinstance(layout, pd.DataFrame) and len(layout) == len(values):
+        values = values.set_axis(layout.index)
     return Result(found.summary | origin, values=values.assign(simulated=origin["simulated"]))
 
 
@@ -103,6 +104,8 @@ def _air(
     if per_km is not None and spectrum is None and path_m is None:
         return Attenuation.grey(per_km, uncertainty or 0), {"simulated": False}
     if spectrum is not None and path_m and per_km is None and uncertainty is None:
+        # The bins that were not measured are bridged, as are those that a file leaves out.
+        spectrum = spectrum.dropna() if isinstance(spectrum, pd.Series) else spectrum
         file = upload("spectrum", spectrum, "transmittance", "wavelength_nm")
         measured, simulated = read_transmittance(file)
         origin = {"band_nm": band_nm(measured), "simulated": simulated}

@@ -59,26 +59,51 @@ def upload(name: str, given: Values, column: str = "", index: str = "") -> Uploa
     if index and index not in table and (table is not given or _has_key(table, index)):
         table = table.reset_index(names=index)
     table = table.apply(_in_utc)
+    # A mean over time leaves the label as a number, and the path off in its last digit.
+    if "simulated" not in table and is_simulated(given):
+        table = table.assign(simulated=True)
+    elif "simulated" in table and table["simulated"].dtype.kind == "f":
+        table = table.assign(simulated=table["simulated"].fillna(float(is_simulated(given))) > 0)
+    table = table.round(dict.fromkeys(("path_m", "band_min_nm", "band_max_nm"), 6))
     return Upload(name, table.to_csv(index=False, date_format="%Y-%m-%dT%H:%M:%S.%fZ").encode())
+
+
+def is_simulated(given: object) -> bool:
+    """By a table's column `simulated`, or else by the same key in its `attrs`."""
+    if isinstance(given, pd.DataFrame) and "simulated" in given:
+        labels = given["simulated"].dropna().astype(str).str.lower()
+        return not labels.isin(["false", "no", "0", "0.0", ""]).all()
+    return isinstance(given, pd.DataFrame | pd.Series) and bool(given.attrs.get("simulated"))
+
+
+def labelled(table: pd.DataFrame) -> pd.DataFrame:
+    """Puts the label in `attrs` too, from where a single column or a mean inherits it."""
+    if "simulated" in table:
+        table.attrs["simulated"] = is_simulated(table)
+    return table
 
 
 def aod_series(name: str, given: Sequence[Values], site: str | None) -> list[AodSeries]:
     if not given:
         raise InputError(f"{name}: is missing; give AOD")
-    uploads, channels = [], []
-    for each in given:
-        if isinstance(each, pd.DataFrame) and isinstance(each.index, pd.DatetimeIndex):
-            _check_table(name, each)
-            channels.append(_channels(name, each))
-            if "period" in each and (monthly := each["period"] == "month").any():
-                months = each[monthly]
-                named = months.set_axis(pd.DatetimeIndex(months.index).strftime("%Y-%m"))
-                uploads.append(upload(name, named, index="time"))
-                if (each := each[~monthly]).empty:
-                    continue
-        uploads.append(upload(name, each, "aod550", "time"))
-    found = read_aod(uploads, site)
-    return [_with_channels(series, channels) for series in found] if channels else found
+    uploads, tables = [], []
+    for number, each in enumerate(given, start=1):
+        if not isinstance(each, pd.DataFrame | pd.Series):
+            uploads.append(upload(name, each))
+            continue
+        # Like a file, a table that names no source is one of its own.
+        own_name = name if len(given) == 1 else f"{name} {number}"
+        tables.append(table := _aod_table(own_name, each))
+        monthly = (
+            table["period"].eq("month") if "period" in table else pd.Series(False, table.index)
+        )
+        if isinstance(table.index, pd.DatetimeIndex) and monthly.any():
+            months = table[monthly].set_axis(table.index[monthly].strftime("%Y-%m"))
+            uploads.append(upload(own_name, months, index="time"))
+            table = table[~monthly]
+        if not table.empty:
+            uploads.append(upload(own_name, table, index="time"))
+    return [_with_channels(series, tables) for series in read_aod(uploads, site)]
 
 
 def atmosphere_of(name: str, hours: pd.DataFrame) -> Atmosphere:
@@ -137,24 +162,44 @@ def _has_key(table: pd.DataFrame, key: str) -> bool:
 
 
 def _in_utc(column: Series) -> Series:
-    return column.dt.tz_convert("UTC") if isinstance(column.dtype, pd.DatetimeTZDtype) else column
+    if not isinstance(column.dtype, pd.DatetimeTZDtype):
+        return column
+    local = column.dt.tz_localize(None)
+    # Daily values are stamped at midnight, which in UTC may be the evening before.
+    is_daily = local.equals(local.dt.normalize())
+    return local if is_daily else column.dt.tz_convert(None)
 
 
-def _channels(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """The daily means of the columns such as `aod_440nm`, by source and day."""
-    known_nm = {each: int(nm[1]) for each in table if (nm := _CHANNEL.fullmatch(str(each)))}
-    days = pd.to_datetime(table.index, utc=True).floor("D")
-    sources = table["source"].to_numpy() if "source" in table else [name] * len(table)
-    try:
-        values = table[list(known_nm)].rename(columns=known_nm).astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name}: {', '.join(map(str, known_nm))} must hold numbers") from error
-    return values.set_axis(pd.MultiIndex.from_arrays([sources, days])).groupby(level=[0, 1]).mean()
+def _aod_table(name: str, given: pd.DataFrame | Series) -> pd.DataFrame:
+    """With a column `source`, and by UTC time if its times are known as such."""
+    _check_table(name, given)
+    table = given
+    if isinstance(table, pd.Series):
+        name = name if table.name in (None, "aod550") else str(table.name)
+        table = table.to_frame("aod550").rename_axis("time")
+    if not isinstance(table.index, pd.DatetimeIndex):
+        times = table.select_dtypes(["datetime", "datetimetz"]).columns
+        table = table.set_index(times[0]) if len(times) == 1 else table
+    if isinstance(table.index, pd.DatetimeIndex):
+        table = table.set_axis(pd.DatetimeIndex(_in_utc(table.index.to_series())))
+    return table if "source" in table else table.assign(source=name)
 
 
 def _with_channels(series: AodSeries, tables: Sequence[pd.DataFrame]) -> AodSeries:
-    own = [pd.DataFrame(each.loc[series.source]) for each in tables if series.source in each.index]
-    if not own or not series.channels.empty:
+    """With the daily means of the columns such as `aod_440nm`, which no reader of tables takes."""
+    days = []
+    for table in tables:
+        known_nm = {each: int(nm[1]) for each in table if (nm := _CHANNEL.fullmatch(str(each)))}
+        if not (known_nm and isinstance(table.index, pd.DatetimeIndex)):
+            continue
+        own = table[table["source"].eq(series.source)]
+        own = own[own["site"].fillna("").eq(series.site)] if "site" in own else own
+        try:
+            values = own[list(known_nm)].astype(float).rename(columns=known_nm)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"aod: {', '.join(map(str, known_nm))} must hold numbers") from error
+        days.append(values.groupby(pd.to_datetime(own.index, utc=True).floor("D")).mean())
+    if not days or not series.channels.empty:
         return series
-    channels = pd.concat(own).groupby(level=0).last().dropna(axis="columns", how="all")
+    channels = pd.concat(days).groupby(level=0).last().dropna(axis="columns", how="all")
     return replace(series, channels=channels.reindex(series.aod550.index))

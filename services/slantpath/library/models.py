@@ -8,7 +8,16 @@ import pandas as pd
 
 from slantpath.errors import InputError
 from slantpath.library.boundary import public, remark
-from slantpath.library.inputs import Array, Series, Table, Values, libradtran_settings, upload
+from slantpath.library.inputs import (
+    Array,
+    Series,
+    Table,
+    Values,
+    is_simulated,
+    labelled,
+    libradtran_settings,
+    upload,
+)
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import Optics
 from slantpath.studies.checks import Progress
@@ -99,7 +108,9 @@ def extinction(
         return lost_pct if lost_pct.ndim else float(lost_pct)
     if lost_pct.shape != index.shape:
         raise InputError(f"{', '.join(given)}: beside a Series, an array must be of its length")
-    return pd.Series(lost_pct, index, name="extinction_pct")
+    series = pd.Series(lost_pct, index, name="extinction_pct")
+    series.attrs["simulated"] = any(map(is_simulated, given.values()))
+    return series
 
 
 @public(layer_height_m="--tower-height")
@@ -108,7 +119,7 @@ def run_model(
     range_m: float,
     cases: Table | None = None,
     *,
-    aod550: float | Sequence[float] | None = None,
+    aod550: float | Series | Sequence[float] | None = None,
     elevation_m: float | None = None,
     zenith_deg: float | None = None,
     layer_height_m: float | None = None,
@@ -138,7 +149,7 @@ def run_model(
     Returns
     -------
     A row for each case: the inputs that the model used, ``extinction_pct`` and ``extrapolated``.
-    It has the index of a DataFrame that was given.
+    It has the index of a DataFrame or Series that was given, and its label ``simulated``.
 
     Examples
     --------
@@ -150,7 +161,7 @@ def run_model(
     if cases is not None and aod550 is not None:
         raise InputError("give either --aod or --cases")
     given = {
-        "aod550": None if aod550 is None else np.array(aod550, float),
+        "aod550": None if aod550 is None else _broadcast({"aod550": aod550})["aod550"],
         "elevation_m": elevation_m,
         "zenith_deg": zenith_deg,
         "layer_height_m": layer_height_m,
@@ -162,11 +173,13 @@ def run_model(
     optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
     inputs, found = run_cases(model, range_m, asked, optics, settings, remark, progress)
     rows = pd.DataFrame(inputs | found._asdict(), copy=False)
-    if not isinstance(cases, pd.DataFrame):
+    table = aod550 if cases is None else cases
+    if not isinstance(table, pd.DataFrame | pd.Series):
         return rows
-    if len(rows) != len(cases):
+    if len(rows) != len(table):
         raise InputError("cases: has rows with no value at all; drop them")
-    return rows.set_axis(cases.index)
+    rows = rows.set_axis(table.index)
+    return labelled(rows.assign(simulated=True)) if is_simulated(table) else rows
 
 
 def light(band_nm: tuple[float, float] | None, reflectance: Values | None) -> Optics:
@@ -194,7 +207,7 @@ def _broadcast(given: Mapping[str, Any]) -> dict[str, FloatArray]:
             raise InputError(f"{name}: must hold numbers, in rows of one length") from error
         if values.size and values.dtype.kind not in "iuf":
             raise InputError(f"{name}: must hold numbers, not {values.dtype}")
-        arrays[name] = np.asarray(values.astype(float))
+        arrays[name] = np.where(np.ma.getmask(value), np.nan, np.asarray(values.astype(float)))
     try:
         return dict(zip(arrays, np.broadcast_arrays(*arrays.values()), strict=True))
     except ValueError as error:

@@ -17,6 +17,7 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.formats.history_csv import raw_cells, raw_columns
 from slantpath.library.boundary import public
+from slantpath.library.inputs import labelled
 
 Time = str | datetime | date | np.datetime64
 
@@ -99,7 +100,7 @@ class Plant:
         """
         with self._client() as processor:
             found = processor.estimates(*_period(start, end))
-            return _table(map(_estimate_row, found), _ESTIMATE_COLUMNS)
+            return labelled(_table(map(_estimate_row, found), _ESTIMATE_COLUMNS))
 
     @public()
     def measurements(
@@ -148,7 +149,7 @@ class Plant:
                 include_raw=True,
             )
             rows = _table(map(row, found), _MEASUREMENT_COLUMNS | raw)
-        return rows.fillna(dict.fromkeys(raw, np.nan)).infer_objects()
+        return labelled(rows.fillna(dict.fromkeys(raw, np.nan)).infer_objects())
 
     @public()
     def spectra(self, start: Time | None = None, end: Time | None = None) -> pd.DataFrame:
@@ -157,7 +158,8 @@ class Plant:
         Returns
         -------
         A row for each reading, by UTC time, and a column for each wavelength in nm. A bin that was
-        not measured is NaN. `measurements` gives the same rows' path and quality.
+        not measured is NaN. ``attrs["simulated"]`` is the label, and `measurements` gives the same
+        rows' path and quality.
 
         Examples
         --------
@@ -167,9 +169,11 @@ class Plant:
         """
         with self._client() as processor:
             found = processor.history(*_period(start, end), include_spectrum=True)
-            rows = [_spectrum_row(each) for each in found if each.HasField("spectrum")]
+            with_spectra = [each for each in found if each.HasField("spectrum")]
+        rows = [_spectrum_row(each) for each in with_spectra]
         wavelengths_nm = sorted({nm for row in rows for nm in row if nm != "time_us"})
         spectra = _table(rows, dict.fromkeys(wavelengths_nm, "float64"))
+        spectra.attrs["simulated"] = any(each.simulated for each in with_spectra)
         return spectra.set_axis(pd.Index(wavelengths_nm, float, name="wavelength_nm"), axis=1)
 
     def _client(self) -> ProcessorClient:

@@ -10,7 +10,7 @@ from slantpath.formats.design import layout
 from slantpath.formats.spectra import spectrum_files
 from slantpath.formats.weather import atmosphere
 from slantpath.library.boundary import public, remark
-from slantpath.library.inputs import FilePath, aod_series, upload
+from slantpath.library.inputs import FilePath, aod_series, labelled, upload
 
 
 @public()
@@ -41,7 +41,7 @@ def read_aod(*paths: FilePath, site: str | None = None) -> pd.DataFrame:
     2021-03-01 00:00:00+00:00   0.100  aeronet  Tucson
     2021-03-02 00:00:00+00:00   0.142  aeronet  Tucson
     """
-    return pd.concat(_rows(aod_series("paths", paths, site))).sort_index(kind="stable")
+    return labelled(pd.concat(_rows(aod_series("paths", paths, site))).sort_index(kind="stable"))
 
 
 @public()
@@ -109,7 +109,7 @@ def read_measured(path: FilePath) -> pd.DataFrame:
         columns["path_m"] = found.path_m
     if found.band_nm:
         columns["band_min_nm"], columns["band_max_nm"] = found.band_nm
-    return pd.DataFrame(columns, times).sort_index(kind="stable")
+    return labelled(pd.DataFrame(columns, times).sort_index(kind="stable"))
 
 
 @public()

@@ -3,13 +3,15 @@
 import copy
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self, TextIO
+from typing import Any, TextIO, TypeVar
 
 import pandas as pd
 
 from slantpath.formats.saving import saving
 from slantpath.library.boundary import remark, respelt
-from slantpath.library.inputs import FilePath
+from slantpath.library.inputs import FilePath, labelled
+
+R = TypeVar("R", bound="Result")
 
 
 class Result:
@@ -29,6 +31,9 @@ class Result:
         self._fields = dict(fields)
         plain = {name: _attribute(name, v) for name, v in fields.items() if name not in attributes}
         vars(self).update(plain, **attributes)
+        for each in attributes.values():
+            if isinstance(each, pd.DataFrame):
+                labelled(each)
 
     def __getattr__(self, name: str) -> Any:
         known = ", ".join(self._public())
@@ -47,10 +52,12 @@ class Result:
     def _public(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
-    def _warned(self) -> Self:
-        for warning in self._fields["warnings"]:
-            remark(warning)
-        return self
+
+def warned(result: R) -> R:
+    """Issue each of the result's warnings."""
+    for warning in result._fields["warnings"]:
+        remark(warning)
+    return result
 
 
 def table(records: Iterable[Mapping[str, Any]], columns: Iterable[str] = ()) -> pd.DataFrame:

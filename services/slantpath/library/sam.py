@@ -17,7 +17,7 @@ from slantpath.library.aerosol import TypicalYear
 from slantpath.library.boundary import public
 from slantpath.library.field import layout_of
 from slantpath.library.inputs import FilePath, Table, Values, upload
-from slantpath.library.result import Result, save
+from slantpath.library.result import Result, save, warned
 from slantpath.library.site import SiteAssessment
 from slantpath.physics.atmosphere.cubic import KNOTS
 from slantpath.physics.atmosphere.models import AOD550, aod_model_named
@@ -122,7 +122,7 @@ def sam_cubic(
     ranges = _ranges(layout, tower_height_m, ranges_m)
     steps = read_sam_weather(upload("weather", weather)) if weather else None
     record = _record(coefficient_per_km, model, aod550, measured, path_m, year)
-    return SamCubic(sam.cubic(record, ranges, steps))._warned()
+    return warned(SamCubic(sam.cubic(record, ranges, steps)))
 
 
 @public()
@@ -166,7 +166,7 @@ def sam_losses(
     ranges = _ranges(layout, tower_height_m, ranges_m)
     steps = read_sam_weather(upload("weather", weather))
     record = _record(coefficient_per_km, model, aod550, measured, path_m, year)
-    return SamLosses(sam.losses(record, ranges, steps))._warned()
+    return warned(SamLosses(sam.losses(record, ranges, steps)))
 
 
 def _ranges(
@@ -212,7 +212,7 @@ def _record(
 
 def _of_measurements(measured: Measurements, path_m: float | None) -> LossRecord:
     if isinstance(measured, Iterator):
-        return loss_records.from_history(measured)
+        return loss_records.from_history(map(_checked, measured))
     check_range("--distance", path_m, 10, 100_000)
     file = upload("measured", measured, "extinction_pct", "time")
     found = read_measured(file)
@@ -223,12 +223,18 @@ def _of_measurements(measured: Measurements, path_m: float | None) -> LossRecord
     return loss_records.from_measured(file.name, found, path_m)
 
 
+def _checked(measurement: object) -> Measurement:
+    if not (isinstance(measurement, Measurement) and measurement.HasField("extinction")):
+        raise InputError("measured: an iterator must give a processor's accepted measurements")
+    return measurement
+
+
 def _of_year(year: Year) -> LossRecord:
     if isinstance(year, SiteAssessment):
-        return loss_records.from_site(year._message)
+        return loss_records.from_site(year.message)
     if not isinstance(year, TypicalYear):
         file = upload("year", year)
         return loss_records.from_modelled_year(file.name, read_modelled_year(file))
-    if not isinstance(year._message, typical_year_pb2.TypicalYear):
+    if not isinstance(year.message, typical_year_pb2.TypicalYear):
         raise InputError("year: is of aerosol, and has no extinction; give that of typical_year")
-    return loss_records.from_typical_year(year._message)
+    return loss_records.from_typical_year(year.message)

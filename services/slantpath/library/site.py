@@ -20,11 +20,12 @@ from slantpath.library.inputs import (
     Table,
     Values,
     atmosphere_of,
+    is_simulated,
     libradtran_settings,
     upload,
 )
 from slantpath.library.models import light
-from slantpath.library.result import Result, save, table
+from slantpath.library.result import Result, save, table, warned
 from slantpath.reports import ranking
 from slantpath.studies.checks import Progress
 from slantpath.studies.models.beam import beam_model_named
@@ -54,6 +55,11 @@ class SiteAssessment(Result):
             cubic_residual_pct=curve["cubic_residual_pct"],
             aerosol_curves=table(fields["aerosol_curves"]),
         )
+
+    @property
+    def message(self) -> site_pb2.SiteAssessment:
+        """The same as the validator's API gives it."""
+        return self._message
 
     @public()
     def write_csv(self, path: FilePath) -> None:
@@ -173,11 +179,12 @@ def assess_site(
         if len(paths) > 1 or address:
             raise InputError("paths: a DataFrame goes with no other, no file and no address")
         message = assess(atmosphere_of("paths", tables[0]), question, settings, progress)
+        message.simulated = is_simulated(tables[0])
     elif address:
         message = _by_validator(address, paths, question)
     else:
         message = assess((upload("paths", each) for each in paths), question, settings, progress)
-    return SiteAssessment(message)._warned()
+    return warned(SiteAssessment(message))
 
 
 @public()

@@ -10,8 +10,8 @@ from slantpath.errors import InputError
 from slantpath.formats.spectra.count_levels import clipped
 from slantpath.formats.spectra.spectrum_files import COUNTS, SpectrumFile, read_spectrum
 from slantpath.library.boundary import public
-from slantpath.library.inputs import Values, upload
-from slantpath.library.result import Result
+from slantpath.library.inputs import Values, is_simulated, upload
+from slantpath.library.result import Result, warned
 from slantpath.studies.checks import check_range
 from slantpath.studies.spectra.measurement import measure
 from slantpath.studies.spectra.screens import UnitFiles
@@ -93,7 +93,11 @@ def measure_spectra(
         dark_subtracted=dark_subtracted,
     )
     spectrum = pd.DataFrame(fields["spectrum"]).set_index("wavelength_nm")
-    return Result(fields, spectrum=spectrum)._warned()
+    screens = (near_white, near_black, far_white, far_black)
+    simulated = any(is_simulated(each) for screen in screens for each in _listed(screen))
+    return warned(
+        Result(fields, spectrum=spectrum.assign(simulated=simulated), simulated=simulated)
+    )
 
 
 def _unit(side: str, **screens: Spectra) -> UnitFiles:

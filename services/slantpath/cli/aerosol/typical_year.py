@@ -83,6 +83,7 @@ def typical_year(
     """A typical year of extinction from FILES of AOD. With no file, a validator is asked."""
     _check_usage(click.get_current_context())
     from slantpath.library.aerosol import TypicalYear
+    from slantpath.library.result import warned
 
     if aerosol and files:
         year = slantpath.typical_aerosol_year(*files, site=site or None, source=source or None)
@@ -96,16 +97,16 @@ def typical_year(
         origin = MeasuredChoice(instrument=instrument) if instrument else aod
         with ValidatorClient(address) as validator:
             if aerosol:
-                year = TypicalYear(validator.typical_aerosol_year(aod))._warned()
+                year = warned(TypicalYear(validator.typical_aerosol_year(aod)))
             else:
-                year = TypicalYear(validator.typical_year(origin, model, range_m or 0))._warned()
+                year = warned(TypicalYear(validator.typical_year(origin, model, range_m or 0)))
     if csv_file:
         year.write_csv(csv_file)
         click.echo(f"Wrote {year.days} days to {csv_file}.", err=True)
     if as_json:
         print_json(year.to_dict())
     else:
-        print_year(year._message)
+        print_year(year.message)
 
 
 def _check_usage(context: click.Context) -> None:

@@ -88,6 +88,7 @@ def validate(
 ) -> None:
     """Hold a model against measurements, rank the AOD sources, and fit the model to the site."""
     from slantpath.library import aerosol as library
+    from slantpath.library.result import warned
 
     check_model_range(range_m)
     if measured and instrument:
@@ -114,14 +115,14 @@ def validate(
         with ValidatorClient(address) as validator:
             result = validator.validate(choice, aod, model, range_m or 0)
         result.warnings.extend(warnings)
-        study = library.Validation(result)._warned()
+        study = warned(library.Validation(result))
     if report:
         study.write_report(report)
         click.echo(f"Wrote {report}{SIMULATED if study.simulated else ''}.", err=True)
     if as_json:
         print_json(study.to_dict())
     else:
-        _print(study._message)
+        _print(study.message)
 
 
 def measured_choice(path: Path) -> tuple[MeasuredChoice, list[str]]:

@@ -63,7 +63,7 @@ def site(
     if as_json:
         print_json(found.to_dict())
     else:
-        _print(found._message)
+        _print(found.message)
 
 
 def _print(result: SiteAssessment) -> None:

@@ -90,7 +90,7 @@ def nearest_cell(
             return 0, 0
         raise InputError(
             f"{file}: holds a grid ({extent}); choose a place by its coordinates, "
-            "as in --site 37.09,-2.36"
+            "as in --site 37.09,-2.36, or with --lat and --lon"
         )
     north = np.abs(latitudes_deg - wanted.latitude_deg)
     east = np.abs(eastward_deg(longitudes_deg, wanted.longitude_deg))
