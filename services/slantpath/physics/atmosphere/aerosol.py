@@ -23,7 +23,8 @@ class AngstromLaw(NamedTuple):
     def at(self, wavelength_nm: FloatArray) -> FloatArray:
         """The AOD at these wavelengths, along a new last axis."""
         aod550, alpha = np.expand_dims(self.aod550, -1), np.expand_dims(self.alpha, -1)
-        return aod550 * np.power(wavelength_nm / REFERENCE_NM, -alpha)
+        # For many cases this is much quicker than a power.
+        return aod550 * np.exp(alpha * np.log(REFERENCE_NM / wavelength_nm))
 
 
 def aod550_from(aod: FloatArray, wavelength_nm: float, alpha: FloatArray) -> FloatArray:

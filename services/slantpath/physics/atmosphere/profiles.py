@@ -85,10 +85,10 @@ class Layers:
 
     def _column(self, per_km: FloatArray) -> Column:
         """Integrate a profile over height by the trapezoid rule."""
-        mean_per_km = (per_km[:, 1:] + per_km[:, :-1]) / 2
+        ends_per_km = per_km[:, 1:] + per_km[:, :-1]
         return Column(
-            whole=(mean_per_km * self._thickness_km).sum(axis=1, keepdims=True),
-            layer=(mean_per_km * self._under_top_km).sum(axis=1, keepdims=True),
+            whole=np.vecdot(ends_per_km, self._thickness_km)[:, np.newaxis] / 2,
+            layer=np.vecdot(ends_per_km, self._under_top_km)[:, np.newaxis] / 2,
         )
 
 

@@ -66,24 +66,20 @@ def spectral_beam(sky: Sky, constants: Constants = CONSTANTS, bands: Bands = BAN
     water = layers.water(constants.water_pressure_power).times(water_cm)
     mixed = layers.air(pressure_power=1)
     ozone = Column(np.full_like(layer_km, OZONE_CM), GROUND_OZONE_CM_PER_KM * layer_km)
-    depths = [
-        layers.air().times(constants.rayleigh_depth550 * _rayleigh_shape(bands.wavelength_nm)),
-        _aerosol(sky, layers, bands.wavelength_nm, constants),
-        _gases(
-            [
-                _saturated(water, air_mass, constants.water_growth_power),
-                water,
-                _saturated(mixed, air_mass, constants.mixed_growth_power),
-                ozone,
-            ],
-            bands,
-        ),
-    ]
-    slant_depth = air_mass * sum(depth.whole for depth in depths)
+    # Each amount, with the optical depth that a unit of it has at each wavelength.
+    gases = _depths(
+        (layers.air(), constants.rayleigh_depth550 * _rayleigh_shape(bands.wavelength_nm)),
+        (_saturated(water, air_mass, constants.water_growth_power), bands.water_lines),
+        (water, bands.water_continuum),
+        (_saturated(mixed, air_mass, constants.mixed_growth_power), bands.mixed_gases),
+        (ozone, bands.ozone),
+    )
+    aerosol = _aerosol(sky, layers, bands.wavelength_nm, constants)
+    exponent = np.maximum(-air_mass * (gases.whole + aerosol.whole), -_MAX_DEPTH)
     return Beam(
         wavelength_nm=bands.wavelength_nm,
-        irradiance_w_per_m2_nm=bands.sun_w_per_m2_nm * np.exp(-np.minimum(slant_depth, _MAX_DEPTH)),
-        coefficient_per_km=sum(depth.layer for depth in depths) / layer_km,
+        irradiance_w_per_m2_nm=bands.sun_w_per_m2_nm * np.exp(exponent),
+        coefficient_per_km=(gases.layer + aerosol.layer) / layer_km,
     )
 
 
@@ -116,14 +112,14 @@ def _aerosol(sky: Sky, layers: Layers, wavelength_nm: FloatArray, constants: Con
     aod = AngstromLaw(sky.aod550, sky.angstrom_alpha).at(wavelength_nm)
     low, high = layers.aerosol(sky.aod550)
     fine = np.exp((REFERENCE_NM**2 - wavelength_nm**2) / constants.coarse_cutoff_nm**2)
-    return Column(aod, aod * (low.layer + fine * high.layer) / (low.whole + fine * high.whole))
+    shares = _depths((low, np.ones_like(fine)), (high, fine))
+    return Column(aod, aod * shares.layer / shares.whole)
 
 
-def _gases(amounts: list[Column], bands: Bands) -> Column:
-    absorption = np.array(
-        [bands.water_lines, bands.water_continuum, bands.mixed_gases, bands.ozone]
-    )
-    return Column(*(np.hstack(part) @ absorption for part in zip(*amounts, strict=True)))
+def _depths(*absorbers: tuple[Column, FloatArray]) -> Column:
+    """The sum of each amount times its spectrum. One product of matrices is the quickest way."""
+    amounts, spectra = zip(*absorbers, strict=True)
+    return Column(*(np.hstack(part) @ np.array(spectra) for part in zip(*amounts, strict=True)))
 
 
 def _saturated(gas: Column, air_mass: FloatArray, power: float) -> Column:
