@@ -12,7 +12,7 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol.typical_year_csv import write_typical_year
 from slantpath.formats.measured import read_measured
 from slantpath.library.boundary import public
-from slantpath.library.inputs import FilePath, Values, aod_series, upload
+from slantpath.library.inputs import FilePath, Values, aod_series, measured_upload
 from slantpath.library.result import Result, save, table, warned
 from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
 from slantpath.studies.aerosol import DEFAULT_RANGE_M, typical_years, validation
@@ -218,7 +218,7 @@ def validate(
     """
     check_model_range(range_m)
     chosen = aod_model_named(model)
-    days, warnings = measured_from(upload("measured", measured, "extinction_pct", "time"), range_m)
+    days, warnings = measured_from(measured_upload(measured), range_m)
     sources, monthly = daily_sources(aod_series("aod", aod, site))
     result = validation.validate(days, sources, chosen)
     result.warnings.extend([*monthly, *warnings])
@@ -226,7 +226,7 @@ def validate(
 
 
 def _measured_year(measured: Values, range_m: float | None) -> typical_year_pb2.TypicalYear:
-    file = upload("measured", measured, "extinction_pct", "time")
+    file = measured_upload(measured)
     found = read_measured(file)
     path_m = found.path_m or range_m or DEFAULT_RANGE_M
     days = Measured(file.name, path_m, found.extinction_pct, found.simulated)

@@ -68,6 +68,10 @@ def upload(name: str, given: Values, column: str = "", index: str = "") -> Uploa
     return Upload(name, table.to_csv(index=False, date_format="%Y-%m-%dT%H:%M:%S.%fZ").encode())
 
 
+def measured_upload(measured: Values) -> Upload:
+    return upload("measured", measured, "extinction_pct", "time")
+
+
 def is_simulated(given: object) -> bool:
     """By a table's column `simulated`, or else by the same key in its `attrs`."""
     if isinstance(given, pd.DataFrame) and "simulated" in given:

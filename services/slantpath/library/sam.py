@@ -16,7 +16,7 @@ from slantpath.formats.weather.sam_weather import read_sam_weather
 from slantpath.library.aerosol import TypicalYear
 from slantpath.library.boundary import public
 from slantpath.library.field import layout_of
-from slantpath.library.inputs import FilePath, Table, Values, upload
+from slantpath.library.inputs import FilePath, Table, Values, measured_upload, upload
 from slantpath.library.result import Result, save, warned
 from slantpath.library.site import SiteAssessment
 from slantpath.physics.atmosphere.cubic import KNOTS
@@ -214,7 +214,7 @@ def _of_measurements(measured: Measurements, path_m: float | None) -> LossRecord
     if isinstance(measured, Iterator):
         return loss_records.from_history(map(_checked, measured))
     check_range("--distance", path_m, 10, 100_000)
-    file = upload("measured", measured, "extinction_pct", "time")
+    file = measured_upload(measured)
     found = read_measured(file)
     if not (path_m := path_m or found.path_m):
         raise InputError(f"{file.name}: has no path_m; give the measured path with --distance")

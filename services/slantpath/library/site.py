@@ -262,7 +262,8 @@ def rank_sites(
     )
     for names, warning in ranking.site_warnings(entries):
         remark(f"{names}: {warning}")
-    for caution in ranking.cautions(entries):
+    cautions = ranking.cautions(entries)
+    for caution in cautions:
         remark(caution)
     for each in failed:
         remark(f"Not assessed: {each.name or f'line {each.line}'}: {each.cause}")
@@ -270,7 +271,7 @@ def rank_sites(
         "sites": entries,
         "failed": [each._asdict() for each in failed],
         "resumed": found.resumed,
-        "warnings": [*warnings, *ranking.cautions(entries)],
+        "warnings": [*warnings, *cautions],
     }
     return SiteRanking(fields, ranking.subject(entries, optics) if entries else "")
 

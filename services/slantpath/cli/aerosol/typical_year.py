@@ -10,7 +10,7 @@ import slantpath
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
 from slantpath.cli.aerosol.typical_year_view import print_year
-from slantpath.cli.shared.options import address_option
+from slantpath.cli.shared.options import address_option, aod_model_option, site_option
 from slantpath.cli.shared.output import json_option, print_json
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.studies.aerosol import DEFAULT_RANGE_M
@@ -27,13 +27,7 @@ _EXCLUDES = {
 
 @click.command()
 @click.argument("files", nargs=-1, type=INPUT)
-@click.option(
-    "--site",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="The site, where there are several.",
-)
+@site_option
 @click.option(
     "--source",
     default="",
@@ -41,13 +35,7 @@ _EXCLUDES = {
     metavar="NAME",
     help="The AOD source, where there are several.",
 )
-@click.option(
-    "--model",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="Default: polo2020, or the plant's.",
-)
+@aod_model_option
 @click.option(
     "--range",
     "range_m",

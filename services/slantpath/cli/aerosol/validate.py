@@ -10,7 +10,7 @@ import slantpath
 from slantpath.api.v1.validation_pb2 import Validation
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.shared.options import address_option
+from slantpath.cli.shared.options import address_option, aod_model_option, site_option
 from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.formats.tables.intake import Upload
@@ -41,20 +41,8 @@ SIMULATED = " (simulated data)"
     metavar="M",
     help="Slant range in metres, and the measured file's path unless it states its own.",
 )
-@click.option(
-    "--site",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="The site, where there are several.",
-)
-@click.option(
-    "--model",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="Default: polo2020, or the plant's.",
-)
+@site_option
+@aod_model_option
 @click.option(
     "--source",
     "sources",

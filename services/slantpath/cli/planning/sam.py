@@ -1,6 +1,5 @@
 """`slantpath sam`: attenuation for the System Advisor Model and SolarPILOT."""
 
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ import click
 
 import slantpath
 from slantpath.cli.planning.sam_options import design_options
-from slantpath.cli.shared.output import json_option, print_json, print_table
+from slantpath.cli.shared.output import json_option, print_json, print_table, write_if_asked
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 
 Arguments = AbstractContextManager[dict[str, Any]]
@@ -43,9 +42,9 @@ def cubic(
     """The cubic c_atm_0 to c_atm_3, fitted over a field's slant ranges."""
     with arguments as given:
         found = slantpath.sam_cubic(weather=weather, **given)
-    _write(pysam, found.write_pysam)
-    _write(lk, found.write_lk)
-    _write(solarpilot, found.write_solarpilot)
+    write_if_asked(pysam, found.write_pysam)
+    write_if_asked(lk, found.write_lk)
+    write_if_asked(solarpilot, found.write_solarpilot)
     rows = [[name, f"{value:.8f}"] for name, value in found.pysam["HeliostatField"].items()]
     _print(found, ["Variable", "Value"], rows, as_json)
 
@@ -68,20 +67,14 @@ def losses(
     """The field's mean loss at each step of a weather file, as sf_adjust_timeindex."""
     with arguments as given:
         found = slantpath.sam_losses(weather, **given)
-    _write(pysam, found.write_pysam)
-    _write(lk, found.write_lk)
-    _write(csv, found.write_csv)
+    write_if_asked(pysam, found.write_pysam)
+    write_if_asked(lk, found.write_lk)
+    write_if_asked(csv, found.write_csv)
     if not (pysam or lk or csv or as_json):
         click.echo("Nothing was written; give --pysam, --lk or --csv.", err=True)
     every, sunny = found.steps_from.to_dict(), found.sunny_steps_from.to_dict()
     rows = [[period, f"{count:,}", f"{sunny[period]:,}"] for period, count in every.items()]
     _print(found, ["Mean of the", "Steps", "With direct sun"], rows, as_json)
-
-
-def _write(path: Path | None, write: Callable[[Path], None]) -> None:
-    if path:
-        write(path)
-        click.echo(f"Wrote {path}.", err=True)
 
 
 def _print(

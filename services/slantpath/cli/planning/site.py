@@ -8,7 +8,13 @@ import click
 import slantpath
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
-from slantpath.cli.shared.output import json_option, print_json, print_table, progress
+from slantpath.cli.shared.output import (
+    json_option,
+    print_json,
+    print_table,
+    progress,
+    write_if_asked,
+)
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.cli.shared.plant_options import client_config_option
 
@@ -57,9 +63,7 @@ def site(
     if csv_file:
         found.write_csv(csv_file)
         click.echo(f"Wrote {len(found.hours):,} hours to {csv_file}.", err=True)
-    if report:
-        found.write_report(report)
-        click.echo(f"Wrote {report}.", err=True)
+    write_if_asked(report, found.write_report)
     if as_json:
         print_json(found.to_dict())
     else:

@@ -13,7 +13,13 @@ import click
 
 import slantpath
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
-from slantpath.cli.shared.output import json_option, print_json, print_table, progress
+from slantpath.cli.shared.output import (
+    json_option,
+    print_json,
+    print_table,
+    progress,
+    write_if_asked,
+)
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.errors import InputError, SlantpathWarning
 from slantpath.formats.tables.intake import Upload
@@ -96,10 +102,9 @@ def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **a
     for each in failed:
         name = each["name"] or f"line {each['line']}"
         click.echo(f"Not assessed: {name}: {each['cause']}", err=True)
-    for path, write in ((csv, found.write_csv), (report, found.write_report)):
-        if path and entries:
-            write(path)
-            click.echo(f"Wrote {path}.", err=True)
+    if entries:
+        write_if_asked(csv, found.write_csv)
+        write_if_asked(report, found.write_report)
     if failed:
         raise InputError(
             f"{table}: {len(failed):,} of {count:,} sites could not be assessed; "

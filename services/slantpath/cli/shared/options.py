@@ -23,6 +23,20 @@ instrument_option = click.option(
     metavar="NAME",
     help="Only this instrument, such as cameras or spectrometers.",
 )
+site_option = click.option(
+    "--site",
+    default="",
+    show_default=False,
+    metavar="NAME",
+    help="The site, where there are several.",
+)
+aod_model_option = click.option(
+    "--model",
+    default="",
+    show_default=False,
+    metavar="NAME",
+    help="Default: polo2020, or the plant's.",
+)
 
 
 class Time(click.ParamType[datetime]):

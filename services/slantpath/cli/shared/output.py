@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
@@ -22,6 +23,12 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     header, *body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
     click.echo("\n".join([click.style(header, bold=True), *body]))
+
+
+def write_if_asked(path: Path | None, write: Callable[[Path], None]) -> None:
+    if path:
+        write(path)
+        click.echo(f"Wrote {path}.", err=True)
 
 
 def warn(message: str) -> None:

@@ -8,7 +8,7 @@ from slantpath.api.message_numbers import numbers_of
 from slantpath.api.v1.measurement_pb2 import Measurement, RawReading
 from slantpath.config.spectrometers import Spectrometers
 from slantpath.physics.atmosphere.broadband import Conditions, Curve, from_spectrum
-from slantpath.physics.extinction import Uncertain
+from slantpath.physics.extinction import Uncertain, transmittance_of_per_km
 from slantpath.physics.spectra.bins import BAND_NM, JOIN_NM
 from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.instruments.method import Cycle, Method, ProcessorParts, Stored
@@ -56,8 +56,8 @@ class TwoTelescopeMethod(Method[Spectrometers]):
     ) -> Curve:
         spectrum, path_m = measurement.spectrum, measurement.path_m
         transmittance = np.where(list(spectrum.masked), np.nan, list(spectrum.transmittance))
-        transmittance *= np.exp(
-            (measurement.extinction.coefficient_per_km - per_km.value) * path_m / 1000
+        transmittance *= transmittance_of_per_km(
+            per_km.value - measurement.extinction.coefficient_per_km, path_m
         )
         wavelength_nm = np.array(spectrum.wavelength_nm, float)
         return from_spectrum(per_km, path_m, wavelength_nm, transmittance, conditions)
