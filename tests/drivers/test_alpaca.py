@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from pytest import approx
 
-from slantpath.config import devices
+from slantpath.config import mounts
 from slantpath.drivers.keeper import MissedError
 from slantpath.drivers.mount.alpaca import AlpacaMount
 from slantpath.errors import InputError, UnavailableError
@@ -14,7 +14,7 @@ from tests.support.waiting import eventually
 
 
 def open_mount(settings, slew_timeout_s=60):
-    return AlpacaMount(devices.AlpacaMount(**settings), slew_timeout_s)
+    return AlpacaMount(mounts.AlpacaMount(**settings), slew_timeout_s)
 
 
 def test_a_parked_mount_is_connected_and_stays_parked_until_it_must_turn(alpaca):

@@ -37,6 +37,12 @@ def digest_of(*parts: object) -> int:
     return zlib.crc32(json.dumps(plain, sort_keys=True).encode()) or 1
 
 
+class Device(Settings):
+    """An entry of `devices`."""
+
+    timeout_s: float = Field(5, gt=0, le=600)
+
+
 class Backend(Settings):
     """What stands behind a driver."""
 

@@ -1,11 +1,20 @@
-"""What can stand behind a camera's driver."""
+"""A camera, and what can stand behind its driver."""
 
 import re
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.config.base import Backend, FilePath, Secret, SettingError, SimulatedBackend, Text
+from slantpath.config.base import (
+    Backend,
+    Device,
+    FilePath,
+    Secret,
+    SettingError,
+    SimulatedBackend,
+    Text,
+)
+from slantpath.config.simulated_telescopes import SimulatedAlignmentCamera
 
 # Micro-Manager's adapters that invent their pictures.
 SIMULATED_ADAPTERS = frozenset(
@@ -83,3 +92,15 @@ class OpenCvCamera(Backend):
     def simulated(self) -> bool:
         """A video file is a recording, whereas a camera's path is that of a device."""
         return self.path is not None and self.path.is_file()
+
+
+class Camera(Device):
+    kind: Literal["camera"]
+    exposure_ms: float = Field(gt=0, le=10_000)
+    backend: (
+        SimulatedCamera
+        | SimulatedAlignmentCamera
+        | MicroManagerCamera
+        | OpenCvCamera
+        | ReplayCamera
+    ) = Field(discriminator="type")

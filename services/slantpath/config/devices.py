@@ -4,36 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slantpath.config.base import Backend, SettingError, Settings, SimulatedBackend, Text
-from slantpath.config.camera_backends import (
-    MicroManagerCamera,
-    OpenCvCamera,
-    ReplayCamera,
-    SimulatedCamera,
-)
+from slantpath.config.base import Backend, Device, SettingError, SimulatedBackend, Text
+from slantpath.config.camera_backends import Camera
 from slantpath.config.modbus import RtuCooler, RtuStation, TcpCooler, TcpStation
+from slantpath.config.mounts import Mount
 from slantpath.config.simulated_telescopes import (
-    SimulatedAlignmentCamera,
     SimulatedCooler,
-    SimulatedMount,
     SimulatedSpectrometer,
 )
-
-
-class Device(Settings):
-    timeout_s: float = Field(5, gt=0, le=600)
-
-
-class Camera(Device):
-    kind: Literal["camera"]
-    exposure_ms: float = Field(gt=0, le=10_000)
-    backend: (
-        SimulatedCamera
-        | SimulatedAlignmentCamera
-        | MicroManagerCamera
-        | OpenCvCamera
-        | ReplayCamera
-    ) = Field(discriminator="type")
 
 
 class SimulatedStation(SimulatedBackend):
@@ -65,21 +43,6 @@ class SeabreezeSpectrometer(Backend):
 class Spectrometer(Device):
     kind: Literal["spectrometer"]
     backend: SimulatedSpectrometer | SeabreezeSpectrometer = Field(discriminator="type")
-
-
-class AlpacaMount(Backend):
-    type: Literal["alpaca"]
-    host: str = Field(min_length=1)
-    port: int = Field(11_111, ge=1, le=65_535)
-    device_number: int = Field(0, ge=0)
-    answer_timeout_s: float = Field(2, gt=0, le=60)
-    tolerance_deg: float = Field(0.05, gt=0, le=10)
-
-
-class Mount(Device):
-    kind: Literal["mount"]
-    slew_timeout_s: float = Field(60, gt=0, le=600)
-    backend: SimulatedMount | AlpacaMount = Field(discriminator="type")
 
 
 class Cooler(Device):

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from slantpath.api.addresses import DEFAULT_PORT, LOOPBACK, SERVICES, split_address
 from slantpath.config.alerting import Alerting
-from slantpath.config.base import FilePath, HttpUrl, Secret, SettingError, Settings, Text
-from slantpath.config.devices import AnyDevice, Device
+from slantpath.config.base import Device, FilePath, HttpUrl, Secret, SettingError, Settings, Text
+from slantpath.config.devices import AnyDevice
 from slantpath.config.estimate import Estimate
 from slantpath.config.field import HeliostatField
 from slantpath.config.instruments import Instruments

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from slantpath.config import devices, simulated_telescopes
+from slantpath.config import camera_backends, simulated_telescopes
 from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError
@@ -34,7 +34,7 @@ class SimulatedAlignmentCamera(SimulatedDevice):
 
     def __init__(self, plant: Plant, name: str, clock: Clock) -> None:
         super().__init__(plant, name, clock)
-        settings = plant.device(name, devices.Camera)
+        settings = plant.device(name, camera_backends.Camera)
         if not isinstance(truth := settings.backend, simulated_telescopes.SimulatedAlignmentCamera):
             raise InputError(f"{name} is not a simulated alignment camera")
         self.exposure_ms = settings.exposure_ms

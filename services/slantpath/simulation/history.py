@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slantpath.config import camera_backends, devices
+from slantpath.config import camera_backends
 from slantpath.config.faults import FaultName
 from slantpath.config.instruments import Instruments
 from slantpath.config.plant import Plant
@@ -79,7 +79,7 @@ def answers(plant: Plant, name: str, unix_s: FloatArray) -> BoolArray:
 
 def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int) -> Bursts:
     """The bursts that the simulated camera `name` begins at these times."""
-    settings = plant.device(name, devices.Camera)
+    settings = plant.device(name, camera_backends.Camera)
     truth = settings.backend
     assert isinstance(truth, camera_backends.SimulatedCamera)
     air = Atmosphere(plant).at(unix_s + camera.FRAME_PERIOD_S * (frame_count - 1) / 2)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slantpath.config import devices
+from slantpath.config import devices, mounts
 from slantpath.config.faults import FaultName
 from slantpath.config.plant import Plant
 from slantpath.config.simulated_telescopes import SimulatedSpectrometer, SimulatedTelescope
@@ -118,7 +118,7 @@ def _truth(plant: Plant, name: str | None, device: str) -> SimulatedTelescope:
         raise InputError(
             f"devices.{device}.backend.telescope: add {name!r} to simulation.telescopes"
         )
-    for part, kind in ((truth.mount, devices.Mount), (truth.cooler, devices.Cooler)):
+    for part, kind in ((truth.mount, mounts.Mount), (truth.cooler, devices.Cooler)):
         if part is not None:
             plant.device(part, kind)
     return truth

@@ -153,12 +153,18 @@ class Scans(_message.Message):
     COUNTS_FIELD_NUMBER: _builtins.int
     SATURATED_PIXELS_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
+    DETECTOR_TEMPERATURE_C_FIELD_NUMBER: _builtins.int
+    DETECTOR_SET_POINT_C_FIELD_NUMBER: _builtins.int
     integration_ms: _builtins.float
     """The integration time that the spectrometer really used, which it may have rounded."""
     scan_count: _builtins.int
     """How many scans were averaged."""
     simulated: _builtins.bool
     """True if no real spectrometer took them."""
+    detector_temperature_c: _builtins.float
+    """The temperature of a detector that has a cooler of its own. Unset if the unit tells none."""
+    detector_set_point_c: _builtins.float
+    """The temperature at which that cooler should hold it. Unset if that is not known."""
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """When the first scan began, by the driver's clock."""
@@ -185,11 +191,20 @@ class Scans(_message.Message):
         counts: _abc.Iterable[_builtins.float] | None = ...,
         saturated_pixels: _abc.Iterable[_builtins.int] | None = ...,
         simulated: _builtins.bool = ...,
+        detector_temperature_c: _builtins.float | None = ...,
+        detector_set_point_c: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_detector_set_point_c", b"_detector_set_point_c", "_detector_temperature_c", b"_detector_temperature_c", "detector_set_point_c", b"detector_set_point_c", "detector_temperature_c", b"detector_temperature_c", "end_time", b"end_time", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "end_time", b"end_time", "integration_ms", b"integration_ms", "saturated_pixels", b"saturated_pixels", "scan_count", b"scan_count", "simulated", b"simulated", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_detector_set_point_c", b"_detector_set_point_c", "_detector_temperature_c", b"_detector_temperature_c", "counts", b"counts", "detector_set_point_c", b"detector_set_point_c", "detector_temperature_c", b"detector_temperature_c", "end_time", b"end_time", "integration_ms", b"integration_ms", "saturated_pixels", b"saturated_pixels", "scan_count", b"scan_count", "simulated", b"simulated", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__detector_set_point_c: _TypeAlias = _typing.Literal["detector_set_point_c"]  # noqa: Y015
+    _WhichOneofArgType__detector_set_point_c: _TypeAlias = _typing.Literal["_detector_set_point_c", b"_detector_set_point_c"]  # noqa: Y015
+    _WhichOneofReturnType__detector_temperature_c: _TypeAlias = _typing.Literal["detector_temperature_c"]  # noqa: Y015
+    _WhichOneofArgType__detector_temperature_c: _TypeAlias = _typing.Literal["_detector_temperature_c", b"_detector_temperature_c"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__detector_set_point_c) -> _WhichOneofReturnType__detector_set_point_c | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__detector_temperature_c) -> _WhichOneofReturnType__detector_temperature_c | None: ...
 
 Global___Scans: _TypeAlias = Scans  # noqa: Y015

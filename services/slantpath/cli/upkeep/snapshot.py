@@ -28,7 +28,7 @@ def snapshot(
     A FILE that ends in .tif keeps the 16-bit levels. One that ends in .png is for looking at,
     with saturated pixels in red.
     """
-    from slantpath.config.devices import Camera
+    from slantpath.config.camera_backends import Camera
     from slantpath.formats.images.snapshots import require_suffix, save_snapshot
     from slantpath.processor.instruments.cameras.bursts import picture_of
 

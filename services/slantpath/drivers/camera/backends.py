@@ -2,14 +2,14 @@
 
 from importlib.util import find_spec
 
-from slantpath.config import camera_backends, devices, simulated_telescopes
+from slantpath.config import camera_backends, simulated_telescopes
 from slantpath.config.plant import Plant
 from slantpath.drivers.camera.device import Camera
 from slantpath.errors import StateError
 from slantpath.runtime.clock import Clock
 
 
-def require_library(settings: devices.Camera) -> None:
+def require_library(settings: camera_backends.Camera) -> None:
     """Refuse to start if the camera's library is missing, which no retry would cure."""
     if isinstance(settings.backend, camera_backends.MicroManagerCamera) and not find_spec(
         "pymmcore"
@@ -21,7 +21,7 @@ def require_library(settings: devices.Camera) -> None:
 
 
 def open_camera(plant: Plant, name: str, clock: Clock) -> Camera:
-    settings = plant.device(name, devices.Camera)
+    settings = plant.device(name, camera_backends.Camera)
     match backend := settings.backend:
         case camera_backends.SimulatedCamera():
             from slantpath.simulation.camera import SimulatedCamera

@@ -9,7 +9,7 @@ import numpy as np
 
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.camera_pb2 import Burst, CaptureRequest, Region
-from slantpath.config import devices
+from slantpath.config import camera_backends
 from slantpath.config.base import digest_of
 from slantpath.drivers.camera.device import Camera, Frame
 from slantpath.drivers.instant import StartTime
@@ -24,7 +24,9 @@ READOUT_S = 0.05
 
 
 class Capturer:
-    def __init__(self, keeper: Keeper[Camera], settings: devices.Camera, clock: Clock) -> None:
+    def __init__(
+        self, keeper: Keeper[Camera], settings: camera_backends.Camera, clock: Clock
+    ) -> None:
         self._keeper = keeper
         self._settings = settings
         self._frame_s = settings.exposure_ms / 1000 + READOUT_S

@@ -4,7 +4,7 @@ from grpc import ServicerContext
 
 from slantpath.api.v1 import camera_pb2 as messages
 from slantpath.api.v1 import camera_pb2_grpc as rpc
-from slantpath.config.devices import Camera
+from slantpath.config.camera_backends import Camera
 from slantpath.drivers.camera.backends import open_camera, require_library
 from slantpath.drivers.camera.capture import Capturer
 from slantpath.drivers.keeper import attach_device

@@ -9,7 +9,7 @@ from alpaca.exceptions import AlpacaRequestException, InvalidValueException, Not
 from alpaca.telescope import Telescope
 
 from slantpath.api.addresses import join_address
-from slantpath.config import devices
+from slantpath.config import mounts
 from slantpath.drivers.keeper import MissedError
 from slantpath.errors import InputError
 
@@ -19,7 +19,7 @@ POLL_S = 0.1
 class _Telescope(Telescope):  # type: ignore[misc]
     """alpyca's client, with our time-out on every call and with failures that name the place."""
 
-    def __init__(self, settings: devices.AlpacaMount) -> None:
+    def __init__(self, settings: mounts.AlpacaMount) -> None:
         super().__init__(join_address(settings.host, settings.port), settings.device_number)
         self.place = f"Alpaca telescope {settings.device_number} on {self.address}"
         self._timeout_s = settings.answer_timeout_s
@@ -46,7 +46,7 @@ class _Telescope(Telescope):  # type: ignore[misc]
 
 
 class AlpacaMount:
-    def __init__(self, settings: devices.AlpacaMount, slew_timeout_s: float) -> None:
+    def __init__(self, settings: mounts.AlpacaMount, slew_timeout_s: float) -> None:
         self._tolerance_deg = settings.tolerance_deg
         self._slew_timeout_s = slew_timeout_s
         self._telescope = telescope = _Telescope(settings)

@@ -1,19 +1,19 @@
 """Opens the kind of mount that the settings name, and imports only what that needs."""
 
-from slantpath.config import devices, simulated_telescopes
+from slantpath.config import mounts, simulated_telescopes
 from slantpath.config.plant import Plant
 from slantpath.drivers.mount.device import Mount
 from slantpath.runtime.clock import Clock
 
 
 def open_mount(plant: Plant, name: str, clock: Clock) -> Mount:
-    settings = plant.device(name, devices.Mount)
+    settings = plant.device(name, mounts.Mount)
     match backend := settings.backend:
         case simulated_telescopes.SimulatedMount():
             from slantpath.simulation.mount import SimulatedMount
 
             return SimulatedMount(plant, name, clock)
-        case devices.AlpacaMount():
+        case mounts.AlpacaMount():
             from slantpath.drivers.mount.alpaca import AlpacaMount
 
             return AlpacaMount(backend, settings.slew_timeout_s)

@@ -1,7 +1,7 @@
 """Turns the mount, and tells where it points."""
 
 from slantpath.api.v1.mount_pb2 import Pointing
-from slantpath.config import devices
+from slantpath.config import mounts
 from slantpath.drivers.keeper import Keeper
 from slantpath.drivers.mount.device import Mount
 from slantpath.errors import InputError
@@ -10,7 +10,7 @@ from slantpath.errors import InputError
 class MountControl:
     """Points a mount. Each method returns its direction, and whether that is simulated."""
 
-    def __init__(self, keeper: Keeper[Mount], settings: devices.Mount) -> None:
+    def __init__(self, keeper: Keeper[Mount], settings: mounts.Mount) -> None:
         self._keeper = keeper
         self._settings = settings
 

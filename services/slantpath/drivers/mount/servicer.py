@@ -4,7 +4,7 @@ from grpc import ServicerContext
 
 from slantpath.api.v1 import mount_pb2 as messages
 from slantpath.api.v1 import mount_pb2_grpc as rpc
-from slantpath.config.devices import Mount
+from slantpath.config.mounts import Mount
 from slantpath.drivers.keeper import attach_device
 from slantpath.drivers.mount.backends import open_mount
 from slantpath.drivers.mount.pointing import MountControl

@@ -8,8 +8,8 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst, Region
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection
 from slantpath.config.base import digest_of
+from slantpath.config.camera_backends import Camera
 from slantpath.config.cameras import Cameras, CameraStation
-from slantpath.config.devices import Camera
 from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
 from slantpath.physics.imaging.target import Target

@@ -8,7 +8,8 @@ from slantpath.api.channel import Peer
 from slantpath.api.cooler import CoolerClient
 from slantpath.api.mount import MountClient
 from slantpath.api.v1.spectrum_pb2 import UnitReading
-from slantpath.config.devices import Camera, Mount
+from slantpath.config.camera_backends import Camera
+from slantpath.config.mounts import Mount
 from slantpath.config.spectrometers import Alignment, Direction, Spectrometers, Unit
 from slantpath.physics.imaging.alignment import Offset, screen_offset
 from slantpath.processor.instruments.cameras.bursts import picture_of
