@@ -21,6 +21,7 @@ FULL_SCALES = {
     "simulated-alignment": 255,
     "opencv": 255,
 }
+ADJUSTABLE = {"simulated", "micro-manager"}
 
 
 @pytest.fixture(params=FULL_SCALES)
@@ -78,8 +79,18 @@ def test_a_region_is_cut_at_the_sensors_edge(client):
 
 
 def test_a_burst_that_is_refused_midway_does_not_spoil_the_next(client):
+    outside = Region(left_px=5000, width_px=9, height_px=9)
     with pytest.raises(InputError, match="outside the sensor"):
-        client.capture(frame_count=200, region=Region(left_px=5000, width_px=9, height_px=9))
+        client.capture(frame_count=200, region=outside, exposure_ms=2)
 
-    assert client.capture(frame_count=3).frame_count == 3
+    burst = client.capture(frame_count=3)
+
+    assert (burst.frame_count, burst.exposure_ms) == (3, 4)
     assert client.is_serving()
+
+
+def test_another_exposure_holds_for_one_burst_where_it_can_be_set(client, backend_type):
+    tried, usual = client.capture(frame_count=1, exposure_ms=2), client.capture(frame_count=1)
+
+    assert (tried.exposure_ms, usual.exposure_ms) == (2 if backend_type in ADJUSTABLE else 4, 4)
+    assert tried.setup_digest == usual.setup_digest

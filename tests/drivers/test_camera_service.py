@@ -55,6 +55,12 @@ def test_averaging_divides_the_noise_by_the_root_of_the_count(plant):
     assert noise(1) / noise(20) == pytest.approx(20**0.5, rel=0.15)
 
 
+def test_a_third_of_the_exposure_gathers_a_third_of_the_light(plant):
+    usual, short = (picture_of(capture(plant, exposure_ms=ms)).mean_levels for ms in (0, 5))
+
+    assert (short.mean() - 99) / (usual.mean() - 99) == pytest.approx(5 / 15, rel=0.001)
+
+
 def test_saturated_pixels_are_counted_and_marked(plant):
     assert capture(plant).saturated_pixel_count == 0
     plant.clock.time = LATER
@@ -99,6 +105,9 @@ def test_health_follows_an_unplug_and_the_return(plant):
     [
         ({"frame_count": 201}, "frame_count"),
         ({"frame_count": -1}, "frame_count"),
+        ({"exposure_ms": -1}, "exposure_ms"),
+        ({"exposure_ms": 10_001}, "exposure_ms"),
+        ({"exposure_ms": float("nan")}, "exposure_ms"),
         ({"start_time": to_timestamp(LATER)}, "600 s ahead"),
         ({"region": Region(left_px=5000, width_px=9, height_px=9)}, "outside the sensor"),
         ({"region": Region(left_px=-1, width_px=9, height_px=9)}, "negative"),

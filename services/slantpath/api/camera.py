@@ -27,9 +27,15 @@ class CameraClient(Peer):
         frame_count: int = 0,
         region: Region | None = None,
         timeout_s: float | None = None,
+        exposure_ms: float = 0,
     ) -> Burst:
-        """Take and average a burst: by default 20 frames of the whole sensor, at once."""
+        """Take and average a burst: by default 20 frames of the whole sensor, at once.
+
+        `exposure_ms` replaces the configured exposure for this burst, if the camera can change it.
+        """
         start = to_timestamp(start_time) if start_time else None
-        request = CaptureRequest(start_time=start, frame_count=frame_count, region=region)
+        request = CaptureRequest(
+            start_time=start, frame_count=frame_count, region=region, exposure_ms=exposure_ms
+        )
         with self.calling():
             return self._stub.Capture(request, timeout=timeout_s).burst

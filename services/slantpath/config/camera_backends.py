@@ -20,6 +20,7 @@ from slantpath.config.simulated_telescopes import SimulatedAlignmentCamera
 SIMULATED_ADAPTERS = frozenset(
     {"DemoCamera", "FakeCamera", "SequenceTester", "SimulatedMicroscope", "SimCam"}
 )
+MAX_EXPOSURE_MS = 10_000
 Properties = dict[str, Text]
 
 
@@ -96,7 +97,7 @@ class OpenCvCamera(Backend):
 
 class Camera(Device):
     kind: Literal["camera"]
-    exposure_ms: float = Field(gt=0, le=10_000)
+    exposure_ms: float = Field(gt=0, le=MAX_EXPOSURE_MS)
     backend: (
         SimulatedCamera
         | SimulatedAlignmentCamera

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19slantpath/v1/camera.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"N\n\x06Region\x12\x0f\n\x07left_px\x18\x01 \x01(\x05\x12\x0e\n\x06top_px\x18\x02 \x01(\x05\x12\x10\n\x08width_px\x18\x03 \x01(\x05\x12\x11\n\theight_px\x18\x04 \x01(\x05\"{\n\x0e\x43\x61ptureRequest\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0b\x66rame_count\x18\x02 \x01(\x05\x12$\n\x06region\x18\x03 \x01(\x0b\x32\x14.slantpath.v1.Region\"5\n\x0f\x43\x61ptureResponse\x12\"\n\x05\x62urst\x18\x01 \x01(\x0b\x32\x13.slantpath.v1.Burst\"\x88\x03\n\x05\x42urst\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0b\x66rame_count\x18\x03 \x01(\x05\x12\x13\n\x0b\x65xposure_ms\x18\x04 \x01(\x01\x12$\n\x06region\x18\x05 \x01(\x0b\x32\x14.slantpath.v1.Region\x12\x13\n\x0bmean_levels\x18\x06 \x01(\x0c\x12\x18\n\x10saturation_level\x18\x07 \x01(\x05\x12\x1d\n\x15saturated_pixel_count\x18\x08 \x01(\x05\x12\x16\n\x0esaturated_mask\x18\t \x01(\x0c\x12\x10\n\x08previews\x18\n \x01(\x0c\x12\x19\n\x11preview_stride_px\x18\x0b \x01(\x05\x12\x11\n\tsimulated\x18\x0c \x01(\x08\x12\x15\n\rserial_number\x18\r \x01(\t\x12\x14\n\x0csetup_digest\x18\x0e \x01(\x07\x32W\n\rCameraService\x12\x46\n\x07\x43\x61pture\x12\x1c.slantpath.v1.CaptureRequest\x1a\x1d.slantpath.v1.CaptureResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19slantpath/v1/camera.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"N\n\x06Region\x12\x0f\n\x07left_px\x18\x01 \x01(\x05\x12\x0e\n\x06top_px\x18\x02 \x01(\x05\x12\x10\n\x08width_px\x18\x03 \x01(\x05\x12\x11\n\theight_px\x18\x04 \x01(\x05\"\x90\x01\n\x0e\x43\x61ptureRequest\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0b\x66rame_count\x18\x02 \x01(\x05\x12$\n\x06region\x18\x03 \x01(\x0b\x32\x14.slantpath.v1.Region\x12\x13\n\x0b\x65xposure_ms\x18\x04 \x01(\x01\"5\n\x0f\x43\x61ptureResponse\x12\"\n\x05\x62urst\x18\x01 \x01(\x0b\x32\x13.slantpath.v1.Burst\"\xa1\x03\n\x05\x42urst\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0b\x66rame_count\x18\x03 \x01(\x05\x12\x13\n\x0b\x65xposure_ms\x18\x04 \x01(\x01\x12$\n\x06region\x18\x05 \x01(\x0b\x32\x14.slantpath.v1.Region\x12\x13\n\x0bmean_levels\x18\x06 \x01(\x0c\x12\x18\n\x10saturation_level\x18\x07 \x01(\x05\x12\x1d\n\x15saturated_pixel_count\x18\x08 \x01(\x05\x12\x16\n\x0esaturated_mask\x18\t \x01(\x0c\x12\x10\n\x08previews\x18\n \x01(\x0c\x12\x19\n\x11preview_stride_px\x18\x0b \x01(\x05\x12\x11\n\tsimulated\x18\x0c \x01(\x08\x12\x15\n\rserial_number\x18\r \x01(\t\x12\x14\n\x0csetup_digest\x18\x0e \x01(\x07\x12\x17\n\x0f\x66rame_offsets_s\x18\x0f \x03(\x01\x32W\n\rCameraService\x12\x46\n\x07\x43\x61pture\x12\x1c.slantpath.v1.CaptureRequest\x1a\x1d.slantpath.v1.CaptureResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,12 +34,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_REGION']._serialized_start=76
   _globals['_REGION']._serialized_end=154
-  _globals['_CAPTUREREQUEST']._serialized_start=156
-  _globals['_CAPTUREREQUEST']._serialized_end=279
-  _globals['_CAPTURERESPONSE']._serialized_start=281
-  _globals['_CAPTURERESPONSE']._serialized_end=334
-  _globals['_BURST']._serialized_start=337
-  _globals['_BURST']._serialized_end=729
-  _globals['_CAMERASERVICE']._serialized_start=731
-  _globals['_CAMERASERVICE']._serialized_end=818
+  _globals['_CAPTUREREQUEST']._serialized_start=157
+  _globals['_CAPTUREREQUEST']._serialized_end=301
+  _globals['_CAPTURERESPONSE']._serialized_start=303
+  _globals['_CAPTURERESPONSE']._serialized_end=356
+  _globals['_BURST']._serialized_start=359
+  _globals['_BURST']._serialized_end=776
+  _globals['_CAMERASERVICE']._serialized_start=778
+  _globals['_CAMERASERVICE']._serialized_end=865
 # @@protoc_insertion_point(module_scope)

@@ -3,9 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -60,8 +62,13 @@ class CaptureRequest(_message.Message):
     START_TIME_FIELD_NUMBER: _builtins.int
     FRAME_COUNT_FIELD_NUMBER: _builtins.int
     REGION_FIELD_NUMBER: _builtins.int
+    EXPOSURE_MS_FIELD_NUMBER: _builtins.int
     frame_count: _builtins.int
     """How many frames to average, up to 200. Zero means 20."""
+    exposure_ms: _builtins.float
+    """The exposure of this burst alone, up to 10 s. Zero means the configured one. A camera that
+    cannot change its exposure ignores it, as the burst's `exposure_ms` then shows.
+    """
     @_builtins.property
     def start_time(self) -> _timestamp_pb2.Timestamp:
         """When the first frame should begin, at most 60 s ahead. Unset or past means at once."""
@@ -76,10 +83,11 @@ class CaptureRequest(_message.Message):
         start_time: _timestamp_pb2.Timestamp | None = ...,
         frame_count: _builtins.int = ...,
         region: Global___Region | None = ...,
+        exposure_ms: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["region", b"region", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["frame_count", b"frame_count", "region", b"region", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["exposure_ms", b"exposure_ms", "frame_count", b"frame_count", "region", b"region", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -129,6 +137,7 @@ class Burst(_message.Message):
     SIMULATED_FIELD_NUMBER: _builtins.int
     SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     SETUP_DIGEST_FIELD_NUMBER: _builtins.int
+    FRAME_OFFSETS_S_FIELD_NUMBER: _builtins.int
     frame_count: _builtins.int
     """How many frames were averaged."""
     exposure_ms: _builtins.float
@@ -167,6 +176,12 @@ class Burst(_message.Message):
     def region(self) -> Global___Region:
         """The part of the sensor that the pictures below cover."""
 
+    @_builtins.property
+    def frame_offsets_s(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """How long after `start_time` each frame began, by the camera's own time stamps. Empty if it
+        tells none.
+        """
+
     def __init__(
         self,
         *,
@@ -184,10 +199,11 @@ class Burst(_message.Message):
         simulated: _builtins.bool = ...,
         serial_number: _builtins.str = ...,
         setup_digest: _builtins.int = ...,
+        frame_offsets_s: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "region", b"region", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "exposure_ms", b"exposure_ms", "frame_count", b"frame_count", "mean_levels", b"mean_levels", "preview_stride_px", b"preview_stride_px", "previews", b"previews", "region", b"region", "saturated_mask", b"saturated_mask", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "serial_number", b"serial_number", "setup_digest", b"setup_digest", "simulated", b"simulated", "start_time", b"start_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time", "exposure_ms", b"exposure_ms", "frame_count", b"frame_count", "frame_offsets_s", b"frame_offsets_s", "mean_levels", b"mean_levels", "preview_stride_px", b"preview_stride_px", "previews", b"previews", "region", b"region", "saturated_mask", b"saturated_mask", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "serial_number", b"serial_number", "setup_digest", b"setup_digest", "simulated", b"simulated", "start_time", b"start_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

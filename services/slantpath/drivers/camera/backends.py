@@ -26,7 +26,11 @@ def open_camera(plant: Plant, name: str, clock: Clock) -> Camera:
         case camera_backends.SimulatedCamera():
             from slantpath.simulation.camera import SimulatedCamera
 
-            return SimulatedCamera(plant, name, backend, settings.exposure_ms, clock)
+            class AdjustableCamera(SimulatedCamera):
+                def set_exposure(self, exposure_ms: float) -> None:
+                    self.exposure_ms = exposure_ms
+
+            return AdjustableCamera(plant, name, backend, settings.exposure_ms, clock)
         case simulated_telescopes.SimulatedAlignmentCamera():
             from slantpath.simulation.alignment_camera import SimulatedAlignmentCamera
 

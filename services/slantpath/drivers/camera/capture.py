@@ -11,7 +11,8 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.camera_pb2 import Burst, CaptureRequest, Region
 from slantpath.config import camera_backends
 from slantpath.config.base import digest_of
-from slantpath.drivers.camera.device import Camera, Frame
+from slantpath.config.camera_backends import MAX_EXPOSURE_MS
+from slantpath.drivers.camera.device import Adjustable, Camera, Frame
 from slantpath.drivers.instant import StartTime
 from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
@@ -29,7 +30,6 @@ class Capturer:
     ) -> None:
         self._keeper = keeper
         self._settings = settings
-        self._frame_s = settings.exposure_ms / 1000 + READOUT_S
         self._digests = WeakKeyDictionary[Camera, int]()
         self._clock = clock
 
@@ -41,10 +41,19 @@ class Capturer:
         region = request.region if request.HasField("region") else None
         if region and (min(region.left_px, region.top_px) < 0 or min(_size(region)) < 1):
             raise InputError("a region needs a positive size and no negative corner")
-        return self._keeper.use(
-            lambda camera: self._burst(camera, start, count, region),
-            takes_s=start.ahead_s + count * self._frame_s,
-        )
+        exposure_ms = request.exposure_ms or self._settings.exposure_ms
+        if not 0 < exposure_ms <= MAX_EXPOSURE_MS:
+            raise InputError(
+                f"exposure_ms must be from 0 to {MAX_EXPOSURE_MS}, not {exposure_ms:g}"
+            )
+
+        def take(camera: Camera) -> Burst:
+            if isinstance(camera, Adjustable):
+                camera.set_exposure(exposure_ms)
+            return self._burst(camera, start, count, region)
+
+        frame_s = max(exposure_ms, self._settings.exposure_ms) / 1000 + READOUT_S
+        return self._keeper.use(take, takes_s=start.ahead_s + count * frame_s)
 
     def _burst(self, camera: Camera, start: StartTime, count: int, region: Region | None) -> Burst:
         camera.arm()

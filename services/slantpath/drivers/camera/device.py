@@ -1,7 +1,7 @@
 """What the driver needs of any camera."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,3 +31,11 @@ class Camera(Device, Protocol):
 
     def frames(self, count: int) -> Iterator[Frame]:
         """Take a burst now, of the whole sensor. A frame is never changed once drawn."""
+
+
+@runtime_checkable
+class Adjustable(Protocol):
+    """A camera whose exposure can be changed while it is open."""
+
+    def set_exposure(self, exposure_ms: float) -> None:
+        """Called before each `arm`, mostly with the exposure that the camera already has."""

@@ -36,6 +36,7 @@ class MicroManagerCamera:
         full_scale: int = 2 ** min(core.getImageBitDepth(), 8 * core.getBytesPerPixel()) - 1
         self.saturation_level = min(settings.saturation_level or full_scale, full_scale)
         self.exposure_ms = self._read_exposure_ms()
+        self._asked_ms = exposure_ms
         self._buffered_frames = 0
 
     def check(self) -> None:
@@ -49,6 +50,13 @@ class MicroManagerCamera:
             self._stop()
         finally:
             self._core.unloadAllDevices()
+
+    def set_exposure(self, exposure_ms: float) -> None:
+        if exposure_ms != self._asked_ms:
+            self._stop()
+            self._core.setExposure(exposure_ms)
+            self._core.waitForDevice(self._label)
+            self._asked_ms = exposure_ms
 
     def arm(self) -> None:
         self._stop()
