@@ -11,7 +11,9 @@ from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.usage import cpu_s
 from slantpath.formats.aerosol.aod import read_aod
 from slantpath.formats.tables.intake import Upload
-from slantpath.physics.imaging.frames import average_frames
+from slantpath.physics.imaging import sensor_faults
+from slantpath.physics.imaging.frames import Picture, average_frames
+from slantpath.physics.imaging.target import Halves, Target
 
 _TURNS = 5
 _SIDE_PX = 2048
@@ -25,11 +27,28 @@ _POINTS_A_DAY = 40
 def averaging(count: int, _folder: Path) -> Figures:
     stack = np.random.default_rng(0).integers(0, 60_000, (count, _SIDE_PX, _SIDE_PX), np.uint16)
     stack[count // 2, 7, 9] = _SATURATION
-    picture = average_frames(stack, _SATURATION)
+    stack[-1] = stack[-2]
+    areas = Target(1000, 1000, 190, 0, white_on_left=True).areas
+
+    def checked() -> tuple[Picture, int, bool, float]:
+        """The average, and every check that looks at the single frames or the whole picture."""
+        picture = average_frames(stack, _SATURATION)
+        samples = Halves(*(picture.samples(area.mask(stack.shape[1:])) for area in areas))
+        sensor_faults.variance_ratio(samples)
+        return (
+            picture,
+            sensor_faults.repeated_frame_count(picture.previews),
+            sensor_faults.clips_white(samples) or sensor_faults.clips_black(samples),
+            sensor_faults.mosaic_levels(picture.mean_levels),
+        )
+
+    picture, repeated_count, clipped, _ = checked()
     right = np.allclose(picture.mean_levels, np.mean(stack, axis=0), rtol=1e-6, atol=0)
     if not right or np.argwhere(picture.saturated).tolist() != [[7, 9]]:
         raise RunError("the picture is not the frames' mean, with their one saturated pixel")
-    return _least_ms(lambda: average_frames(stack, _SATURATION), lambda: np.mean(stack, axis=0))
+    if repeated_count != 1 or clipped:
+        raise RunError("the checks do not find the one repeated frame, and that alone")
+    return _least_ms(checked, lambda: stack.sum(axis=0, dtype=np.uint32))
 
 
 def aeronet(count: int, _folder: Path) -> Figures:
@@ -64,6 +83,6 @@ def _least_ms(work: Callable[[], object], baseline: Callable[[], object]) -> Fig
 
 
 BENCHMARKS = [
-    Benchmark("frames", averaging, 20, "frames", "ms", max_ratio=1 / 3, tenfold=True),
+    Benchmark("frames", averaging, 20, "frames", "ms", max_ratio=2, tenfold=True),
     Benchmark("aeronet", aeronet, 20_000, "points", "ms", max_ratio=1, tenfold=True),
 ]

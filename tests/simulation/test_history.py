@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slantpath.config.cameras import Areas, Rectangle
+from slantpath.config.cameras import Areas, CameraLimits, Rectangle
 from slantpath.physics.imaging.frames import average_frames
 from slantpath.simulation.camera import BIAS_PATTERN_LEVELS, SimulatedCamera
 from slantpath.simulation.history import camera_bursts, with_real_nights
-from slantpath.studies.frames.levels import target_levels
+from slantpath.studies.frames.target import locate_target
 from tests.support.plants import NOON, ManualClock, demo_plant
 
 # Three deviations of the mean bias of an area's 45 columns, which history takes as zero.
@@ -30,7 +30,7 @@ def rendered(plant, name, time):
         )
         for offset in (-3 / 8, 1 / 8)
     )
-    return target_levels(picture, Areas(white=white, black=black))
+    return locate_target(picture, name, CameraLimits(), Areas(white=white, black=black)).levels
 
 
 @pytest.mark.parametrize("name", ["near-camera", "far-camera"])

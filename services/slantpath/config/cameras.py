@@ -31,6 +31,9 @@ class CameraLimits(Settings):
     max_skew_s: float = Field(0.2, gt=0)
     max_delay_s: float = Field(1, gt=0)
     min_contrast_levels: float = Field(1000, gt=0)
+    """Unless it is given, it is scaled down for a sensor of fewer than 16 bits."""
+    max_black_over_white: float = Field(0.2, gt=0, le=1)
+    max_stray_light_pct: float = Field(1, gt=0)
 
 
 class ClearAir(Settings):

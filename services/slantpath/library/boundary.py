@@ -36,6 +36,8 @@ ARGUMENT_OF_FLAG = {
     "--lat": "latitude_deg",
     "--libradtran-data": 'libradtran["data"]',
     "--lon": "longitude_deg",
+    "--near-centre": "near_centre_px",
+    "--far-centre": "far_centre_px",
     "--min-contrast": "min_contrast_levels",
     "--range": "range_m",
     "--ranges": "ranges_m",

@@ -1,20 +1,23 @@
 """The two cameras' measurement, from frames."""
 
+import math
 from pathlib import Path
 
 import numpy as np
 from pydantic import ValidationError
 
 from slantpath.api.v1.calibration_pb2 import GainRatio
+from slantpath.api.v1.measurement_pb2 import CameraPair, TargetLevels
 from slantpath.config.cameras import Areas, CameraLimits, Rectangle
 from slantpath.errors import InputError
-from slantpath.formats.images.frames import FULL_SCALE, MAX_FRAME_COUNT
+from slantpath.formats.images.frames import FULL_SCALE, MAX_FRAME_COUNT, MAX_FRAME_PIXELS
 from slantpath.library.boundary import public, remark
 from slantpath.library.inputs import Array, FilePath
 from slantpath.library.result import Result, table
 from slantpath.physics.extinction import Uncertain
 from slantpath.studies.checks import check_range
 from slantpath.studies.frames import recordings
+from slantpath.studies.frames.pair import MAX_SKEW_ERROR
 
 Box = tuple[int, int, int, int]
 # The least that a target can be found in.
@@ -32,7 +35,10 @@ def measure_frames(
     gain_ratio_uncertainty: float = 0.0,
     near_areas: tuple[Box, Box] | None = None,
     far_areas: tuple[Box, Box] | None = None,
-    min_contrast_levels: float = 1000.0,
+    near_centre_px: tuple[float, float] | None = None,
+    far_centre_px: tuple[float, float] | None = None,
+    min_contrast_levels: float | None = None,
+    max_black_over_white: float = 0.2,
     saturation_level: int | None = None,
     save_areas: FilePath | None = None,
 ) -> Result:
@@ -54,8 +60,13 @@ def measure_frames(
     near_areas, far_areas
         The white and the black area, each as (left, top, width, height) in pixels. By default the
         target is found.
+    near_centre_px, far_centre_px
+        The column and row of the target's centre when K was made. A target far from there is
+        refused.
     min_contrast_levels
-        The least white minus black.
+        The least white minus black. By default 1000 for 16 bits, and in proportion for fewer.
+    max_black_over_white
+        The most that the paint's black may be of its white. More means gamma or stray light.
     saturation_level
         Where the cameras clip. By default the full scale that the frames show.
     save_areas
@@ -79,7 +90,11 @@ def measure_frames(
     check_range("--gain-ratio-uncertainty", gain_ratio_uncertainty, 0, ratio)
     check_range("--min-contrast", min_contrast_levels, 1, FULL_SCALE)
     check_range("--saturation-level", saturation_level, 1, FULL_SCALE)
-    limits = CameraLimits(min_contrast_levels=min_contrast_levels)
+    check_range("--max-black-over-white", max_black_over_white, 0.01, 1)
+    limits = CameraLimits(max_black_over_white=max_black_over_white)
+    if min_contrast_levels is not None:
+        limits = limits.model_copy(update={"min_contrast_levels": min_contrast_levels})
+    origin = CameraPair(near=_centre("near", near_centre_px), far=_centre("far", far_centre_px))
     seen = {
         name: recordings.examine(
             _burst(name, frames), limits, _areas(name, areas), saturation_level
@@ -91,7 +106,12 @@ def measure_frames(
 
     gain = GainRatio(ratio=ratio, ratio_uncertainty=gain_ratio_uncertainty)
     path = Uncertain(path_m, path_uncertainty_m)
-    fields = recordings.measure(seen["near"], seen["far"], limits, path, gain)
+    fields, change = recordings.measure(seen["near"], seen["far"], limits, path, gain, origin)
+    if change > MAX_SKEW_ERROR:
+        remark(
+            f"the light changes by {change:.1%} from frame to frame; each frame by which the two "
+            f"bursts began apart moves the value by {100 * change:.1f} points"
+        )
     near_ms, far_ms = (each.exposure_ms for each in seen.values())
     if near_ms and far_ms and near_ms != far_ms and ratio == 1:
         remark(f"the exposures are {near_ms:g} and {far_ms:g} ms; --gain-ratio must allow for that")
@@ -120,6 +140,14 @@ def _burst(name: str, frames: FilePath | Array) -> recordings.Burst:
     if not is_whole or stack.min() < 0 or stack.max() > FULL_SCALE:
         raise InputError(f"{name}: must hold the camera's own 16-bit grey levels, as whole numbers")
     return recordings.Burst(name, np.ascontiguousarray(stack, np.uint16))
+
+
+def _centre(name: str, centre_px: tuple[float, float] | None) -> TargetLevels:
+    if centre_px is None:
+        return TargetLevels()
+    for each in centre_px:
+        check_range(f"--{name}-centre", each, 1, math.isqrt(MAX_FRAME_PIXELS))
+    return TargetLevels(centre_x_px=centre_px[0], centre_y_px=centre_px[1])
 
 
 def _areas(name: str, boxes: tuple[Box, Box] | None) -> Areas | None:

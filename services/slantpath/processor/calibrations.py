@@ -13,6 +13,7 @@ from slantpath.api.calibration import CalibrationClient
 from slantpath.api.calibration_values import is_valid_at, kind_of, split_picture
 from slantpath.api.times import to_microseconds
 from slantpath.api.v1.calibration_pb2 import Calibration, Distance, RestoreCalibrationsResponse
+from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.config.registry import source_of
 from slantpath.errors import NotFoundError
 from slantpath.physics.arrays import FloatArray
@@ -33,6 +34,24 @@ class Calibrations:
     pinned: Sequence[Calibration] = ()
     """Calibrations that are in force whatever their own periods. The last one wins."""
     soiling: Mapping[str, Soiling] = field(default_factory=dict)
+    first_reading: Callable[[str, int], RawReading | None] = lambda source, time_us: None
+    """The first reading with no fault of a source, from a time in µs on."""
+
+    def origin(self, ratio: Calibration) -> RawReading | None:
+        """A reading that shows how the instrument stood when a ratio was made, if there is one.
+
+        For a ratio that was given as a number, that is when it was stored or came into force.
+        """
+        if ratio.gain_ratio.HasField("reference"):
+            time_us = to_microseconds(ratio.gain_ratio.reference.first_time)
+        elif ratio.HasField("create_time"):
+            start_us, end_us, time_us = map(
+                to_microseconds, (ratio.valid_from_time, ratio.valid_until_time, ratio.create_time)
+            )
+            time_us = start_us if 0 < end_us <= time_us else max(start_us, time_us)
+        else:
+            return None
+        return self.first_reading(source_of(ratio), time_us)
 
     def in_force(self, kind: str, time: datetime, device: str = "") -> Calibration | None:
         return next((c for c in self._all_in_force(kind, time) if c.device == device), None)
@@ -93,7 +112,7 @@ class Calibrations:
     def only(self, versions: Collection[int], *drafts: Calibration) -> "Calibrations":
         """A copy that holds only these versions and drafts, each in force at all times."""
         pinned = [each for each in self.versions if each.version in versions]
-        return Calibrations((), [*pinned, *drafts], self.soiling)
+        return replace(self, versions=(), pinned=[*pinned, *drafts])
 
     def as_of(self, time: datetime, *drafts: Calibration) -> "Calibrations":
         """A copy that applies the drafts, and the calibrations valid at `time`, to any reading."""
@@ -136,6 +155,7 @@ class KnownCalibrations:
         self._refreshing = threading.Lock()
         self._compared = False
         self._pixels = lru_cache(maxsize=4)(self._load_pixels)
+        self._first_readings: dict[tuple[str, int], RawReading] = {}
         self._usable: tuple[object, list[Calibration]] = None, []
         rows = database.query("SELECT message FROM known_calibrations ORDER BY version")
         self.versions = [Calibration.FromString(row["message"]) for row in rows]
@@ -152,7 +172,7 @@ class KnownCalibrations:
         if judged is not versions:
             usable = list(filter(self._can_stand, versions))
             self._usable = versions, usable
-        return Calibrations(usable, soiling=self.soiling)
+        return Calibrations(usable, soiling=self.soiling, first_reading=self._first_reading)
 
     def in_force(self, kind: str, time: datetime, device: str = "") -> Calibration | None:
         return self.snapshot.in_force(kind, time, device)
@@ -184,6 +204,15 @@ class KnownCalibrations:
                     )
                 self.versions = [*self.versions, listed]
         return REFRESH_EVERY_S
+
+    def _first_reading(self, source: str, time_us: int) -> RawReading | None:
+        if (source, time_us) not in self._first_readings:
+            sql = "SELECT raw FROM readings WHERE source = ? AND time_us >= ? AND fault IS NULL"
+            raw = self._database.value(f"{sql} ORDER BY time_us LIMIT 1", [source, time_us])
+            if raw is None:
+                return None
+            self._first_readings[source, time_us] = RawReading.FromString(raw)
+        return self._first_readings[source, time_us]
 
     def _whole(self, listed: Calibration) -> Calibration:
         """The calibration with its picture's values, which the store's list leaves out."""

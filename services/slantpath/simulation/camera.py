@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
+from itertools import repeat
 
 import cv2
 import numpy as np
@@ -47,6 +48,14 @@ DRIFT_SWING = (0.16, -0.1)
 KNOCK = (2.5, 0.2)
 BIRD_STEP = (0.2, 0.03)
 SILHOUETTE_RADIANCE = 0.1
+STUCK_PIXEL_COUNT = 10
+GAMMA = 0.45
+LANDSCAPE_FAULTS = (
+    FaultName.CLOSED_DOORS,
+    FaultName.STAINED_TARGET,
+    FaultName.DROPPING,
+    FaultName.KNOCKED_MOUNT,
+)
 
 
 class SimulatedCamera(SimulatedDevice):
@@ -84,6 +93,10 @@ class SimulatedCamera(SimulatedDevice):
         columns = rng.standard_normal((1, shape[1]), np.float32)
         self._pixel_gain = (1 + PIXEL_GAIN_SPREAD * spread) * _vignette(*shape)
         self._bias = BIAS_LEVELS + BIAS_PATTERN_LEVELS * (pixels + columns - columns.mean())
+        # In turn in the white and the black area.
+        sides = np.resize([(0, -0.25), (0, 0.25)], (STUCK_PIXEL_COUNT, 2))
+        places = sides + rng.uniform((-0.2, -0.1), (0.2, 0.1), sides.shape)
+        self._stuck = tuple(np.rint(self._view.centre_px[::-1] + size_px * places).astype(int).T)
 
     def arm(self) -> None:
         self._fail_if_faulty()
@@ -91,6 +104,11 @@ class SimulatedCamera(SimulatedDevice):
             self._clock.sleep_until(self._clock.now() + timedelta(seconds=1.5))
 
     def frames(self, count: int) -> Iterator[NDArray[np.uint16]]:
+        if self._has(FaultName.FROZEN):
+            return repeat(next(self._fresh_frames(count)), count)
+        return self._fresh_frames(count)
+
+    def _fresh_frames(self, count: int) -> Iterator[NDArray[np.uint16]]:
         unix_s = self._now_s() + FRAME_PERIOD_S * np.arange(count)
         rng = np.random.default_rng([self._seed, round(1000 * unix_s[0])])
         air = self._atmosphere.at(unix_s)
@@ -121,8 +139,7 @@ class SimulatedCamera(SimulatedDevice):
         return float(np.prod([factor for fault, factor in factors.items() if self._has(fault)]))
 
     def _landscape(self) -> Landscape:
-        faults = (FaultName.CLOSED_DOORS, FaultName.STAINED_TARGET, FaultName.KNOCKED_MOUNT)
-        closed, stained, knocked = state = tuple(map(self._has, faults))
+        closed, stained, dropping, knocked = state = tuple(map(self._has, LANDSCAPE_FAULTS))
         if state not in self._landscapes:
             shift = np.array(KNOCK if knocked else (0, 0))
             x_px, y_px = self._view.centre_px + self._view.target_px * shift
@@ -131,6 +148,7 @@ class SimulatedCamera(SimulatedDevice):
                 np.random.default_rng(self._seed),
                 doors_open=not closed,
                 stained=stained,
+                dropping=dropping,
             )
         return self._landscapes[state]
 
@@ -162,6 +180,10 @@ class SimulatedCamera(SimulatedDevice):
         signal = light * self._pixel_gain
         noise = np.sqrt(LEVELS_PER_ELECTRON * signal + READ_NOISE_LEVELS**2)
         levels = bias + signal + noise * rng.standard_normal(signal.shape, np.float32)
+        if self._has(FaultName.GAMMA):
+            levels = FULL_SCALE * (np.maximum(levels, 0) / FULL_SCALE) ** GAMMA
+        if self._has(FaultName.STUCK_PIXELS):
+            levels[self._stuck] = FULL_SCALE
         return np.asarray(np.clip(levels + 0.5, 0, FULL_SCALE), np.uint16)
 
 

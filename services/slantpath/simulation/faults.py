@@ -17,6 +17,7 @@ PLANT_WIDE = {
     FaultName.DARKNESS,
     FaultName.CLOSED_DOORS,
     FaultName.STAINED_TARGET,
+    FaultName.DROPPING,
     FaultName.SIDE_BY_SIDE,
     FaultName.FLICKERING_LIGHT,
 }

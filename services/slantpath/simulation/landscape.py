@@ -11,6 +11,7 @@ Image = NDArray[np.float32]
 WHITE, BLACK = 0.76, 0.05
 PAINT_UNEVENNESS = 0.003
 STAIN_DARKENING = 0.06
+DROPPING = 0.7
 OVERSAMPLING = 3
 
 
@@ -35,7 +36,12 @@ class Landscape:
 
 
 def draw_landscape(
-    view: View, rng: np.random.Generator, *, doors_open: bool = True, stained: bool = False
+    view: View,
+    rng: np.random.Generator,
+    *,
+    doors_open: bool = True,
+    stained: bool = False,
+    dropping: bool = False,
 ) -> Landscape:
     shape = (view.height_px * OVERSAMPLING, view.width_px * OVERSAMPLING)
     reflectance, solid = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
@@ -63,8 +69,10 @@ def draw_landscape(
         left, right = (WHITE, BLACK) if view.white_on_left else (BLACK, WHITE)
         box(-1, 0, -1, 1, left)
         box(0, 1, -1, 1, right)
+        side = -1 if view.white_on_left else 1
+        if dropping:
+            box(-0.43 * side, -0.49 * side, 0.1, 0.16, DROPPING)
         if stained:
-            side = -1 if view.white_on_left else 1
             box(0.4 * side, 0.7 * side, -0.4, -0.05, WHITE * (1 - STAIN_DARKENING))
     else:
         box(-1, -0.01, -1, 1, 0.42)

@@ -415,6 +415,8 @@ class TargetLevels(_message.Message):
     CENTRE_X_PX_FIELD_NUMBER: _builtins.int
     CENTRE_Y_PX_FIELD_NUMBER: _builtins.int
     SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
+    SATURATION_LEVEL_FIELD_NUMBER: _builtins.int
+    MASKED_PIXEL_COUNT_FIELD_NUMBER: _builtins.int
     white_level: _builtins.float
     """The mean over the white area."""
     white_deviation: _builtins.float
@@ -426,7 +428,7 @@ class TargetLevels(_message.Message):
     exposure_ms: _builtins.float
     """The exposure that the camera reported."""
     saturated_pixel_count: _builtins.int
-    """How many pixels of the two areas were saturated in at least one frame."""
+    """How many pixels of the two areas were saturated in at least one frame. Masked ones do not count."""
     delay_s: _builtins.float
     """How long after the requested instant the burst began."""
     dark_frame_version: _builtins.int
@@ -439,6 +441,10 @@ class TargetLevels(_message.Message):
     """The row of the target's centre on the sensor."""
     serial_number: _builtins.str
     """The camera's serial number. Empty if it tells none."""
+    saturation_level: _builtins.int
+    """The level at which the camera saturates. Zero if it is not known, which counts as 65535."""
+    masked_pixel_count: _builtins.int
+    """How many pixels of the two areas were left out: hot, dead or stuck ones, and marks on the paint."""
     def __init__(
         self,
         *,
@@ -454,10 +460,12 @@ class TargetLevels(_message.Message):
         centre_x_px: _builtins.float = ...,
         centre_y_px: _builtins.float = ...,
         serial_number: _builtins.str = ...,
+        saturation_level: _builtins.int = ...,
+        masked_pixel_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["black_deviation", b"black_deviation", "black_level", b"black_level", "centre_x_px", b"centre_x_px", "centre_y_px", b"centre_y_px", "dark_frame_version", b"dark_frame_version", "delay_s", b"delay_s", "exposure_ms", b"exposure_ms", "flat_field_version", b"flat_field_version", "saturated_pixel_count", b"saturated_pixel_count", "serial_number", b"serial_number", "white_deviation", b"white_deviation", "white_level", b"white_level"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["black_deviation", b"black_deviation", "black_level", b"black_level", "centre_x_px", b"centre_x_px", "centre_y_px", b"centre_y_px", "dark_frame_version", b"dark_frame_version", "delay_s", b"delay_s", "exposure_ms", b"exposure_ms", "flat_field_version", b"flat_field_version", "masked_pixel_count", b"masked_pixel_count", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "serial_number", b"serial_number", "white_deviation", b"white_deviation", "white_level", b"white_level"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -41,7 +41,14 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
         metavar="WHITE BLACK",
         help="Set its areas by hand, each as LEFT,TOP,WIDTH,HEIGHT in pixels.",
     )
-    return lambda command: frames(areas(command))
+    centre = click.option(
+        f"--{camera}-centre",
+        f"{camera}_centre_px",
+        type=(float, float),
+        metavar="X Y",
+        help="Where its target's centre was when K was made. One far from there is refused.",
+    )
+    return lambda command: frames(areas(centre(command)))
 
 
 @click.command()
@@ -72,9 +79,15 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
 @click.option(
     "--min-contrast",
     "min_contrast_levels",
-    default=1000.0,
+    type=float,
     metavar="LEVELS",
-    help="The least white minus black.",
+    help="The least white minus black. By default 1000 for 16 bits, and in proportion for fewer.",
+)
+@click.option(
+    "--max-black-over-white",
+    default=0.2,
+    metavar="RATIO",
+    help="The most that the paint explains. More means gamma or stray light.",
 )
 @click.option(
     "--saturation-level",

@@ -17,8 +17,8 @@ import tifffile
 from numpy.typing import NDArray
 
 from slantpath.errors import InputError, LimitError, SlantpathError
+from slantpath.physics.imaging.frames import FULL_SCALE as FULL_SCALE
 
-FULL_SCALE = 65_535
 MAX_FRAME_PIXELS = 8192**2
 MAX_FRAME_BYTES = 8 * MAX_FRAME_PIXELS
 MAX_FRAME_COUNT = 1000

@@ -12,6 +12,9 @@ from slantpath.physics.arrays import BoolArray
 
 Image = NDArray[np.float32]
 
+FULL_SCALE = 65_535
+# The standard deviation of rounding to whole levels.
+ROUNDING_LEVELS = 12**-0.5
 PREVIEW_STRIDE_PX = 6
 BAND_ROWS = 16 * PREVIEW_STRIDE_PX
 GROUP_FRAMES = 10
@@ -28,6 +31,11 @@ class Picture:
     previews: NDArray[np.uint16]
     """Every frame, thinned to each `preview_stride_px`-th row and column."""
     preview_stride_px: int = PREVIEW_STRIDE_PX
+    saturation_level: int = FULL_SCALE
+
+    def samples(self, mask: BoolArray) -> NDArray[np.uint16]:
+        """The previews' pixels within a mask of the picture, with a row for each frame."""
+        return self.previews[:, mask[:: self.preview_stride_px, :: self.preview_stride_px]]
 
 
 def average_frames(frames: Iterable[NDArray[np.uint16]], saturation_level: int) -> Picture:
@@ -43,7 +51,7 @@ def average_frames(frames: Iterable[NDArray[np.uint16]], saturation_level: int) 
         # Otherwise this group would stay in memory while the next is read.
         group.clear()
     total /= sum(map(len, previews))
-    return Picture(total, saturated, np.concatenate(previews))
+    return Picture(total, saturated, np.concatenate(previews), saturation_level=saturation_level)
 
 
 def _add(

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.physics.imaging.frames import Image, Picture
+from slantpath.physics.imaging.frames import ROUNDING_LEVELS, Image
+from slantpath.physics.imaging.sensor_faults import Samples
 from slantpath.physics.imaging.target import Area, Halves
 from slantpath.physics.statistics.robust import robust_deviation
 
@@ -35,14 +36,13 @@ class Pattern:
     noise: float
 
 
-def light_curve(picture: Picture, masks: Halves[BoolArray], contrast: float) -> LightCurve | None:
+def light_curve(previews: Halves[Samples], contrast: float) -> LightCurve | None:
     """The burst's light curve, with the frame in which something crossed an area.
 
     None if there is one frame, or the areas are too small to show in the previews.
     """
-    stride = picture.preview_stride_px
-    areas = [picture.previews[:, mask[::stride, ::stride]] / contrast for mask in masks]
-    if len(picture.previews) < 2 or min(area.shape[1] for area in areas) < MIN_SAMPLE_COUNT:
+    areas = [each / contrast for each in previews]
+    if len(previews.white) < 2 or min(area.shape[1] for area in areas) < MIN_SAMPLE_COUNT:
         return None
     levels, strays, variance = [], [], 0.0
     for samples in areas:
@@ -51,13 +51,15 @@ def light_curve(picture: Picture, masks: Halves[BoolArray], contrast: float) -> 
         changes -= np.median(changes, axis=1, keepdims=True)
         # Taking out a median of few frames takes some of the noise with it.
         noise = robust_deviation(np.diff(changes, axis=0)) / np.sqrt(2)
+        # Rounding is noise too, which a median misses on a sensor of few bits.
+        noise = max(noise, ROUNDING_LEVELS / contrast)
         stray = np.abs(changes) > max(FAINTEST_CROSSING, NOISE_DEVIATIONS * noise)
         levels.append(samples.mean(axis=1))
-        strays.append(stray.sum(axis=1))
+        strays.append(stray)
         variance += noise**2 / samples.shape[1]
-    light, stray_counts = levels[0] - levels[1], strays[0] + strays[1]
-    # One stray sample may be a flickering pixel.
-    crossed = int(stray_counts.argmax()) if stray_counts.sum() > 1 else None
+    light, stray = levels[0] - levels[1], np.hstack(strays)
+    # One stray pixel may be a flickering one.
+    crossed = int(stray.sum(axis=1).argmax()) if stray.any(axis=0).sum() > 1 else None
     return LightCurve(light, float(np.sqrt(variance)), crossed)
 
 
@@ -73,11 +75,12 @@ def flicker(burst: LightCurve) -> FloatArray:
     return np.asarray(burst.light - np.median(windows, axis=1))
 
 
-def pattern(clean: Image, areas: Halves[Area], contrast: float) -> Pattern:
-    """The areas' coarse pattern, from a picture `clean` that has no hot or dead pixels."""
+def pattern(clean: Image, areas: Halves[Area], used: Halves[BoolArray], contrast: float) -> Pattern:
+    """The coarse pattern of the areas' `used` pixels, in a picture that has no hot or dead ones."""
     grids, noises = [], []
-    for area in areas:
-        patch = area.straightened(clean, area.size_px) / np.float32(contrast)
+    for area, mask in zip(areas, used, strict=True):
+        plain = np.where(mask, clean, np.median(clean[mask]))
+        patch = area.straightened(plain, area.size_px) / np.float32(contrast)
         cells = cv2.resize(patch, CELLS, interpolation=cv2.INTER_AREA).astype(np.float64)
         grids.append(cells - np.median(cells))
         # Removing specks has made each three by three pixels alike.

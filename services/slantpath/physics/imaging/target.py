@@ -48,15 +48,19 @@ class Area:
         corners = self.corners_px + 0.5
         return bool((corners >= 0).all() and (corners <= shape[::-1]).all())
 
-    def mask(self, shape: tuple[int, ...]) -> BoolArray:
-        """The pixels whose centres lie in the area."""
+    def mask(self, shape: tuple[int, ...], left_out: BoolArray | None = None) -> BoolArray:
+        """The pixels whose centres lie in the area, less these cells of a grid laid over it."""
         corners, mask = self.corners_px, np.zeros(shape, np.bool_)
         left, top = np.clip(corners.min(axis=0), 0, shape[::-1]).astype(int)
         right, bottom = np.clip(corners.max(axis=0) + 1, 0, shape[::-1]).astype(int)
         offsets = np.dstack(np.meshgrid(np.arange(left, right), np.arange(top, bottom)))
         sides = np.array([self.across_px, self.down_px])
         shares = (offsets - self.centre_px) @ np.linalg.inv(sides)
-        mask[top:bottom, left:right] = (np.abs(shares) < 0.5).all(axis=2)
+        inside = (np.abs(shares) < 0.5).all(axis=2)
+        if left_out is not None:
+            columns, rows = ((shares[inside] + 0.5) * left_out.shape[::-1]).astype(int).T
+            inside[inside] = ~left_out[rows, columns]
+        mask[top:bottom, left:right] = inside
         return mask
 
     def straightened(self, image: Image, size: tuple[int, int]) -> Image:

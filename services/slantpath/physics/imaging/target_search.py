@@ -38,6 +38,7 @@ SIDE_TOLERANCE = 3
 EVENNESS = 0.15
 LARGEST_INNER_STEP = 0.05
 FAINTEST_STEP = 0.003
+DEEPEST_SHADOW = 0.2
 
 
 class _Candidate(NamedTuple):
@@ -55,16 +56,20 @@ def find_target(levels: Image, last: Target | None = None) -> Target | None:
     for _ in range(3):
         pyramid.append(np.asarray(cv2.pyrDown(pyramid[-1]), np.float32))
 
-    found: list[_Candidate] = []
-    for depth in (1, 2, 3):
-        for edge in _upright_edges(pyramid[depth]):
-            rough = edge.scaled(2**depth)
-            if any(_is_near(rough, each.target) for each in found):
-                continue
-            if candidate := _checked_candidate(pyramid, rough, last):
+    edges = [
+        edge.scaled(2**depth) for depth in (1, 2, 3) for edge in _upright_edges(pyramid[depth])
+    ]
+    # A shadow on the target is allowed for only if nothing passes without one.
+    for check in (_plain_candidate, _shaded_candidate):
+        found: list[_Candidate] = []
+        for rough in edges:
+            is_new = not any(_is_near(rough, each.target) for each in found)
+            if is_new and (candidate := check(pyramid, rough, last)):
                 found.append(candidate)
-    best = max(found, key=lambda each: (each.exact, each.contrast), default=None)
-    return best.target if best and not any(_is_rival(each, best) for each in found) else None
+        if found:
+            best = max(found, key=lambda each: (each.exact, each.contrast))
+            return None if any(_is_rival(each, best) for each in found) else best.target
+    return None
 
 
 def shows_dividing_line(levels: Image, last: Target) -> bool:
@@ -134,11 +139,11 @@ def _step_along_the_line(patch: Image) -> FloatArray:
     return np.asarray(white - black)
 
 
-def _fitted(pyramid: list[Image], rough: Target) -> Target:
+def _fitted(pyramid: list[Image], rough: Target, shaded: bool = False) -> Target:
     """Refine the square's centre, size and tilt from the two ends of its dividing line."""
     patch = _patch(pyramid, rough)
     step = _step_along_the_line(patch)
-    top, bottom = -_end(step[::-1]), _end(step)
+    top, bottom = -_end(step[::-1], shaded), _end(step, shaded)
     upper, lower = (
         _peak(np.abs(np.gradient(np.median(rows, axis=0))), 0, 6)
         for rows in (patch[REACH - 40 : REACH], patch[REACH : REACH + 40])
@@ -153,14 +158,18 @@ def _fitted(pyramid: list[Image], rough: Target) -> Target:
     )
 
 
-def _end(step: FloatArray) -> float:
+def _end(step: FloatArray, shaded: bool) -> float:
     """The dividing line's end, in samples from the centre: where the step across it first changes.
 
-    A stronger edge further on belongs to something else.
+    A stronger edge further on belongs to something else. A shadow only weakens the step, so a line
+    that may be `shaded` ends where the step is all but gone.
     """
-    usual = np.median(step[REACH - 30 : REACH + 30])
-    changed = np.abs(step[REACH + 36 : REACH + 64] - usual) > 0.2 * abs(usual)
-    first = 36 + int(changed.argmax()) if changed.any() else SIDE
+    usual, outer = np.median(step[REACH - 30 : REACH + 30]), step[REACH + 36 : REACH + 64]
+    if shaded:
+        changed, unseen = outer < DEEPEST_SHADOW * usual, 63
+    else:
+        changed, unseen = np.abs(outer - usual) > 0.2 * abs(usual), SIDE
+    first = 36 + int(changed.argmax()) if changed.any() else unseen
     return _peak(np.abs(np.gradient(step)), first + 1, 5)
 
 
@@ -173,17 +182,15 @@ def _peak(profile: FloatArray, near: int, within: int) -> float:
     return float(np.average(places, weights=weights)) + 0.5 if weights.any() else near
 
 
-def _checked_candidate(
-    pyramid: list[Image], rough: Target, last: Target | None
-) -> _Candidate | None:
+def _plain_candidate(pyramid: list[Image], rough: Target, last: Target | None) -> _Candidate | None:
     """Refine a rough square, and return it if it passes every test for the target."""
-    if not _has_even_halves(_patch(pyramid, rough), inner=35):
+    if not _has_even_halves(_interiors(_patch(pyramid, rough), inner=35)):
         return None
     target = _fitted(pyramid, _fitted(pyramid, rough))
     if target.size_px < MIN_SIZE_PX or not target.outline.is_within(pyramid[0].shape):
         return None
     patch = _patch(pyramid, target)
-    if not _has_even_halves(patch) or (last and not _is_like(target, last)):
+    if not _has_even_halves(_interiors(patch)) or (last and not _is_like(target, last)):
         return None
     white, black = (float(np.median(interior)) for interior in _interiors(patch))
     contrast = white - black
@@ -196,12 +203,45 @@ def _checked_candidate(
     return None
 
 
-def _has_even_halves(patch: Image, inner: int = INNER) -> bool:
+def _shaded_candidate(
+    pyramid: list[Image], rough: Target, last: Target | None
+) -> _Candidate | None:
+    """The same for a target with a shadow on it, as its doors cast.
+
+    Only the measured areas must be even, so all its sides must be just where a square's would be.
+    At its last place it needs neither.
+    """
+    is_known = last and _is_near(rough, last, sides=0.3)
+    if not (is_known or _has_even_halves(_measured(_patch(pyramid, rough)))):
+        return None
+    target = rough
+    # Each round can lengthen a line that a shadow has cut short.
+    for _ in range(3):
+        target = _fitted(pyramid, target, shaded=True)
+    if target.size_px < MIN_SIZE_PX or not target.outline.is_within(pyramid[0].shape):
+        return None
+    patch = _patch(pyramid, target)
+    white, black = (float(np.median(area)) for area in _measured(patch))
+    if black >= MAX_BLACK_OVER_WHITE * white or (last and not _is_like(target, last)):
+        return None
+    misfits = np.array([_sides(half, FAINTEST_STEP * (white - black)) for half in _halves(patch)])
+    exact = bool(misfits.max() < SIDE_TOLERANCE)
+    if (exact and _has_even_halves(_measured(patch))) or (last and _is_near(target, last)):
+        return _Candidate(target, white - black, exact)
+    return None
+
+
+def _measured(patch: Image) -> Halves[Image]:
+    """The parts of both halves that become the measured areas."""
+    return Halves(*(half[REACH - 25 : REACH + 25, 12:38] for half in _halves(patch)))
+
+
+def _has_even_halves(halves: Halves[Image]) -> bool:
     """Whether both halves are uniform, and the black one is darker.
 
     A fifth of a half may be hidden, so that what hides it can be reported.
     """
-    white, black = _interiors(patch, inner)
+    white, black = halves
     white_level, black_level = float(np.median(white)), float(np.median(black))
     tolerance = EVENNESS * (white_level - black_level)
     return black_level < MAX_BLACK_OVER_WHITE * white_level and all(

@@ -10,8 +10,13 @@ from slantpath.physics.arrays import Floats
 from slantpath.physics.extinction import Uncertain
 from slantpath.studies.results import Reason, Result, accept
 
-# Signal is proportional to exposure, so a mismatch this large costs 0.05 points.
+# A camera rounds its exposure to whole lines, of about 10 µs, and not always the same way. K is
+# scaled by a difference of up to this share, or of up to two such lines if that is a small part.
 EXPOSURE_TOLERANCE = 5e-4
+ROUNDING_MS = 0.025
+MAX_ROUNDING_SHARE = 0.03
+# From the middle of a sensor of 1600 × 1200 pixels whose corners lose 30 %, this costs 0.4 points.
+MAX_DRIFT_PX = 120
 
 
 def evaluate(
@@ -19,16 +24,20 @@ def evaluate(
     path_m: float,
     calibration: Calibration | None,
     dirt: Uncertain[float] | None = None,
+    origin: CameraPair | None = None,
 ) -> Result:
+    """`origin` is a reading of the time at which the gain ratio was made."""
     if calibration is None:
         return Result(Reason.NO_CALIBRATION.because("no gain ratio applies to this time"))
     gain, version = calibration.gain_ratio, calibration.version
-    if rejection := misfit(pair, calibration):
+    if rejection := misfit(pair, calibration, origin):
         return Result(rejection, version)
     return accept(extinction(pair, path_m, gain, dirt), version)
 
 
-def misfit(pair: CameraPair, calibration: Calibration) -> Rejection | None:
+def misfit(
+    pair: CameraPair, calibration: Calibration, origin: CameraPair | None = None
+) -> Rejection | None:
     """Why a gain ratio does not hold for the cameras as they were set, if it does not."""
     gain, made = calibration.gain_ratio, f"calibration {calibration.version} was made"
     for camera, levels, exposure_ms, flat_field, serial in (
@@ -60,19 +69,45 @@ def misfit(pair: CameraPair, calibration: Calibration) -> Rejection | None:
             return Reason.FLAT_FIELD_MISMATCH.because(
                 f"{now}, but {made} with {flat_field or 'none'}"
             )
+    return origin and moved(pair, origin)
+
+
+def moved(pair: CameraPair, origin: CameraPair) -> Rejection | None:
+    """The rejection if the target has left the part of a lens that the gain ratio was made in."""
+    for camera, now, then in (("near", pair.near, origin.near), ("far", pair.far, origin.far)):
+        drift_px = math.hypot(
+            now.centre_x_px - then.centre_x_px, now.centre_y_px - then.centre_y_px
+        )
+        # Simulated history has no pictures, and so no centres.
+        is_placed = now.centre_x_px and then.centre_x_px
+        if drift_px > MAX_DRIFT_PX and is_placed and not now.flat_field_version:
+            return Reason.TARGET_MOVED.because(
+                f"in the {camera} camera the target is {drift_px:.0f} pixels from "
+                f"{then.centre_x_px:.0f}, {then.centre_y_px:.0f}, where the gain ratio was made; "
+                "aim the camera back there, or calibrate anew"
+            )
     return None
 
 
 def same_exposure(first_ms: float, second_ms: float) -> bool:
-    return math.isclose(first_ms, second_ms, rel_tol=EXPOSURE_TOLERANCE)
+    rounding_ms = min(ROUNDING_MS, MAX_ROUNDING_SHARE * second_ms)
+    return math.isclose(first_ms, second_ms, rel_tol=EXPOSURE_TOLERANCE, abs_tol=rounding_ms)
+
+
+def exposure_factor(near_ms: Floats, far_ms: Floats, gain: GainRatio) -> Floats | float:
+    """What K is multiplied by at exposures that differ a little from its own."""
+    if not gain.near_exposure_ms:
+        return 1.0
+    return (near_ms / gain.near_exposure_ms) / (far_ms / gain.far_exposure_ms)
 
 
 def extinction(
     pair: CameraPair, path_m: float, gain: GainRatio, dirt: Uncertain[float] | None = None
 ) -> Extinction:
     path = Uncertain(path_m, pair.path_uncertainty_m)
+    factor = exposure_factor(pair.near.exposure_ms, pair.far.exposure_ms, gain)
     return Extinction(
-        **extinction_values(contrast(pair.near), contrast(pair.far), path, gain, dirt)
+        **extinction_values(contrast(pair.near), contrast(pair.far), path, gain, factor, dirt)
     )
 
 
@@ -81,10 +116,12 @@ def extinction_values(
     far: Uncertain[Floats],
     path_m: Uncertain[Floats],
     gain: GainRatio,
+    factor: Floats | float,
     dirt: Uncertain[Floats] | None,
 ) -> dict[str, Any]:
     """The fields of an `Extinction`, for one pair of contrasts or for arrays of them."""
-    ratio = physics.corrected_for_soiling(Uncertain(gain.ratio, gain.ratio_uncertainty), dirt)
+    scaled: Uncertain[Any] = Uncertain(factor * gain.ratio, factor * gain.ratio_uncertainty)
+    ratio = physics.corrected_for_soiling(scaled, dirt)
     transmitted = physics.transmittance(near, far, ratio)
     lost_pct = physics.extinction_pct(transmitted)
     per_km = physics.coefficient_per_km(transmitted, path_m)

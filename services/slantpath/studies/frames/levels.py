@@ -4,8 +4,9 @@ import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import CameraPair, Rejection, TargetLevels
 from slantpath.config.cameras import Areas, CameraLimits
-from slantpath.physics.arrays import FloatArray
-from slantpath.physics.imaging.frames import Picture, without_specks
+from slantpath.physics.arrays import BoolArray
+from slantpath.physics.imaging.frames import ROUNDING_LEVELS, Image, Picture
+from slantpath.physics.imaging.sensor import depth_share
 from slantpath.physics.imaging.target import Area, Halves, Target
 from slantpath.physics.statistics.robust import robust_deviation
 from slantpath.studies.results import Reason
@@ -14,6 +15,12 @@ from slantpath.studies.results import Reason
 Placement = Areas | Target
 
 SPECK_DEVIATIONS = 10
+# Saturated pixels are stuck ones if they are few, and the rest of their area is well below them.
+MAX_STUCK_SHARE = 0.05
+ROOM_BELOW_SATURATION = 0.95
+COARSE_LEVELS = 1024
+# Rounding alone is then 2.5 % of the contrast.
+FEWEST_LEVELS = 16
 
 
 def areas_of(placement: Placement) -> Halves[Area]:
@@ -22,47 +29,68 @@ def areas_of(placement: Placement) -> Halves[Area]:
     return Halves(*(Area.upright(**dict(area)) for area in (placement.white, placement.black)))
 
 
-def target_levels(picture: Picture, placement: Placement) -> TargetLevels:
-    """The mean and the deviation of the white and the black area, which must be in the picture."""
-    levels, areas = picture.mean_levels, areas_of(placement)
-    masks, clean = [area.mask(levels.shape) for area in areas], without_specks(levels)
-    white, black = (
-        _valid(levels[m].astype(np.float64), clean[m].astype(np.float64)) for m in masks
-    )
+def usable_pixels(picture: Picture, clean: Image, area: BoolArray) -> BoolArray:
+    """An area's pixels that are not hot, dead or stuck. `clean` is the picture without such."""
+    levels, saturated = picture.mean_levels[area].astype(np.float64), picture.saturated[area]
+    usable = np.abs(levels - clean[area]) <= SPECK_DEVIATIONS * max(robust_deviation(levels), 1)
+    has_room = np.median(levels) < ROOM_BELOW_SATURATION * picture.saturation_level
+    are_stuck = has_room and saturated.mean() <= MAX_STUCK_SHARE
+    mask = area.copy()
+    mask[area] = usable & ~saturated if are_stuck else usable | saturated
+    return mask
+
+
+def target_levels(picture: Picture, areas: Halves[Area], used: Halves[BoolArray]) -> TargetLevels:
+    """The mean and the deviation of the `used` pixels of the white and the black area."""
+    white, black = (picture.mean_levels[mask].astype(np.float64) for mask in used)
+    # Without noise, a sensor of few bits rounds all pixels of an area the same way.
+    least = ROUNDING_LEVELS if picture.saturation_level < COARSE_LEVELS else 0
     centre_x_px, centre_y_px = (areas.white.centre_px + areas.black.centre_px) / 2
+    pixel_count = sum(np.count_nonzero(area.mask(used.white.shape)) for area in areas)
     return TargetLevels(
         white_level=white.mean(),
-        white_deviation=white.std(ddof=1),
+        white_deviation=max(white.std(ddof=1), least),
         black_level=black.mean(),
-        black_deviation=black.std(ddof=1),
-        saturated_pixel_count=sum(int(picture.saturated[mask].sum()) for mask in masks),
+        black_deviation=max(black.std(ddof=1), least),
+        saturated_pixel_count=sum(int(picture.saturated[mask].sum()) for mask in used),
+        masked_pixel_count=int(pixel_count) - white.size - black.size,
+        saturation_level=picture.saturation_level,
         centre_x_px=centre_x_px,
         centre_y_px=centre_y_px,
     )
 
 
-def _valid(levels: FloatArray, of_neighbours: FloatArray) -> FloatArray:
-    """The levels of the pixels that are neither hot nor dead."""
-    limit = SPECK_DEVIATIONS * max(robust_deviation(levels), 1)
-    return levels[np.abs(levels - of_neighbours) <= limit]
+def least_contrast(limits: CameraLimits, saturation_level: int) -> float:
+    """The least white minus black in levels: as given, or else by the sensor's depth."""
+    if "min_contrast_levels" in limits.model_fields_set:
+        return limits.min_contrast_levels
+    return max(limits.min_contrast_levels * depth_share(saturation_level), FEWEST_LEVELS)
 
 
 def fault(pair: CameraPair, limits: CameraLimits) -> Rejection | None:
-    """Why this pair of bursts cannot be trusted, if it cannot."""
+    """Why this pair of bursts cannot be trusted, as far as their levels and times tell."""
+    return (
+        timing_fault(pair, limits)
+        or exposure_fault(pair.near, "the near camera", limits)
+        or exposure_fault(pair.far, "the far camera", limits)
+    )
+
+
+def timing_fault(pair: CameraPair, limits: CameraLimits) -> Rejection | None:
     skew_s = abs(pair.near.delay_s - pair.far.delay_s)
     if skew_s > limits.max_skew_s:
         return Reason.NOT_SIMULTANEOUS.because(f"the bursts began {skew_s:.2f} s apart")
     if (delay_s := max(pair.near.delay_s, pair.far.delay_s)) > limits.max_delay_s:
         return Reason.NOT_SIMULTANEOUS.because(f"the bursts began {delay_s:.2f} s after their time")
-    near = exposure_fault(pair.near, "the near camera", limits)
-    return near or exposure_fault(pair.far, "the far camera", limits)
+    return None
 
 
 def exposure_fault(levels: TargetLevels, camera: str, limits: CameraLimits) -> Rejection | None:
     if count := levels.saturated_pixel_count:
         detail = f"{camera}: {count} pixels of the target are saturated; shorten the exposure"
         return Reason.SATURATED.because(detail)
-    if (contrast := levels.white_level - levels.black_level) < limits.min_contrast_levels:
+    least = least_contrast(limits, levels.saturation_level)
+    if (contrast := levels.white_level - levels.black_level) < least:
         detail = f"{camera}: too dark; the target's white is only {contrast:.0f} levels above its"
-        return Reason.TOO_DARK.because(f"{detail} black, of {limits.min_contrast_levels:g} needed")
+        return Reason.TOO_DARK.because(f"{detail} black, of {least:g} needed")
     return None

@@ -1,21 +1,38 @@
 """What one camera's picture shows of the target, or why it shows nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Rejection, TargetLevels
 from slantpath.config.cameras import Areas, CameraLimits
+from slantpath.physics.arrays import BoolArray
 from slantpath.physics.imaging import obstruction
-from slantpath.physics.imaging.frames import Picture, without_specks
+from slantpath.physics.imaging.frames import Image, Picture, without_specks
+from slantpath.physics.imaging.sensor import full_scale_for
+from slantpath.physics.imaging.sensor_faults import Samples, mosaic_levels
 from slantpath.physics.imaging.target import Halves, Target
 from slantpath.physics.imaging.target_search import find_target, shows_dividing_line, shows_outline
-from slantpath.studies.frames.levels import Placement, areas_of, target_levels
+from slantpath.studies.frames.levels import (
+    Placement,
+    areas_of,
+    least_contrast,
+    target_levels,
+    usable_pixels,
+)
 from slantpath.studies.results import Reason
 
-# A picture is lit if it reaches this many times the least contrast, which is above any bias.
+# A picture is lit if it is above any bias: at this many times the least contrast, and on a sensor
+# of few bits at this share of its range.
 LIT_CONTRASTS = 3
+LIT_SHARE = 0.07
 MAX_BLACK_OVER_WHITE = 0.95
+# Of the picture's level. A grey sensor's odd and even rows differ by far less.
+MOSAIC_SHARE = 0.03
+# A sensor clips at or a little below its full scale.
+CEILING_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -25,9 +42,41 @@ class TargetFound:
     camera: str
     """What messages call the camera, or its files."""
     placement: Placement
-    levels: TargetLevels
-    light_curve: obstruction.LightCurve | None
-    pattern: obstruction.Pattern
+    picture: Picture
+    clean: Image
+    """The picture without its hot and dead pixels."""
+    used: Halves[BoolArray]
+    """The pixels of each area that count."""
+
+    @cached_property
+    def levels(self) -> TargetLevels:
+        return target_levels(self.picture, areas_of(self.placement), self.used)
+
+    @property
+    def contrast(self) -> float:
+        return max(self.levels.white_level - self.levels.black_level, 1)
+
+    @cached_property
+    def samples(self) -> Halves[Samples]:
+        return Halves(*map(self.picture.samples, self.used))
+
+    @cached_property
+    def light_curve(self) -> obstruction.LightCurve | None:
+        return obstruction.light_curve(self.samples, self.contrast)
+
+    @cached_property
+    def pattern(self) -> obstruction.Pattern:
+        return obstruction.pattern(self.clean, areas_of(self.placement), self.used, self.contrast)
+
+    def without(self, cells: Halves[BoolArray]) -> Self:
+        """The same view, with these cells of a grid over each area left out."""
+        if not any(each.any() for each in cells):
+            return self
+        kept = [
+            used & area.mask(used.shape, left_out)
+            for used, area, left_out in zip(self.used, areas_of(self.placement), cells, strict=True)
+        ]
+        return replace(self, used=Halves(*kept)) if min(map(np.count_nonzero, kept)) > 1 else self
 
 
 @dataclass(frozen=True)
@@ -48,47 +97,56 @@ def locate_target(
 
     `last` is where in this picture the target was when it was last seen.
     """
-    shape = picture.mean_levels.shape
+    shape, least = picture.mean_levels.shape, least_contrast(limits, picture.saturation_level)
+    clean = without_specks(picture.mean_levels)
+    lit_level = max(LIT_CONTRASTS * least, LIT_SHARE * min(picture.saturation_level, 4095))
+    mosaic = mosaic_levels(picture.mean_levels)
+    if mosaic > MOSAIC_SHARE * max(float(np.median(clean[::8, ::8])), lit_level):
+        detail = f"{camera}: the picture is a colour camera's raw mosaic; use a monochrome camera"
+        return TargetNotFound(Reason.COLOUR_MOSAIC.because(detail))
+
     placement = by_hand or find_target(picture.mean_levels, last)
     if placement is None:
-        return _explain_absence(picture, camera, limits, last)
+        darkest, brightest = np.percentile(clean[::4, ::4], (0.1, 99.9))
+        if brightest < lit_level and brightest - darkest < least:
+            detail = f"no target found; the picture is too dark, at {brightest:.0f} levels"
+            return TargetNotFound(Reason.TOO_DARK.because(f"{camera}: {detail}"))
+        return _explain_absence(picture, clean, camera, last)
     areas = areas_of(placement)
     if not all(area.is_within(shape) for area in areas):
         detail = f"{camera}: an area lies outside the picture's {shape[1]} × {shape[0]} pixels"
         return TargetNotFound(Reason.TARGET_LOST.because(detail))
 
-    levels = target_levels(picture, placement)
-    white, black = levels.white_level, levels.black_level
-    lit = black > LIT_CONTRASTS * limits.min_contrast_levels
-    if lit and black > MAX_BLACK_OVER_WHITE * white and not levels.saturated_pixel_count:
+    used = Halves(*(usable_pixels(picture, clean, area.mask(shape)) for area in areas))
+    seen = TargetFound(camera, placement, picture, clean, used)
+    white, black = seen.levels.white_level, seen.levels.black_level
+    if black > max(lit_level, MAX_BLACK_OVER_WHITE * white):
+        if _at_ceiling(picture)[used.white].mean() > 0.5:
+            detail = f"{camera}: both areas are saturated; shorten the exposure"
+            return TargetNotFound(Reason.SATURATED.because(detail))
         detail = f"{camera}: the areas are not on the target, for white is no brighter than black"
         return TargetNotFound(
             Reason.TARGET_LOST.because(detail), white > MAX_BLACK_OVER_WHITE * black
         )
-    contrast = max(white - black, 1)
-    light_curve = obstruction.light_curve(
-        picture, Halves(*(area.mask(shape) for area in areas)), contrast
-    )
-    pattern = obstruction.pattern(without_specks(picture.mean_levels), areas, contrast)
-    return TargetFound(camera, placement, levels, light_curve, pattern)
+    return seen
+
+
+def _at_ceiling(picture: Picture) -> BoolArray:
+    """The saturated pixels, and those that stand at the top of a sensor's range in every frame."""
+    levels = picture.mean_levels
+    top = int(np.percentile(levels[::4, ::4], 99, method="lower"))
+    is_ceiling = top >= CEILING_SHARE * full_scale_for(top)
+    return np.asarray(picture.saturated | (is_ceiling & (levels == top)))
 
 
 def _explain_absence(
-    picture: Picture, camera: str, limits: CameraLimits, last: Target | None
+    picture: Picture, levels: Image, camera: str, last: Target | None
 ) -> TargetNotFound:
-    levels = without_specks(picture.mean_levels)
-    darkest, brightest = np.percentile(levels[::4, ::4], (0.1, 99.9))
-    least = limits.min_contrast_levels
-    if brightest < LIT_CONTRASTS * least and brightest - darkest < least:
-        detail = f"{camera}: no target found; the picture is too dark, at {brightest:.0f} levels"
-        return TargetNotFound(Reason.TOO_DARK.because(detail))
-
     if last and not last.outline.is_within(levels.shape):
         last = None
-    saturated = (
-        picture.saturated[last.areas.white.mask(levels.shape)] if last else picture.saturated
-    )
-    glare = f"{picture.saturated.mean():.0%} of the picture is saturated"
+    clipped = _at_ceiling(picture)
+    saturated = clipped[last.areas.white.mask(levels.shape)] if last else clipped
+    glare = f"{clipped.mean():.0%} of the picture is saturated"
     if saturated.mean() > 0.5:
         detail = f"{camera}: no target found, for {glare}; shorten the exposure"
         return TargetNotFound(Reason.SATURATED.because(detail))
@@ -99,7 +157,7 @@ def _explain_absence(
 
     detail = f"{camera}: no target found; one square, half white and half black, must be wholly"
     detail += " in view" + (f", about {last.size_px:.0f} pixels wide as before" if last else "")
-    detail += f" ({glare})" if picture.saturated.mean() > 0.01 else ""
+    detail += f" ({glare})" if clipped.mean() > 0.01 else ""
     return TargetNotFound(
         Reason.TARGET_LOST.because(detail), last is None or shows_outline(levels, last)
     )

@@ -30,7 +30,7 @@ def varied_readings():
             white_deviation=random.uniform(1, 300),
             black_level=random.normal(5000, 100),
             black_deviation=random.uniform(1, 100),
-            exposure_ms=exposure_ms * random.choice([1, 1.0004, 1.0006], p=[0.9, 0.05, 0.05]),
+            exposure_ms=exposure_ms * random.choice([1, 1.001, 1.003], p=[0.9, 0.05, 0.05]),
             flat_field_version=int(random.random() < 0.03),
             serial_number=random.choice(["", "A", "B"], p=[0.2, 0.77, 0.03]),
         )

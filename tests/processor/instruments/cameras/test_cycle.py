@@ -45,6 +45,8 @@ def test_a_value_travels_with_its_quality(local_plant):
         ("bird", "obstructed"),
         ("obstacle", "obstructed"),
         ("late-trigger", "not_simultaneous"),
+        ("frozen", "frozen"),
+        ("gamma", "nonlinear"),
         ("lens-cap", "too_dark"),
         ("unplugged", "device_unavailable"),
         ("hang", "device_unavailable"),

@@ -1,5 +1,7 @@
 """The two-camera instrument over simulated days, with the wind's shake and passing cloud.
 
+On every second day each camera has ten stuck pixels, and the target a dropping.
+
 With SLANTPATH_TEST_LONG set and `-s`, this prints the figures of docs/methods-cameras.md.
 """
 
@@ -49,6 +51,9 @@ def test_a_day_is_measured_truly_and_each_fault_named(local_plant, seed, aerosol
     instants = cloudiest_day(demo_plant(world))
     starts = {name: instants[len(instants) // 2] + n * MINUTE for n, name in enumerate(REASONS, 1)}
     script = [fault(name, start) for name, start in starts.items()]
+    if seed % 2:
+        stuck = [{"name": "stuck-pixels", "device": f"{side}-camera"} for side in ("near", "far")]
+        script += [*stuck, {"name": "dropping"}]
     plant = local_plant(world | {"simulation.faults": script}).start()
 
     measured = {time: plant.measure(time) for time in sorted([*instants, *starts.values()])}
@@ -62,4 +67,6 @@ def test_a_day_is_measured_truly_and_each_fault_named(local_plant, seed, aerosol
     )
     assert len(accepted) >= 0.95 * len(instants)
     assert np.abs(errors).max() < 0.3
+    assert max(measured[time].extinction.uncertainty_pct for time in accepted) < 1.5
+    assert all(measured[t].raw.cameras.far.masked_pixel_count > 10 for t in accepted) == seed % 2
     assert {name: measured[start].rejection.reason for name, start in starts.items()} == REASONS

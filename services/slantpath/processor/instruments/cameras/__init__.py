@@ -22,7 +22,7 @@ LEVEL_FIELDS = (
     "centre_x_px",
     "centre_y_px",
 )
-_UNFIT = ("exposure_mismatch", "flat_field_mismatch", "camera_mismatch")
+_UNFIT = ("exposure_mismatch", "flat_field_mismatch", "camera_mismatch", "target_moved")
 _levels, _NO_LEVELS = attrgetter(*LEVEL_FIELDS), (None,) * len(LEVEL_FIELDS)
 
 
@@ -41,6 +41,7 @@ INSTRUMENT = Instrument(
     history="slantpath.simulated_history.cameras:observations",
     reasons=(
         *("not_simultaneous", "target_lost", "doors_closed", "obstructed", "saturated", "too_dark"),
+        *("frozen", "colour_mosaic", "nonlinear", "stray_light", "light_changed"),
         *_UNFIT,
     ),
     unfit_reasons=_UNFIT,

@@ -8,6 +8,7 @@ import numpy as np
 from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import EPOCH, MICROSECOND
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
+from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.extinction import Uncertain, contrast, pct_of_depth
 from slantpath.processor.calibrations import Calibrations
@@ -15,7 +16,12 @@ from slantpath.processor.instruments.cameras import SOURCE
 from slantpath.processor.instruments.cameras.columns import LEVELS, unpacked
 from slantpath.processor.instruments.method import Batch
 from slantpath.processor.journal import Journal, Period
-from slantpath.studies.frames.evaluation import extinction_values, same_exposure
+from slantpath.studies.frames.evaluation import (
+    exposure_factor,
+    extinction_values,
+    moved,
+    same_exposure,
+)
 from slantpath.studies.results import ResultFlag, is_implausible
 
 Levels = Mapping[str, FloatArray]
@@ -49,12 +55,15 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     true_m = _true_paths_m(levels["path_m"], calibrations, start)
     dirt = calibrations.dirt(calibration, times_us[0] / 1e6) if soiled else None
     path_m = Uncertain(true_m, levels["path_uncertainty_m"])
+    factor = exposure_factor(levels["near.exposure_ms"], levels["far.exposure_ms"], gain)
     values = extinction_values(
-        _contrast(levels, "near"), _contrast(levels, "far"), path_m, gain, dirt
+        _contrast(levels, "near"), _contrast(levels, "far"), path_m, gain, factor, dirt
     )
     lost_pct = values["extinction_pct"]
     accepted = _fit(levels, gain) & ~is_implausible(lost_pct, values["uncertainty_pct"])
     accepted &= versions >= 0
+    if (origin := calibrations.origin(calibration)) and origin.cameras.near.centre_x_px:
+        accepted &= ~np.isin(ids, _moved_ids(journal, period, origin.cameras))
     changed = accepted.copy()
     again = accepted & (versions == calibration.version)
     if again.any():
@@ -79,6 +88,13 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         changes={name: column[changed] for name, column in results.items()},
         others=journal.entries_of(ids[~accepted].tolist()),
     )
+
+
+def _moved_ids(journal: Journal, period: Period, origin: CameraPair) -> list[int]:
+    """The readings whose target has moved, which only their raw form tells."""
+    ids, raws = (each.split() for each in journal.valid_lists(period, ["id", "hex(raw)"]))
+    pairs = (RawReading.FromString(bytes.fromhex(raw)).cameras for raw in raws)
+    return [int(each) for each, pair in zip(ids, pairs, strict=True) if moved(pair, origin)]
 
 
 def _true_paths_m(recorded_m: FloatArray, calibrations: Calibrations, time: datetime) -> FloatArray:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst
-from slantpath.physics.imaging.frames import Picture
+from slantpath.physics.imaging.frames import FULL_SCALE, Picture
 
 
 def picture_of(burst: Burst) -> Picture:
@@ -15,4 +16,15 @@ def picture_of(burst: Burst) -> Picture:
         saturated=np.unpackbits(mask, count=shape[0] * shape[1]).astype(np.bool_).reshape(shape),
         previews=np.frombuffer(burst.previews, "<u2").reshape(burst.frame_count, *preview_shape),
         preview_stride_px=burst.preview_stride_px,
+        saturation_level=burst.saturation_level or FULL_SCALE,
     )
+
+
+def frame_period_s(burst: Burst) -> float:
+    """The time from one frame's start to the next, which is never less than the exposure."""
+    if len(offsets_s := burst.frame_offsets_s) > 1:
+        period_s = (offsets_s[-1] - offsets_s[0]) / (len(offsets_s) - 1)
+    else:
+        took = to_datetime(burst.end_time) - to_datetime(burst.start_time)
+        period_s = took.total_seconds() / burst.frame_count
+    return max(period_s, burst.exposure_ms / 1000)

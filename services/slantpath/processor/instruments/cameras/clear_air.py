@@ -135,7 +135,12 @@ class ClearAirSearch:
         return right or (current.gain_ratio if current.version else None)
 
     def _fitting(self, readings: list[Reading], current: Calibration) -> list[Reading]:
-        return [r for r in readings if not (current.version and misfit(r.raw.cameras, current))]
+        if not current.version:
+            return readings
+        origin = self.calibrations.snapshot.origin(current)
+        return [
+            r for r in readings if not misfit(r.raw.cameras, current, origin and origin.cameras)
+        ]
 
     def _position(self, current: Calibration) -> tuple[int, GainRatio | None]:
         """The time in µs at which the search goes on, and the best gain ratio so far."""

@@ -2,11 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from statistics import fmean
+from typing import NamedTuple
 
 from slantpath.api.camera import CameraClient
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst, Region
-from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection
+from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection, TargetLevels
 from slantpath.config.base import digest_of
 from slantpath.config.camera_backends import Camera
 from slantpath.config.cameras import Cameras, CameraStation
@@ -14,14 +16,22 @@ from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
 from slantpath.physics.imaging.target import Target
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.instruments.cameras.bursts import picture_of
+from slantpath.processor.instruments.cameras.bursts import frame_period_s, picture_of
 from slantpath.processor.instruments.cameras.corrections import FrameCorrections
 from slantpath.processor.instruments.method import Observation
 from slantpath.runtime.host import Host
-from slantpath.studies.frames.levels import fault
+from slantpath.studies.frames.levels import timing_fault
+from slantpath.studies.frames.pair import Skew, pair_fault, without_marks
 from slantpath.studies.frames.target import TargetFound, TargetNotFound, locate_target
-from slantpath.studies.frames.view import not_found_rejection, obstructed
+from slantpath.studies.frames.view import not_found_rejection
 from slantpath.studies.results import Reason
+
+
+class Look(NamedTuple):
+    seen: TargetFound
+    burst: Burst
+    facts: TargetLevels
+    """What is known of the burst besides its grey levels."""
 
 
 class CameraUnit:
@@ -50,10 +60,11 @@ class CameraUnit:
         # Where on the sensor the target was last seen, and what to ask for next.
         self._target: Target | None = None
         self._region: Region | None = None
+        self._previews = b""
         self.setup_digest = 0
 
-    def look(self, instant: datetime) -> TargetFound | TargetNotFound:
-        """Capture a burst at this instant, and read the target's grey levels from it."""
+    def look(self, instant: datetime) -> Look | TargetNotFound:
+        """Capture a burst at this instant, and find the target in it."""
         # Unless this look finds the target, the next one searches the whole sensor.
         region, self._region = self._region, None
         try:
@@ -61,10 +72,10 @@ class CameraUnit:
         except SlantpathError as error:
             return TargetNotFound(Reason.DEVICE_UNAVAILABLE.because(str(error)))
         self.simulated, self.setup_digest = burst.simulated, burst.setup_digest
-        return self._read_target(burst, instant)
+        return self._find_target(burst, instant)
 
-    def _read_target(self, burst: Burst, instant: datetime) -> TargetFound | TargetNotFound:
-        picture, versions = self._corrections.apply(picture_of(burst), burst)
+    def _find_target(self, burst: Burst, instant: datetime) -> Look | TargetNotFound:
+        picture, facts = self._corrections.apply(picture_of(burst), burst)
         left_px, top_px = burst.region.left_px, burst.region.top_px
         last = self._target.moved(-left_px, -top_px) if self._target else None
         settings = self._settings
@@ -74,13 +85,25 @@ class CameraUnit:
         if isinstance(seen.placement, Target):
             self._target = seen.placement.moved(left_px, top_px)
             self._region = _region_round(self._target)
-        seen.levels.MergeFrom(versions)
-        seen.levels.centre_x_px += left_px
-        seen.levels.centre_y_px += top_px
-        seen.levels.serial_number = burst.serial_number
-        seen.levels.exposure_ms = burst.exposure_ms
-        seen.levels.delay_s = (to_datetime(burst.start_time) - instant).total_seconds()
-        return seen
+        # A burst of one frame can only be held against the last. A recording may repeat itself.
+        previous, self._previews = self._previews, burst.previews
+        if burst.frame_count == 1 and previous == burst.previews and not burst.simulated:
+            detail = f"{settings.device}: its frame is a copy of the last; restart the camera"
+            return TargetNotFound(Reason.FROZEN.because(detail))
+        facts.centre_x_px = seen.levels.centre_x_px + left_px
+        facts.centre_y_px = seen.levels.centre_y_px + top_px
+        facts.serial_number = burst.serial_number
+        facts.exposure_ms = burst.exposure_ms
+        facts.delay_s = (to_datetime(burst.start_time) - instant).total_seconds()
+        return Look(seen, burst, facts)
+
+
+def _skew(near: Look, far: Look) -> Skew:
+    """How far apart the bursts' middles were, or without the frames' time stamps their starts."""
+    skew_s = near.facts.delay_s - far.facts.delay_s
+    if near.burst.frame_offsets_s and far.burst.frame_offsets_s:
+        skew_s += fmean(near.burst.frame_offsets_s) - fmean(far.burst.frame_offsets_s)
+    return Skew(abs(skew_s), min(frame_period_s(near.burst), frame_period_s(far.burst)))
 
 
 def _region_round(target: Target) -> Region:
@@ -118,17 +141,24 @@ class TwoCameras:
         return Observation(raw, simulated, rejection)
 
     def _checked(
-        self, near: TargetFound | TargetNotFound, far: TargetFound | TargetNotFound
+        self, near: Look | TargetNotFound, far: Look | TargetNotFound
     ) -> tuple[RawReading, Rejection | None]:
         if isinstance(near, TargetNotFound) or isinstance(far, TargetNotFound):
             return RawReading(), not_found_rejection(
                 [seen for seen in (near, far) if isinstance(seen, TargetNotFound)]
             )
+        settings, views = self._settings, without_marks(near.seen, far.seen)
         pair = CameraPair(
-            near=near.levels, far=far.levels, path_uncertainty_m=self._settings.path_uncertainty_m
+            near=views[0].levels,
+            far=views[1].levels,
+            path_uncertainty_m=settings.path_uncertainty_m,
         )
-        rejection = fault(pair, self._settings.limits) or obstructed(near, far, timed=True)
+        pair.MergeFrom(CameraPair(near=near.facts, far=far.facts))
+        near_over_path = settings.near.distance_m / settings.path_m
+        rejection = timing_fault(pair, settings.limits) or pair_fault(
+            *views, settings.limits, near_over_path, _skew(near, far)
+        )
         # A dark frame is taken off before the levels are read, so no later step can undo it.
-        corrections = [each.levels.dark_frame_version for each in (near, far)]
+        corrections = [each.facts.dark_frame_version for each in (near, far)]
         setup = digest_of(self._settings, *(each.setup_digest for each in self._units), corrections)
         return RawReading(cameras=pair, setup_digest=setup), rejection

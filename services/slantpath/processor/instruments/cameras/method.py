@@ -38,7 +38,8 @@ class TwoCameraMethod(Method[Cameras]):
         calibration = calibrations.in_force("gain_ratio", reading.time)
         dirt = calibration and calibrations.dirt_at(calibration, reading.time)
         path_m = calibrations.path_m(reading)
-        result = evaluate(reading.raw.cameras, path_m, calibration, dirt)
+        origin = calibration and calibrations.origin(calibration)
+        result = evaluate(reading.raw.cameras, path_m, calibration, dirt, origin and origin.cameras)
         return result.corrected(reading.path_m, path_m, dirt)
 
     def broadband(

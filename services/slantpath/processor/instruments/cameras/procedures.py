@@ -16,12 +16,12 @@ from slantpath.api.v1.camera_pb2 import Burst
 from slantpath.config.cameras import CameraLimits
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, StateError
-from slantpath.physics.imaging.sensor import Levels, flat_field
+from slantpath.physics.imaging.sensor import Levels, depth_share, flat_field
 from slantpath.processor.instruments.cameras.bursts import picture_of
-from slantpath.studies.frames.levels import exposure_fault
+from slantpath.studies.frames.pair import camera_fault
 from slantpath.studies.frames.target import TargetNotFound, locate_target
 
-# Further above the bias than any drift: light is getting in.
+# Further above the bias of 16 bits than any drift: light is getting in.
 LIGHT_LEVELS = 200
 MAX_SATURATED_SHARE = 1e-4
 
@@ -34,7 +34,7 @@ def check_dark(
     for burst in bursts:
         levels = picture_of(burst).mean_levels
         means.append(float(levels.mean(dtype=np.float64)))
-        if means[-1] > expected_level + LIGHT_LEVELS:
+        if means[-1] > expected_level + LIGHT_LEVELS * depth_share(burst.saturation_level):
             raise InputError(
                 f"the camera shows {means[-1]:.0f} levels, so it sees light; cap its lens"
             )
@@ -64,7 +64,7 @@ def measure_flat_field(burst: Burst, dark: Calibration) -> Calibration:
         if (dark.picture.height_px, dark.picture.width_px) != picture.mean_levels.shape:
             raise InputError(f"dark frame {dark.version} is of another sensor; take a new one")
         bias = np.frombuffer(dark.picture.values, "<f4").reshape(picture.mean_levels.shape)
-    response = flat_field(picture.mean_levels, bias)
+    response = flat_field(picture.mean_levels, bias, picture.saturation_level)
     summary = FlatField(
         mean_level=float(np.mean(picture.mean_levels - bias)),
         spread_pct=100 * float(response.std()),
@@ -81,7 +81,7 @@ def check_homogeneity(burst: Burst, plant: Plant, camera: str, limit_pct: float)
     seen = locate_target(picture_of(burst), camera, limits, by_hand)
     if isinstance(seen, TargetNotFound):
         raise StateError(f"{seen.rejection.detail}; are its doors open?")
-    if rejection := exposure_fault(seen.levels, camera, limits):
+    if rejection := camera_fault(seen, limits):
         raise StateError(rejection.detail)
     levels = seen.levels
     white_pct, black_pct = (

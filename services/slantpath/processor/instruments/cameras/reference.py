@@ -8,7 +8,7 @@ import numpy as np
 
 from slantpath.api.message_numbers import WEATHER_FIELDS, numbers_of
 from slantpath.api.times import to_timestamp
-from slantpath.api.v1.calibration_pb2 import Assumption, GainRatio, ReferencePeriod
+from slantpath.api.v1.calibration_pb2 import Assumption, Calibration, GainRatio, ReferencePeriod
 from slantpath.api.v1.measurement_pb2 import CameraPair
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.errors import StateError
@@ -18,7 +18,7 @@ from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.instruments.cameras import SOURCE
 from slantpath.processor.records import Reading
 from slantpath.runtime.gain_ratios import assume
-from slantpath.studies.frames.evaluation import contrast
+from slantpath.studies.frames.evaluation import contrast, exposure_factor, misfit
 
 MIN_READINGS = 5
 MAX_SPREAD_PCT = 1.0
@@ -39,12 +39,18 @@ def derive_gain_ratio(
         )
     pairs = [reading.raw.cameras for reading in readings]
     gain = _settings_of(pairs[0])
-    if any(_settings_of(pair) != gain for pair in pairs):
+    if any(misfit(pair, Calibration(gain_ratio=gain), pairs[0]) for pair in pairs):
         raise StateError(
-            "a camera, an exposure or a flat field changed in the period; choose a shorter one"
+            "a camera, its aim, an exposure or a flat field changed in the period; "
+            "choose a shorter one"
         )
 
-    ratios = [contrast(pair.far).value / contrast(pair.near).value for pair in pairs]
+    ratios = [
+        exposure_factor(pair.near.exposure_ms, pair.far.exposure_ms, gain)
+        * contrast(pair.far).value
+        / contrast(pair.near).value
+        for pair in pairs
+    ]
     mean, deviation = statistics.fmean(ratios), statistics.stdev(ratios)
     if (spread_pct := 100 * deviation / mean) > MAX_SPREAD_PCT:
         raise StateError(
