@@ -20,7 +20,7 @@ def open_cooler(server, clock=None, set_point_c=27):
     return ModbusCooler(TcpCooler(**backend(server)), set_point_c, clock or ManualClock())
 
 
-@pytest.mark.parametrize("transport", ["tcp", "rtu"])
+@pytest.mark.parametrize("transport", ["tcp", "rtu", "rtu-over-tcp"])
 def test_the_set_point_is_written_unasked_and_again_after_a_power_cut(
     controller, driver, transport
 ):

@@ -8,7 +8,8 @@ from structlog.testing import capture_logs
 from slantpath.api.times import to_datetime
 from slantpath.api.weather import WeatherClient
 from slantpath.config.modbus import Register, Tcp
-from slantpath.drivers.modbus import Bus, RegisterError
+from slantpath.drivers.modbus import Bus
+from slantpath.drivers.modbus_values import RegisterError
 from slantpath.drivers.weather.reading import POSSIBLE, plausible_value
 from slantpath.errors import UnavailableError
 from slantpath.simulation.atmosphere import Atmosphere
@@ -130,7 +131,7 @@ every_backend = pytest.mark.parametrize("backend", ["simulated", "tcp", "rtu"])
 every_transport = pytest.mark.parametrize("transport", ["tcp", "rtu"])
 
 
-@every_backend
+@pytest.mark.parametrize("backend", ["simulated", "tcp", "rtu", "rtu-over-tcp"])
 def test_a_reading_is_what_the_station_holds_with_its_time_and_origin(station, backend):
     rig = station(backend)
 

@@ -8,6 +8,7 @@ import threading
 import tty
 from contextlib import ExitStack
 
+from pymodbus.framer import FramerType
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -78,6 +79,8 @@ class ModbusServer:
         """The settings that reach it."""
         if self._transport == "tcp":
             return {"type": "modbus-tcp", "host": "127.0.0.1", "port": self._port}
+        if self._transport == "rtu-over-tcp":
+            return {"type": "modbus-tcp", "host": "127.0.0.1", "port": self._port, "framing": "rtu"}
         # A pseudo-terminal has no parity.
         return {"type": "modbus-rtu", "serial_port": str(self._serial_port), "parity": "none"}
 
@@ -98,9 +101,12 @@ class ModbusServer:
 
     async def _serve(self):
         devices = [_device(unit, tables, self._note) for unit, tables in self._units.items()]
-        if self._transport == "tcp":
+        if self._transport != "rtu":
+            framer = FramerType.SOCKET if self._transport == "tcp" else FramerType.RTU
             address = ("127.0.0.1", self._port)
-            server = ModbusTcpServer(devices, address=address, trace_packet=self._muffle)
+            server = ModbusTcpServer(
+                devices, address=address, framer=framer, trace_packet=self._muffle
+            )
         else:
             cable = NullModem(self._serial_port)
             self._running.callback(cable.close)

@@ -22,7 +22,13 @@ def nirquest(serial_number):
 
 
 class Unit:
-    """It runs freely: one scan lies finished and the next is under way, in the light of before."""
+    """It runs freely: of its `stale_scans`, all but the last lie finished, in the light of before.
+
+    Nothing takes time, but `elapsed_s` counts how long it would have kept its reader waiting.
+    """
+
+    vendor_id = 0x2457
+    endpoints = (COMMANDS, ANSWERS, SPECTRA)
 
     def __init__(self, serial_number, product_id, pixels, first_nm, step_nm, tick_us, flip):
         self.serial_number, self.product_id = serial_number, product_id
@@ -33,13 +39,18 @@ class Unit:
         self.next_scan_bytes = None
         self.events, self.commands = [], []
         self.holder = None
+        self.stale_scans, self.elapsed_s = 2, 0
+        self.trigger_mode = self.lost_after_reset = 0
+        self.garble = lambda scan: scan
+        self.cooling, self.set_point_c, self.tells_temperature = False, 0, True
         self._tick_us, self._flip = tick_us, flip
         self.reset()
 
     def reset(self):
         self.integration_ms = 6
         self.waiting = defaultdict(deque)
-        self._scans = deque([self._expose(), self._expose()])
+        self.rest()
+        self._to_lose = self.lost_after_reset
 
     def obey(self, command):
         self.commands.append(command)
@@ -52,18 +63,62 @@ class Unit:
                 self._answer(struct.pack("<BH", register, 0x3000))
             case [0xFE]:
                 self._answer(bytes(14) + b"\x80\0")
-            case [0x09]:
+            case [0x0A, mode, 0]:
+                self.trigger_mode = mode
+            case [0x71, on, 0]:
+                self.cooling = bool(on)
+            case [0x72] if self.tells_temperature:
+                self._answer(
+                    struct.pack("<h", round(10 * (self.set_point_c if self.cooling else 31.5)))
+                )
+            case [0x73, *_]:
+                self.set_point_c = struct.unpack("<xh", command)[0] / 10
+            case [0x09] if self._to_lose:
+                self._to_lose -= 1
+            case [0x09] if self.trigger_mode == 0:
                 takes_ms, scan = self._scans.popleft()
+                scan = self.garble(scan)
+                self._count_time(takes_ms)
                 cut, self.next_scan_bytes = self.next_scan_bytes, None
                 self.waiting[SPECTRA].append((takes_ms, scan[-cut:] if cut else scan))
                 self._scans.append(self._expose())
 
+    def rest(self):
+        """Run on unread, until all scans but the one under way lie finished."""
+        self._scans = deque(self._expose() for _ in range(self.stale_scans))
+        self._finished = self.stale_scans - 1
+
+    def _count_time(self, takes_ms):
+        self.elapsed_s += 0 if self._finished else takes_ms / 1000
+        self._finished = max(0, self._finished - 1)
+
     def _answer(self, content):
-        self.waiting[ANSWERS].append((0, content))
+        self.waiting[self.endpoints[1]].append((0, content))
 
     def _expose(self):
         counts = np.minimum(DARK_COUNTS + self.counts_per_ms * self.integration_ms, self.clips_at)
         return self.integration_ms, (counts.round().astype("<u2") ^ self._flip).tobytes() + b"\x69"
+
+
+class OceanSt(Unit):
+    """A 14-bit unit of the newer protocol, whose firmware sends `pixel_type` for each pixel."""
+
+    vendor_id = 0x0999
+
+    def __init__(self, serial_number, pixel_type):
+        super().__init__(serial_number, 0x1000, 1516, first_nm=350, step_nm=0.3, tick_us=1, flip=0)
+        self.counts = np.arange(1516, dtype=pixel_type) + DARK_COUNTS
+
+    def obey(self, command):
+        payload = {
+            0x0100: self.serial_number.encode(),
+            0x1100: struct.pack("<3f", 1, 350, 0.3),
+            0x1C00: bytes(32) + self.counts.tobytes(),
+        }.get(struct.unpack_from("<I", command, 8)[0], b"")
+        header = command[:22] + bytes(18) + struct.pack("<I", len(payload) + 20)
+        message = header + payload + command[-20:]
+        for part in filter(None, (message[:64], message[64:])):
+            self._answer(part)
 
 
 class Descriptor(SimpleNamespace):
@@ -87,6 +142,19 @@ class Handle:
         return self._unit
 
 
+class Context:
+    """A libusb context in a container: it knows only the units that were there when it was made."""
+
+    def __init__(self, bus):
+        self._bus, self._known = bus, bus.enumerate_devices()
+
+    def enumerate_devices(self):
+        return self._known
+
+    def __getattr__(self, name):
+        return getattr(self._bus, name)
+
+
 class Bus(IBackend):
     def __init__(self, *units):
         self.units = {unit.serial_number: unit for unit in units}
@@ -95,8 +163,8 @@ class Bus(IBackend):
         return [unit for unit in self.units.values() if unit.plugged_in]
 
     def get_device_descriptor(self, unit):
-        address = list(self.units.values()).index(unit) + 2
-        identity = {"idVendor": 0x2457, "idProduct": unit.product_id}
+        address = list(self.units).index(unit.serial_number) + 2
+        identity = {"idVendor": unit.vendor_id, "idProduct": unit.product_id}
         return Descriptor(**identity, bNumConfigurations=1, bus=1, address=address)
 
     def get_configuration_descriptor(self, unit, configuration):
@@ -108,7 +176,7 @@ class Bus(IBackend):
         return Descriptor(bNumEndpoints=3)
 
     def get_endpoint_descriptor(self, unit, endpoint, *_):
-        address = (COMMANDS, ANSWERS, SPECTRA)[endpoint]
+        address = unit.endpoints[endpoint]
         return Descriptor(bEndpointAddress=address, bmAttributes=2, wMaxPacketSize=512)
 
     def open_device(self, unit):
@@ -144,5 +212,7 @@ class Bus(IBackend):
         if not waiting or waiting[0][0] > timeout_ms:
             raise USBTimeoutError("Operation timed out", errno=errno.ETIMEDOUT)
         _, content = waiting.popleft()
+        if len(content) > len(buffer):
+            raise USBError("Overflow", errno=errno.EOVERFLOW)
         memoryview(buffer)[: len(content)] = content
         return len(content)

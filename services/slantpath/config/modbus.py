@@ -39,6 +39,7 @@ class Tcp(Link):
     type: Literal["modbus-tcp"]
     host: str = Field(min_length=1)
     port: int = Field(502, ge=1, le=65_535)
+    framing: Literal["tcp", "rtu"] = "tcp"
 
 
 class Rtu(Link):

@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class SpectrometerServiceStub:
-    """Drives one array spectrometer. Its health is SERVING while the spectrometer is open.
+    """Drives one array spectrometer. Its health is SERVING while the spectrometer gives scans.
     Any method can fail as UNAVAILABLE: it is unplugged, busy or hung. The driver reopens it unaided.
     """
 
@@ -49,7 +49,7 @@ class SpectrometerServiceStub:
 
 
 class SpectrometerServiceServicer:
-    """Drives one array spectrometer. Its health is SERVING while the spectrometer is open.
+    """Drives one array spectrometer. Its health is SERVING while the spectrometer gives scans.
     Any method can fail as UNAVAILABLE: it is unplugged, busy or hung. The driver reopens it unaided.
     """
 
@@ -63,8 +63,8 @@ class SpectrometerServiceServicer:
     def Acquire(self, request, context):
         """Waits for the requested instant, takes some scans and returns their average, with no correction
         of any kind. No scan holds light from before the call, or from another integration time. To
-        make sure of that takes up to two scans, which may still have the last call's integration time,
-        so ask for an instant that far ahead.
+        make sure of that takes up to 0.1 s and two scans, which may still have the last call's
+        integration time, so ask for an instant that far ahead.
 
         INVALID_ARGUMENT: a setting is out of range.
         """
@@ -94,7 +94,7 @@ def add_SpectrometerServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class SpectrometerService:
-    """Drives one array spectrometer. Its health is SERVING while the spectrometer is open.
+    """Drives one array spectrometer. Its health is SERVING while the spectrometer gives scans.
     Any method can fail as UNAVAILABLE: it is unplugged, busy or hung. The driver reopens it unaided.
     """
 

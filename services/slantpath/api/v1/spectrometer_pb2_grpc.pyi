@@ -13,7 +13,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class SpectrometerServiceStub:
-    """Drives one array spectrometer. Its health is SERVING while the spectrometer is open.
+    """Drives one array spectrometer. Its health is SERVING while the spectrometer gives scans.
     Any method can fail as UNAVAILABLE: it is unplugged, busy or hung. The driver reopens it unaided.
     """
 
@@ -23,14 +23,14 @@ class SpectrometerServiceStub:
     Acquire: _grpc.UnaryUnaryMultiCallable[_spectrometer_pb2.AcquireRequest, _spectrometer_pb2.AcquireResponse]
     """Waits for the requested instant, takes some scans and returns their average, with no correction
     of any kind. No scan holds light from before the call, or from another integration time. To
-    make sure of that takes up to two scans, which may still have the last call's integration time,
-    so ask for an instant that far ahead.
+    make sure of that takes up to 0.1 s and two scans, which may still have the last call's
+    integration time, so ask for an instant that far ahead.
 
     INVALID_ARGUMENT: a setting is out of range.
     """
 
 class SpectrometerServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Drives one array spectrometer. Its health is SERVING while the spectrometer is open.
+    """Drives one array spectrometer. Its health is SERVING while the spectrometer gives scans.
     Any method can fail as UNAVAILABLE: it is unplugged, busy or hung. The driver reopens it unaided.
     """
 
@@ -50,8 +50,8 @@ class SpectrometerServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _spectrometer_pb2.AcquireResponse:
         """Waits for the requested instant, takes some scans and returns their average, with no correction
         of any kind. No scan holds light from before the call, or from another integration time. To
-        make sure of that takes up to two scans, which may still have the last call's integration time,
-        so ask for an instant that far ahead.
+        make sure of that takes up to 0.1 s and two scans, which may still have the last call's
+        integration time, so ask for an instant that far ahead.
 
         INVALID_ARGUMENT: a setting is out of range.
         """

@@ -61,7 +61,8 @@ Global___ReadWeatherResponse: _TypeAlias = ReadWeatherResponse  # noqa: Y015
 @_typing.final
 class Weather(_message.Message):
     """One reading of a weather station.
-    A quantity is unset if the station lacks it, or gave a value that cannot be true.
+    A quantity is unset if the station lacks it, its sensor is silent, or it gave an error code or a
+    value that cannot be true.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

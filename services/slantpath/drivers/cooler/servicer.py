@@ -31,6 +31,8 @@ class Servicer(rpc.CoolerServiceServicer):
 
 
 def attach(host: Host) -> None:
-    keeper = attach_device(host, lambda: open_cooler(host.plant, host.name, host.clock))
+    keeper = attach_device(
+        host, lambda: open_cooler(host.plant, host.name, host.clock), repeatable=True
+    )
     servicer = Servicer(keeper, host.plant.device(host.name, devices.Cooler))
     host.offer(messages.DESCRIPTOR, rpc.add_CoolerServiceServicer_to_server, servicer)

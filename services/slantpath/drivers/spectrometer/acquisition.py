@@ -6,7 +6,7 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.spectrometer_pb2 import AcquireRequest, DescribeSpectrometerResponse, Scans
 from slantpath.drivers.instant import StartTime
 from slantpath.drivers.keeper import Keeper
-from slantpath.drivers.spectrometer.device import Spectrometer
+from slantpath.drivers.spectrometer.device import Cooling, ReportsCooling, Spectrometer
 from slantpath.errors import InputError
 from slantpath.runtime.clock import Clock
 
@@ -70,12 +70,18 @@ class Acquirer:
             counts = spectrometer.scan()
             total += counts
             np.maximum(highest, counts, out=highest)
+        ended = self._clock.now()
+        cooling = (
+            spectrometer.read_cooling() if isinstance(spectrometer, ReportsCooling) else Cooling()
+        )
         return Scans(
             start_time=to_timestamp(started),
-            end_time=to_timestamp(self._clock.now()),
+            end_time=to_timestamp(ended),
             integration_ms=integration_ms,
             scan_count=count,
             counts=(total / count).tolist(),
             saturated_pixels=np.flatnonzero(highest >= spectrometer.saturation_counts).tolist(),
             simulated=self._simulated,
+            detector_temperature_c=cooling.temperature_c,
+            detector_set_point_c=cooling.set_point_c,
         )

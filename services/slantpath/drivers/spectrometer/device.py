@@ -1,6 +1,6 @@
 """What the driver needs of any spectrometer."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from slantpath.drivers.keeper import Device
 from slantpath.physics.arrays import FloatArray
@@ -27,3 +27,17 @@ class Spectrometer(Device, Protocol):
 
     def scan(self) -> FloatArray:
         """The next spectrum's counts, uncorrected."""
+
+
+class Cooling(NamedTuple):
+    """The state of a detector's own cooler. None is what is not known."""
+
+    temperature_c: float | None = None
+    set_point_c: float | None = None
+
+
+@runtime_checkable
+class ReportsCooling(Protocol):
+    """What a spectrometer may offer besides."""
+
+    def read_cooling(self) -> Cooling: ...

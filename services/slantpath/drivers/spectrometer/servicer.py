@@ -26,7 +26,9 @@ class Servicer(rpc.SpectrometerServiceServicer):
 
 
 def attach(host: Host) -> None:
-    keeper = attach_device(host, lambda: open_spectrometer(host.plant, host.name, host.clock))
+    keeper = attach_device(
+        host, lambda: open_spectrometer(host.plant, host.name, host.clock), repeatable=True
+    )
     servicer = Servicer(
         Acquirer(keeper, host.plant.devices[host.name].backend.simulated, host.clock)
     )

@@ -39,7 +39,7 @@ class Reader:
         self._keeper = keeper
         self._simulated = simulated
         self._clock = clock
-        self._failing: set[str] = set()
+        self._problems: dict[str, str] = {}
 
     def read(self) -> Weather:
         values = self._keeper.use(lambda station: station.read())
@@ -49,15 +49,23 @@ class Reader:
             if isinstance(value, OSError):
                 problems[quantity] = str(value)
             elif (plausible := plausible_value(value, POSSIBLE[quantity])) is None:
-                problems[quantity] = f"{value:g} cannot be true"
+                problems[quantity] = (
+                    f"{value:g} cannot be true; check the sensor, "
+                    "and its register's scale, data_type and word_order"
+                )
             else:
                 setattr(weather, quantity, plausible)
         self._log_changes(problems)
         return weather
 
+    def problem(self) -> str | None:
+        """Which quantities the last reading lacked, and why."""
+        return "; ".join(f"{name}: {cause}" for name, cause in self._problems.items()) or None
+
     def _log_changes(self, problems: dict[str, str]) -> None:
-        for quantity in problems.keys() - self._failing:
+        for quantity in problems.keys() - self._problems.keys():
             log.warning("left unset", quantity=quantity, problem=problems[quantity])
-        for quantity in self._failing - problems.keys():
+        for quantity in self._problems.keys() - problems.keys():
             log.warning("read again", quantity=quantity)
-        self._failing = set(problems)
+        # The first cause stands, or health would log each new absurd number.
+        self._problems = {name: self._problems.get(name, now) for name, now in problems.items()}

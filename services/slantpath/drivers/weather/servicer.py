@@ -21,6 +21,9 @@ class Servicer(rpc.WeatherServiceServicer):
 
 
 def attach(host: Host) -> None:
-    keeper = attach_device(host, lambda: open_station(host.plant, host.name, host.clock))
+    keeper = attach_device(
+        host, lambda: open_station(host.plant, host.name, host.clock), repeatable=True
+    )
     reader = Reader(keeper, host.plant.devices[host.name].backend.simulated, host.clock)
+    host.health.add("sensors", reader.problem, vital=False)
     host.offer(messages.DESCRIPTOR, rpc.add_WeatherServiceServicer_to_server, Servicer(reader))
