@@ -30,8 +30,8 @@ class CameraStation(Settings):
 class CameraLimits(Settings):
     max_skew_s: float = Field(0.2, gt=0)
     max_delay_s: float = Field(1, gt=0)
-    min_contrast_levels: float = Field(1000, gt=0)
-    """Unless it is given, it is scaled down for a sensor of fewer than 16 bits."""
+    min_contrast_levels: float | None = Field(None, gt=0)
+    """By default 1000 for 16 bits, and in proportion for fewer."""
     max_black_over_white: float = Field(0.2, gt=0, le=1)
     max_stray_light_pct: float = Field(1, gt=0)
 

@@ -91,9 +91,9 @@ def measure_frames(
     check_range("--min-contrast", min_contrast_levels, 1, FULL_SCALE)
     check_range("--saturation-level", saturation_level, 1, FULL_SCALE)
     check_range("--max-black-over-white", max_black_over_white, 0.01, 1)
-    limits = CameraLimits(max_black_over_white=max_black_over_white)
-    if min_contrast_levels is not None:
-        limits = limits.model_copy(update={"min_contrast_levels": min_contrast_levels})
+    limits = CameraLimits(
+        min_contrast_levels=min_contrast_levels, max_black_over_white=max_black_over_white
+    )
     origin = CameraPair(near=_centre("near", near_centre_px), far=_centre("far", far_centre_px))
     seen = {
         name: recordings.examine(

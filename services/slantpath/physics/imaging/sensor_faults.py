@@ -25,8 +25,8 @@ def clips_white(samples: Halves[Samples]) -> bool:
     """Whether the white area reaches a level at which the sensor clips, whatever that is.
 
     Noise thins out towards its highest values, but clipping piles them up. A sensor that corrects
-    its pixels' gains clips each at a level of its own, where that pixel stands still. If the black area
-    shows no noise, as on a sensor of few bits, only a pile at the top of the range tells anything.
+    its pixels' gains clips each at a level of its own, where that pixel stands still. If the
+    black area shows no noise, as with few bits, only a pile at the top of the range tells anything.
     """
     if not samples.white.size or not samples.black.size:
         return False

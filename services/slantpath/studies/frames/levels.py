@@ -19,6 +19,7 @@ SPECK_DEVIATIONS = 10
 MAX_STUCK_SHARE = 0.05
 ROOM_BELOW_SATURATION = 0.95
 COARSE_LEVELS = 1024
+LEAST_CONTRAST_OF_16_BITS = 1000
 # Rounding alone is then 2.5 % of the contrast.
 FEWEST_LEVELS = 16
 
@@ -62,9 +63,8 @@ def target_levels(picture: Picture, areas: Halves[Area], used: Halves[BoolArray]
 
 def least_contrast(limits: CameraLimits, saturation_level: int) -> float:
     """The least white minus black in levels: as given, or else by the sensor's depth."""
-    if "min_contrast_levels" in limits.model_fields_set:
-        return limits.min_contrast_levels
-    return max(limits.min_contrast_levels * depth_share(saturation_level), FEWEST_LEVELS)
+    by_depth = max(LEAST_CONTRAST_OF_16_BITS * depth_share(saturation_level), FEWEST_LEVELS)
+    return limits.min_contrast_levels or by_depth
 
 
 def fault(pair: CameraPair, limits: CameraLimits) -> Rejection | None:
