@@ -23,7 +23,10 @@ class Rig:
         self.opened = 0
         self.plugged_in = True
         self.frames_to_lose = 0
+        self.pixel_type = None
+        self.knows_size = True
         self.on_start = lambda core: None
+        self.on_stop = lambda: None
 
 
 @pytest.fixture
@@ -49,6 +52,21 @@ def rig(monkeypatch):
             rig.on_start(self)
             if count > rig.frames_to_lose:
                 super().startSequenceAcquisition(count - rig.frames_to_lose, *others)
+
+        def stopSequenceAcquisition(self):  # noqa: N802
+            rig.on_stop()
+            super().stopSequenceAcquisition()
+
+        def getProperty(self, label, name):  # noqa: N802
+            told = rig.pixel_type if name == "PixelType" else None
+            return told or super().getProperty(label, name)
+
+        def getImage(self):  # noqa: N802
+            rig.knows_size = True
+            return super().getImage()
+
+        def getImageBufferSize(self):  # noqa: N802
+            return super().getImageBufferSize() * rig.knows_size
 
     monkeypatch.setattr(micro_manager, "CMMCore", Core)
     return rig
@@ -137,6 +155,44 @@ def test_a_lost_frame_fails_its_burst_and_the_camera_is_armed_again(rig, camera)
     rig.frames_to_lose = 0
     assert client.capture(frame_count=5).frame_count == 5
     assert rig.opened == 1
+
+
+@pytest.mark.parametrize("cured_by", ["another start", "a stop"])
+def test_an_adapter_that_refuses_each_second_start_loses_no_burst(rig, camera, cured_by):
+    client = camera(demo_camera())
+    rig.spent = False
+
+    def start(core):
+        refused, rig.spent = rig.spent, not rig.spent or cured_by == "a stop"
+        if refused:
+            raise RuntimeError("the camera is busy")
+
+    rig.on_start = start
+    if cured_by == "a stop":
+        rig.on_stop = lambda: setattr(rig, "spent", False)
+
+    assert [client.capture(frame_count=2).frame_count for _ in range(4)] == [2] * 4
+    assert rig.opened == 1
+
+
+def test_a_raw_colour_mosaic_is_refused(rig, camera):
+    rig.pixel_type = "BayerRG12"
+
+    with pytest.raises(UnavailableError, match=r"colour mosaic \(PixelType is BayerRG12\)"):
+        camera(demo_camera(), wait=False).capture()
+
+
+@pytest.mark.parametrize(("told", "depth"), [("Mono12", 10), ("Mono16", 12)])
+def test_a_pixel_type_corrects_a_bit_depth_that_is_too_low_for_it(rig, camera, told, depth):
+    rig.pixel_type = told
+
+    assert camera(demo_camera({"BitDepth": depth})).capture(frame_count=1).saturation_level == 4095
+
+
+def test_an_adapter_that_learns_its_size_from_the_first_frame_works(rig, camera):
+    rig.knows_size = False
+
+    assert camera(demo_camera(), wait=False).capture().frame_count == 20
 
 
 def test_a_camera_that_sends_nothing_is_opened_anew(rig, camera):

@@ -6,6 +6,7 @@ import re
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from pymmcore import CMMCore
@@ -19,11 +20,15 @@ POLL_S = 0.002
 SERIAL_NUMBER_PROPERTIES = ("SerialNumber", "Serial Number", "CameraID")
 # HamamatsuHam's CameraID is like "S/N: 500975", but many adapters put their own version there.
 ADAPTER_VERSION = re.compile(r"[Vv]\d+(\.\d+)*")
+# The properties in which adapters tell of a colour filter, and the values that do.
+FORMAT_PROPERTY = re.compile(r"Pixel ?(Type|Format|ColorFilter)|Color ?Mode", re.IGNORECASE)
+MOSAIC = re.compile(r"Bayer|RGGB|BGGR|GRBG|GBRG", re.IGNORECASE)
 
 
 class MicroManagerCamera:
     def __init__(self, settings: camera_backends.MicroManagerCamera, exposure_ms: float) -> None:
         self._settings = settings
+        self._started = False
         self._core = core = CMMCore()
         try:
             self._label = _load(core, settings)
@@ -33,7 +38,7 @@ class MicroManagerCamera:
             self.close()
             raise
         self.simulated = core.getDeviceLibrary(self._label) in camera_backends.SIMULATED_ADAPTERS
-        full_scale: int = 2 ** min(core.getImageBitDepth(), 8 * core.getBytesPerPixel()) - 1
+        full_scale: int = 2 ** _bit_depth(core, self._label) - 1
         self.saturation_level = min(settings.saturation_level or full_scale, full_scale)
         self.exposure_ms = self._read_exposure_ms()
         self._asked_ms = exposure_ms
@@ -65,11 +70,21 @@ class MicroManagerCamera:
         self.exposure_ms = self._read_exposure_ms()
 
     def frames(self, count: int) -> Iterator[Frame]:
-        self._core.startSequenceAcquisition(count, 0, True)
+        self._start(count)
         for arrived in range(count):
             if not self._frame_arrives():
                 raise self._burst_error(arrived, count)
             yield self._core.popNextImage().astype(np.uint16, copy=False)
+
+    def _start(self, count: int) -> None:
+        try:
+            self._core.startSequenceAcquisition(count, 0, True)
+        except RuntimeError:
+            # Some adapters refuse each second start. Opening them anew would cost that burst.
+            self._started = True
+            self._stop()
+            self._core.startSequenceAcquisition(count, 0, True)
+        self._started = True
 
     def _frame_arrives(self) -> bool:
         deadline = time.monotonic() + self.exposure_ms / 1000 + self._settings.frame_timeout_s
@@ -95,8 +110,13 @@ class MicroManagerCamera:
         return TimeoutError("no frame arrived; check the cable, and that the trigger is internal")
 
     def _stop(self) -> None:
+        started, self._started = self._started, False
         if self._core.getCameraDevice() and self._core.isSequenceRunning():
             self._core.stopSequenceAcquisition()
+        elif started:
+            # Some adapters need to be stopped after a sequence has ended, and others object.
+            with suppress(RuntimeError):
+                self._core.stopSequenceAcquisition()
 
     def _size_buffer(self, frames: int) -> None:
         if frames != self._buffered_frames:
@@ -161,6 +181,26 @@ def _configure(
     grey = core.getNumberOfComponents() == core.getNumberOfCameraChannels() == 1
     if not grey or core.getBytesPerPixel() > 2:
         raise OSError("the camera must give one grey picture of 8 to 16 bits; set its PixelType")
+    for name in filter(FORMAT_PROPERTY.fullmatch, core.getDevicePropertyNames(label)):
+        if MOSAIC.search(value := core.getProperty(label, name)):
+            raise OSError(
+                f"the camera gives a raw colour mosaic ({name} is {value}); use a monochrome camera"
+            )
+    if not core.getImageBufferSize():
+        # The Aravis adapter learns the size of a frame from its first.
+        core.snapImage()
+        core.getImage()
+
+
+def _bit_depth(core: CMMCore, label: str) -> int:
+    depth = core.getImageBitDepth()
+    # The Aravis adapter reports Mono12 as 10 bits. Mono16 may well hold fewer than 16.
+    pixel_type = (
+        core.getProperty(label, "PixelType") if core.hasProperty(label, "PixelType") else ""
+    )
+    if named := re.match(r"Mono(1[024])", pixel_type):
+        depth = max(depth, int(named[1]))
+    return min(depth, 8 * core.getBytesPerPixel())
 
 
 def _serial_number(core: CMMCore, label: str, chosen: str | None) -> str:
