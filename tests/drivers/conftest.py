@@ -10,6 +10,7 @@ from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.cli.plant.serve import attach_service
 from slantpath.runtime.host import Host
 from tests.support.alpaca import AlpacaServer
+from tests.support.aravis import gige_camera
 from tests.support.modbus import ModbusServer
 from tests.support.ocean import Bus, flame, nirquest
 from tests.support.ports import BLOCK, port_block
@@ -51,6 +52,13 @@ def driver(driver_plant):
 @pytest.fixture
 def camera(driver):
     return partial(driver, "camera", exposure_ms=4)
+
+
+@pytest.fixture
+def gige(tmp_path):
+    """Aravis's fake GigE camera. Ask for it before `camera`, so that it outlasts the driver."""
+    with gige_camera(tmp_path) as fake:
+        yield fake
 
 
 @pytest.fixture

@@ -10,18 +10,21 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Region
 from slantpath.errors import InputError
 from slantpath.processor.instruments.cameras.bursts import picture_of
+from tests.support.aravis import GIGE, load_aravis
 from tests.support.micro_manager import demo_camera
 from tests.support.plants import NOON
 from tests.support.video import write_video
 
 FULL_SCALES = {
     "simulated": 65_535,
+    "genicam": 65_535,
+    "emulated-genicam": 65_535,
     "micro-manager": 65_535,
     "replay": 65_535,
     "simulated-alignment": 255,
     "opencv": 255,
 }
-ADJUSTABLE = {"simulated", "micro-manager"}
+ADJUSTABLE = {"simulated", "genicam", "emulated-genicam", "micro-manager"}
 
 
 @pytest.fixture(params=FULL_SCALES)
@@ -30,7 +33,10 @@ def backend_type(request):
 
 
 @pytest.fixture
-def client(backend_type, camera, tmp_path):
+def client(backend_type, tmp_path, request):
+    if backend_type == "genicam":
+        request.getfixturevalue("gige").plug_in()
+    camera = request.getfixturevalue("camera")
     match backend_type:
         case "simulated-alignment":
             return camera({"type": "simulated-alignment"})
@@ -39,6 +45,11 @@ def client(backend_type, camera, tmp_path):
             return camera({"type": "opencv", "path": write_video(tmp_path / "frames.avi", frames)})
         case "simulated":
             return camera({"type": "simulated", "distance_m": 80, "target_px": 100})
+        case "genicam":
+            return camera(GIGE)
+        case "emulated-genicam":
+            load_aravis()
+            return camera({"type": "genicam", "emulated": {"distance_m": 80, "target_px": 100}})
         case "micro-manager":
             return camera(demo_camera())
         case "replay":
@@ -56,6 +67,7 @@ def test_a_burst_begins_when_asked_and_says_what_it_is(client, backend_type):
     assert (burst.frame_count, burst.exposure_ms) == (20, 4)
     assert burst.saturation_level == FULL_SCALES[backend_type]
     assert burst.simulated
+    assert len(burst.frame_offsets_s) == (20 if "genicam" in backend_type else 0)
 
 
 @pytest.mark.parametrize("frame_count", [1, 5])

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from slantpath.api.addresses import is_loopback
 from slantpath.config.base import (
     Backend,
     Device,
@@ -33,6 +34,42 @@ class SimulatedCamera(SimulatedBackend):
     gain: float = Field(1, gt=0)
     tilt_deg: float = Field(0, ge=-10, le=10)
     serial_number: Text | None = None
+
+
+class EmulatedScene(SimulatedCamera):
+    """What an emulated GenICam camera looks at."""
+
+    type: Literal["simulated"] = "simulated"
+
+
+class GenICamCamera(Backend):
+    type: Literal["genicam"]
+    address: str | None = None
+    serial_number: Text | None = Field(None, min_length=1)
+    transport: Literal["usb3", "gige"] | None = None
+    emulated: EmulatedScene | None = None
+    trigger: str | None = Field(None, min_length=1)
+    features: Properties = Field(default_factory=dict)
+    saturation_level: int | None = Field(None, ge=1, le=65_535)
+    buffer_frames: int = Field(24, ge=2, le=256)
+    latch_clock: bool = True
+
+    @model_validator(mode="after")
+    def _names_one_camera(self) -> Self:
+        if not (self.address or self.serial_number or self.emulated):
+            raise ValueError("needs an address or a serial_number, unless it is emulated")
+        if self.address is not None and not re.fullmatch(r"[\w.-]+", self.address):
+            raise SettingError(("address",), "must be an IPv4 address or a name, with no port")
+        if self.address and self.transport == "usb3":
+            raise SettingError(("address",), "is for GigE; give a USB3 camera's serial_number")
+        if self.trigger == "Software":
+            raise SettingError(("trigger",), "must be an input, such as Line0; or leave it out")
+        return self
+
+    @property
+    def simulated(self) -> bool:
+        """Only a program can answer on loopback. The driver knows Aravis's fake anywhere."""
+        return bool(self.emulated or (self.address and is_loopback(self.address)))
 
 
 class MicroManagerCamera(Backend):
@@ -101,6 +138,7 @@ class Camera(Device):
     backend: (
         SimulatedCamera
         | SimulatedAlignmentCamera
+        | GenICamCamera
         | MicroManagerCamera
         | OpenCvCamera
         | ReplayCamera

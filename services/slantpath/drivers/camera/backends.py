@@ -11,30 +11,58 @@ from slantpath.runtime.clock import Clock
 
 def require_library(settings: camera_backends.Camera) -> None:
     """Refuse to start if the camera's library is missing, which no retry would cure."""
-    if isinstance(settings.backend, camera_backends.MicroManagerCamera) and not find_spec(
-        "pymmcore"
-    ):
+    match settings.backend:
+        case camera_backends.MicroManagerCamera():
+            _require_extra("micro-manager", "pymmcore")
+        case camera_backends.GenICamCamera():
+            _require_extra("genicam", "cffi")
+            from slantpath.drivers.camera.genicam.aravis import LIBRARY, library
+
+            try:
+                library()
+            except OSError as error:
+                raise StateError(
+                    f"a genicam camera needs Aravis ({LIBRARY}); "
+                    "on Debian or Ubuntu, run: sudo apt install libaravis-0.8-0"
+                ) from error
+
+
+def _require_extra(extra: str, module: str) -> None:
+    if not find_spec(module):
         raise StateError(
-            "a micro-manager camera needs pymmcore; "
-            'in the folder of Slantpath, run: pip install ".[micro-manager]"'
+            f"a {extra} camera needs {module}; "
+            f'in the folder of Slantpath, run: pip install ".[{extra}]"'
         )
 
 
 def open_camera(plant: Plant, name: str, clock: Clock) -> Camera:
     settings = plant.device(name, camera_backends.Camera)
+
+    def simulated(truth: camera_backends.SimulatedCamera) -> Camera:
+        from slantpath.simulation.camera import SimulatedCamera
+
+        class AdjustableCamera(SimulatedCamera):
+            def set_exposure(self, exposure_ms: float) -> None:
+                self.exposure_ms = exposure_ms
+
+        return AdjustableCamera(plant, name, truth, settings.exposure_ms, clock)
+
     match backend := settings.backend:
         case camera_backends.SimulatedCamera():
-            from slantpath.simulation.camera import SimulatedCamera
-
-            class AdjustableCamera(SimulatedCamera):
-                def set_exposure(self, exposure_ms: float) -> None:
-                    self.exposure_ms = exposure_ms
-
-            return AdjustableCamera(plant, name, backend, settings.exposure_ms, clock)
+            return simulated(backend)
         case simulated_telescopes.SimulatedAlignmentCamera():
             from slantpath.simulation.alignment_camera import SimulatedAlignmentCamera
 
             return SimulatedAlignmentCamera(plant, name, clock)
+        case camera_backends.GenICamCamera(emulated=camera_backends.EmulatedScene() as truth):
+            from slantpath.drivers.camera.genicam.emulator import EmulatedCamera
+
+            return EmulatedCamera(simulated(truth), backend, settings.timeout_s, clock)
+        case camera_backends.GenICamCamera():
+            from slantpath.drivers.camera.genicam.camera import GenICamCamera
+            from slantpath.drivers.camera.genicam.finding import find_device
+
+            return GenICamCamera(find_device(backend), backend, settings.timeout_s, clock)
         case camera_backends.OpenCvCamera():
             from slantpath.drivers.camera.opencv import OpenCvCamera
 

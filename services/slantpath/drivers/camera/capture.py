@@ -12,7 +12,7 @@ from slantpath.api.v1.camera_pb2 import Burst, CaptureRequest, Region
 from slantpath.config import camera_backends
 from slantpath.config.base import digest_of
 from slantpath.config.camera_backends import MAX_EXPOSURE_MS
-from slantpath.drivers.camera.device import Adjustable, Camera, Frame
+from slantpath.drivers.camera.device import READOUT_S, Adjustable, Camera, Frame, Stamping
 from slantpath.drivers.instant import StartTime
 from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
@@ -21,7 +21,6 @@ from slantpath.runtime.clock import Clock
 
 DEFAULT_FRAME_COUNT = 20
 MAX_FRAME_COUNT = 200
-READOUT_S = 0.05
 
 
 class Capturer:
@@ -66,6 +65,8 @@ class Capturer:
             started = max(started, self._clock.now() - frame_time)
         crops = (_crop(frame, region) for frame in chain([first], frames))
         picture = average_frames(crops, camera.saturation_level)
+        times = camera.frame_times if isinstance(camera, Stamping) else []
+        started = times[0] if times else started
         height, width = picture.mean_levels.shape
         corner = region or Region()
         return Burst(
@@ -85,6 +86,7 @@ class Capturer:
             simulated=camera.simulated,
             serial_number=camera.serial_number,
             setup_digest=self._digest(camera),
+            frame_offsets_s=[(time - started).total_seconds() for time in times],
         )
 
     def _digest(self, camera: Camera) -> int:

@@ -1,6 +1,7 @@
 """What the driver needs of any camera."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from slantpath.drivers.keeper import Device
 
 Frame = NDArray[np.uint16]
+READOUT_S = 0.05
 
 
 class Camera(Device, Protocol):
@@ -39,3 +41,11 @@ class Adjustable(Protocol):
 
     def set_exposure(self, exposure_ms: float) -> None:
         """Called before each `arm`, mostly with the exposure that the camera already has."""
+
+
+@runtime_checkable
+class Stamping(Protocol):
+    """A camera that dates its frames."""
+
+    frame_times: list[datetime]
+    """When each frame of the last burst began, by the driver's clock. Empty if it cannot tell."""
