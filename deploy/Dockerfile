@@ -5,7 +5,8 @@ FROM ${BASE} AS system
 # Debian withdraws a package's version at each security update, so only the release is pinned.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends ca-certificates libusb-1.0-0 python3 \
+    && apt-get install --yes --no-install-recommends \
+        ca-certificates libaravis-0.8-0 libusb-1.0-0 python3 \
     && rm -rf /var/lib/apt/lists/* /var/cache/apt/archives/*.deb \
     && groupadd --gid 10001 slantpath \
     && useradd --no-log-init --uid 10001 --gid 10001 --home-dir /tmp --no-create-home \

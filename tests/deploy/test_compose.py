@@ -19,6 +19,7 @@ from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
 
 HARDWARE = "deploy/compose/hardware.yml"
+GENICAM = "deploy/compose/genicam.yml"
 INITS = ("prepare", "history")
 NAMES = load_plant(DEMO_PLANT).service_names
 
@@ -46,7 +47,8 @@ def contents(folder):
 
 def test_the_files_follow_the_specification():
     schema = ["--builtin-schema", "vendor.compose-spec"]
-    command = [sys.executable, "-m", "check_jsonschema", *schema, "docker-compose.yml", HARDWARE]
+    files = ["docker-compose.yml", HARDWARE, GENICAM]
+    command = [sys.executable, "-m", "check_jsonschema", *schema, *files]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
 
@@ -115,6 +117,21 @@ def test_the_override_takes_a_plant_of_one_s_own(tmp_path):
     history.localise_settings(dict.fromkeys(NAMES, 1))
     run_init(services["history"], volumes)
     assert not contents(volumes / "state")
+
+
+def test_the_genicam_override_starts_two_cameras_and_no_other_driver(tmp_path):
+    own, volumes = tmp_path / "plant", tmp_path / "volumes"
+    own.mkdir()
+    example = yaml.safe_load((ROOT / "deploy/plants/genicam.yaml").read_text())["plant"]
+    (own / "plant.yaml").write_text(yaml.safe_dump(example))
+    services = rendered(GENICAM, SLANTPATH_PLANT=str(own))
+    run_init(services["prepare"], volumes)
+
+    names = load_plant(volumes / "settings/plant.yaml").service_names
+    assert set(services) == {*names, *INITS, "influxdb", "grafana"}
+    assert services["near-camera"]["device_cgroup_rules"] == ["c 189:* rw"]
+    assert set(services["far-camera"]["networks"]) == {"default", "cameras"}
+    assert all(services[name]["read_only"] for name in names)
 
 
 def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn):

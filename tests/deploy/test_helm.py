@@ -13,7 +13,7 @@ from slantpath.formats.design.layout import read_layout
 from slantpath.formats.tables.intake import Upload
 from tests.support.helm import CHART, EXAMPLES, ROOT, Release, helm, source_of
 
-PLANTS = [None, "cameras", "spectral", "both"]
+PLANTS = [None, "cameras", "spectral", "both", "genicam"]
 EVERY = [None, *sorted(file.stem for file in EXAMPLES.glob("*.yaml"))]
 CUSTOM = {"Certificate", "ServiceMonitor"}
 
@@ -112,7 +112,17 @@ def test_pods_are_restricted_unless_they_mount_the_nodes_devices(example):
             assert own["allowPrivilegeEscalation"] is False
             assert "privileged" not in own
     spectrometers = {"near-vis", "near-nir", "far-vis", "far-nir"}
-    assert privileged == (spectrometers if example == "spectral" else set())
+    assert privileged == {"spectral": spectrometers, "genicam": {"near-camera"}}.get(example, set())
+
+
+def test_a_gige_camera_s_driver_joins_the_cameras_network():
+    pods = rendered("genicam").pods
+    assert {name for name, pod in pods.items() if pod["spec"].get("hostNetwork")} == {"far-camera"}
+
+    second = {"drivers": {"far-camera": {"hostNetwork": False, "network": "cameras"}}}
+    pod = Release("genicam", second).pods["far-camera"]
+    assert pod["metadata"]["annotations"]["k8s.v1.cni.cncf.io/networks"] == "cameras"
+    assert "hostNetwork" not in pod["spec"]
 
 
 def test_a_driver_is_pinned_to_its_node_and_asks_for_its_device():
@@ -192,6 +202,8 @@ def device(name, **keys):
     return {"plant": {"devices": {name: keys}}}
 
 
+ON_FAR_PC = {"node": "far-pc", "hostNetwork": True}
+ON_USB = {"type": "genicam", "serial_number": "7"}
 SAME_UNIT = device("near-nir", backend={"serial_number": "FLMS00002"})
 
 
@@ -213,6 +225,10 @@ SAME_UNIT = device("near-nir", backend={"serial_number": "FLMS00002"})
         ("cameras", {"plant": {"instruments": {"weather": "mist"}}}, "plant.devices has no mist"),
         ("cameras", {"drivers": {"mast": {"hostPath": "/dev"}}}, "or hostPath, not both"),
         ("cameras", {"drivers": {"far-camera": {"node": "a"}}}, "is outside the cluster"),
+        ("genicam", {"drivers": {"far-camera": {"hostNetwork": False}}}, "a GigE camera cannot"),
+        ("genicam", {"drivers": {"far-camera": {"network": "a"}}}, "or hostNetwork, not both"),
+        ("genicam", {"drivers": {"near-camera": ON_FAR_PC}}, "far-camera has the ports of far-pc"),
+        ("genicam", device("spare", kind="camera", backend=ON_USB), "plugged into one machine"),
         ("spectral", SAME_UNIT, "near-vis: is the same device as near-nir on near-pc"),
         ("spectral", {"tls": {"existingSecret": "keys"}}, "or certManager, not both"),
         ("both", {"plant": {"field": {"layout": "new.csv"}}}, "`files` has no new.csv"),

@@ -44,21 +44,27 @@ def test_a_restricted_namespace_admits_every_pod(example, cluster):
     eventually(lambda: pods_of(namespace) == wanted)
 
 
-def test_only_drivers_with_a_host_path_need_a_privileged_namespace(cluster):
-    wanted = set(Release("spectral").pods)
-    on_usb = {"near-vis", "near-nir", "far-vis", "far-nir"}
-    restricted, privileged = (
-        Namespace(cluster, "spectral", n) for n in ("restricted", "privileged")
-    )
-    restricted.install(WITHOUT_OPERATORS)
-    privileged.install(WITHOUT_OPERATORS)
+@pytest.mark.parametrize(
+    ("example", "values", "on_node"),
+    [
+        ("spectral", WITHOUT_OPERATORS, {"near-vis", "near-nir", "far-vis", "far-nir"}),
+        ("genicam", None, {"near-camera", "far-camera"}),
+    ],
+)
+def test_only_drivers_that_reach_into_the_node_need_a_privileged_namespace(
+    cluster, example, values, on_node
+):
+    wanted = set(Release(example).pods)
+    restricted, privileged = (Namespace(cluster, example, n) for n in ("restricted", "privileged"))
+    restricted.install(values)
+    privileged.install(values)
 
     def refused():
         events = restricted.objects("events").items()
         return {n.partition(".")[0] for n, each in events if "PodSecurity" in each["message"]}
 
     eventually(lambda: pods_of(privileged) == wanted)
-    eventually(lambda: (pods_of(restricted), refused()) == (wanted - on_usb, on_usb))
+    eventually(lambda: (pods_of(restricted), refused()) == (wanted - on_node, on_node))
 
 
 @pytest.mark.parametrize("example", [None, "central"])

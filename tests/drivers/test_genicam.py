@@ -67,6 +67,16 @@ def test_a_gamma_without_a_switch_becomes_one_and_named_features_have_the_last_w
     assert (burst.region.width_px, burst.region.height_px, burst.saturation_level) == (64, 120, 255)
 
 
+def test_an_offset_waits_for_the_width_that_leaves_room_for_it(gige, camera, monkeypatch):
+    gige.plug_in()
+    order, real = [], Link.set
+    monkeypatch.setattr(Link, "set", lambda *given: order.append(given[1]) or real(*given))
+
+    camera(GIGE | {"features": {"OffsetX": 8, "Width": 64}}).capture(frame_count=1)
+
+    assert (order[-2:], gige.read("OffsetX")) == (["Width", "OffsetX"], 8)
+
+
 @pytest.mark.parametrize(
     ("deepest", "sent", "levels", "full_scale"),
     [

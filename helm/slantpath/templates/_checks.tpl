@@ -40,6 +40,17 @@
   {{- $driver := get ($values.drivers | default dict) $name | default dict -}}
   {{- $backend := $device.backend -}}
   {{- $webcam := and (eq $backend.type "opencv") (or (hasKey $backend "index") (hasPrefix "/dev/" (toString $backend.path))) -}}
+  {{- $genicam := and (eq $backend.type "genicam") (not $backend.emulated) -}}
+  {{- $gige := and $genicam (or $backend.address (eq (toString $backend.transport) "gige") $driver.network $driver.hostNetwork) -}}
+  {{- if $driver.hostNetwork -}}
+    {{- $place := toJson (list $driver.node "hostNetwork") -}}
+    {{- if not $driver.node -}}
+      {{- fail (printf "drivers.%s: give the node whose network it needs" $name) -}}
+    {{- else if hasKey $taken $place -}}
+      {{- fail (printf "drivers.%s: %s has the ports of %s already; give `network` in place of hostNetwork" $name (get $taken $place) $driver.node) -}}
+    {{- end -}}
+    {{- $_ := set $taken $place $name -}}
+  {{- end -}}
   {{- if hasKey $values.services $name -}}
     {{- fail (printf "plant.devices.%s: is the name of a service; choose another" $name) -}}
   {{- else if $driver.address -}}
@@ -48,7 +59,13 @@
     {{- end -}}
   {{- else if and $driver.deviceResource $driver.hostPath -}}
     {{- fail (printf "drivers.%s: give deviceResource or hostPath, not both" $name) -}}
-  {{- else if or $webcam (has $backend.type (list "seabreeze" "modbus-rtu" "micro-manager")) -}}
+  {{- else if and $driver.network $driver.hostNetwork -}}
+    {{- fail (printf "drivers.%s: give network or hostNetwork, not both" $name) -}}
+  {{- else if $gige -}}
+    {{- if not (or $driver.network $driver.hostNetwork) -}}
+      {{- fail (printf "drivers.%s: a GigE camera cannot send its frames into the pods' network; give network, or node with hostNetwork, or the address of a driver outside the cluster" $name) -}}
+    {{- end -}}
+  {{- else if or $webcam $genicam (has $backend.type (list "seabreeze" "modbus-rtu" "micro-manager")) -}}
     {{- if not (and $driver.node (or $driver.deviceResource $driver.hostPath)) -}}
       {{- fail (printf "drivers.%s: its device is plugged into one machine; give node with deviceResource or hostPath, or the address of a driver outside the cluster" $name) -}}
     {{- end -}}

@@ -14,6 +14,10 @@
 {{- end -}}
 automountServiceAccountToken: false
 enableServiceLinks: false
+{{- if .own.hostNetwork }}
+hostNetwork: true
+dnsPolicy: ClusterFirstWithHostNet
+{{- end }}
 terminationGracePeriodSeconds: {{ ternary 1 30 $idle }}
 {{- with $values.image.pullSecrets }}
 imagePullSecrets:

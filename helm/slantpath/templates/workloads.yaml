@@ -26,6 +26,9 @@ spec:
         app.kubernetes.io/component: {{ quote $name }}
       annotations:
         checksum/settings: {{ include "slantpath.checksum" $service | quote }}
+        {{- with $own.network }}
+        k8s.v1.cni.cncf.io/networks: {{ quote . }}
+        {{- end }}
     spec: {{- include "slantpath.pod" $service | nindent 6 }}
 ---
 apiVersion: v1

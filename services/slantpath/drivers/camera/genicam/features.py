@@ -39,8 +39,9 @@ def configure(link: Link, settings: GenICamCamera) -> None:
     _use_whole_sensor(link)
     _ensure(link, "AcquisitionMode", "Continuous")
     _set_trigger(link, settings.trigger)
-    for name, value in settings.features.items():
-        link.set(name, value)
+    # A camera takes no offset until its width and height leave room for one.
+    for name in sorted(settings.features, key=lambda name: name in ("OffsetX", "OffsetY")):
+        link.set(name, settings.features[name])
     if (chosen := link.get("PixelFormat")) not in FORMATS:
         raise OSError(
             f"the pixel format {chosen} is in colour, or is not known; use a monochrome camera, "
