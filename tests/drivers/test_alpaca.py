@@ -7,22 +7,23 @@ import pytest
 from pytest import approx
 
 from slantpath.config import mounts
-from slantpath.drivers.keeper import MissedError
 from slantpath.drivers.mount.alpaca import AlpacaMount
 from slantpath.errors import InputError, UnavailableError
 from tests.support.waiting import eventually
 
 
-def open_mount(settings, slew_timeout_s=60):
-    return AlpacaMount(mounts.AlpacaMount(**settings), slew_timeout_s)
+def open_mount(settings):
+    return AlpacaMount(mounts.AlpacaMount(**settings))
 
 
-def test_a_parked_mount_is_connected_and_stays_parked_until_it_must_turn(alpaca):
-    mount = open_mount(alpaca.link("parked"))
+def test_a_parked_mount_is_connected_and_stays_parked_until_it_must_turn(alpaca, driver):
+    client = driver("mount", alpaca.link("parked"), limits={"max_altitude_deg": 70})
+    with pytest.raises(InputError, match="travel limits"):
+        client.point(0, 75)
     assert alpaca.get("parked", "connected")
     assert alpaca.get("parked", "atpark")
 
-    mount.slew(181.25, 3.5)
+    client.point(181.25, 3.5)
 
     assert (alpaca.get("parked", "azimuth"), alpaca.get("parked", "altitude")) == approx(
         (181.25, 3.5), abs=1e-4
@@ -54,7 +55,7 @@ def test_a_slew_that_never_ends_is_stopped(alpaca, driver):
 
 
 def test_a_slew_can_be_watched_and_fails_if_someone_else_stops_it(alpaca, driver):
-    client = driver("mount", alpaca.link("crawling"))
+    client = driver("mount", alpaca.link("crawling"), sun_margin_deg=0)
     with ThreadPoolExecutor() as pool:
         slew = pool.submit(client.point, 180, 10)
         eventually(lambda: alpaca.get("crawling", "slewing"))
@@ -62,8 +63,8 @@ def test_a_slew_can_be_watched_and_fails_if_someone_else_stops_it(alpaca, driver
         assert client.pointing().altitude_deg > 11
         assert not slew.done()
 
-        with pytest.raises(MissedError):
-            open_mount(alpaca.link("crawling"), slew_timeout_s=0).slew(180, 10)
+        # A driver that opens a mount aborts the slew that it finds.
+        open_mount(alpaca.link("crawling"))
         with pytest.raises(UnavailableError, match="short of azimuth 180°, altitude 10°"):
             slew.result()
 

@@ -26,5 +26,9 @@ class MountClient(Peer):
             return self._stub.Point(messages.PointRequest(pointing=pointing), timeout=timeout_s)
 
     def pointing(self) -> messages.Pointing:
+        return self.state().pointing
+
+    def state(self) -> messages.GetPointingResponse:
+        """The pointing, with what else the driver says of it."""
         with self.calling():
-            return self._stub.GetPointing(messages.GetPointingRequest()).pointing
+            return self._stub.GetPointing(messages.GetPointingRequest())

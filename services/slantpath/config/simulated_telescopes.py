@@ -16,6 +16,7 @@ class SimulatedTelescope(Settings):
     cooler: str | None = None
     white: Direction = Direction(azimuth_deg=180, altitude_deg=5)
     background_pct: float = Field(0, ge=0, le=1000)
+    field_mrad: float | None = Field(None, gt=0, le=100)
 
 
 class SimulatedSpectrometer(SimulatedBackend):
@@ -28,6 +29,8 @@ class SimulatedSpectrometer(SimulatedBackend):
 
 class SimulatedMount(SimulatedBackend):
     type: Literal["simulated"]
+    backlash_deg: float = Field(0, ge=0, le=5)
+    shortfall_deg: float = Field(0, ge=0, le=5)
 
 
 class SimulatedCooler(SimulatedBackend):

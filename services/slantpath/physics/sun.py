@@ -11,6 +11,24 @@ J2000_UNIX_S = 946_728_000
 
 def sun_elevation_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -> Floats:
     """Elevation without refraction, by the Astronomical Almanac's low-precision formulas."""
+    declination, hour_angle = _declination_and_hour_angle(unix_s, longitude_deg)
+    latitude = np.radians(latitude_deg)
+    sine = np.sin(latitude) * np.sin(declination)
+    sine += np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
+    elevation_deg: Floats = np.degrees(np.arcsin(np.clip(sine, -1, 1)))
+    return elevation_deg
+
+
+def sun_azimuth_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -> Floats:
+    """Azimuth from true north through east, by the same formulas."""
+    declination, hour_angle = _declination_and_hour_angle(unix_s, longitude_deg)
+    latitude = np.radians(latitude_deg)
+    north = np.cos(latitude) * np.tan(declination) - np.sin(latitude) * np.cos(hour_angle)
+    azimuth_deg: Floats = np.degrees(np.arctan2(-np.sin(hour_angle), north)) % 360
+    return azimuth_deg
+
+
+def _declination_and_hour_angle(unix_s: Floats, longitude_deg: float) -> tuple[Floats, Floats]:
     days = (unix_s - J2000_UNIX_S) / DAY_S
     anomaly = np.radians(357.528 + 0.9856003 * days)
     ecliptic_longitude = np.radians(
@@ -22,8 +40,4 @@ def sun_elevation_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float)
     )
     declination = np.arcsin(np.sin(obliquity) * np.sin(ecliptic_longitude))
     hour_angle = np.radians(280.46062 + 360.98564737 * days + longitude_deg) - right_ascension
-    latitude = np.radians(latitude_deg)
-    sine = np.sin(latitude) * np.sin(declination)
-    sine += np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
-    elevation_deg: Floats = np.degrees(np.arcsin(np.clip(sine, -1, 1)))
-    return elevation_deg
+    return declination, hour_angle

@@ -24,6 +24,7 @@ from slantpath.processor.instruments.telescopes.exposure import (
     Levels,
     fault,
     next_integration_ms,
+    peak_aim_counts,
 )
 from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS
@@ -62,13 +63,12 @@ class _Channel:
     def exposures_ms(self, row: int) -> tuple[float, float]:
         """The base and the long integration time, by the processor's rule."""
         next_ms = self._possible(FIRST_INTEGRATION_MS)
+        aim_counts = peak_aim_counts(self._settings, SATURATION_COUNTS)
         for _ in range(MAX_TRIALS):
             trial_ms = next_ms
             counts = self._detector.mean_counts(self._charge_per_ms[0][row] * trial_ms)
             levels = Levels.of(_marked(counts))
-            next_ms = self._possible(
-                next_integration_ms(trial_ms, levels, self._settings.peak_counts)
-            )
+            next_ms = self._possible(next_integration_ms(trial_ms, levels, aim_counts))
             if next_ms == trial_ms:
                 break
         return trial_ms, self._possible(LONG_FACTOR * trial_ms)

@@ -16,7 +16,7 @@ from slantpath.simulation.window import Window
 SCREEN_M = 2.0
 BLACK_RIGHT_M = 2.5
 FIELD_M = 1.0
-"""The diameter of the spot that a spectrometer sees. Each unit's optics suit its distance."""
+"""The diameter of the spot that a spectrometer sees, unless `field_mrad` gives another."""
 DRIFT_SWING_M = (0.75, -0.35)
 DRIFT_PERIOD_S = 3600
 KNOCK_M = (-1.8, 1.0)
@@ -41,9 +41,9 @@ LIGHT_FACTORS = {
     FaultName.FLAT_LIGHT: 0.0,
 }
 
-# Points spread evenly over the field, as the seeds of a sunflower are.
+# Points spread evenly over a spot of diameter 1, as the seeds of a sunflower are.
 _SEEDS = np.arange(256) + 0.5
-_FIELD_M = FIELD_M / 2 * np.sqrt(_SEEDS / len(_SEEDS)) * np.exp(2.399963j * _SEEDS)
+_SPOT = 0.5 * np.sqrt(_SEEDS / len(_SEEDS)) * np.exp(2.399963j * _SEEDS)
 
 
 class Telescope:
@@ -63,6 +63,8 @@ class Telescope:
         self._atmosphere = Atmosphere(plant)
         telescopes = (self.truth, *plant.simulation.telescopes.values())
         self._nearest = min(telescopes, key=lambda each: each.distance_m)
+        field_mrad = self.truth.field_mrad
+        self._field_m = field_mrad * self.truth.distance_m / 1000 if field_mrad else FIELD_M
 
     def aim_m(self, pointing_deg: tuple[float, float], unix_s: FloatArray) -> FloatArray:
         """Where the field's centre really lies: right and up, in a row for each time."""
@@ -95,7 +97,8 @@ class Telescope:
         background = np.outer(
             WHITE[0] * background_pct / 100 * (direct + diffuse), sunlight * bluish
         )
-        arriving = on_screens * _reflectance(wavelength_nm, aim_m) * transmittance + background
+        reflectance = _reflectance(wavelength_nm, aim_m, self._field_m)
+        arriving = on_screens * reflectance * transmittance + background
         passed, veil = (each[:, None] for each in self._window.at(unix_s))
         ground = on_screens * np.interp(wavelength_nm, REFLECTANCE_NM, GROUND)
         arriving = passed * arriving + veil * ground
@@ -124,9 +127,9 @@ def _truth(plant: Plant, name: str | None, device: str) -> SimulatedTelescope:
     return truth
 
 
-def _reflectance(wavelength_nm: FloatArray, aim_m: FloatArray) -> FloatArray:
+def _reflectance(wavelength_nm: FloatArray, aim_m: FloatArray, field_m: float) -> FloatArray:
     """The mean reflectance over the field of view, which sees the ground beside the screens."""
-    right_m, up_m = aim_m[:, :1] + _FIELD_M.real, aim_m[:, 1:] + _FIELD_M.imag
+    right_m, up_m = aim_m[:, :1] + field_m * _SPOT.real, aim_m[:, 1:] + field_m * _SPOT.imag
     white, black = (
         (np.maximum(abs(right_m - centre_m), abs(up_m)) <= SCREEN_M / 2).mean(axis=1)
         for centre_m in (0, BLACK_RIGHT_M)

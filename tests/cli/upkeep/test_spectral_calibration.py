@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from slantpath.api.mount import MountClient
+from slantpath.processor.instruments.telescopes import procedures
 from slantpath.runtime.clock import SystemClock
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.spectral_truth import true_dark, true_ratio, true_response
 from tests.support.commands import refusal, run, run_json
 from tests.support.plants import NOON, ONLY_TELESCOPES, ManualClock, demo_plant, fault
-from tests.support.spectral import true_weighted_pct
+from tests.support.spectral import assert_true, give_14_bits, true_weighted_pct
 
 SPECTROMETERS = ["near-vis", "near-nir", "far-vis", "far-nir"]
 MONTH = timedelta(days=30)
@@ -121,3 +123,41 @@ def test_a_wrong_set_up_is_refused_stores_nothing_and_ends_the_pause(bench):
 
     assert list(bench.plant.store().versions()) == []
     assert bench.plant.processor.pauses.until("spectrometers") is None
+
+
+def test_a_14_bit_instrument_is_calibrated_and_true_with_the_defaults(bench, monkeypatch):
+    give_14_bits(monkeypatch)
+    visible = {f"instruments.spectrometers.{side}.nir": None for side in ("near", "far")}
+    bench = bench(visible | {"initial_calibrations": None})
+
+    for set_up, command in (("capped", "spectrometer-dark"), ("lamp", "linearity")):
+        bench.set_up(set_up)
+        for name in ("near-vis", "far-vis"):
+            run_json(*bench.command(command, name))
+    bench.set_up("side by side")
+    run_json(*bench.command("spectral-ratio", "--repeats=3"))
+    bench.plant.processor.calibrations.refresh(bench.plant.store())
+
+    for minutes in (0, 2):
+        time = bench.start_of("installed") + timedelta(minutes=minutes)
+        assert_true(bench.plant, measured := bench.plant.measure(time, "spectrometers"))
+        assert measured.flags == ["vis_only"]
+
+
+def test_k_is_refused_from_a_unit_that_is_off_the_screen_or_moves(bench, monkeypatch):
+    bench = bench({"instruments.spectrometers.near.alignment": None})
+    bench.set_up("side by side")
+    command, address_of = (
+        bench.command("spectral-ratio", "--repeats=3"),
+        bench.plant.plant.address_of,
+    )
+
+    with MountClient(address_of("far-mount")) as far, MountClient(address_of("near-mount")) as near:
+        for azimuth_deg in (180.04, 180.16):
+            far.point(azimuth_deg, 5)
+            assert "the far unit gets too little light, or the white screen" in refusal(*command)
+        far.point(180, 5)
+        monkeypatch.setattr(procedures, "measure_ratio", lambda *_: near.point(181, 5))
+        assert "the near unit's mount moved" in refusal(*command)
+
+    assert len(list(bench.plant.store().versions("spectral_ratio"))) == 1

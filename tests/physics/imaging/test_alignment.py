@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slantpath.physics.imaging.alignment import Offset, screen_offset
+from slantpath.physics.imaging.alignment import Offset, fills_field, negative, screen_offset
 
 FINE = 4
 
@@ -117,3 +117,22 @@ def test_wherever_a_near_unit_points_a_find_is_the_screen():
     assert any(found.values())
     for place, offset in found.items():
         assert offset is None or offset == approx(place, abs=1)
+
+
+@pytest.mark.parametrize("side", [25, 60, 150])
+@pytest.mark.parametrize("scene", [{}, {"skyline": 0.1}, {"skyline": 2}, {"light": 1.6}], ids=str)
+def test_the_black_screen_is_found_in_the_negative(side, scene):
+    picture = drawn(side, -side - 6.25, 7.5, **scene)
+
+    assert offset_px(negative(picture), side) == approx((-6.25, 7.5), abs=side / 50 + 0.5)
+
+
+@pytest.mark.parametrize(
+    ("right", "up", "seen"),
+    [(0, 0, "white"), (-60, 0, "black"), (-10, 0, None), (-50, 0, None), (0, -12, None)],
+)
+def test_a_field_is_filled_by_one_screen_or_by_neither(right, up, seen):
+    picture = drawn(60, right, up)
+
+    for screen in ("white", "black"):
+        assert fills_field(picture, white=screen == "white", field_px=48) == (screen == seen)

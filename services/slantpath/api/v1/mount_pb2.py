@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18slantpath/v1/mount.proto\x12\x0cslantpath.v1\"5\n\x08Pointing\x12\x13\n\x0b\x61zimuth_deg\x18\x01 \x01(\x01\x12\x14\n\x0c\x61ltitude_deg\x18\x02 \x01(\x01\"8\n\x0cPointRequest\x12(\n\x08pointing\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Pointing\"L\n\rPointResponse\x12(\n\x08pointing\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Pointing\x12\x11\n\tsimulated\x18\x02 \x01(\x08\"\x14\n\x12GetPointingRequest\"R\n\x13GetPointingResponse\x12(\n\x08pointing\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Pointing\x12\x11\n\tsimulated\x18\x02 \x01(\x08\x32\xa9\x01\n\x0cMountService\x12@\n\x05Point\x12\x1a.slantpath.v1.PointRequest\x1a\x1b.slantpath.v1.PointResponse\x12W\n\x0bGetPointing\x12 .slantpath.v1.GetPointingRequest\x1a!.slantpath.v1.GetPointingResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18slantpath/v1/mount.proto\x12\x0cslantpath.v1\"5\n\x08Pointing\x12\x13\n\x0b\x61zimuth_deg\x18\x01 \x01(\x01\x12\x14\n\x0c\x61ltitude_deg\x18\x02 \x01(\x01\"8\n\x0cPointRequest\x12(\n\x08pointing\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Pointing\"L\n\rPointResponse\x12(\n\x08pointing\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Pointing\x12\x11\n\tsimulated\x18\x02 \x01(\x08\"\x14\n\x12GetPointingRequest\"\x82\x01\n\x13GetPointingResponse\x12(\n\x08pointing\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Pointing\x12\x11\n\tsimulated\x18\x02 \x01(\x08\x12.\n\x0esimulated_tube\x18\x03 \x01(\x0b\x32\x16.slantpath.v1.Pointing2\xa9\x01\n\x0cMountService\x12@\n\x05Point\x12\x1a.slantpath.v1.PointRequest\x1a\x1b.slantpath.v1.PointResponse\x12W\n\x0bGetPointing\x12 .slantpath.v1.GetPointingRequest\x1a!.slantpath.v1.GetPointingResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,8 +41,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_POINTRESPONSE']._serialized_end=231
   _globals['_GETPOINTINGREQUEST']._serialized_start=233
   _globals['_GETPOINTINGREQUEST']._serialized_end=253
-  _globals['_GETPOINTINGRESPONSE']._serialized_start=255
-  _globals['_GETPOINTINGRESPONSE']._serialized_end=337
-  _globals['_MOUNTSERVICE']._serialized_start=340
-  _globals['_MOUNTSERVICE']._serialized_end=509
+  _globals['_GETPOINTINGRESPONSE']._serialized_start=256
+  _globals['_GETPOINTINGRESPONSE']._serialized_end=386
+  _globals['_MOUNTSERVICE']._serialized_start=389
+  _globals['_MOUNTSERVICE']._serialized_end=558
 # @@protoc_insertion_point(module_scope)

@@ -121,21 +121,29 @@ class GetPointingResponse(_message.Message):
 
     POINTING_FIELD_NUMBER: _builtins.int
     SIMULATED_FIELD_NUMBER: _builtins.int
+    SIMULATED_TUBE_FIELD_NUMBER: _builtins.int
     simulated: _builtins.bool
     """True if this is no real mount."""
     @_builtins.property
     def pointing(self) -> Global___Pointing:
         """Where the mount says that it points."""
 
+    @_builtins.property
+    def simulated_tube(self) -> Global___Pointing:
+        """Where the tube really points, which backlash hides. Only the `simulated` back end sets it, for
+        the simulated devices that the mount carries.
+        """
+
     def __init__(
         self,
         *,
         pointing: Global___Pointing | None = ...,
         simulated: _builtins.bool = ...,
+        simulated_tube: Global___Pointing | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["pointing", b"pointing"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pointing", b"pointing", "simulated_tube", b"simulated_tube"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["pointing", b"pointing", "simulated", b"simulated"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["pointing", b"pointing", "simulated", b"simulated", "simulated_tube", b"simulated_tube"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

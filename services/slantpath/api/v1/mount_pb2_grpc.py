@@ -54,9 +54,11 @@ class MountServiceServicer:
     """
 
     def Point(self, request, context):
-        """Turns the mount, and answers once it has stopped there.
+        """Turns the mount by a way that keeps clear of the sun, and answers once it has stopped there.
+        A slew that fails is aborted. A mount that the sun comes near turns away unasked.
 
-        INVALID_ARGUMENT: the mount cannot point there.
+        INVALID_ARGUMENT: the mount cannot point there, the direction is past its travel limits or
+        near the sun, or no safe way leads there now.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

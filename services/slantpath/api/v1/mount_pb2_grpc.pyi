@@ -19,9 +19,11 @@ class MountServiceStub:
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
     Point: _grpc.UnaryUnaryMultiCallable[_mount_pb2.PointRequest, _mount_pb2.PointResponse]
-    """Turns the mount, and answers once it has stopped there.
+    """Turns the mount by a way that keeps clear of the sun, and answers once it has stopped there.
+    A slew that fails is aborted. A mount that the sun comes near turns away unasked.
 
-    INVALID_ARGUMENT: the mount cannot point there.
+    INVALID_ARGUMENT: the mount cannot point there, the direction is past its travel limits or
+    near the sun, or no safe way leads there now.
     """
     GetPointing: _grpc.UnaryUnaryMultiCallable[_mount_pb2.GetPointingRequest, _mount_pb2.GetPointingResponse]
     """Tells where the mount points, also during a slew."""
@@ -37,9 +39,11 @@ class MountServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _mount_pb2.PointRequest,
         context: _grpc.ServicerContext,
     ) -> _mount_pb2.PointResponse:
-        """Turns the mount, and answers once it has stopped there.
+        """Turns the mount by a way that keeps clear of the sun, and answers once it has stopped there.
+        A slew that fails is aborted. A mount that the sun comes near turns away unasked.
 
-        INVALID_ARGUMENT: the mount cannot point there.
+        INVALID_ARGUMENT: the mount cannot point there, the direction is past its travel limits or
+        near the sun, or no safe way leads there now.
         """
 
     @_abc_1.abstractmethod

@@ -160,10 +160,13 @@ class SpectralCycle(_message.Message):
     FAR_FIELD_NUMBER: _builtins.int
     PATH_UNCERTAINTY_M_FIELD_NUMBER: _builtins.int
     ELEVATION_M_FIELD_NUMBER: _builtins.int
+    NIR_PROBLEM_FIELD_NUMBER: _builtins.int
     path_uncertainty_m: _builtins.float
     """The uncertainty of the distance between the units."""
     elevation_m: _builtins.float
     """The site's elevation, which gives the air's density where there is no weather."""
+    nir_problem: _builtins.str
+    """Why the near infrared was left out of this cycle, if the units have it and it was."""
     @_builtins.property
     def near(self) -> Global___UnitReading:
         """The unit close to the screens."""
@@ -179,10 +182,11 @@ class SpectralCycle(_message.Message):
         far: Global___UnitReading | None = ...,
         path_uncertainty_m: _builtins.float = ...,
         elevation_m: _builtins.float = ...,
+        nir_problem: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["far", b"far", "near", b"near"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["elevation_m", b"elevation_m", "far", b"far", "near", b"near", "path_uncertainty_m", b"path_uncertainty_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["elevation_m", b"elevation_m", "far", b"far", "near", b"near", "nir_problem", b"nir_problem", "path_uncertainty_m", b"path_uncertainty_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -202,6 +206,9 @@ class UnitReading(_message.Message):
     ALTITUDE_CORRECTION_DEG_FIELD_NUMBER: _builtins.int
     WHITE_AZIMUTH_DEG_FIELD_NUMBER: _builtins.int
     WHITE_ALTITUDE_DEG_FIELD_NUMBER: _builtins.int
+    BLACK_OFFSET_MRAD_FIELD_NUMBER: _builtins.int
+    VIS_DETECTOR_TEMPERATURE_C_FIELD_NUMBER: _builtins.int
+    NIR_DETECTOR_TEMPERATURE_C_FIELD_NUMBER: _builtins.int
     temperature_c: _builtins.float
     """The spectrometers' temperature, if a cooler told it."""
     offset_mrad: _builtins.float
@@ -214,6 +221,14 @@ class UnitReading(_message.Message):
     """The white screen's azimuth in plant.yaml, to which the correction belongs."""
     white_altitude_deg: _builtins.float
     """Its altitude."""
+    black_offset_mrad: _builtins.float
+    """How far the black screen's centre was from the field's, before any correction in this cycle.
+    Unset if no camera could tell.
+    """
+    vis_detector_temperature_c: _builtins.float
+    """The visible detector's temperature at its last scans, if it has a cooler of its own."""
+    nir_detector_temperature_c: _builtins.float
+    """The near-infrared detector's, also if that is why the band was left out."""
     @_builtins.property
     def vis(self) -> Global___ChannelReading:
         """The visible spectrometer. Unset if the cycle ended before it was read."""
@@ -233,19 +248,34 @@ class UnitReading(_message.Message):
         altitude_correction_deg: _builtins.float = ...,
         white_azimuth_deg: _builtins.float = ...,
         white_altitude_deg: _builtins.float = ...,
+        black_offset_mrad: _builtins.float | None = ...,
+        vis_detector_temperature_c: _builtins.float | None = ...,
+        nir_detector_temperature_c: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_offset_mrad", b"_offset_mrad", "_temperature_c", b"_temperature_c", "nir", b"nir", "offset_mrad", b"offset_mrad", "temperature_c", b"temperature_c", "vis", b"vis"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_black_offset_mrad", b"_black_offset_mrad", "_nir_detector_temperature_c", b"_nir_detector_temperature_c", "_offset_mrad", b"_offset_mrad", "_temperature_c", b"_temperature_c", "_vis_detector_temperature_c", b"_vis_detector_temperature_c", "black_offset_mrad", b"black_offset_mrad", "nir", b"nir", "nir_detector_temperature_c", b"nir_detector_temperature_c", "offset_mrad", b"offset_mrad", "temperature_c", b"temperature_c", "vis", b"vis", "vis_detector_temperature_c", b"vis_detector_temperature_c"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_offset_mrad", b"_offset_mrad", "_temperature_c", b"_temperature_c", "altitude_correction_deg", b"altitude_correction_deg", "azimuth_correction_deg", b"azimuth_correction_deg", "nir", b"nir", "offset_mrad", b"offset_mrad", "temperature_c", b"temperature_c", "vis", b"vis", "white_altitude_deg", b"white_altitude_deg", "white_azimuth_deg", b"white_azimuth_deg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_black_offset_mrad", b"_black_offset_mrad", "_nir_detector_temperature_c", b"_nir_detector_temperature_c", "_offset_mrad", b"_offset_mrad", "_temperature_c", b"_temperature_c", "_vis_detector_temperature_c", b"_vis_detector_temperature_c", "altitude_correction_deg", b"altitude_correction_deg", "azimuth_correction_deg", b"azimuth_correction_deg", "black_offset_mrad", b"black_offset_mrad", "nir", b"nir", "nir_detector_temperature_c", b"nir_detector_temperature_c", "offset_mrad", b"offset_mrad", "temperature_c", b"temperature_c", "vis", b"vis", "vis_detector_temperature_c", b"vis_detector_temperature_c", "white_altitude_deg", b"white_altitude_deg", "white_azimuth_deg", b"white_azimuth_deg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__black_offset_mrad: _TypeAlias = _typing.Literal["black_offset_mrad"]  # noqa: Y015
+    _WhichOneofArgType__black_offset_mrad: _TypeAlias = _typing.Literal["_black_offset_mrad", b"_black_offset_mrad"]  # noqa: Y015
+    _WhichOneofReturnType__nir_detector_temperature_c: _TypeAlias = _typing.Literal["nir_detector_temperature_c"]  # noqa: Y015
+    _WhichOneofArgType__nir_detector_temperature_c: _TypeAlias = _typing.Literal["_nir_detector_temperature_c", b"_nir_detector_temperature_c"]  # noqa: Y015
     _WhichOneofReturnType__offset_mrad: _TypeAlias = _typing.Literal["offset_mrad"]  # noqa: Y015
     _WhichOneofArgType__offset_mrad: _TypeAlias = _typing.Literal["_offset_mrad", b"_offset_mrad"]  # noqa: Y015
     _WhichOneofReturnType__temperature_c: _TypeAlias = _typing.Literal["temperature_c"]  # noqa: Y015
     _WhichOneofArgType__temperature_c: _TypeAlias = _typing.Literal["_temperature_c", b"_temperature_c"]  # noqa: Y015
+    _WhichOneofReturnType__vis_detector_temperature_c: _TypeAlias = _typing.Literal["vis_detector_temperature_c"]  # noqa: Y015
+    _WhichOneofArgType__vis_detector_temperature_c: _TypeAlias = _typing.Literal["_vis_detector_temperature_c", b"_vis_detector_temperature_c"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__black_offset_mrad) -> _WhichOneofReturnType__black_offset_mrad | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__nir_detector_temperature_c) -> _WhichOneofReturnType__nir_detector_temperature_c | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__offset_mrad) -> _WhichOneofReturnType__offset_mrad | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__temperature_c) -> _WhichOneofReturnType__temperature_c | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__vis_detector_temperature_c) -> _WhichOneofReturnType__vis_detector_temperature_c | None: ...
 
 Global___UnitReading: _TypeAlias = UnitReading  # noqa: Y015
 
@@ -259,10 +289,13 @@ class ChannelReading(_message.Message):
     WAVELENGTH_COEFFICIENTS_FIELD_NUMBER: _builtins.int
     EXPOSURE_SETS_FIELD_NUMBER: _builtins.int
     SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
+    SATURATION_COUNTS_FIELD_NUMBER: _builtins.int
     device: _builtins.str
     """The device's name, under which its dark levels and linearity are stored."""
     serial_number: _builtins.str
     """The spectrometer's serial number."""
+    saturation_counts: _builtins.float
+    """The count from which its pixels are saturated. Zero stands for that of a 16-bit unit."""
     @_builtins.property
     def wavelength_coefficients(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Pixel i has the wavelength c0 + c1·i + c2·i² + … in nm."""
@@ -278,10 +311,11 @@ class ChannelReading(_message.Message):
         wavelength_coefficients: _abc.Iterable[_builtins.float] | None = ...,
         exposure_sets: _abc.Iterable[Global___ExposureSet] | None = ...,
         serial_number: _builtins.str = ...,
+        saturation_counts: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["device", b"device", "exposure_sets", b"exposure_sets", "serial_number", b"serial_number", "wavelength_coefficients", b"wavelength_coefficients"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["device", b"device", "exposure_sets", b"exposure_sets", "saturation_counts", b"saturation_counts", "serial_number", b"serial_number", "wavelength_coefficients", b"wavelength_coefficients"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,8 +7,7 @@ from slantpath.runtime.clock import Clock
 
 
 def open_mount(plant: Plant, name: str, clock: Clock) -> Mount:
-    settings = plant.device(name, mounts.Mount)
-    match backend := settings.backend:
+    match backend := plant.device(name, mounts.Mount).backend:
         case simulated_telescopes.SimulatedMount():
             from slantpath.simulation.mount import SimulatedMount
 
@@ -16,4 +15,4 @@ def open_mount(plant: Plant, name: str, clock: Clock) -> Mount:
         case mounts.AlpacaMount():
             from slantpath.drivers.mount.alpaca import AlpacaMount
 
-            return AlpacaMount(backend, settings.slew_timeout_s)
+            return AlpacaMount(backend)

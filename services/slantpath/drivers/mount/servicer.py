@@ -8,8 +8,10 @@ from slantpath.config.mounts import Mount
 from slantpath.drivers.keeper import attach_device
 from slantpath.drivers.mount.backends import open_mount
 from slantpath.drivers.mount.pointing import MountControl
+from slantpath.drivers.mount.sun import Sun
 from slantpath.errors import InputError
 from slantpath.runtime.host import Host
+from slantpath.runtime.logs import log
 
 
 class Servicer(rpc.MountServiceServicer):
@@ -21,17 +23,23 @@ class Servicer(rpc.MountServiceServicer):
     ) -> messages.PointResponse:
         if not request.HasField("pointing"):
             raise InputError("pointing is required")
-        pointing, simulated = self._control.point(request.pointing)
-        return messages.PointResponse(pointing=pointing, simulated=simulated)
+        state = self._control.point(request.pointing)
+        return messages.PointResponse(pointing=state.pointing, simulated=state.simulated)
 
     def GetPointing(
         self, request: messages.GetPointingRequest, context: ServicerContext
     ) -> messages.GetPointingResponse:
-        pointing, simulated = self._control.pointing()
-        return messages.GetPointingResponse(pointing=pointing, simulated=simulated)
+        return self._control.state()
 
 
 def attach(host: Host) -> None:
     keeper = attach_device(host, lambda: open_mount(host.plant, host.name, host.clock))
-    control = MountControl(keeper, host.plant.device(host.name, Mount))
+    settings = host.plant.device(host.name, Mount)
+    if settings.sun_margin_deg and settings.base is None and not settings.backend.simulated:
+        log.warning(
+            "the mount is taken to be level, with its azimuth 0 to the north; "
+            "give its `base`, or it may be kept from the sun in the wrong place"
+        )
+    control = MountControl(keeper, settings, Sun(host.plant, settings, host.clock), host.stopping)
+    host.repeat("sun", control.keep_out_of_the_sun, vital=True, stuck_s=3600)
     host.offer(messages.DESCRIPTOR, rpc.add_MountServiceServicer_to_server, Servicer(control))

@@ -1,7 +1,8 @@
-"""Finds the white screen in an alignment camera's picture.
+"""Finds a screen in an alignment camera's picture.
 
-The screen is an even, bright square of a known size. It need not be the brightest thing in view,
-and it may reach beyond the picture as long as one edge shows in each direction.
+The white screen is an even, bright square of a known size. It need not be the brightest thing in
+view, and it may reach beyond the picture as long as one edge shows in each direction. The black one
+is the same in the picture's negative.
 """
 
 import math
@@ -30,6 +31,10 @@ MIN_BEST_STEP = 0.2
 MAX_UNEVENNESS = 0.08
 # An edge is this many times steeper than the flattest place near it, which noise is not.
 MIN_SHARPNESS = 2
+# Of the picture's brightest level. Paint, vignetting and noise stay below it, and an edge does not.
+MAX_FIELD_STEP = 0.1
+# Of the field. No more than the uncertainty of a signal.
+MAX_FOREIGN_SHARE = 0.005
 
 
 class Offset(NamedTuple):
@@ -73,10 +78,50 @@ def screen_offset(
     centres_px = np.array([centre for centre in found if centre is not None])
     if not len(centres_px) or np.ptp(centres_px, axis=0).max() > SIZE_TOLERANCE * side_px:
         return None
-    height, width = levels.shape
-    field_px = to_upright @ (*(field_centre_px or ((width - 1) / 2, (height - 1) / 2)), 1)
+    field_px = to_upright @ (*(field_centre_px or _middle_px(levels)), 1)
     right, down = (np.median(centres_px, axis=0) - field_px) * shrink * mrad_per_px
     return Offset(float(right), float(-down))
+
+
+def negative(levels: NDArray[Any]) -> FloatArray:
+    """The picture in which `screen_offset` finds the black screen.
+
+    All that is bright is levelled first, or the step from dark ground to black would be lost
+    beside that from the sky.
+    """
+    darkest, brightest = np.percentile(levels, [1, 99])
+    ceiling = darkest + MIN_BRIGHTNESS * (brightest - darkest)
+    return np.asarray(np.maximum(ceiling - levels, 0), np.float64)
+
+
+def fills_field(
+    levels: NDArray[Any],
+    *,
+    white: bool,
+    field_px: float,
+    field_centre_px: tuple[float, float] | None = None,
+) -> bool:
+    """Whether a field of this diameter is evenly white, or evenly as dark as anything in view.
+
+    It needs neither the screen's edges nor its distance.
+    """
+    smooth = cv2.medianBlur(levels.astype(np.float32), 3)
+    column, row = field_centre_px or _middle_px(levels)
+    rows, columns = np.ogrid[: levels.shape[0], : levels.shape[1]]
+    field = smooth[np.hypot(columns - column, rows - row) <= max(field_px / 2, 1)]
+    if not field.size:
+        return False
+    level, (darkest, brightest) = np.median(field), np.percentile(smooth, [1, 99])
+    step = MAX_FIELD_STEP * brightest
+    if np.mean(abs(field - level) > step) > MAX_FOREIGN_SHARE:
+        return False
+    bright = level > MIN_BRIGHTNESS * brightest
+    return bool(bright if white else not bright and level - darkest < step)
+
+
+def _middle_px(levels: NDArray[Any]) -> tuple[float, float]:
+    height, width = levels.shape
+    return (width - 1) / 2, (height - 1) / 2
 
 
 def _upright(

@@ -13,10 +13,10 @@ MAX_RATIO_ERROR = 0.05
 CHECKED_WIDTH_NM = 100
 
 
-def shows_light(gained_counts: FloatArray) -> bool:
+def shows_light(gained_counts: FloatArray, depth_share: float = 1) -> bool:
     """Whether a long scan's excess over a short one has a spectrum's shape, unlike dark current."""
     blocks = gained_counts[: len(gained_counts) // BLOCK_PX * BLOCK_PX].reshape(-1, BLOCK_PX)
-    return bool(np.ptp(np.median(blocks, axis=1)) > LIGHT_COUNTS)
+    return bool(np.ptp(np.median(blocks, axis=1)) > LIGHT_COUNTS * depth_share)
 
 
 def mean_ratio(repeats: FloatArray) -> tuple[FloatArray, FloatArray]:

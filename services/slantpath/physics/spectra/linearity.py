@@ -34,15 +34,15 @@ class Linearity(NamedTuple):
         return counts_above_dark / np.interp(counts_above_dark, self.counts, self.response)
 
 
-def fit_linearity(sweep: Sequence[tuple[float, FloatArray]]) -> Linearity:
+def fit_linearity(sweep: Sequence[tuple[float, FloatArray]], depth_share: float = 1) -> Linearity:
     """The table that makes each pixel's rate the same at every integration time.
 
     A step of the sweep is an integration time in ms, and counts above dark with NaN for saturated.
     """
-    times_ms, counts = _comparable(sweep)
+    times_ms, counts = _comparable(sweep, MIN_PEAK_COUNTS * depth_share)
     knots = KNOTS * np.nanmax(counts)
     log_response, scatter = _log_response(times_ms, counts, knots)
-    response = np.exp(log_response - np.interp(REFERENCE_COUNTS, knots, log_response))
+    response = np.exp(log_response - np.interp(REFERENCE_COUNTS * depth_share, knots, log_response))
     plausible = np.ptp(log_response) < np.log(MAX_RESPONSE_RATIO)
     if scatter > MAX_SCATTER or not plausible or (np.diff(knots / response) <= 0).any():
         raise InputError(
@@ -52,7 +52,9 @@ def fit_linearity(sweep: Sequence[tuple[float, FloatArray]]) -> Linearity:
     return Linearity(knots, response)
 
 
-def _comparable(sweep: Sequence[tuple[float, FloatArray]]) -> tuple[FloatArray, FloatArray]:
+def _comparable(
+    sweep: Sequence[tuple[float, FloatArray]], min_peak_counts: float
+) -> tuple[FloatArray, FloatArray]:
     """The times, and a row of counts for each pixel that is lit at times far enough apart."""
     times_ms = np.array([time_ms for time_ms, _ in sweep], dtype=float)
     if len(sweep) < 2 or times_ms.min() <= 0 or times_ms.max() < MIN_TIME_RATIO * times_ms.min():
@@ -66,7 +68,7 @@ def _comparable(sweep: Sequence[tuple[float, FloatArray]]) -> tuple[FloatArray, 
     readings = np.sort(counts[np.isfinite(counts)])
     # The highest few may be hot pixels.
     peak = readings[-5] if len(readings) >= MIN_PIXELS else np.inf
-    if peak < MIN_PEAK_COUNTS:
+    if peak < min_peak_counts:
         raise InputError(
             f"the sweep reaches only {peak:.0f} counts above dark; "
             "switch the lamp on, or use longer integration times"

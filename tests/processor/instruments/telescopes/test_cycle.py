@@ -11,18 +11,11 @@ from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.simulation.spectral_truth import true_ratio
 from tests.support.commands import run_json
-from tests.support.plants import MINUTE, NOON, ONLY_TELESCOPES, WITH_TELESCOPES, fault
-from tests.support.spectral import bin_errors_pct, true_weighted_pct
+from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, fault
+from tests.support.spectral import assert_true, bin_errors_pct
 from tests.support.waiting import eventually
 
 HOUR = timedelta(hours=1)
-
-
-@pytest.fixture
-def telescopes(local_plant):
-    return lambda changes=None: local_plant(
-        ONLY_TELESCOPES | {"simulation.telescopes.far.background_pct": 10} | (changes or {})
-    ).start()
 
 
 def measure(plant, instant):
@@ -32,13 +25,6 @@ def measure(plant, instant):
         (whole,) = plant.client().history(instant, instant + MINUTE, include_spectrum=True)
         made.spectrum.CopyFrom(whole.spectrum)
     return made
-
-
-def assert_true(plant, measured):
-    assert measured.HasField("extinction"), measured.rejection
-    assert measured.extinction.extinction_pct == approx(
-        true_weighted_pct(plant.plant, measured), abs=0.3
-    )
 
 
 @pytest.mark.parametrize(("aerosol_per_km", "humidity_pct"), [(0.01, 15), (0.08, 50), (0.5, 85)])

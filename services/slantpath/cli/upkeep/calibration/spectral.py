@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 import click
 
+from slantpath.api.camera import CameraClient
+from slantpath.api.mount import MountClient
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, SpectralRatio
-from slantpath.cli.shared.output import progress
+from slantpath.cli.shared.output import progress, warn
 from slantpath.cli.upkeep.calibration.options import (
     RunningPlant,
     running_plant_options,
@@ -22,7 +24,7 @@ from slantpath.errors import InputError, StateError
 from slantpath.runtime.clock import SystemClock
 
 if TYPE_CHECKING:
-    from slantpath.config.spectrometers import Spectrometers
+    from slantpath.config.spectrometers import Spectrometers, Unit
     from slantpath.processor.instruments.telescopes.channel import Channel
 
 SOURCE = "spectrometers"
@@ -124,6 +126,8 @@ def _measured_ratio(procedure: Procedure, instruction: str, repeats: int) -> Spe
             for band, (near, far) in _settings(plant).pairs().items()
         }
         stack.enter_context(procedure.paused_for(SOURCE, instruction))
+        for side, unit in (("near", _settings(plant).near), ("far", _settings(plant).far)):
+            stack.enter_context(_held_on_white(plant, side, unit))
         return measure_ratio(
             pairs,
             known,
@@ -139,6 +143,20 @@ def _channel(plant: RunningPlant, name: str) -> Iterator["Channel"]:
 
     with SpectrometerClient(plant.driver_address(name, "spectrometer"), name) as client:
         yield Channel(client, _settings(plant), plant.settings.devices[name].timeout_s)
+
+
+@contextmanager
+def _held_on_white(plant: RunningPlant, side: str, unit: "Unit") -> Iterator[None]:
+    from slantpath.processor.instruments.telescopes.hand_aim import held_on_white
+    from slantpath.processor.instruments.telescopes.sight import Sight
+
+    with ExitStack() as stack:
+        mount = stack.enter_context(MountClient(plant.address_of(unit.mount), unit.mount))
+        name = unit.alignment.camera if unit.alignment else None
+        camera = stack.enter_context(CameraClient(plant.address_of(name), name)) if name else None
+        sight = Sight(plant.settings, _settings(plant), unit, mount, camera)
+        with held_on_white(side, sight, _settings(plant), warn):
+            yield
 
 
 def _settings(plant: RunningPlant) -> "Spectrometers":

@@ -8,11 +8,15 @@ from typing import TypeVar
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.v1.spectrometer_pb2 import DescribeSpectrometerResponse, Scans
 from slantpath.config.spectrometers import Spectrometers
+from slantpath.errors import StateError
+from slantpath.physics.spectra.bins import JOIN_NM
+from slantpath.physics.spectra.depth import depth_share
 from slantpath.processor.instruments.telescopes.counts import counts_of
 from slantpath.processor.instruments.telescopes.exposure import (
     LONG_FACTOR,
     Levels,
     next_integration_ms,
+    peak_aim_counts,
 )
 
 Item = TypeVar("Item")
@@ -24,6 +28,10 @@ MAX_SCANS = 100
 LEAD_S = 0.2
 
 
+class DetectorTemperatureError(StateError):
+    """A detector's own cooler does not hold it, so no calibration of it applies."""
+
+
 class Channel:
     def __init__(
         self, client: SpectrometerClient, settings: Spectrometers, timeout_s: float
@@ -31,6 +39,8 @@ class Channel:
         self.client = client
         self.description = DescribeSpectrometerResponse()
         self.integration_ms = FIRST_INTEGRATION_MS
+        self.detector_temperature_c: float | None = None
+        """At the last scans, if the unit told it."""
         self._last_ms = 0.0
         self._settings = settings
         # Just longer than the driver waits, so that its account of a hang is the one recorded.
@@ -39,6 +49,10 @@ class Channel:
     @property
     def long_integration_ms(self) -> float:
         return self.possible(LONG_FACTOR * self.integration_ms)
+
+    @property
+    def depth_share(self) -> float:
+        return depth_share(self.description.saturation_counts)
 
     def describe(self) -> None:
         """Ask each time, since the unit may have been replaced."""
@@ -53,12 +67,11 @@ class Channel:
         """Try integration times, starting from the last one chosen, until the peak is right."""
         self.describe()
         next_ms = self.possible(self.integration_ms)
+        aim_counts = peak_aim_counts(self._settings, self.description.saturation_counts)
         for _ in range(MAX_TRIALS):
             self.integration_ms = next_ms
             levels = Levels.of(counts_of(self._acquire(next_ms, scan_count=1)))
-            next_ms = self.possible(
-                next_integration_ms(next_ms, levels, self._settings.peak_counts)
-            )
+            next_ms = self.possible(next_integration_ms(next_ms, levels, aim_counts))
             if next_ms == self.integration_ms:
                 break
         return levels
@@ -81,7 +94,30 @@ class Channel:
         deadline_s = wait_s + (scan_count + 1) * integration_ms / 1000 + self._timeout_s
         self._last_ms = integration_ms
         instant = start.instant if start else None
-        return self.client.acquire(integration_ms, scan_count, instant, deadline_s)
+        scans = self.client.acquire(integration_ms, scan_count, instant, deadline_s)
+        if scans.HasField("detector_temperature_c"):
+            self.detector_temperature_c = scans.detector_temperature_c
+            self._require_cooled(scans)
+        return scans
+
+    def _require_cooled(self, scans: Scans) -> None:
+        limits, actual_c = self._settings.limits, scans.detector_temperature_c
+        found = f"the detector of {self.client.name} is at {actual_c:.1f} °C"
+        if scans.HasField("detector_set_point_c"):
+            if not abs(actual_c - scans.detector_set_point_c) <= limits.max_temperature_error_c:
+                raise DetectorTemperatureError(
+                    f"{found}, not {scans.detector_set_point_c:g}; "
+                    "check its cooler's power supply and fan"
+                )
+        elif self._is_infrared() and not actual_c <= limits.max_nir_temperature_c:
+            raise DetectorTemperatureError(
+                f"{found}, so its cooler is off; check the power supply, "
+                "and give its `detector_set_point_c`"
+            )
+
+    def _is_infrared(self) -> bool:
+        wavelength_nm = self.description.wavelength_nm
+        return bool(wavelength_nm) and wavelength_nm[len(wavelength_nm) // 2] > JOIN_NM
 
 
 class CommonStart:

@@ -40,6 +40,9 @@ class TwoTelescopes:
             return Channel(host.connect(SpectrometerClient, name), settings, timeout_s)
 
         self._pairs = {band: (channel(a), channel(b)) for band, (a, b) in settings.pairs().items()}
+        self._warm_infrared: str | None = None
+        if "nir" in self._pairs:
+            host.health.add("near-infrared", lambda: self._warm_infrared, vital=False)
 
     def resume_from(self, last: SpectralCycle) -> None:
         """Take up the pointing corrections of before a restart."""
@@ -50,7 +53,10 @@ class TwoTelescopes:
                 white.azimuth_deg,
                 white.altitude_deg,
             ):
-                telescope.correction_deg = unit.azimuth_correction_deg, unit.altitude_correction_deg
+                telescope.aim.correction_deg = (
+                    unit.azimuth_correction_deg,
+                    unit.altitude_correction_deg,
+                )
 
     def is_ready(self) -> bool:
         peers = [peer for telescope in self._telescopes for peer in telescope.peers]
@@ -63,10 +69,13 @@ class TwoTelescopes:
         cycle = ScreenSequence(self._telescopes, self._pairs, settings.limits, self._clock)
         rejection = self._run(cycle)
         record = cycle.record
+        # A cycle that ended before the spectrometers were asked says nothing new of them.
+        if cycle.warm_infrared or record.near.HasField("nir"):
+            self._warm_infrared = cycle.warm_infrared
         record.path_uncertainty_m = settings.path_uncertainty_m
         record.elevation_m = self._plant.site.elevation_m
         for telescope, unit in zip(self._telescopes, (record.near, record.far), strict=True):
-            unit.azimuth_correction_deg, unit.altitude_correction_deg = telescope.correction_deg
+            unit.azimuth_correction_deg, unit.altitude_correction_deg = telescope.aim.correction_deg
             unit.white_azimuth_deg = telescope.unit.white.azimuth_deg
             unit.white_altitude_deg = telescope.unit.white.altitude_deg
         simulated = any(

@@ -21,6 +21,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.spectra.bins import BAND_NM, BIN_CENTRES_NM, JOIN_NM
 from slantpath.physics.spectra.causes import air_density, split_causes
+from slantpath.physics.spectra.depth import depth_share
 from slantpath.physics.spectra.linearity import Linearity
 from slantpath.physics.spectra.signals import Rates, Signals, best_of, binned_signals
 from slantpath.physics.spectra.transmittance import Formula, SpectralTransmittance, transmittance
@@ -82,7 +83,7 @@ class Corrector:
         def rates(packed: bytes) -> FloatArray:
             counts = unpack(packed)
             if exposures != channel.exposure_sets[0]:
-                counts[counts > SHARP_BEND_COUNTS] = np.nan
+                counts[counts > SHARP_BEND_COUNTS * depth_share(channel.saturation_counts)] = np.nan
             return self.rates(channel.device, counts, exposures.integration_ms)
 
         white = rates(exposures.white_counts)

@@ -6,8 +6,14 @@ import numpy as np
 
 from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle
-from slantpath.config.spectrometers import SpectralLimits
+from slantpath.config.spectrometers import (
+    MIN_PEAK_COUNTS,
+    PEAK_COUNTS,
+    SpectralLimits,
+    Spectrometers,
+)
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.spectra.depth import depth_share
 from slantpath.physics.spectra.signals import HOT_SHARE
 from slantpath.processor.instruments.telescopes.counts import unpack
 from slantpath.studies.results import Reason
@@ -35,6 +41,18 @@ class Levels(NamedTuple):
     @property
     def saturated(self) -> bool:
         return self.peak_counts == np.inf
+
+
+def peak_aim_counts(settings: Spectrometers, saturation_counts: float) -> float:
+    """Where to put the peak: so low that the tolerance and a change of light do not saturate it."""
+    wanted = _at_depth(settings.peak_counts, PEAK_COUNTS, saturation_counts)
+    headroom = (1 + PEAK_TOLERANCE) * (1 + SpectralLimits().max_light_change_pct / 100)
+    return min(wanted, (saturation_counts or np.inf) / headroom)
+
+
+def _at_depth(counts: float, default_counts: float, saturation_counts: float) -> float:
+    """A default follows the spectrometer's depth. Another value was chosen for it, and stays."""
+    return counts * depth_share(saturation_counts) if counts == default_counts else counts
 
 
 def next_integration_ms(integration_ms: float, levels: Levels, aim_counts: float) -> float:
@@ -68,7 +86,8 @@ def channel_fault(channel: ChannelReading, limits: SpectralLimits) -> Rejection 
     white, black = Levels.of(before), Levels.of(unpack(base.black_counts))
     if white.saturated or black.saturated or Levels.of(after).saturated:
         return Reason.SATURATED.because(f"{name} is saturated at {base.integration_ms:g} ms")
-    if (signal := white.peak_counts - white.floor_counts) < limits.min_peak_counts:
+    least = _at_depth(limits.min_peak_counts, MIN_PEAK_COUNTS, channel.saturation_counts)
+    if (signal := white.peak_counts - white.floor_counts) < least:
         return Reason.TOO_DARK.because(
             f"{name} gets {signal:.0f} counts in {base.integration_ms:g} ms"
         )

@@ -29,6 +29,9 @@ UNIT_FIELDS = (
     "altitude_correction_deg",
     "white_azimuth_deg",
     "white_altitude_deg",
+    "black_offset_mrad",
+    "vis_detector_temperature_c",
+    "nir_detector_temperature_c",
 )
 
 

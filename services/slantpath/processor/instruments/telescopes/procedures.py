@@ -36,6 +36,7 @@ DARK_SHARES = (0.0, 0.25, 0.5, 1.0)
 SWEEP_FACTORS = (1, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.15, 1.3, 1.45, 1)
 MIN_SCANS = 5
 MAX_LAMP_DRIFT_PCT = 0.3
+# Of a 16-bit spectrometer.
 MIN_SIGNAL_COUNTS = 20_000
 MIN_BIN_COUNTS = 200
 
@@ -48,7 +49,8 @@ def measure_dark(channel: Channel, on_progress: OnProgress) -> Calibration:
     )
     times_s = np.array([scans.integration_ms / 1000 for scans in series])
     counts = np.array([scans.counts for scans in series], np.float64)
-    if Levels.of(counts_of(series[-1])).saturated or physics.shows_light(counts[-1] - counts[0]):
+    lit = physics.shows_light(counts[-1] - counts[0], channel.depth_share)
+    if lit or Levels.of(counts_of(series[-1])).saturated:
         raise InputError(f"{channel.client.name} sees light; cap its telescope")
     per_s, offset = np.polyfit(times_s, counts, 1)
     return Calibration(
@@ -86,7 +88,7 @@ def measure_linearity(
         (s.integration_ms, above_dark(counts_of(s), dark.spectrometer_dark, s.integration_ms))
         for s in series[1:]
     ]
-    table = fit_linearity(sweep)
+    table = fit_linearity(sweep, channel.depth_share)
     return Calibration(
         linearity=Linearity(counts=table.counts.tolist(), response=table.response.tolist())
     )
@@ -131,7 +133,8 @@ def check_ratio(measured: SpectralRatio, stored: Calibration, limit_pct: float) 
 
 def _expose(channel: Channel) -> None:
     levels = channel.choose_exposure()
-    if levels.saturated or levels.peak_counts - levels.floor_counts < MIN_SIGNAL_COUNTS:
+    signal_counts = levels.peak_counts - levels.floor_counts
+    if levels.saturated or signal_counts < MIN_SIGNAL_COUNTS * channel.depth_share:
         problem = (
             "is saturated at its shortest time" if levels.saturated else "gets too little light"
         )
@@ -174,6 +177,7 @@ def _read_together(
         scans = channel.read(times_ms[channel], start)
         rates = corrector.rates(channel.client.name, counts_of(scans), scans.integration_ms)
         by_bin = binned(Rates(np.array(channel.description.wavelength_nm), rates))
-        return np.where(by_bin * scans.integration_ms / 1000 >= MIN_BIN_COUNTS, by_bin, np.nan)
+        lit = by_bin * scans.integration_ms / 1000 >= MIN_BIN_COUNTS * channel.depth_share
+        return np.where(lit, by_bin, np.nan)
 
     return together(signal, list(times_ms))

@@ -8,7 +8,13 @@ from slantpath.api.v1.spectrometer_pb2 import Scans
 from slantpath.api.v1.spectrum_pb2 import ChannelReading, SpectralCycle, UnitReading
 from slantpath.config.spectrometers import SpectralLimits
 from slantpath.errors import SlantpathError
-from slantpath.processor.instruments.telescopes.channel import Channel, CommonStart, Pairs, together
+from slantpath.processor.instruments.telescopes.channel import (
+    Channel,
+    CommonStart,
+    DetectorTemperatureError,
+    Pairs,
+    together,
+)
 from slantpath.processor.instruments.telescopes.counts import (
     counts_of,
     pack,
@@ -24,6 +30,7 @@ from slantpath.studies.results import Reason
 Outcome = TypeVar("Outcome")
 
 BASE, LONG = 0, 1
+SIDES = ("near", "far")
 
 
 class ScreenSequence:
@@ -33,28 +40,49 @@ class ScreenSequence:
         self, telescopes: Sequence[Telescope], pairs: Pairs, limits: SpectralLimits, clock: Clock
     ) -> None:
         self.record = SpectralCycle()
+        self.warm_infrared: str | None = None
+        """The problem, if the near infrared was left out for its detector's temperature."""
         self._telescopes = telescopes
         self._pairs = dict(pairs)
+        self._channels = [
+            (band, *each) for band in pairs for each in zip(SIDES, pairs[band], strict=True)
+        ]
         self._limits = limits
         self._clock = clock
 
     def run(self) -> None:
-        """Check and align both units, then read white, black and white again.
+        """Check both units, then centre and read white, black and white again.
 
         Raises `RejectedError`, or the error of a device without which there is no result.
         """
+        for _, _, channel in self._channels:
+            channel.detector_temperature_c = None
+        try:
+            self._run()
+        finally:
+            for band, side, channel in self._channels:
+                if (actual_c := channel.detector_temperature_c) is not None:
+                    setattr(self._unit(side), f"{band}_detector_temperature_c", actual_c)
+
+    def _run(self) -> None:
         self._on_both(lambda telescope: telescope.check_temperature(self._unit(telescope.side)))
-        self._on_both(lambda telescope: telescope.align(self._unit(telescope.side)))
+        self._on_both(lambda telescope: telescope.aim.at_white(self._unit(telescope.side)))
         self._on_each_channel(Channel.choose_exposure, list(self._pairs))
         for band in self._pairs:
             self._plan(band)
         self._read("white_counts", BASE)
         self._read("white_counts", LONG)
-        self._on_both(lambda telescope: telescope.point(telescope.unit.black))
+        self._require_unmoved()
+        self._on_both(lambda telescope: telescope.aim.at_black(self._unit(telescope.side)))
         self._read("black_counts", BASE)
         self._read("black_counts", LONG)
-        self._on_both(lambda telescope: telescope.point(telescope.unit.white))
+        self._require_unmoved()
+        self._on_both(lambda telescope: telescope.aim.at_white(self._unit(telescope.side)))
         self._read("white_after_counts", BASE)
+        self._require_unmoved()
+
+    def _require_unmoved(self) -> None:
+        self._on_both(lambda telescope: telescope.aim.require_unmoved())
 
     def _unit(self, side: str) -> UnitReading:
         return self.record.near if side == "near" else self.record.far
@@ -69,6 +97,7 @@ class ScreenSequence:
         for channel, record in zip(pair, self._records(band), strict=True):
             record.device = channel.client.name
             record.serial_number = channel.description.serial_number
+            record.saturation_counts = channel.description.saturation_counts
             record.wavelength_coefficients[:] = wavelength_coefficients(
                 channel.description.wavelength_nm
             )
@@ -113,8 +142,13 @@ class ScreenSequence:
             try:
                 return together(action, self._pairs[band])
             except SlantpathError as error:
+                warm = isinstance(error, DetectorTemperatureError)
+                if band == "vis" and warm:
+                    raise RejectedError(Reason.TEMPERATURE, str(error)) from error
                 if band == "vis":
                     raise
+                self.record.nir_problem = str(error)
+                self.warm_infrared = str(error) if warm else None
                 log.info("measuring without the near infrared", problem=str(error))
                 return []
 
