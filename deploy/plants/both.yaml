@@ -26,9 +26,9 @@ plant:
           humidity_pct: {address: 10, scale: 0.1}
           dni_w_per_m2: {address: 4, data_type: float32}
     near-vis: {kind: spectrometer, backend: {type: seabreeze, serial_number: FLMS00002, usb_product_id: 0x101E}}
-    near-mount: {kind: mount, backend: {type: alpaca, host: 192.0.2.20}}
+    near-mount: {kind: mount, base: {heading_deg: 0}, backend: {type: alpaca, host: 192.0.2.20}}
     far-vis: {kind: spectrometer, backend: {type: seabreeze, serial_number: FLMS00003, usb_product_id: 0x101E}}
-    far-mount: {kind: mount, backend: {type: alpaca, host: 192.0.2.30}}
+    far-mount: {kind: mount, base: {heading_deg: 0}, backend: {type: alpaca, host: 192.0.2.30}}
     far-alignment:
       kind: camera
       exposure_ms: 33

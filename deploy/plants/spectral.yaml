@@ -9,7 +9,7 @@ plant:
     password: {file: /run/secrets/influxdb/password}
   devices:
     near-vis: {kind: spectrometer, backend: {type: seabreeze, serial_number: FLMS00002, usb_product_id: 0x101E}}
-    near-mount: {kind: mount, backend: {type: alpaca, host: 192.0.2.20}}
+    near-mount: {kind: mount, base: {heading_deg: 0}, backend: {type: alpaca, host: 192.0.2.20}}
     near-nir: {kind: spectrometer, backend: {type: seabreeze, serial_number: NQ51A0002, usb_product_id: 0x1026}}
     near-cooler:
       kind: cooler
@@ -20,7 +20,7 @@ plant:
           temperature_c: {table: input, address: 0, scale: 0.1}
           set_point_c: {address: 1, scale: 0.1}
     far-vis: {kind: spectrometer, backend: {type: seabreeze, serial_number: FLMS00003, usb_product_id: 0x101E}}
-    far-mount: {kind: mount, backend: {type: alpaca, host: 192.0.2.30}}
+    far-mount: {kind: mount, base: {heading_deg: 0}, backend: {type: alpaca, host: 192.0.2.30}}
     far-nir: {kind: spectrometer, backend: {type: seabreeze, serial_number: NQ51A0003, usb_product_id: 0x1026}}
     far-cooler: {kind: cooler, backend: {type: modbus-tcp, host: 192.0.2.31, registers: *cooler}}
   instruments:
