@@ -4,6 +4,7 @@ import math
 
 from slantpath.config import mounts
 from slantpath.config.plant import Plant
+from slantpath.drivers.mount.backends import standing_sun_deg
 from slantpath.drivers.mount.directions import Angles
 from slantpath.physics.sun import sun_azimuth_deg, sun_elevation_deg
 from slantpath.runtime.clock import Clock
@@ -17,12 +18,7 @@ class Sun:
         self._site = plant.site
         self._base = mount.base or mounts.Base()
         self._clock = clock
-        self._standing: Angles | None = None
-        # A real mount stands under the real sun, whatever was left over from the demo's settings.
-        if mount.backend.simulated and plant.simulation.sun == "always-up":
-            from slantpath.simulation.mount import standing_sun_deg
-
-            self._standing = standing_sun_deg(plant)
+        self._standing = standing_sun_deg(plant, mount)
 
     def direction(self) -> Angles | None:
         """In the mount's own frame. None while it is below the true horizon."""
