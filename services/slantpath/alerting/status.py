@@ -18,6 +18,7 @@ from slantpath.api.v1.status_pb2 import GetStatusResponse
 from slantpath.api.v1.validator_pb2 import ResidualSeries
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import SlantpathError
+from slantpath.runtime.clock import Clock
 from slantpath.runtime.host import Host
 
 DEADLINE_S = 3.0
@@ -72,6 +73,13 @@ class BackgroundCall(Generic[Value]):
             return None
 
 
+def ask_status(service: StatusClient, clock: Clock) -> Answer:
+    before = clock.now()
+    report = service.status(DEADLINE_S)
+    after, theirs = clock.now(), to_datetime(report.time)
+    return Answer(report, ((theirs - after).total_seconds(), (theirs - before).total_seconds()))
+
+
 class Poller:
     def __init__(self, host: Host) -> None:
         plant, self._clock = host.plant, host.clock
@@ -102,7 +110,9 @@ class Poller:
         calls: list[BackgroundCall[Any]] = [*self._coolers.values(), *slow]
         for call in calls:
             call.start(self._pool, self._clock.now())
-        asked = {each.name: self._pool.submit(self._ask_status, each) for each in self._services}
+        asked = {
+            each.name: self._pool.submit(ask_status, each, self._clock) for each in self._services
+        }
         wait([each.future for each in calls if each.future], DEADLINE_S)
 
         status = Status(
@@ -120,12 +130,6 @@ class Poller:
             except SlantpathError as error:
                 status.silent[name] = str(error)
         return status
-
-    def _ask_status(self, service: StatusClient) -> Answer:
-        before = self._clock.now()
-        report = service.status(DEADLINE_S)
-        after, theirs = self._clock.now(), to_datetime(report.time)
-        return Answer(report, ((theirs - after).total_seconds(), (theirs - before).total_seconds()))
 
     def _fetch_daily_means(self) -> list[DailyMean]:
         pages = list(self._processor.daily_means(self._means_sequence))

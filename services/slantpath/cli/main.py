@@ -18,6 +18,8 @@ os.environ.setdefault("GRPC_VERBOSITY", "ERROR")
 # Each command's module and name in `slantpath.cli`, under the headings of the help.
 SECTIONS = {
     "Run a plant": {
+        "init": "plant.init:init",
+        "check": "plant.check:check",
         "up": "plant.up:up",
         "serve": "plant.serve:serve",
         "config": "plant.config:config",
@@ -39,6 +41,7 @@ SECTIONS = {
         "test-receivers": "live.notify:test_receivers",
     },
     "Look after the instruments": {
+        "aim": "upkeep.aim:aim",
         "calibration": "upkeep.calibration:calibration",
         "reprocess": "upkeep.reprocess:reprocess",
         "confirm": "upkeep.confirm:confirm",
@@ -134,7 +137,8 @@ class Root(click.Group):
 @click.group(
     cls=Root,
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
-    epilog="To begin, `slantpath up` starts a simulated plant. Every command takes --help.",
+    epilog="To begin, `slantpath up` starts a simulated plant, and `slantpath init` a real one. "
+    "Every command takes --help.",
 )
 @click.version_option(package_name="slantpath")
 def main() -> None:

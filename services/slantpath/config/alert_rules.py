@@ -81,6 +81,10 @@ class Rules(Settings):
         1, 0.3, 2 * MINUTE_S, "warning",
         "Check the cooler's power, its fan and its air filter.",
     )  # fmt: skip
+    infrared_detector_warm: Rule = _rule(
+        0, 0, 10 * MINUTE_S, "warning",
+        "Values lack the near infrared. Check the unit's power supply and detector_set_point_c.",
+    )  # fmt: skip
     dark_level_drift: Rule = _rule(
         1, 0, 0, "warning",
         "Check the camera's temperature and its cap, then repeat `slantpath calibration dark`.",

@@ -143,3 +143,7 @@ class Camera(Device):
         | OpenCvCamera
         | ReplayCamera
     ) = Field(discriminator="type")
+
+    def longest_call_s(self, frame_count: int, exposure_ms: float = 0) -> float:
+        """Time for the driver to finish another burst, open the camera, and take this one."""
+        return 8 * self.timeout_s + frame_count * ((exposure_ms or self.exposure_ms) / 1000 + 0.05)

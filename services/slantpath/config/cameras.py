@@ -69,6 +69,10 @@ class Cameras(InstrumentSettings):
     def path_m(self) -> float:
         return round(self.far.distance_m - self.near.distance_m, 6)
 
+    def areas_of(self, device: str) -> Areas | None:
+        """The areas that were set by hand for this camera, if any were."""
+        return next((each.areas for each in (self.near, self.far) if each.device == device), None)
+
     def device_uses(self) -> Iterator[DeviceUse]:
         yield ("near", "device"), self.near.device, "camera"
         yield ("far", "device"), self.far.device, "camera"

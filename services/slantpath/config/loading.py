@@ -36,11 +36,16 @@ class Overrides:
         settings["simulation"]["faults"] += tuple({"name": name} for name in self.faults)
         if self.interval_s is not None:
             _set_everywhere(settings, "interval_s", self.interval_s)
-        try:
-            return Plant.model_validate(settings)
-        except ValidationError as error:
-            key, message = _explain(error.errors())
-            raise InputError(f"{_dotted(key)}, as the command line sets it: {message}") from error
+        return check_settings(settings, "as the command line sets it")
+
+
+def check_settings(settings: dict[str, Any], origin: str) -> Plant:
+    """The plant of settings that come from no file. `origin` follows the key in an error."""
+    try:
+        return Plant.model_validate(settings)
+    except ValidationError as error:
+        key, message = _explain(error.errors())
+        raise InputError(f"{_dotted(key)}, {origin}: {message}") from error
 
 
 def load_plant(path: Path) -> Plant:
@@ -66,7 +71,7 @@ def _parse(path: Path) -> tuple[dict[str, Any], dict[Key, int]]:
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from error
     if root is None or not isinstance(settings, dict):
-        raise InputError(f"{path}: holds no settings; `slantpath config --demo` prints an example")
+        raise InputError(f"{path}: holds no settings; `slantpath init` writes a first file")
 
     lines: dict[Key, int] = {}
     for key, line in _keys_below(root, ()):

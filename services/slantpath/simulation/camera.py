@@ -98,6 +98,9 @@ class SimulatedCamera(SimulatedDevice):
         places = sides + rng.uniform((-0.2, -0.1), (0.2, 0.1), sides.shape)
         self._stuck = tuple(np.rint(self._view.centre_px[::-1] + size_px * places).astype(int).T)
 
+    def set_exposure(self, exposure_ms: float) -> None:
+        self.exposure_ms = exposure_ms
+
     def arm(self) -> None:
         self._fail_if_faulty()
         if self._has(FaultName.LATE_TRIGGER):

@@ -98,6 +98,26 @@ def cooler_temperature(watched):
 
 
 @case
+def infrared_detector_warm(watched, monkeypatch):
+    acquire = SpectrometerClient.acquire
+
+    def uncooled(client, *request):
+        scans = acquire(client, *request)
+        if client.name == "far-nir":
+            scans.detector_temperature_c, scans.detector_set_point_c = 28, -5
+        return scans
+
+    plant = watched(changes=WITH_TELESCOPES, cycle_s=600)
+    with monkeypatch.context() as warm:
+        warm.setattr(SpectrometerClient, "acquire", uncooled)
+        plant.run(1)
+        eventually(lambda: plant.poll() or plant.states())
+        yield plant.run(2, measuring=False)
+    plant.run(1)
+    eventually(lambda: plant.poll() or not plant.states())
+
+
+@case
 def dark_level_drift(watched):
     plant = watched(fault("lens-cap", NOON, 10), fault("dark-drift", NOON, 5))
 

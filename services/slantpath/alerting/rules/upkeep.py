@@ -7,24 +7,26 @@ from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
 from slantpath.config.alert_rules import Rule, Rules
 
-# Each rule's service, and the part of its health that it goes by.
+IN_ORDER = "The calibrations are in order"
+COOLED = "The near-infrared detectors are cooled"
+# Each rule's subject, its service, the part of its health that it goes by, and the all-clear.
 OF_HEALTH = {
-    "calibration_store_lost": ("processor", "calibration_store"),
-    "initial_calibration_ignored": ("calibration", "initial_calibrations"),
+    "calibration_store_lost": ("calibration", "processor", "calibration_store", IN_ORDER),
+    "initial_calibration_ignored": ("calibration", "calibration", "initial_calibrations", IN_ORDER),
+    "infrared_detector_warm": ("spectrometers", "processor", "near_infrared", COOLED),
 }
 
 
 def judge_upkeep(
     answers: Mapping[str, Answer], sources: Collection[str], rules: Rules
 ) -> Iterator[Verdict]:
-    for name, (service, part) in OF_HEALTH.items():
+    for name, (subject, service, part, all_clear) in OF_HEALTH.items():
         if service in answers:
             problem = next(
                 (p.problem for p in answers[service].report.problems if p.part == part), ""
             )
             state = Condition.BREACHED if problem else Condition.CLEAR
-            summary = problem or "The calibrations are in order"
-            yield Verdict(Key(name, "calibration"), state, summary)
+            yield Verdict(Key(name, subject), state, problem or all_clear)
     for source in sources if "processor" in answers else ():
         report = answers["processor"].report
         yield unconfirmed_change(source, report, rules.unconfirmed_change)

@@ -10,7 +10,7 @@ from slantpath.cli.shared.paths import INPUT
 
 @click.command()
 @click.argument("file", required=False, type=INPUT)
-@click.option("--demo", is_flag=True, help="Print the demo plant's file, to start your own from.")
+@click.option("--demo", is_flag=True, help="Print the demo plant's file, as an example.")
 @json_option
 def config(file: Path | None, demo: bool, as_json: bool) -> None:
     """Check the plant.yaml FILE, and list its services."""

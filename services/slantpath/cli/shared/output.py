@@ -19,10 +19,14 @@ def print_json(result: Mapping[str, Any]) -> None:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print aligned columns. Put the units in the headers."""
+    click.echo(table_text(headers, rows))
+
+
+def table_text(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [headers, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     header, *body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-    click.echo("\n".join([click.style(header, bold=True), *body]))
+    return "\n".join([click.style(header, bold=True), *body])
 
 
 def write_if_asked(path: Path | None, write: Callable[[Path], None]) -> None:

@@ -46,6 +46,9 @@ config_option = _config_option(help="The plant.yaml. Without one, the simulated 
 client_config_option = _config_option(
     expose_value=False, help="A plant.yaml that says how to reach the service."
 )
+port_option = click.option(
+    "--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As it was given to `up`."
+)
 state_option = click.option(
     "--state", type=click.Path(path_type=Path), metavar="DIR", help="Where results are kept."
 )

@@ -16,7 +16,8 @@ from slantpath.cli.shared.output import json_option, print_json
 def pause(source: str, minutes: float, address: str, as_json: bool) -> None:
     """Stop the instrument SOURCE for a while, such as the cameras.
 
-    It returns once the cycle under way has ended. From then on, no mount moves.
+    It returns once the cycle under way has ended. From then on a mount moves only to make way for
+    the sun.
     """
     with ProcessorClient(address) as processor:
         resume_time = iso(processor.pause(source, 60 * minutes).resume_time)

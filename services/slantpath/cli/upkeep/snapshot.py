@@ -8,16 +8,14 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.times import iso
 from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.paths import OUTPUT
-from slantpath.cli.shared.plant_options import PlantChoice, config_option
+from slantpath.cli.shared.plant_options import PlantChoice, config_option, port_option
 
 
 @click.command()
 @click.argument("camera")
 @click.argument("file", type=OUTPUT)
 @config_option
-@click.option(
-    "--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As it was given to `up`."
-)
+@port_option
 @click.option("--frames", type=click.IntRange(1, 200), default=20, help="How many to average.")
 @json_option
 def snapshot(
@@ -35,10 +33,8 @@ def snapshot(
     require_suffix(file)
     plant = PlantChoice(config=config, port=port).load()
     settings = plant.device(camera, Camera)
-    # Time for the driver to finish another burst, and to open the camera.
-    timeout_s = 8 * settings.timeout_s + frames * (settings.exposure_ms / 1000 + 0.05)
     with CameraClient(plant.address_of(camera), camera) as client:
-        burst = client.capture(frame_count=frames, timeout_s=timeout_s)
+        burst = client.capture(frame_count=frames, timeout_s=settings.longest_call_s(frames))
     picture = picture_of(burst)
     peak = round(float(picture.mean_levels.max()))
     facts = {

@@ -41,11 +41,7 @@ def open_camera(plant: Plant, name: str, clock: Clock) -> Camera:
     def simulated(truth: camera_backends.SimulatedCamera) -> Camera:
         from slantpath.simulation.camera import SimulatedCamera
 
-        class AdjustableCamera(SimulatedCamera):
-            def set_exposure(self, exposure_ms: float) -> None:
-                self.exposure_ms = exposure_ms
-
-        return AdjustableCamera(plant, name, truth, settings.exposure_ms, clock)
+        return SimulatedCamera(plant, name, truth, settings.exposure_ms, clock)
 
     match backend := settings.backend:
         case camera_backends.SimulatedCamera():

@@ -24,6 +24,8 @@ class Servicer(rpc.CameraServiceServicer):
 def attach(host: Host) -> None:
     settings = host.plant.device(host.name, Camera)
     require_library(settings)
-    keeper = attach_device(host, lambda: open_camera(host.plant, host.name, host.clock))
+    keeper = attach_device(
+        host, lambda: open_camera(host.plant, host.name, host.clock), repeatable=True
+    )
     capturer = Capturer(keeper, settings, host.clock)
     host.offer(messages.DESCRIPTOR, rpc.add_CameraServiceServicer_to_server, Servicer(capturer))

@@ -17,6 +17,7 @@ import tifffile
 from numpy.typing import NDArray
 
 from slantpath.errors import InputError, LimitError, SlantpathError
+from slantpath.formats.saving import saving
 from slantpath.physics.imaging.frames import FULL_SCALE as FULL_SCALE
 
 MAX_FRAME_PIXELS = 8192**2
@@ -75,10 +76,9 @@ def write_picture(path: Path, picture: NDArray[np.uint8]) -> None:
     """Save a picture for people, in the format that its name ends with."""
     if not cv2.haveImageWriter(path.name):
         raise InputError(f"{path}: is no picture's name; end it with .png, .jpg or .tif")
-    try:
-        path.write_bytes(cv2.imencode(path.suffix, picture)[1].tobytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); check the path") from error
+    # Whole or not at all, since a viewer may be reading it again and again.
+    with saving(path) as file:
+        file.buffer.write(cv2.imencode(path.suffix, picture)[1].tobytes())
 
 
 def _check_alike(frame: RecordedFrame, first: RecordedFrame) -> None:

@@ -47,6 +47,11 @@ class Offset(NamedTuple):
     def mrad(self) -> float:
         return math.hypot(self.right_mrad, self.up_mrad)
 
+    def in_mount_deg(self, altitude_deg: float) -> tuple[float, float]:
+        """The turn in azimuth and altitude that puts the screen in the middle of the field."""
+        across_deg = math.degrees(self.right_mrad / 1000) / math.cos(math.radians(altitude_deg))
+        return across_deg, math.degrees(self.up_mrad / 1000)
+
 
 class _Edge(NamedTuple):
     place_px: float

@@ -1,5 +1,7 @@
 """Draws the measured areas on a picture, for a person to check."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +17,11 @@ AREA_COLOURS = Halves(white=(200, 90, 0), black=(0, 190, 255))
 SATURATED_COLOUR = (120, 120, 255)
 
 
-def sketch(picture: Picture, areas: Halves[Area] | None, caption: str) -> NDArray[np.uint8]:
-    """The picture stretched to its own range, with saturated pixels in red."""
+def sketch(picture: Picture, areas: Sequence[Area], caption: str) -> NDArray[np.uint8]:
+    """The picture stretched to its own range, with saturated pixels in red.
+
+    The first area is drawn in blue, and the second in orange.
+    """
     grey = cv2.normalize(
         without_specks(picture.mean_levels), np.empty(0), 0, 255, cv2.NORM_MINMAX, cv2.CV_8U
     )
@@ -26,7 +31,7 @@ def sketch(picture: Picture, areas: Halves[Area] | None, caption: str) -> NDArra
     scale = min(PANEL_HEIGHT_PX / height, MAX_PANEL_WIDTH_PX / width)
     size = max(1, round(scale * width)), max(1, round(scale * height))
     panel = cv2.resize(colour, size, interpolation=cv2.INTER_AREA)
-    for area, ink in zip(areas or (), AREA_COLOURS, strict=False):
+    for area, ink in zip(areas, AREA_COLOURS, strict=False):
         corners = np.rint((area.corners_px + 0.5) * scale - 0.5).astype(np.int32)
         cv2.polylines(panel, [corners], isClosed=True, color=ink, thickness=2, lineType=cv2.LINE_AA)
     below = PANEL_HEIGHT_PX - size[1]

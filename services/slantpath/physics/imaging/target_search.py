@@ -89,6 +89,16 @@ def shows_outline(levels: Image, last: Target) -> bool:
     return bool(np.isfinite(sides).sum() >= 4)
 
 
+def edge_width_px(levels: Image, target: Target) -> float:
+    """Over how many pixels the line between the halves falls from 90 % of its step to 10 %."""
+    strip = target.part(0, 0.5, 0.5)
+    width_px, height_px = strip.size_px
+    profile = np.median(strip.straightened(levels, (4 * width_px, height_px)), axis=0)
+    white, black = (np.median(end) for end in (profile[:width_px], profile[-width_px:]))
+    share = (profile - black) / (white - black)
+    return np.count_nonzero((share > 0.1) & (share < 0.9)) / 4
+
+
 def _upright_edges(image: Image) -> Iterator[Target]:
     """For each edge along which both sides keep their levels, the square that it would halve."""
     smooth = np.pad(cv2.GaussianBlur(image, (0, 0), 0.8), ((2, 2), (3, 3)), mode="edge")

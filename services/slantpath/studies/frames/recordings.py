@@ -111,7 +111,7 @@ def save_areas(path: Path, recordings: Mapping[str, Recording]) -> None:
         frames, seen = recording.burst.frames, recording.seen
         if isinstance(frames, Path) and frames.resolve() == path.resolve().parent:
             raise InputError(f"{path}: is among the {name} camera's frames; save it elsewhere")
-        areas = areas_of(seen.placement) if isinstance(seen, TargetFound) else None
+        areas = areas_of(seen.placement) if isinstance(seen, TargetFound) else ()
         caption = "white area in blue, black area in orange" if areas else "no target found"
         panels.append(sketch(recording.picture, areas, f"{name}: {caption}"))
     write_picture(path, np.hstack(panels))

@@ -30,7 +30,7 @@ def test_a_warm_infrared_detector_is_left_out_and_the_health_says_why(telescopes
     health = plant.hosts["processor"].health
 
     def problems():
-        return [each.problem for each in health.problems() if each.part == "near-infrared"]
+        return [each.problem for each in health.problems() if each.part == "near_infrared"]
 
     for step, (set_point_c, text) in enumerate([(-5, "not -5"), (None, "its cooler is off")]):
         told["far-nir"] = 28.5, set_point_c

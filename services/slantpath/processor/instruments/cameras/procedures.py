@@ -75,8 +75,7 @@ def measure_flat_field(burst: Burst, dark: Calibration) -> Calibration:
 def check_homogeneity(burst: Burst, plant: Plant, camera: str, limit_pct: float) -> Calibration:
     """Check that the spread within each area, in % of the contrast, is at most `limit_pct`."""
     cameras = plant.instruments.cameras
-    stations = (cameras.near, cameras.far) if cameras else ()
-    by_hand = next((each.areas for each in stations if each.device == camera), None)
+    by_hand = cameras.areas_of(camera) if cameras else None
     limits = cameras.limits if cameras else CameraLimits()
     seen = locate_target(picture_of(burst), camera, limits, by_hand)
     if isinstance(seen, TargetNotFound):

@@ -109,7 +109,7 @@ class Aim:
             missed_mrad = offset_between(self._stopped_at, self._sent_to).mrad
             if not enough_mrad < now.offset.mrad <= reach_mrad + missed_mrad:
                 break
-            tried_deg = _sum(correction_deg, _in_degrees(now.offset, self._unit.white.altitude_deg))
+            tried_deg = _sum(correction_deg, now.offset.in_mount_deg(self._unit.white.altitude_deg))
             before, now = now, look(tried_deg)
             if now.offset.mrad > (1 - CORRECT_ABOVE_SHARE) * before.offset.mrad:
                 # The mount is stuck, or the settings describe the picture wrongly. To keep such
@@ -154,9 +154,3 @@ class Aim:
 
 def _sum(one: Correction, other: Correction) -> Correction:
     return one[0] + other[0], one[1] + other[1]
-
-
-def _in_degrees(offset: Offset, altitude_deg: float) -> Correction:
-    """The correction that puts a screen at this offset in the middle of the field."""
-    across_deg = math.degrees(offset.right_mrad / 1000) / math.cos(math.radians(altitude_deg))
-    return across_deg, math.degrees(offset.up_mrad / 1000)

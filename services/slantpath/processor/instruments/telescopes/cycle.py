@@ -42,7 +42,7 @@ class TwoTelescopes:
         self._pairs = {band: (channel(a), channel(b)) for band, (a, b) in settings.pairs().items()}
         self._warm_infrared: str | None = None
         if "nir" in self._pairs:
-            host.health.add("near-infrared", lambda: self._warm_infrared, vital=False)
+            host.health.add("near_infrared", lambda: self._warm_infrared, vital=False)
 
     def resume_from(self, last: SpectralCycle) -> None:
         """Take up the pointing corrections of before a restart."""
