@@ -47,12 +47,14 @@ ONLY_PARSED = {
     "needs a proposal from weeks of measuring": r"slantpath calibration approve",
     "needs the data of 14 sites": r"slantpath sites sites\.csv",
     "starts a plant, for which the test's stands in": r"slantpath (up|serve)\b",
+    "asks the plant that the page has started": r"^commissioning\.md:\d+ slantpath (check|latest)",
     "needs that plant restarted with TLS": r"^security\.md:\d+ slantpath latest",
 }
 # Of these, only the imports run.
 ONLY_IMPORTED = {"needs the network": r"\.example:", "is part of a file": r"BENCHMARKS ="}
 # Added to a command, so that it ends soon.
 SHORTENED = {
+    "aim": ["--count=1"],
     "report": ["--source=cameras"],
     "simulate": ["--days=4", "--interval=1800"],
     "watch": ["--after=0", "--count=1"],

@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class CameraServiceStub:
-    """Drives one camera. Its health is SERVING while the camera is open.
+    """Drives one camera. Its health is SERVING while the camera is open, and bursts do not keep failing.
     """
 
     def __init__(self, channel):
@@ -43,7 +43,7 @@ class CameraServiceStub:
 
 
 class CameraServiceServicer:
-    """Drives one camera. Its health is SERVING while the camera is open.
+    """Drives one camera. Its health is SERVING while the camera is open, and bursts do not keep failing.
     """
 
     def Capture(self, request, context):
@@ -75,7 +75,7 @@ def add_CameraServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class CameraService:
-    """Drives one camera. Its health is SERVING while the camera is open.
+    """Drives one camera. Its health is SERVING while the camera is open, and bursts do not keep failing.
     """
 
     @staticmethod

@@ -13,7 +13,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class CameraServiceStub:
-    """Drives one camera. Its health is SERVING while the camera is open."""
+    """Drives one camera. Its health is SERVING while the camera is open, and bursts do not keep failing."""
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
     Capture: _grpc.UnaryUnaryMultiCallable[_camera_pb2.CaptureRequest, _camera_pb2.CaptureResponse]
@@ -26,7 +26,7 @@ class CameraServiceStub:
     """
 
 class CameraServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Drives one camera. Its health is SERVING while the camera is open."""
+    """Drives one camera. Its health is SERVING while the camera is open, and bursts do not keep failing."""
 
     @_abc_1.abstractmethod
     def Capture(

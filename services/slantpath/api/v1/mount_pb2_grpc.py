@@ -26,7 +26,8 @@ if _version_not_supported:
 
 
 class MountServiceStub:
-    """Drives one telescope mount. Its health is SERVING while the mount answers.
+    """Drives one telescope mount. Its health is SERVING while the mount answers, slews do not keep
+    failing, and it can stay clear of the sun.
     Any method can fail as UNAVAILABLE: it is out of reach, or its slew never ends.
     """
 
@@ -49,7 +50,8 @@ class MountServiceStub:
 
 
 class MountServiceServicer:
-    """Drives one telescope mount. Its health is SERVING while the mount answers.
+    """Drives one telescope mount. Its health is SERVING while the mount answers, slews do not keep
+    failing, and it can stay clear of the sun.
     Any method can fail as UNAVAILABLE: it is out of reach, or its slew never ends.
     """
 
@@ -93,7 +95,8 @@ def add_MountServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class MountService:
-    """Drives one telescope mount. Its health is SERVING while the mount answers.
+    """Drives one telescope mount. Its health is SERVING while the mount answers, slews do not keep
+    failing, and it can stay clear of the sun.
     Any method can fail as UNAVAILABLE: it is out of reach, or its slew never ends.
     """
 

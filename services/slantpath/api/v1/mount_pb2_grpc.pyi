@@ -13,7 +13,8 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class MountServiceStub:
-    """Drives one telescope mount. Its health is SERVING while the mount answers.
+    """Drives one telescope mount. Its health is SERVING while the mount answers, slews do not keep
+    failing, and it can stay clear of the sun.
     Any method can fail as UNAVAILABLE: it is out of reach, or its slew never ends.
     """
 
@@ -29,7 +30,8 @@ class MountServiceStub:
     """Tells where the mount points, also during a slew."""
 
 class MountServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Drives one telescope mount. Its health is SERVING while the mount answers.
+    """Drives one telescope mount. Its health is SERVING while the mount answers, slews do not keep
+    failing, and it can stay clear of the sun.
     Any method can fail as UNAVAILABLE: it is out of reach, or its slew never ends.
     """
 
