@@ -16,6 +16,7 @@ class Rig:
     transmittance: float = NEAR_TRANSMITTANCE
     airlight: float = 0.85
     black: float = BLACK
+    grain: float = 0.004
     paints: tuple = ()
     """Rectangles (left, right, top, bottom) and the reflectance that each is given."""
     shadows: tuple = ()
@@ -85,7 +86,7 @@ class Rig:
             return (left <= x_m) & (x_m < right) & (top <= y_m) & (y_m < bottom)
 
         scene = np.full(np.broadcast(x_m, y_m).shape, 0.3)
-        grain = 1 + 0.004 * np.sin(23 * x_m + 1) * np.sin(17 * y_m)
+        grain = 1 + self.grain * np.sin(23 * x_m + 1) * np.sin(17 * y_m)
         scene = np.where(within(-1, 1, -1, 1), grain * np.where(x_m < 0, WHITE, self.black), scene)
         for box, reflectance in self.paints:
             scene[within(*box)] = reflectance

@@ -417,6 +417,8 @@ class TargetLevels(_message.Message):
     SERIAL_NUMBER_FIELD_NUMBER: _builtins.int
     SATURATION_LEVEL_FIELD_NUMBER: _builtins.int
     MASKED_PIXEL_COUNT_FIELD_NUMBER: _builtins.int
+    WHITE_RADIUS_PX_FIELD_NUMBER: _builtins.int
+    VIGNETTING_PCT_FIELD_NUMBER: _builtins.int
     white_level: _builtins.float
     """The mean over the white area."""
     white_deviation: _builtins.float
@@ -445,6 +447,10 @@ class TargetLevels(_message.Message):
     """The level at which the camera saturates. Zero if it is not known, which counts as 65535."""
     masked_pixel_count: _builtins.int
     """How many pixels of the two areas were left out: hot, dead or stuck ones, and marks on the paint."""
+    white_radius_px: _builtins.float
+    """The white area's distance from the sensor's middle. Zero if it is not known."""
+    vignetting_pct: _builtins.float
+    """What the lens would take 1000 pixels from there, by the white area's slope, in percent."""
     def __init__(
         self,
         *,
@@ -462,10 +468,12 @@ class TargetLevels(_message.Message):
         serial_number: _builtins.str = ...,
         saturation_level: _builtins.int = ...,
         masked_pixel_count: _builtins.int = ...,
+        white_radius_px: _builtins.float = ...,
+        vignetting_pct: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["black_deviation", b"black_deviation", "black_level", b"black_level", "centre_x_px", b"centre_x_px", "centre_y_px", b"centre_y_px", "dark_frame_version", b"dark_frame_version", "delay_s", b"delay_s", "exposure_ms", b"exposure_ms", "flat_field_version", b"flat_field_version", "masked_pixel_count", b"masked_pixel_count", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "serial_number", b"serial_number", "white_deviation", b"white_deviation", "white_level", b"white_level"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["black_deviation", b"black_deviation", "black_level", b"black_level", "centre_x_px", b"centre_x_px", "centre_y_px", b"centre_y_px", "dark_frame_version", b"dark_frame_version", "delay_s", b"delay_s", "exposure_ms", b"exposure_ms", "flat_field_version", b"flat_field_version", "masked_pixel_count", b"masked_pixel_count", "saturated_pixel_count", b"saturated_pixel_count", "saturation_level", b"saturation_level", "serial_number", b"serial_number", "vignetting_pct", b"vignetting_pct", "white_deviation", b"white_deviation", "white_level", b"white_level", "white_radius_px", b"white_radius_px"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

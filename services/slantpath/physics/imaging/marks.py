@@ -25,6 +25,9 @@ RIM_CELLS = 4
 SMALL_SHARE = 0.02
 # In a mark that both cameras show, the fainter view has at least this share of the other's depth.
 MIN_SHARED_DEPTH = 0.5
+# What is left beside so large a mark may itself be the mark, so both views must then agree closely.
+LARGE_SHARE = 0.2
+MAX_DEPTH_GAP = 0.01
 MIN_KEPT_SHARE = 0.25
 
 
@@ -54,7 +57,10 @@ def find_marks(near: FloatArray, far: FloatArray) -> tuple[BoolArray, BoolArray]
         depths = np.abs(offsets[:, marked & rimmed])
         core = depths.max(axis=0) > depths.max() / 2
         fainter, deeper = np.sort(depths.sum(axis=1))
-        if fainter > MIN_SHARED_DEPTH * deeper or core.sum() <= SMALL_SHARE * marked.size:
+        is_shared = fainter > MIN_SHARED_DEPTH * deeper
+        if core.sum() > LARGE_SHARE * marked.size:
+            is_shared = np.ptp(np.median(depths[:, core], axis=1)) <= MAX_DEPTH_GAP
+        if is_shared or core.sum() <= SMALL_SHARE * marked.size:
             left_out |= rimmed
     left_out &= 1 - left_out.mean() >= MIN_KEPT_SHARE
     return left_out, left_out[way]

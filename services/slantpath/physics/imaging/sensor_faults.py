@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from slantpath.physics.arrays import BoolArray
 from slantpath.physics.imaging.frames import Image
 from slantpath.physics.imaging.sensor import full_scale_for
 from slantpath.physics.imaging.target import Halves
+from slantpath.physics.statistics.robust import robust_deviation
 
 # A row for each frame, and a column for each pixel of an area.
 Samples = NDArray[np.uint16]
@@ -18,6 +20,8 @@ STILL_SHARES = Halves(white=0.25, black=0.05)
 # Of the full scale. Ten bits at the top of sixteen reach this.
 FULL_SHARE = 0.999
 MIN_NOISE_SAMPLES = 100
+# A median of whole levels cannot measure less.
+MIN_GRAIN_LEVELS = 10
 MOSAIC_SAMPLES_A_SIDE = 64
 
 
@@ -77,9 +81,18 @@ def variance_ratio(samples: Halves[Samples]) -> float | None:
     """
     variances = []
     for each in samples:
-        changes = np.diff(each.astype(np.float64), axis=0)
-        if changes.size < MIN_NOISE_SAMPLES:
+        if each[1:].size < MIN_NOISE_SAMPLES:
             return None
-        # Cloud changes a whole area at once.
-        variances.append(float(changes.var(axis=1).mean()))
-    return variances[1] / variances[0] if min(variances) > 0 else None
+        # Cloud and shake change all pixels together, in a few patterns that a median passes over.
+        changes = each - each.mean(axis=0)
+        changes -= changes.mean(axis=1, keepdims=True)
+        strengths = np.linalg.svd(changes, compute_uv=False)[: min(each.shape) - 1]
+        variances.append(float(np.median(strengths)) ** 2 / max(each.shape))
+    return variances[1] / variances[0] if min(variances) > 1e-6 else None
+
+
+def grain_ratio(levels: Image, used: Halves[BoolArray]) -> float | None:
+    """The same from pixel to pixel, for a single frame. The paint's own grain lowers it."""
+    white, black = (robust_deviation(np.diff(levels[mask])) for mask in used)
+    is_enough = min(map(np.count_nonzero, used)) >= MIN_NOISE_SAMPLES
+    return (black / white) ** 2 if is_enough and min(white, black) > MIN_GRAIN_LEVELS else None

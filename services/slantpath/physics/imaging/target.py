@@ -15,6 +15,11 @@ from slantpath.physics.imaging.frames import Image
 T = TypeVar("T")
 
 
+def middle_px(shape: tuple[int, ...]) -> tuple[float, float]:
+    """The column and the row of a picture's middle."""
+    return (shape[1] - 1) / 2, (shape[0] - 1) / 2
+
+
 class Halves(NamedTuple, Generic[T]):
     """One value for the target's white half, and one for its black half."""
 

@@ -10,7 +10,7 @@ import numpy as np
 from slantpath.config.cameras import Areas, CameraLimits
 from slantpath.physics.imaging.alignment import Offset
 from slantpath.physics.imaging.frames import Picture
-from slantpath.physics.imaging.target import Area, Target
+from slantpath.physics.imaging.target import Area, Target, middle_px
 from slantpath.physics.imaging.target_search import edge_width_px
 from slantpath.studies.frames.black_level import paint_ratio
 from slantpath.studies.frames.evaluation import MAX_DRIFT_PX
@@ -120,8 +120,8 @@ def best_exposure(first: View, look: Callable[[float], View], hint_ms: float | N
 
 
 def _placing(target: Target, picture: Picture) -> list[Figure]:
-    height, width = picture.mean_levels.shape
-    right_px, down_px = float(target.x_px - (width - 1) / 2), float(target.y_px - (height - 1) / 2)
+    x_px, y_px = middle_px(picture.mean_levels.shape)
+    right_px, down_px = float(target.x_px - x_px), float(target.y_px - y_px)
     ways = {"left": -right_px, "right": right_px, "top": -down_px, "bottom": down_px}
     way, size_px = max(ways, key=ways.__getitem__), float(target.size_px)
     zoom = "Zoom in" if size_px < SIZE_RANGE_PX[0] else "Zoom out"

@@ -16,6 +16,8 @@ from slantpath.studies.results import Reason
 
 # What a change of the light may cost, as a share of the transmittance.
 MAX_SKEW_ERROR = 0.003
+# Fewer pixels may repeat by chance.
+MIN_COPIED_SAMPLES = 32
 
 
 class Skew(NamedTuple):
@@ -65,8 +67,11 @@ def camera_fault(seen: TargetFound, limits: CameraLimits) -> Rejection | None:
     if sensor_faults.clips_black(samples):
         detail = f"{camera}: black is clipped at 0; raise the camera's black level"
         return Reason.SATURATED.because(detail)
-    previews = seen.picture.previews
-    if 2 * (count := sensor_faults.repeated_frame_count(previews)) >= len(previews):
+    # The areas tell best, since a camera may write a counter into a frame's first pixels.
+    previews = np.hstack(samples)
+    previews = previews if previews.shape[1] >= MIN_COPIED_SAMPLES else seen.picture.previews
+    # One copy among many frames changes nothing.
+    if (count := sensor_faults.repeated_frame_count(previews)) >= min(2, len(previews) / 2):
         return Reason.FROZEN.because(
             f"{camera}: {count} of its {len(previews)} frames are copies of the one before; "
             "restart the camera, and check its cable"

@@ -1,5 +1,6 @@
 """The two cameras' measurement, made from files."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -19,6 +20,7 @@ from slantpath.physics.extinction import Uncertain
 from slantpath.physics.imaging.frames import Picture, average_frames
 from slantpath.physics.imaging.sensor import full_scale_for
 from slantpath.physics.imaging.sketch import sketch
+from slantpath.physics.imaging.target import middle_px
 from slantpath.studies.frames.evaluation import contrast, evaluate
 from slantpath.studies.frames.levels import areas_of
 from slantpath.studies.frames.pair import light_change_a_frame, pair_fault, without_marks
@@ -81,6 +83,13 @@ def measure(
     """
     seen = without_marks(_found(near), _found(far))
     pair = CameraPair(near=seen[0].levels, far=seen[1].levels, path_uncertainty_m=path_m.deviation)
+    for view, now, then in zip(seen, (pair.near, pair.far), (origin.near, origin.far), strict=True):
+        middle = middle_px(view.picture.mean_levels.shape)
+        now.MergeFrom(view.in_the_lens(middle))
+        drift_px = now.centre_x_px - then.centre_x_px, now.centre_y_px - then.centre_y_px
+        then.white_radius_px = math.dist(
+            areas_of(view.placement).white.centre_px - drift_px, middle
+        )
     fault = pair_fault(*seen, limits, MAX_NEAR_OVER_PATH, skew=None)
     # Swapped files have too bright a black, but their value tells a person more.
     if fault and fault.reason != Reason.STRAY_LIGHT:

@@ -1,5 +1,6 @@
 """What one camera's picture shows of the target, or why it shows nothing."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -11,7 +12,7 @@ from slantpath.config.cameras import Areas, CameraLimits
 from slantpath.physics.arrays import BoolArray
 from slantpath.physics.imaging import obstruction
 from slantpath.physics.imaging.frames import Image, Picture, without_specks
-from slantpath.physics.imaging.sensor import full_scale_for
+from slantpath.physics.imaging.sensor import full_scale_for, vignetting_pct
 from slantpath.physics.imaging.sensor_faults import Samples, mosaic_levels
 from slantpath.physics.imaging.target import Halves, Target
 from slantpath.physics.imaging.target_search import find_target, shows_dividing_line, shows_outline
@@ -67,6 +68,13 @@ class TargetFound:
     @cached_property
     def pattern(self) -> obstruction.Pattern:
         return obstruction.pattern(self.clean, areas_of(self.placement), self.used, self.contrast)
+
+    def in_the_lens(self, middle_px: tuple[float, float]) -> TargetLevels:
+        """How far the white area is from the sensor's middle, and how the lens shades it there."""
+        return TargetLevels(
+            white_radius_px=math.dist(areas_of(self.placement).white.centre_px, middle_px),
+            vignetting_pct=vignetting_pct(self.picture.mean_levels, self.used.white, middle_px),
+        )
 
     def without(self, cells: Halves[BoolArray]) -> Self:
         """The same view, with these cells of a grid over each area left out."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from slantpath.config.spectrometers import Spectrometers, Unit
 from slantpath.physics.imaging.frames import Picture
-from slantpath.physics.imaging.target import Area
+from slantpath.physics.imaging.target import Area, middle_px
 from slantpath.studies.frames.aiming import Figure, View, peak_pct
 from slantpath.studies.spectra.alignment import black_screen_offset, white_screen_offset
 
@@ -19,8 +19,7 @@ def view_of_screen(
 ) -> View:
     assert unit.alignment is not None
     levels, most_mrad = picture.mean_levels, settings.max_offset_mrad(unit)
-    height, width = levels.shape
-    centre_px = unit.alignment.field_centre_px or ((width - 1) / 2, (height - 1) / 2)
+    centre_px = unit.alignment.field_centre_px or middle_px(levels.shape)
     # Where the screen's edges should lie.
     sides_px = np.eye(2) * settings.screen_mrad(unit) / unit.alignment.mrad_per_px
     cos, sin = (f(math.radians(unit.alignment.rotation_deg)) for f in (math.cos, math.sin))

@@ -64,6 +64,8 @@ RIGHT = {
     "dust against the sun": {"lost_pct": 40, "airlight": 3, "white_share": 0.3},
     "dim 12 bits": {"full_scale": 4095, "white_share": 0.2},
     "12 bits with a high bias": {"full_scale": 4095, "white_share": 0.2, "bias": 240},
+    "a high bias in one frame": {"white_share": 0.35, "bias": 4096, "count": 1},
+    "unlike biases": {"near": {"bias": 3000}, "white_share": 0.4, "count": 1},
     "14 bits": {"full_scale": 16_383},
     "8 bits": {"full_scale": 255},
     "just short of clipping": {"ceiling": 65_520, "white_share": 0.94},
@@ -88,8 +90,16 @@ WRONG = {
     "a wall in haze": (wall(3) | {"lost_pct": 50}, "stray_light"),
     "gamma in both": ({"gamma": 0.45}, "nonlinear"),
     "gamma in both, in one frame": ({"gamma": 0.45, "count": 1}, "nonlinear"),
+    "gamma and a very dark black": ({"gamma": 0.45, "black": 0.012, "count": 20}, "nonlinear"),
     "gamma in the near camera": ({"near": {"gamma": 0.45}}, "nonlinear"),
     "gamma in the far camera": ({"far": {"gamma": 0.45}}, "nonlinear"),
+    "gamma in the far camera, in one frame": ({"far": {"gamma": 0.45}, "count": 1}, "nonlinear"),
+    "gamma in the far camera, in haze": ({"far": {"gamma": 0.45}, "lost_pct": 30}, "nonlinear"),
+    "gamma and shaking grain": ({"far": {"gamma": 0.45}, "grain": 0.03, "count": 20}, "nonlinear"),
+    "a large shadow that is deeper from afar": (
+        {"near": shadow(-1, -0.1, -1, 0.2, 0.93), "far": shadow(-1, -0.1, -1, 0.2, 0.88)},
+        "obstructed",
+    ),
     "a raw colour mosaic": ({"bayer": True}, "colour_mosaic"),
     "a patch in one view": ({"far": dropping(-0.5, 0.25, 0.5)}, "obstructed"),
     "16 bits in the dusk": ({"white_share": 0.008}, "too_dark"),
@@ -202,19 +212,21 @@ def test_marks_are_left_out_of_areas_that_were_set_by_hand():
 
 
 @pytest.mark.parametrize("light", [(1, 1), (1, 1.1)])
-@pytest.mark.parametrize("frozen_from", [0, 3])
+@pytest.mark.parametrize("frozen_from", [0, 5])
 def test_a_camera_that_repeats_a_frame_is_frozen(live, light, frozen_from):
     near, far = rigs(light=light)
     frames = far.frames()
     frames[frozen_from:] = frames[frozen_from]
+    frames[:, 0, 0] = np.arange(len(frames))
 
     assert live.measure(near, far, far_frames=frames).rejection.reason == "frozen"
     with pytest.raises(InputError, match=r"far: .* copies .*\[frozen\]"):
         slantpath.measure_frames(near.frames(), frames, 741.63, gain_ratio=1)
 
 
-def test_a_single_frame_is_held_against_the_last_one(live):
-    near, far = rigs(count=1)
+@pytest.mark.parametrize("count", [1, 8])
+def test_a_burst_is_held_against_the_last_one(live, count):
+    near, far = rigs(count=count)
 
     first, second = (
         live.measure(near, far, far_frames=far.frames(), simulated=False) for _ in range(2)
@@ -249,8 +261,8 @@ def test_files_have_no_times_so_changing_light_is_pointed_out():
         from_files(*rigs(light=(0.95, 1.05)))
 
 
-def drifted(right_px):
-    wide = {"sensor_px": (1300, 240), "vignetting": 0.07, "count": 2}
+def drifted(right_px, vignetting=0.07):
+    wide = {"sensor_px": (1300, 240), "vignetting": vignetting, "count": 2}
     return rigs(**wide, far={"offset_px": (right_px, 0)})
 
 
@@ -272,10 +284,20 @@ def test_a_gain_ratio_holds_only_near_the_place_where_it_was_made(live):
     assert outcomes == ["", "", "", "", "target_moved"]
 
 
+@pytest.mark.parametrize(("vignetting", "reason"), [(0, ""), (0.07, "target_moved")])
+def test_away_from_the_middle_a_short_drift_counts_if_the_lens_shades(live, vignetting, reason):
+    live.measure(*drifted(400, vignetting))
+
+    assert live.measure(*drifted(410, vignetting)).rejection.reason == ""
+    assert live.measure(*drifted(490, vignetting)).rejection.reason == reason
+
+
 def test_files_are_held_to_the_place_that_is_given():
     assert_right(from_files(*drifted(100), far_centre_px=(650, 120)), {})
     with pytest.raises(InputError, match=r"\[target_moved\]"):
         from_files(*drifted(500), far_centre_px=(650, 120))
+    with pytest.raises(InputError, match=r"\[target_moved\]"):
+        from_files(*drifted(500), far_centre_px=(1060, 120))
 
 
 @pytest.mark.parametrize("lines", [-2, 1])

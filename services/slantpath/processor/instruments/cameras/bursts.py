@@ -28,3 +28,16 @@ def frame_period_s(burst: Burst) -> float:
         took = to_datetime(burst.end_time) - to_datetime(burst.start_time)
         period_s = took.total_seconds() / burst.frame_count
     return max(period_s, burst.exposure_ms / 1000)
+
+
+def is_copy(burst: Burst, earlier: Burst) -> bool:
+    """Whether two bursts have the very same levels wherever both cover the sensor."""
+    left_px, top_px = (
+        max(getattr(b.region, n) for b in (burst, earlier)) for n in ("left_px", "top_px")
+    )
+    one, other = (
+        picture_of(each).mean_levels[top_px - each.region.top_px :, left_px - each.region.left_px :]
+        for each in (burst, earlier)
+    )
+    shared = tuple(map(slice, np.minimum(one.shape, other.shape)))
+    return one[shared].size > 0 and np.array_equal(one[shared], other[shared])

@@ -14,9 +14,9 @@ from slantpath.config.camera_backends import Camera
 from slantpath.config.cameras import Cameras, CameraStation
 from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
-from slantpath.physics.imaging.target import Target
+from slantpath.physics.imaging.target import Target, middle_px
 from slantpath.processor.calibrations import KnownCalibrations
-from slantpath.processor.instruments.cameras.bursts import frame_period_s, picture_of
+from slantpath.processor.instruments.cameras.bursts import frame_period_s, is_copy, picture_of
 from slantpath.processor.instruments.cameras.corrections import FrameCorrections
 from slantpath.processor.instruments.method import Observation
 from slantpath.runtime.host import Host
@@ -60,7 +60,8 @@ class CameraUnit:
         # Where on the sensor the target was last seen, and what to ask for next.
         self._target: Target | None = None
         self._region: Region | None = None
-        self._previews = b""
+        self._earlier: Burst | None = None
+        self._middle_px = (0.0, 0.0)
         self.setup_digest = 0
 
     def look(self, instant: datetime) -> Look | TargetNotFound:
@@ -72,6 +73,8 @@ class CameraUnit:
         except SlantpathError as error:
             return TargetNotFound(Reason.DEVICE_UNAVAILABLE.because(str(error)))
         self.simulated, self.setup_digest = burst.simulated, burst.setup_digest
+        if region is None:
+            self._middle_px = middle_px((burst.region.height_px, burst.region.width_px))
         return self._find_target(burst, instant)
 
     def _find_target(self, burst: Burst, instant: datetime) -> Look | TargetNotFound:
@@ -85,13 +88,16 @@ class CameraUnit:
         if isinstance(seen.placement, Target):
             self._target = seen.placement.moved(left_px, top_px)
             self._region = _region_round(self._target)
-        # A burst of one frame can only be held against the last. A recording may repeat itself.
-        previous, self._previews = self._previews, burst.previews
-        if burst.frame_count == 1 and previous == burst.previews and not burst.simulated:
-            detail = f"{settings.device}: its frame is a copy of the last; restart the camera"
+        earlier, self._earlier = self._earlier, burst
+        # A recording may repeat itself.
+        if earlier and not burst.simulated and is_copy(burst, earlier):
+            detail = f"{settings.device}: its burst is a copy of the last; restart the camera"
             return TargetNotFound(Reason.FROZEN.because(detail))
         facts.centre_x_px = seen.levels.centre_x_px + left_px
         facts.centre_y_px = seen.levels.centre_y_px + top_px
+        facts.MergeFrom(
+            seen.in_the_lens((self._middle_px[0] - left_px, self._middle_px[1] - top_px))
+        )
         facts.serial_number = burst.serial_number
         facts.exposure_ms = burst.exposure_ms
         facts.delay_s = (to_datetime(burst.start_time) - instant).total_seconds()
