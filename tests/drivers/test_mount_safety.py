@@ -68,7 +68,7 @@ def test_the_demos_sun_stands_still(driver):
 
 def test_a_mount_goes_round_the_sun(driver, scripted):
     mount = scripted(140, 30, step_deg=10)
-    client = driver("mount", mount.link, clock=ManualClock(WINTER_NOON))
+    client = driver("mount", mount.link, clock=ManualClock(WINTER_NOON), base={})
 
     client.point(220, 30)
 
@@ -106,6 +106,17 @@ def test_an_idle_mount_makes_way_for_the_sun(driver):
     clock.time = NOON - HOUR
 
     eventually(lambda: least_angle_deg([direction(client)], true_sun(clock.time)) > 24.9)
+
+
+def test_a_mount_without_a_base_is_not_serving_in_the_sun_but_leaves_when_asked(driver, scripted):
+    mount = scripted(190, 30)
+    client = driver("mount", mount.link, clock=ManualClock(WINTER_NOON), wait=False)
+
+    eventually(lambda: client.is_serving("device") and not client.is_serving("sun"))
+    assert mount.commands == []
+    client.point(230, 30)
+
+    eventually(client.is_serving)
 
 
 def test_a_mount_that_cannot_make_way_is_not_serving_until_the_sun_has_passed(driver):

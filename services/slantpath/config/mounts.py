@@ -53,3 +53,7 @@ class Mount(Device):
     base: Base | None = None
     limits: TravelLimits = TravelLimits()
     backend: SimulatedMount | AlpacaMount = Field(discriminator="type")
+
+    @property
+    def frame_is_known(self) -> bool:
+        return self.base is not None or self.backend.simulated

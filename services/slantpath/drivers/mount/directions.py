@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 # An azimuth and an altitude, in degrees.
 Angles = tuple[float, float]
+# A mount may overshoot by this much, as some do to take up their backlash.
+STRAY_DEG = 2.0
 
 
 def named(direction: Angles) -> str:

@@ -9,15 +9,13 @@ from slantpath.api.v1.mount_pb2 import GetPointingResponse, Pointing
 from slantpath.config import mounts
 from slantpath.drivers.keeper import Keeper, MissedError
 from slantpath.drivers.mount.device import Mount
-from slantpath.drivers.mount.directions import Angles, Patch, named
-from slantpath.drivers.mount.routes import Routes
+from slantpath.drivers.mount.directions import STRAY_DEG, Angles, Patch, named
+from slantpath.drivers.mount.routes import GIVE_BASE, Routes
 from slantpath.drivers.mount.sun import Sun
 from slantpath.errors import InputError, StateError, UnavailableError
 from slantpath.runtime.logs import log
 
 GUARD_EVERY_S = 1.0
-# A mount may overshoot by this much, as some do to take up their backlash.
-STRAY_DEG = 2.0
 
 # Gives the way points from where the mount is.
 Plan = Callable[[Routes, Angles], list[Angles]]
@@ -34,6 +32,7 @@ class MountControl:
         self._sun = sun
         self._stopping = stopping
         self._watched_until_s = 0.0
+        self._sent: Patch | None = None
 
     def point(self, to: Pointing) -> GetPointingResponse:
         if not 0 <= to.azimuth_deg < 360:
@@ -58,6 +57,11 @@ class MountControl:
             # The device's own health says why.
             return GUARD_EVERY_S
         if routes.from_sun_deg(here) < routes.margin_deg:
+            if not routes.frame_is_known:
+                raise StateError(
+                    "the sun may be near the mount, which is not turned away since its frame is "
+                    f"unknown; cap the telescope or point it elsewhere, and {GIVE_BASE}"
+                )
             stop = self._move(_way_out).pointing
             here = stop.azimuth_deg, stop.altitude_deg
             if (apart_deg := routes.from_sun_deg(here)) < routes.margin_deg:
@@ -69,9 +73,13 @@ class MountControl:
         return GUARD_EVERY_S
 
     def _routes(self) -> Routes:
-        margin_deg = self._settings.sun_margin_deg
+        settings, backend = self._settings, self._settings.backend
         return Routes(
-            self._settings.limits, margin_deg, self._sun.direction() if margin_deg else None
+            settings.limits,
+            settings.sun_margin_deg,
+            self._sun.direction() if settings.sun_margin_deg else None,
+            settings.frame_is_known,
+            backend.tolerance_deg if isinstance(backend, mounts.AlpacaMount) else 0,
         )
 
     def _move(self, plan: Plan) -> GetPointingResponse:
@@ -80,20 +88,25 @@ class MountControl:
     def _travel(self, plan: Plan, mount: Mount) -> GetPointingResponse:
         deadline_s = time.monotonic() + self._settings.slew_timeout_s
         # Planned first, so that a refusal leaves a parked mount parked.
-        stops = plan(self._routes(), here := _position(mount))
+        stops = plan(self._routes(), here := self._start(mount))
         self._watched_until_s = deadline_s
         try:
             if stops and mount.unpark(partial(self._watch, Patch.swept(here, here), deadline_s)):
-                stops = plan(self._routes(), here := _position(mount))
+                stops = plan(self._routes(), here := self._start(mount))
             for stop in stops:
-                mount.slew(*stop, partial(self._watch, Patch.swept(here, stop), deadline_s))
-                here = stop
+                self._sent = Patch.swept(here, stop)
+                mount.slew(*stop, partial(self._watch, self._sent, deadline_s))
+                here, self._sent = stop, Patch.swept(stop, stop)
         except Exception as error:
             _abort(mount, error)
             raise
         finally:
             self._watched_until_s = 0.0
         return self._state(mount)
+
+    def _start(self, mount: Mount) -> Angles:
+        azimuth_deg, altitude_deg = _position(mount)
+        return self._routes().arc.on_its_side_deg(azimuth_deg, self._sent), altitude_deg
 
     def _watch(self, expected: Patch, deadline_s: float, position: Angles) -> None:
         if self._stopping.is_set():

@@ -1,12 +1,16 @@
 """Finds a mount's way past the sun and within its travel limits."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, starmap
 
 from slantpath.config.mounts import TravelLimits
-from slantpath.drivers.mount.directions import Angles, Patch, named, separation_deg, turn_deg
+from slantpath.drivers.mount.arc import Arc
+from slantpath.drivers.mount.directions import Angles, Patch, named, separation_deg
 from slantpath.errors import InputError
 
 # The sun moves by at most this in four minutes, so a mount may stay that long where it was sent.
@@ -17,6 +21,7 @@ RETREAT_DEG = 10.0
 MAX_TURN_DEG = 120.0
 GRID_DEG = 5
 ROUNDING_DEG = 1e-3
+GIVE_BASE = "give its `base` (`base: {}` declares a level frame with azimuth 0 to the north)"
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,13 @@ class Routes:
     margin_deg: float
     sun: Angles | None
     """None if there is none to avoid."""
+    frame_is_known: bool = True
+    """If not, the sun may be elsewhere, and a detour could lead into it."""
+    tolerance_deg: float = 0
+
+    @cached_property
+    def arc(self) -> Arc:
+        return Arc(self.limits, self.tolerance_deg)
 
     def from_sun_deg(self, direction: Angles) -> float:
         return separation_deg(direction, self.sun) if self.sun else math.inf
@@ -52,6 +64,8 @@ class Routes:
         self.require_allowed(target)
         if self._is_safe(start, target):
             return [target]
+        if not self.frame_is_known:
+            return self._without_detour(start, target)
         for path in self._paths(start, target):
             if path[-1] == target:
                 return self._shortened(path)
@@ -74,45 +88,56 @@ class Routes:
     def _clearance_deg(self) -> float:
         return self.margin_deg + LEAD_DEG
 
+    def _without_detour(self, start: Angles, target: Angles) -> list[Angles]:
+        """Way points that lie only where the slew that was asked for might pass."""
+        ways = [self._legs(start, target)]
+        if self.from_sun_deg(start) < self._clearance_deg:
+            # With both axes at once it might first come nearer, which must not hold it there.
+            for corner in (target[0], start[1]), (start[0], target[1]):
+                ways.append(self._legs(start, corner) + self._legs(corner, target))
+        for stops in ways:
+            if all(starmap(self._is_safe, pairwise([start, *stops]))):
+                return stops
+        raise InputError(
+            f"the way from {named(start)} to {named(target)} leads near the sun, and a mount "
+            f"whose frame is unknown makes no detour; wait until the sun has passed, or {GIVE_BASE}"
+        )
+
+    def _legs(self, start: Angles, end: Angles) -> list[Angles]:
+        turn, rise = self.arc.turn_deg(start[0], end[0]), end[1] - start[1]
+        count = int(abs(turn) // MAX_TURN_DEG) + 1
+        shares = (leg / count for leg in range(1, count))
+        return [*(((start[0] + turn * part) % 360, start[1] + rise * part) for part in shares), end]
+
     def _is_safe(self, start: Angles, end: Angles) -> bool:
         """Whether one slew is safe. A mount that is where it should not be may only get better."""
         before, after = self._past_limits_deg(start), self._past_limits_deg(end)
         if after[0] > before[0] or after[1] > before[1]:
             return False
-        patch, turn = Patch.swept(start, end), turn_deg(start[0], end[0])
-        if self.limits.min_azimuth_deg is not None:
-            allowed_turn = self._along_arc_deg(end[0]) - self._along_arc_deg(start[0])
-            if abs(allowed_turn) > MAX_TURN_DEG:
+        patch = Patch.swept(start, end)
+        if abs(self.arc.turn_deg(start[0], end[0])) > MAX_TURN_DEG:
+            if self.arc.is_limited:
                 return False
-        elif abs(turn) > MAX_TURN_DEG:
             patch = patch._replace(half_width_deg=180)
         least_deg = min(self._clearance_deg, self.from_sun_deg(start) - ROUNDING_DEG)
         return self.sun is None or patch.nearest_deg(self.sun) >= least_deg
 
-    def _arc_deg(self) -> tuple[float, float]:
-        """Where the allowed azimuths begin, and how far they reach."""
-        least, most = self.limits.min_azimuth_deg or 0, self.limits.max_azimuth_deg or 0
-        return least, (most - least) % 360 or 360
-
-    def _along_arc_deg(self, azimuth_deg: float) -> float:
-        """An azimuth counted from the least allowed one: negative just to the left of that."""
-        least, span = self._arc_deg()
-        return turn_deg(least + span / 2, azimuth_deg) + span / 2
-
     def _past_limits_deg(self, direction: Angles) -> Angles:
-        along, lowest = self._along_arc_deg(direction[0]), self.limits.min_altitude_deg
+        along, lowest = self.arc.along_deg(direction[0]), self.limits.min_altitude_deg
         below = 0 if lowest is None else lowest - direction[1]
         return (
-            round(max(-along, along - self._arc_deg()[1], 0), 9),
+            round(max(-along, along - self.arc.span_deg, 0), 9),
             max(below, direction[1] - self.limits.max_altitude_deg, 0),
         )
 
     def _paths(self, start: Angles, target: Angles) -> Iterator[list[Angles]]:
         """A safe path to each crossing of a grid that can be reached, the shortest first."""
-        limits, (least, span) = self.limits, self._arc_deg()
-        azimuths = sorted(
-            {*range(0, 360, GRID_DEG), least, (least + span) % 360, start[0], target[0]}
-        )
+        limits, arc = self.limits, self.arc
+        ends = arc.least_deg, (arc.least_deg + arc.span_deg) % 360
+        columns = {*range(0, 360, GRID_DEG), *ends, start[0], target[0]}
+        azimuths = sorted(each for each in columns if not arc.is_on_seam(each))
+        # The only way out of the sun may be straight up or down, on the seam too.
+        must_leave = self.from_sun_deg(start) < self._clearance_deg
         # Many mounts cannot go below their horizon, so only a stated limit lets a detour do so.
         floor = limits.min_altitude_deg
         floor = min(0, start[1], target[1]) if floor is None else floor
@@ -123,9 +148,14 @@ class Routes:
         while paths:
             yield (path := paths.popleft())
             here = azimuth, altitude = path[-1]
-            column, row = azimuths.index(azimuth), altitudes.index(altitude)
-            beside = [(azimuths[(column + step) % len(azimuths)], altitude) for step in (1, -1)]
-            for there in (*beside, *((azimuth, a) for a in altitudes[max(row - 1, 0) : row + 2])):
+            right, left = bisect_right(azimuths, azimuth), bisect_left(azimuths, azimuth) - 1
+            steps = [(azimuths[column % len(azimuths)], altitude) for column in (right, left)]
+            if must_leave or not arc.is_on_seam(azimuth):
+                row = altitudes.index(altitude)
+                steps += [(azimuth, each) for each in altitudes[max(row - 1, 0) : row + 2]]
+            if altitude == target[1] and arc.is_on_seam(target[0]):
+                steps.append(target)
+            for there in steps:
                 if there not in seen and self._is_safe(here, there):
                     seen.add(there)
                     paths.append([*path, there])

@@ -8,6 +8,7 @@ from slantpath.config.mounts import Mount
 from slantpath.drivers.keeper import attach_device
 from slantpath.drivers.mount.backends import open_mount
 from slantpath.drivers.mount.pointing import MountControl
+from slantpath.drivers.mount.routes import GIVE_BASE
 from slantpath.drivers.mount.sun import Sun
 from slantpath.errors import InputError
 from slantpath.runtime.host import Host
@@ -35,10 +36,10 @@ class Servicer(rpc.MountServiceServicer):
 def attach(host: Host) -> None:
     keeper = attach_device(host, lambda: open_mount(host.plant, host.name, host.clock))
     settings = host.plant.device(host.name, Mount)
-    if settings.sun_margin_deg and settings.base is None and not settings.backend.simulated:
+    if settings.sun_margin_deg and not settings.frame_is_known:
         log.warning(
-            "the mount is taken to be level, with its azimuth 0 to the north; "
-            "give its `base`, or it may be kept from the sun in the wrong place"
+            "the mount may be kept from the sun in the wrong place, and is never turned away "
+            f"from it; {GIVE_BASE}"
         )
     control = MountControl(keeper, settings, Sun(host.plant, settings, host.clock), host.stopping)
     host.repeat("sun", control.keep_out_of_the_sun, vital=True, stuck_s=3600)
