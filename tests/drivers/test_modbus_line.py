@@ -8,11 +8,12 @@ from pytest import approx
 from slantpath.api.weather import WeatherClient
 from slantpath.config.modbus import Register, Rtu, Tcp, TcpCooler, TcpStation
 from slantpath.drivers.cooler.modbus import ModbusCooler
-from slantpath.drivers.keeper import MissedError
+from slantpath.drivers.keeper import Keeper, MissedError
 from slantpath.drivers.modbus import Bus, SilentUnitError
 from slantpath.drivers.modbus_frames import RtuAnswerFilter
 from slantpath.drivers.modbus_values import RegisterError
 from slantpath.drivers.weather.modbus import ModbusStation
+from slantpath.errors import UnavailableError
 from slantpath.processor.weather import WeatherStation
 from tests.support.modbus import COOLER_REGISTERS, words
 from tests.support.plants import ManualClock
@@ -134,6 +135,32 @@ def test_a_reading_does_not_wait_for_dead_units_and_they_are_found_again(opened,
     eventually(lambda: checked_and_read() == {"wind_m_per_s": 4} and line.asked == [5])
     line.units[2] = {0: 45}
     eventually(lambda: checked_and_read() == {"wind_m_per_s": 4, "humidity_pct": 45})
+
+
+@pytest.mark.parametrize("pressure_unit", [1, 2])
+@pytest.mark.parametrize("mute", [{0}, {1}, {4}, {0, 2}])
+def test_a_mute_register_costs_only_its_own_quantity_and_is_found_again(
+    opened, mute, pressure_unit
+):
+    line = opened(Line("converter", {unit: {at: 10 + at for at in range(5)} for unit in (1, 2)}))
+    line.carry = lambda request, answer: [b"" if request[3] in mute else answer]
+    registers = {name: {"address": at} for at, name in enumerate(QUANTITIES)}
+    registers["pressure_hpa"]["unit_id"] = pressure_unit
+    settings = TcpStation(**line.link, answer_timeout_s=0.05, registers=registers)
+    keeper = opened(Keeper(lambda: ModbusStation(settings), timeout_s=60))
+
+    def reads_just_what_answers():
+        live = {name: 10 + at for at, name in enumerate(QUANTITIES) if at not in mute}
+        with suppress(UnavailableError):
+            keeper.keep_open()
+            line.asked.clear()
+            values = keeper.use(ModbusStation.read)
+            found = {name: value for name, value in values.items() if isinstance(value, float)}
+            return found == live and len(line.asked) == len(live)
+
+    eventually(reads_just_what_answers)
+    mute = set()
+    eventually(reads_just_what_answers)
 
 
 def test_the_connection_outlasts_any_number_of_silences(opened):

@@ -41,6 +41,9 @@ def decoder(data_type, **register):
         (words("f", -1), "float32", None),
         *(([word], "int16", None) for word in (ONES, 0x7FFF, 0x8000)),
         *((held, "int32", None) for held in ([ONES, ONES], [0x7FFF, ONES], [0x8000, 0])),
+        ([ONES], "int16", 32_767),
+        ([ONES], "uint16", 0),
+        ([0x7FFF], "int16", -9999),
         ([ONES], "uint16", None),
         ([ONES, ONES], "uint32", None),
     ],
@@ -53,11 +56,10 @@ def test_an_error_code_is_no_value(held, data_type, error_value):
 @pytest.mark.parametrize(
     ("held", "data_type", "error_value", "value"),
     [
-        ([ONES], "int16", 32_767, -1),
-        ([ONES], "uint16", 0, 65_535),
+        ([ONES - 1], "int16", 32_767, -2),
         ([0x8000], "uint16", None, 32_768),
         ([0, ONES], "uint32", None, 65_535),
-        ([ONES, ONES], "int32", 65_535, -1),
+        ([ONES, ONES - 1], "int32", 65_534, -2),
         ([0, 0], "float32", None, 0),
         (words("f", 0.002), "float32", None, 0.002),
     ],
@@ -75,6 +77,11 @@ def test_a_wrong_word_order_is_never_believed_and_a_right_one_always(data_type, 
         assert right.value(words(code, humidity)) == approx(humidity)
         with pytest.raises(RegisterError, match="try word_order: big"):
             wrong.value(words(code, humidity))
+
+
+@pytest.mark.parametrize("number", [0, 45.5, 901, 1013])
+def test_a_steady_round_float_is_believed_even_if_it_is_ordinary_in_both_orders(number):
+    assert decoder("float32").value(words("f", number)) == number
 
 
 @pytest.mark.parametrize("held", [words("f", 4e-8), words("f", math.nan)[::-1], words("I", 455)])
@@ -112,7 +119,7 @@ def mast():
             keeper.close()
 
 
-@pytest.mark.parametrize("register", [{"error_value": 65_535}, {}])
+@pytest.mark.parametrize("register", [{"error_value": 65_535}, {"error_value": -9999}, {}])
 def test_a_station_that_answers_ffff_gives_no_zero_and_no_frost(mast, register):
     names = ("pressure_hpa", "dni_w_per_m2", "humidity_pct", "temperature_c", "wind_m_per_s")
 
@@ -124,7 +131,23 @@ def test_the_air_comes_to_minus_a_tenth_by_degrees_and_a_failed_sensor_at_once(m
 
     temperatures = [read(word, 455).get("temperature_c") for word in (ONES, 215, ONES, 3, ONES)]
 
-    assert temperatures == approx([-0.1, 21.5, None, 0.3, -0.1])
+    assert temperatures == approx([None, 21.5, None, 0.3, -0.1])
+
+
+def test_a_failed_thermometer_gives_no_frost_after_a_reconnect(mast):
+    assert mast("temperature_c", "humidity_pct")(300, 455)["temperature_c"] == approx(30)
+
+    assert "temperature_c" not in mast("temperature_c", "humidity_pct")(ONES, 455)
+
+
+@pytest.mark.parametrize("code", [9999, ONES])
+def test_there_is_no_frost_once_another_register_of_the_unit_has_held_a_code(mast, code):
+    read = mast("temperature_c", "humidity_pct", "pressure_hpa", error_value=9999)
+    held = [(3, 455), (ONES, 455), (ONES, code), (ONES, 455)]
+
+    temperatures = [read(*each, 9550).get("temperature_c") for each in held]
+
+    assert temperatures == approx([0.3, -0.1, None, None])
 
 
 def test_a_pyrheliometer_at_night_is_no_failed_station(mast):

@@ -24,7 +24,7 @@ logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
 class SilentUnitError(RegisterError):
-    """A unit does not answer, so none of its other registers is worth asking for now."""
+    """A question got no answer. The unit is dead, or ignores questions for this register."""
 
 
 class Bus:
@@ -110,8 +110,9 @@ class Bus:
 
     def _ask(self, register: Register, question: Callable[[], ModbusPDU]) -> ModbusPDU:
         silence = SilentUnitError(
-            f"unit {self._link.unit_of(register)} on {self._place} does not answer; "
-            f"check its power, its cable, {self._suspects}"
+            f"unit {self._link.unit_of(register)} on {self._place} does not answer for "
+            f"{register.table} register {register.address}; "
+            f"check its power, its cable, that address, {self._suspects}"
         )
         try:
             self._discard_late_answers()

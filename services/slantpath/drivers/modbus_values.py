@@ -24,17 +24,18 @@ class RegisterError(OSError):
     """The connection works, but this register cannot be read or written."""
 
 
-class LikelyCodeError(RegisterError):
-    """A register without an `error_value` holds what sensors commonly give for an error.
+class CodeError(RegisterError):
+    """A register holds a code by which its sensor says that it has failed."""
+
+
+class LikelyCodeError(CodeError):
+    """A register holds what sensors commonly give for an error, whatever their manuals name.
 
     If that is −1, a caller may know that `value` can be true.
     """
 
     def __init__(self, where: str, number: float, value: float) -> None:
-        super().__init__(
-            f"{where} holds {number:.0f}, a common error code; check the sensor, "
-            "or set error_value if its manual names another"
-        )
+        super().__init__(f"{where} holds {number:.0f}, a common error code; check the sensor")
         self.value = value
         self.is_minus_one = number == -1
 
@@ -57,8 +58,8 @@ class Decoder:
         number = self._number(words)
         value = number * register.scale + register.offset
         if self._is_error_value(number):
-            raise RegisterError(f"{self._where} holds its error value; check the sensor")
-        if register.error_value is None and number in self._common_codes():
+            raise CodeError(f"{self._where} holds its error value; check the sensor")
+        if number in self._common_codes():
             raise LikelyCodeError(self._where, number, value)
         if register.data_type.startswith("float"):
             self._require_sound_float(number, swapped=self._number(words[::-1]))
@@ -100,7 +101,7 @@ class Decoder:
                 f"round; try word_order: {other}, which gives {swapped:g}"
             )
         if not math.isfinite(number) or 0 < abs(number * self._register.scale) < ABSURD_BELOW:
-            raise RegisterError(
+            raise (RegisterError if math.isfinite(number) else CodeError)(
                 f"{self._where} holds {number:g}; check the sensor, data_type and word_order"
             )
 
