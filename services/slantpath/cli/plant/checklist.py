@@ -87,7 +87,7 @@ class Checklist:
         else:
             yield Item("settings", "missing", "the plant has no instrument", "add `instruments`")
         for name, mount in plant.devices.items():
-            if isinstance(mount, Mount) and mount.base is None and not mount.backend.simulated:
+            if isinstance(mount, Mount) and not mount.frame_is_known:
                 detail = f"{name} has no `base`: it avoids the sun only if level and facing north"
                 yield Item(f"{name}.base", "missing", detail, "measure its heading, and enter it")
         if refused := refused_drafts(plant):
