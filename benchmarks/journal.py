@@ -11,8 +11,9 @@ from pathlib import Path
 from benchmarks.echo import medians_ms
 from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.usage import cpu_s
-from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.api.times import DAY_US, to_microseconds, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
+from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.cli.shared.plant_options import PlantChoice
 from slantpath.processor.calibrations import KnownCalibrations
 from slantpath.processor.instruments.method import evaluators
@@ -21,6 +22,7 @@ from slantpath.processor.reprocessing import Reprocessor
 from slantpath.simulated_history.state import fill_state
 from slantpath.storage.database import Database
 from slantpath.storage.state import state_file
+from slantpath.studies.frames.drift import places_of
 
 _START = datetime(2018, 6, 21, 10, tzinfo=UTC)
 _MINUTES_A_DAY = 1440
@@ -34,6 +36,7 @@ def _journal(days: int, folder: Path) -> Iterator[Database]:
     plant = PlantChoice(state=folder).load()
     fill_state(plant, _START, _START + timedelta(hours=1), spectral_interval=timedelta(days=1))
     with Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database:
+        _place_targets(database)
         for table, moved in (
             ("readings", {"id": "id + 60 * hour", "time_us": "time_us + 3600000000 * hour"}),
             ("results", {"sequence": "NULL", "reading_id": "reading_id + 60 * hour"}),
@@ -51,10 +54,25 @@ def _journal(days: int, folder: Path) -> Iterator[Database]:
         yield database
 
 
+def _place_targets(database: Database) -> None:
+    """Give each target a place on the sensor, as real ones have, for reprocessing to check."""
+    with database.transaction() as connection:
+        for row in database.query("SELECT id, raw FROM readings WHERE source = 'cameras'"):
+            raw = RawReading.FromString(row["raw"])
+            for levels in (raw.cameras.near, raw.cameras.far):
+                levels.centre_x_px = levels.centre_y_px = 1000 + row["id"] % 7
+            connection.execute(
+                "UPDATE readings SET raw = ?, target_places = ? WHERE id = ?",
+                [raw.SerializeToString(), places_of(raw.cameras).tobytes(), row["id"]],
+            )
+
+
 def reprocessing(days: int, folder: Path) -> Figures:
     """The two take turns, so that whatever else the machine does slows both alike."""
     gain = GainRatio(ratio=1.05, ratio_uncertainty=0.002, near_exposure_ms=9, far_exposure_ms=15)
-    calibration = Calibration(version=2, gain_ratio=gain).SerializeToString()
+    calibration = Calibration(
+        version=2, gain_ratio=gain, create_time=to_timestamp(_START)
+    ).SerializeToString()
     with _journal(days, folder) as database, closing(sqlite3.connect(folder / "bare")) as bare:
         with database.transaction() as connection:
             connection.execute("INSERT INTO known_calibrations VALUES (2, ?, x'')", [calibration])

@@ -13,7 +13,7 @@ from slantpath.physics.imaging.frames import Picture
 from slantpath.physics.imaging.target import Area, Target, middle_px
 from slantpath.physics.imaging.target_search import edge_width_px
 from slantpath.studies.frames.black_level import paint_ratio
-from slantpath.studies.frames.evaluation import MAX_DRIFT_PX
+from slantpath.studies.frames.drift import MAX_DRIFT_PX
 from slantpath.studies.frames.levels import areas_of
 from slantpath.studies.frames.pair import camera_fault
 from slantpath.studies.frames.target import TargetNotFound, locate_target

@@ -8,7 +8,7 @@ from slantpath.api.v1.measurement_pb2 import CameraPair, Extinction, Rejection, 
 from slantpath.physics import extinction as physics
 from slantpath.physics.arrays import Floats
 from slantpath.physics.extinction import Uncertain
-from slantpath.physics.imaging.sensor import VIGNETTING_RADIUS_PX
+from slantpath.studies.frames.drift import drift_fault
 from slantpath.studies.results import Reason, Result, accept
 
 # A camera rounds its exposure to whole lines, of about 10 µs, and not always the same way. K is
@@ -16,9 +16,6 @@ from slantpath.studies.results import Reason, Result, accept
 EXPOSURE_TOLERANCE = 5e-4
 ROUNDING_MS = 0.025
 MAX_ROUNDING_SHARE = 0.03
-# From the middle of a sensor of 1600 × 1200 pixels whose corners lose 30 %, this costs 0.4 points.
-MAX_DRIFT_PX = 120
-MAX_SHADING_PCT = 0.5
 
 
 def evaluate(
@@ -71,34 +68,7 @@ def misfit(
             return Reason.FLAT_FIELD_MISMATCH.because(
                 f"{now}, but {made} with {flat_field or 'none'}"
             )
-    return origin and moved(pair, origin)
-
-
-def moved(pair: CameraPair, origin: CameraPair) -> Rejection | None:
-    """The rejection if the target has left the part of a lens that the gain ratio was made in."""
-    for camera, now, then in (("near", pair.near, origin.near), ("far", pair.far, origin.far)):
-        drift_px = math.hypot(
-            now.centre_x_px - then.centre_x_px, now.centre_y_px - then.centre_y_px
-        )
-        # Simulated history has no pictures, and so no centres.
-        is_placed = now.centre_x_px and then.centre_x_px
-        is_far = drift_px > MAX_DRIFT_PX or _shading_pct(now, then) > MAX_SHADING_PCT
-        if is_far and is_placed and not now.flat_field_version:
-            return Reason.TARGET_MOVED.because(
-                f"in the {camera} camera the target is {drift_px:.0f} pixels from "
-                f"{then.centre_x_px:.0f}, {then.centre_y_px:.0f}, where the gain ratio was made; "
-                "aim the camera back there, or calibrate anew"
-            )
-    return None
-
-
-def _shading_pct(now: TargetLevels, then: TargetLevels) -> float:
-    """By how many percent the lens shades the white area more or less than it did."""
-    outwards = abs(now.white_radius_px**2 - then.white_radius_px**2)
-    # Nearer the middle than that, the slope is rather the light's on the target.
-    if not then.white_radius_px or outwards < (MAX_DRIFT_PX / 2) ** 2:
-        return 0
-    return now.vignetting_pct * outwards / VIGNETTING_RADIUS_PX**2
+    return origin and drift_fault(pair, origin)
 
 
 def same_exposure(first_ms: float, second_ms: float) -> bool:

@@ -32,6 +32,10 @@ def varied_readings():
             black_deviation=random.uniform(1, 100),
             exposure_ms=exposure_ms * random.choice([1, 1.001, 1.003], p=[0.9, 0.05, 0.05]),
             flat_field_version=int(random.random() < 0.03),
+            centre_x_px=random.normal(900, 40),
+            centre_y_px=random.normal(700, 40),
+            white_radius_px=random.normal(300, 20),
+            vignetting_pct=random.uniform(0, 20),
             serial_number=random.choice(["", "A", "B"], p=[0.2, 0.77, 0.03]),
         )
 
@@ -41,7 +45,7 @@ def varied_readings():
         yield Reading(NOON + minute * MINUTE, "cameras", True, path_m, (400, 1000), raw)
 
 
-@pytest.fixture(params=["no record", "cleaned"])
+@pytest.fixture(params=["no record", "cleaned", "partly of 0.1.0"])
 def reprocessor(tmp_path, monkeypatch, request):
     monkeypatch.setattr(reprocessing, "STEP_READINGS", 700)
     with Database(tmp_path / "processor.db", MIGRATIONS) as database:
@@ -51,10 +55,15 @@ def reprocessor(tmp_path, monkeypatch, request):
         first = gain_ratio(0.97, NOON + 100 * MINUTE, ratio_uncertainty=0.003)
         second = gain_ratio(1.01, NOON + 900.5 * MINUTE, far_serial_number="A")
         second.valid_until_time.FromDatetime(NOON + 2000 * MINUTE)
+        first.create_time.FromDatetime(NOON)
+        second.create_time.FromDatetime(NOON)
         first.version, second.version = 1, 2
         distance = Calibration(version=3, distance={"source": "cameras", "path_m": 700})
         distance.valid_until_time.FromDatetime(NOON + 1200 * MINUTE)
         known.versions = [first, second, distance]
+        if request.param == "partly of 0.1.0":
+            with database.transaction() as connection:
+                connection.execute("UPDATE readings SET target_places = NULL WHERE id < 1000")
         if request.param == "cleaned":
             start_s = NOON.timestamp() + 60 * 500
             washes = [CleaningStep(start_s + 50_000, (True, True), Uncertain(0.004, 0.001))]
@@ -77,6 +86,7 @@ def test_every_reading_gets_its_own_result_and_only_once(reprocessor):
     assert results == [EVALUATORS["cameras"](each, calibrations) for each in varied_readings()]
     kinds = {getattr(result.outcome, "reason", result.flags) for result in results}
     unfit = {"no_calibration", "exposure_mismatch", "flat_field_mismatch", "camera_mismatch"}
+    unfit.add("target_moved")
     assert kinds == {(), ("negative",), Reason.IMPLAUSIBLE, *unfit}
     assert (first.done_count, first.changed_count) == (COUNT, COUNT)
     assert (second.done_count, second.changed_count) == (COUNT, 0)

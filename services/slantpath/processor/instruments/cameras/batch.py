@@ -8,7 +8,7 @@ import numpy as np
 from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import EPOCH, MICROSECOND
 from slantpath.api.v1.calibration_pb2 import Calibration, GainRatio
-from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading
+from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.extinction import Uncertain, contrast, pct_of_depth
 from slantpath.processor.calibrations import Calibrations
@@ -16,10 +16,10 @@ from slantpath.processor.instruments.cameras import SOURCE
 from slantpath.processor.instruments.cameras.columns import LEVELS, unpacked
 from slantpath.processor.instruments.method import Batch
 from slantpath.processor.journal import Journal, Period
+from slantpath.studies.frames.drift import Places, has_moved, places_of, unpacked_places
 from slantpath.studies.frames.evaluation import (
     exposure_factor,
     extinction_values,
-    moved,
     same_exposure,
 )
 from slantpath.studies.results import ResultFlag, is_implausible
@@ -40,8 +40,9 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         for side in ("near", "far")
         if getattr(gain, f"{side}_serial_number")
     )
-    columns = ["hex(camera_levels)", "id", "sequence", f"iif({plain}, calibration_version, -1)"]
-    packed, *numbers = journal.valid_lists(
+    columns = ["hex(camera_levels)", "hex(target_places)", "id", "sequence"]
+    columns.append(f"iif({plain}, calibration_version, -1)")
+    packed, packed_places, *numbers = journal.valid_lists(
         period,
         [*columns, "time_us"] if soiled else columns,
         near=gain.near_serial_number,
@@ -62,8 +63,11 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     lost_pct = values["extinction_pct"]
     accepted = _fit(levels, gain) & ~is_implausible(lost_pct, values["uncertainty_pct"])
     accepted &= versions >= 0
-    if (origin := calibrations.origin(calibration)) and origin.cameras.near.centre_x_px:
-        accepted &= ~np.isin(ids, _moved_ids(journal, period, origin.cameras))
+    if origin := calibrations.origin(calibration):
+        places = unpacked_places(bytes.fromhex(packed_places))
+        places = places if len(places) == len(ids) else _places_from_raw(journal, period)
+        flat = np.array([gain.near_flat_field_version, gain.far_flat_field_version], bool)
+        accepted &= ~(has_moved(places, places_of(origin.cameras)) & ~flat).any(axis=1)
     changed = accepted.copy()
     again = accepted & (versions == calibration.version)
     if again.any():
@@ -90,11 +94,10 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     )
 
 
-def _moved_ids(journal: Journal, period: Period, origin: CameraPair) -> list[int]:
-    """The readings whose target has moved, which only their raw form tells."""
-    ids, raws = (each.split() for each in journal.valid_lists(period, ["id", "hex(raw)"]))
-    pairs = (RawReading.FromString(bytes.fromhex(raw)).cameras for raw in raws)
-    return [int(each) for each, pair in zip(ids, pairs, strict=True) if moved(pair, origin)]
+def _places_from_raw(journal: Journal, period: Period) -> Places:
+    """For readings from before the journal kept their places apart."""
+    (raws,) = journal.valid_lists(period, ["hex(raw)"])
+    return places_of(*(RawReading.FromString(bytes.fromhex(raw)).cameras for raw in raws.split()))
 
 
 def _true_paths_m(recorded_m: FloatArray, calibrations: Calibrations, time: datetime) -> FloatArray:

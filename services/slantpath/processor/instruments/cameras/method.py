@@ -17,6 +17,7 @@ from slantpath.processor.instruments.method import Batch, Cycle, Method, Process
 from slantpath.processor.journal import Journal, Period
 from slantpath.processor.records import Reading
 from slantpath.storage.points import Point
+from slantpath.studies.frames.drift import places_of
 from slantpath.studies.frames.evaluation import evaluate
 from slantpath.studies.results import Result
 
@@ -69,6 +70,7 @@ class TwoCameraMethod(Method[Cameras]):
         pair = reading.raw.cameras
         columns = {
             "camera_levels": None if reading.fault else packed(pair, reading.path_m),
+            "target_places": None if reading.fault else places_of(pair).tobytes(),
             "near_serial_number": pair.near.serial_number,
             "far_serial_number": pair.far.serial_number,
         }
