@@ -1,5 +1,6 @@
 """A camera, and what can stand behind its driver."""
 
+import math
 import re
 from typing import Literal, Self
 
@@ -143,6 +144,10 @@ class Camera(Device):
         | OpenCvCamera
         | ReplayCamera
     ) = Field(discriminator="type")
+
+    def exposes_for(self, exposure_ms: float) -> bool:
+        """Whether that is this exposure, as a camera may have rounded it."""
+        return math.isclose(exposure_ms, self.exposure_ms, rel_tol=0.02, abs_tol=0.025)
 
     def longest_call_s(self, frame_count: int, exposure_ms: float = 0) -> float:
         """Time for the driver to finish another burst, open the camera, and take this one."""

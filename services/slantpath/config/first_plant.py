@@ -2,10 +2,12 @@
 
 import json
 import re
+from ipaddress import IPv4Address
 
 import yaml
 
 from slantpath.config.loading import check_settings
+from slantpath.errors import InputError
 
 TEMPLATE = """\
 name: {name}
@@ -50,6 +52,10 @@ def first_plant(
     emulated: bool,
 ) -> str:
     """`near` and `far` are addresses or serial numbers. Raises `InputError` for a wrong value."""
+    if far_distance <= near_distance:
+        raise InputError("the far camera must be further from the target than the near one")
+    if not emulated and near.strip() == far.strip():
+        raise InputError(f"{near!r} is given for both cameras")
     if emulated:
         near = f"emulated: {{distance_m: {near_distance}}}"
         far = f"emulated: {{distance_m: {far_distance}, gain: 0.6}}"
@@ -72,8 +78,14 @@ def first_plant(
 
 
 def _camera(told: str) -> str:
-    """No serial number has a dot or a colon."""
-    return f"{'address' if re.search('[.:]', told) else 'serial_number'}: {_quoted(told)}"
+    """A serial number has a digit, and no dot or colon."""
+    if re.fullmatch(r"[\d.]*\.[\d.]*", told):
+        try:
+            IPv4Address(told)
+        except ValueError as error:
+            raise InputError(f"{told} is not an IP address: {error}") from error
+    is_serial = not told or (re.search(r"\d", told) and not re.search("[.:]", told))
+    return f"{'serial_number' if is_serial else 'address'}: {_quoted(told)}"
 
 
 def _quoted(text: str) -> str:

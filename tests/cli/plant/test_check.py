@@ -92,13 +92,30 @@ def test_a_stopped_driver_a_pause_and_a_wrong_clock_are_listed(
     assert "→ slantpath serve near-camera" in run("check", "--config", plant_file()).stdout
 
 
-def test_a_changed_exposure_needs_a_new_gain_ratio(local_plant, plant_file):
-    local_plant({"devices.far-camera.exposure_ms": 12}).start().measure(NOON)
+def test_after_a_change_of_exposure_only_the_later_readings_count(local_plant, plant_file):
+    changed, plant = {"devices.far-camera.exposure_ms": 12}, local_plant().start()
+    plant.measure(NOON)
+    assert checked("--config", plant_file(changed))[1] == ["far-camera.exposure"]
 
-    items, missing = checked("--config", plant_file())
+    plant.close()
+    plant = local_plant(changed).start()
+    plant.measure(NOON + MINUTE)
+    items, missing = checked("--config", plant_file(changed))
 
     assert missing == ["cameras.gain_ratio"]
     assert "exposes for 12 ms" in items["cameras.gain_ratio"]["detail"]
+    assert items["cameras.gain_ratio"]["remedy"].startswith("undo that change")
+
+
+def test_the_period_for_a_gain_ratio_begins_after_the_last_restart(local_plant, plant_file):
+    for seconds, exposure_ms in ((0, 10), (5, 15)):
+        changes = {"devices.far-camera.exposure_ms": exposure_ms, "initial_calibrations": None}
+        plant = local_plant(changes).start()
+        plant.measure(NOON + timedelta(seconds=seconds))
+        remedy = checked("--config", plant_file(changes))[0]["cameras.gain_ratio"]["remedy"]
+        plant.close()
+
+        assert remedy.endswith("of which there are 1")
 
 
 def test_telescopes_need_their_ratio_and_a_real_mount_its_base(local_plant, plant_file):

@@ -45,12 +45,15 @@ def test_the_file_is_short_and_holds_what_was_told_and_nothing_invented(folder):
 
 def test_a_terminal_is_asked_for_what_is_left_out(folder, monkeypatch):
     monkeypatch.setattr(init, "_can_ask", lambda: True)
-    answers = "\n".join(["north", *map(str, list(TOLD.values())[1:])]) + "\n"
+    # A latitude that is no number, and a far camera that is too near. Both are asked for again.
+    typed = ["north", *list(TOLD.values())[1:-1], 9, *[""] * 6, 900]
+    answers = "".join(f"{each}\n" for each in typed)
 
     result = CliRunner().invoke(main, ["init", "--name", "asked"], input=answers)
 
     assert "slantpath check --config plant.yaml" in result.stdout
-    assert load_plant(folder / "plant.yaml").site.elevation_m == 1520
+    plant = load_plant(folder / "plant.yaml")
+    assert (plant.site.elevation_m, plant.instruments.cameras.path_m) == (1520, 825)
 
 
 def test_a_script_is_told_what_is_left_out(folder):
@@ -63,8 +66,9 @@ def test_a_script_is_told_what_is_left_out(folder):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"far_distance": 70}, "greater than --near-distance"),
-        ({"far": "0040012345"}, "the same camera"),
+        ({"far_distance": 70}, "further from the target"),
+        ({"far": "0040012345"}, "for both cameras"),
+        ({"far": "127.0.0.300"}, "not an IP address"),
         ({"far": "192.0.2.21:3956"}, "with no port"),
         ({"near": " "}, "serial_number"),
         ({"name": "two\nlines"}, "one line"),

@@ -73,7 +73,12 @@ def test_an_exposure_is_found_and_the_driver_keeps_its_own(aim, exposure_ms):
 
 
 @pytest.mark.parametrize(
-    ("name", "said"), [("lens-cap", "check the lens's cap"), ("closed-doors", "no target found")]
+    ("name", "said"),
+    [
+        ("obstacle", "obstructed"),
+        ("lens-cap", "check the lens's cap"),
+        ("closed-doors", "no target found"),
+    ],
 )
 def test_what_no_exposure_cures_is_said(aim, name, said):
     result = run(*aim({"simulation.faults": [fault(name, NOON)]}), "--count", 1)
@@ -115,6 +120,16 @@ def test_it_outlasts_a_lost_camera_and_ends_at_ctrl_c(aim, monkeypatch):
         "unplugged",
         "",
     ]
+
+
+def test_a_driver_that_has_not_read_the_new_exposure_is_said(aim, plant_file):
+    command = aim()
+    plant_file({f"{FAR}.exposure_ms": 17})
+
+    look = run_json(*command)
+
+    assert look["exposure_ms"] == 15
+    assert look["advice"][-1] == "The file says 17 ms, so restart the plant."
 
 
 def test_a_driver_that_does_not_run_is_said(plant_file):

@@ -25,7 +25,7 @@ def check(config: Path | None, port: int | None, as_json: bool) -> None:
 
     choice = PlantChoice(config=config, port=port)
     options = f" --config {shlex.quote(str(config))}" if config else ""
-    items = list(Checklist(choice.load(), options).items())
+    items = list(Checklist(choice.load_or_warn(), options).items())
     missing_count = sum(item.state == "missing" for item in items)
     if as_json:
         print_json({"ready": not missing_count, "items": [item._asdict() for item in items]})

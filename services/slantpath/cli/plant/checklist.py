@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
-from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from slantpath.alerting.status import Answer, ask_status
@@ -12,6 +11,7 @@ from slantpath.api.processor import ProcessorClient
 from slantpath.api.status import StatusClient
 from slantpath.api.times import iso, to_datetime
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.config.camera_backends import Camera, ReplayCamera
 from slantpath.config.mounts import Mount
 from slantpath.config.plant import Plant
 from slantpath.config.registry import instrument
@@ -21,6 +21,7 @@ from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.instruments.cameras.reference import MIN_READINGS
 from slantpath.runtime.clock import SystemClock
 from slantpath.runtime.initial_calibrations import can_stand, refused_drafts
+from slantpath.studies.frames.drift import drift_fault
 from slantpath.studies.results import Reason
 
 MAX_CLOCK_GAP_S = 0.05
@@ -131,7 +132,9 @@ class Checklist:
             known = Calibrations([each for each in store.versions() if can_stand(plant, each)])
         with ProcessorClient(plant.address_of("processor")) as processor:
             start = now - max(REFERENCE_PERIOD, 2 * MIN_READINGS * interval)
-            recent = list(processor.history(start, source=source, include_rejected=True))
+            recent = list(
+                processor.history(start, source=source, include_rejected=True, include_raw=True)
+            )
             try:
                 value = _value_item(processor.latest(source))
             except NotFoundError as error:
@@ -141,7 +144,8 @@ class Checklist:
         age = now - to_datetime(recent[-1].time) if recent else timedelta.max
         is_current = age <= current_for(interval) and not paused
         steps = [self._reading(recent[-1])] if is_current else []
-        steps += self._ratio(source, known, recent, now)
+        stale = list(self._stale_exposures(recent[-1])) if is_current else []
+        steps += stale or self._ratio(source, known, _same_setup(recent, interval), now)
         yield from steps
         # What is missing above says already why there is no value.
         if not (is_current and value.state != "ok" and any(each.state != "ok" for each in steps)):
@@ -165,35 +169,41 @@ class Checklist:
             f"{source}.reading", "missing", detail, "" if reason in NOT_FOR_AIMING else aims
         )
 
+    def _stale_exposures(self, last: Measurement) -> Iterator[Item]:
+        """The cameras that still run at another exposure than the file's."""
+        pair, cameras = last.raw.cameras, self._plant.instruments.cameras
+        for station, levels in (
+            ((cameras.near, pair.near), (cameras.far, pair.far)) if cameras else ()
+        ):
+            camera = self._plant.device(station.device, Camera)
+            is_set = levels.exposure_ms and not isinstance(camera.backend, ReplayCamera)
+            if is_set and not camera.exposes_for(levels.exposure_ms):
+                detail = f"{station.device} exposes for {levels.exposure_ms:g} ms, "
+                detail += f"and the file says {camera.exposure_ms:g}"
+                remedy = "restart the plant; if the camera cannot do that exposure, enter its own"
+                yield Item(f"{station.device}.exposure", "missing", detail, remedy)
+
     def _ratio(
         self, source: str, known: Calibrations, recent: list[Measurement], now: datetime
     ) -> Iterator[Item]:
-        unfit = recent[-1].rejection if recent and recent[-1].rejection.reason else None
-        for kind in {"gain_ratio", "spectral_ratio"} & set(instrument(source).calibration_kinds):
+        declared, last = instrument(source), recent[-1] if recent else Measurement()
+        for kind in {"gain_ratio", "spectral_ratio"} & set(declared.calibration_kinds):
             name, words = f"{source}.{kind}", kind.replace("_", " ")
-            ratio = known.in_force(kind, now)
-            is_unfit = unfit and unfit.reason in instrument(source).unfit_reasons
-            if ratio and not is_unfit:
+            remedy = self._command("calibration spectral-ratio")
+            remedy = self._derivation(recent) if kind == "gain_ratio" else remedy
+            if (ratio := known.in_force(kind, now)) is None:
+                yield Item(name, "missing", f"the {source} have no {words}", remedy)
+            elif last.rejection.reason in declared.unfit_reasons:
+                yield Item(name, "missing", last.rejection.detail, f"undo that change; or {remedy}")
+            else:
                 yield Item(name, "ok", f"the {source} have {words} {ratio.version}")
-                continue
-            detail = unfit.detail if ratio and unfit else f"the {source} have no {words}"
-            by_hand = self._command("calibration spectral-ratio")
-            yield Item(
-                name,
-                "missing",
-                detail,
-                self._derivation(recent) if kind == "gain_ratio" else by_hand,
-            )
 
-    def _derivation(self, recent: list[Measurement]) -> str:
-        """How to make a gain ratio of the latest readings that lack only that."""
-        reason = recent[-1].rejection.reason if recent else ""
-        run = list(takewhile(lambda each: each.rejection.reason == reason, reversed(recent)))
-        if reason not in UNCALIBRATED or len(run) < MIN_READINGS:
-            count = len(run) if reason in UNCALIBRATED else 0
-            return f"wait for {MIN_READINGS} valid readings in a row, of which there are {count}"
-        start = iso(to_datetime(run[-1].time).replace(microsecond=0))
-        end = iso(to_datetime(run[0].time).replace(microsecond=0) + timedelta(seconds=1))
+    def _derivation(self, run: list[Measurement]) -> str:
+        """How to make a gain ratio of these readings."""
+        if len(run) < MIN_READINGS:
+            return f"wait for {MIN_READINGS} valid readings in a row, of which there are {len(run)}"
+        start = iso(to_datetime(run[0].time).replace(microsecond=0))
+        end = iso(to_datetime(run[-1].time).replace(microsecond=0) + timedelta(seconds=1))
         period = f"--start {start} --end {end} --valid-from {start}"
         command = self._command(f"calibration gain-ratio {period} --reason 'clear air'")
         return f"if the air of the last {len(run)} readings was very clear, run: {command}"
@@ -206,6 +216,23 @@ class Checklist:
                     detail = f"{device} has {'failed its' if found else 'no'} {words}"
                     remedy = self._command(f"calibration {ADVISED[kind]} {device}")
                     yield Item(f"{device}.{kind}", "advised", detail, remedy)
+
+
+def _same_setup(recent: list[Measurement], interval: timedelta) -> list[Measurement]:
+    """The last readings that lack only a calibration, back to any break or change among them.
+
+    A lens may have been turned in a break.
+    """
+    run: list[Measurement] = []
+    for each in reversed(recent):
+        last, later = (run[0], run[-1]) if run else (each, each)
+        is_alike = each.raw.setup_digest == last.raw.setup_digest
+        is_next = to_datetime(later.time) - to_datetime(each.time) <= current_for(interval)
+        has_moved = drift_fault(last.raw.cameras, each.raw.cameras)
+        if each.rejection.reason not in UNCALIBRATED or has_moved or not (is_alike and is_next):
+            break
+        run.append(each)
+    return run[::-1]
 
 
 def _value_item(measured: Measurement) -> Item:

@@ -64,14 +64,19 @@ def init(output: Path, emulated: bool, as_json: bool, **answers: Any) -> None:
     missing = [key for key in QUESTIONS if answers[key] is None]
     if missing and not emulated and not _can_ask():
         raise click.UsageError(f"give {', '.join(map(_flag, missing))}; or --emulated for a trial")
-    for key in missing:
-        kind, question, in_trial = QUESTIONS[key]
-        answers[key] = in_trial if emulated else click.prompt(question, type=kind, err=True)
-    if answers["far_distance"] <= answers["near_distance"]:
-        raise InputError("--far-distance must be greater than --near-distance")
-    if not emulated and answers["near"].strip() == answers["far"].strip():
-        raise InputError("--near and --far name the same camera")
-    text = first_plant(emulated=emulated, **answers)
+    while True:
+        for key in missing:
+            kind, question, in_trial = QUESTIONS[key]
+            answers[key] = (
+                in_trial if emulated else click.prompt(question, answers[key], type=kind, err=True)
+            )
+        try:
+            text = first_plant(emulated=emulated, **answers)
+            break
+        except InputError as error:
+            if emulated or not missing:
+                raise
+            click.echo(f"Error: {error}\nOnce more. Enter keeps an answer.", err=True)
     with saving(output) as file:
         file.write(text)
     if as_json:

@@ -10,6 +10,7 @@ import click
 
 from slantpath.api.credentials import Credentials, default_credentials
 from slantpath.cli.shared.decorators import with_options
+from slantpath.cli.shared.output import warn
 from slantpath.cli.shared.paths import INPUT
 from slantpath.config.faults import FaultName
 
@@ -90,6 +91,12 @@ class PlantChoice:
 
         overrides = Overrides(self.state, self.port, self.interval, self.fault)
         return overrides.applied_to(load_plant(self.config or DEMO_PLANT))
+
+    def load_or_warn(self) -> "Plant":
+        """For a command that would mislead if it took a real plant for the demo."""
+        if self.config is None:
+            warn("with no --config, the plant is taken to be the demo")
+        return self.load()
 
     def arguments(self) -> list[str]:
         """The options that give another command the same plant."""

@@ -1,5 +1,6 @@
 """`slantpath aim`: what a camera sees, again and again, against what is wanted."""
 
+import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -68,12 +69,15 @@ def aim(
     """
     from slantpath.cli.upkeep.viewfinder import Viewfinder
 
-    plant = PlantChoice(config=config, port=port).load()
+    plant = PlantChoice(config=config, port=port).load_or_warn()
     with ExitStack() as stack:
         finder = Viewfinder(stack, plant, camera, exposure, screen, picture)
         keep_paused = stack.enter_context(_pausing(plant, camera))
         show = print_json if as_json else stack.enter_context(_display())
         stack.enter_context(suppress(KeyboardInterrupt))
+        # So that the pause ends also when the terminal is closed.
+        for each in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+            stack.callback(signal.signal, each, signal.signal(each, signal.default_int_handler))
         for index in islice(counting(), count or (1 if as_json else None)):
             time.sleep(every if index else 0)
             keep_paused()

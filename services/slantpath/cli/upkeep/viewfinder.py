@@ -1,6 +1,5 @@
 """Takes the looks of `slantpath aim`, through a measuring camera or a telescope's."""
 
-import math
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from slantpath.api.camera import CameraClient
 from slantpath.api.mount import MountClient
 from slantpath.api.times import iso
 from slantpath.api.v1.camera_pb2 import Burst
-from slantpath.config.camera_backends import Camera
+from slantpath.config.camera_backends import Camera, ReplayCamera
 from slantpath.config.cameras import CameraLimits
 from slantpath.config.plant import Plant
 from slantpath.config.spectrometers import Unit
@@ -37,7 +36,8 @@ class Viewfinder:
     ) -> None:
         self._plant = plant
         self._settings = plant.device(camera, Camera)
-        self._exposure_ms = exposure_ms or self._settings.exposure_ms
+        # Zero leaves it to the driver, whose exposure may be older than the file's.
+        self._exposure_ms = exposure_ms or 0
         self._screen = screen
         self._picture = picture
         self._hint_ms: float | None = None
@@ -62,7 +62,12 @@ class Viewfinder:
             caption = f"{self._driver.name} at {shown.exposure_ms:g} ms"
             caption += " (simulated)" if self._burst.simulated else ""
             write_picture(self._picture, sketch(shown.picture, shown.areas, caption))
-        advice = self._exposure_advice(first, best)
+        advice = [*filter(None, [shown.remark]), *self._exposure_advice(first, best)]
+        if shown is not first:
+            advice.insert(0, f"All but white, and the picture, are at {shown.exposure_ms:g} ms.")
+        is_settable = not isinstance(self._settings.backend, ReplayCamera)
+        if is_settable and not (self._exposure_ms or self._settings.exposes_for(first.exposure_ms)):
+            advice.append(f"The file says {self._settings.exposure_ms:g} ms, so restart the plant.")
         if direction := self._direction(shown):
             entry = ", ".join(f"{key}: {value:.4f}" for key, value in direction.items())
             advice.append(f"For plant.yaml, once it is centred: {self._screen}: {{{entry}}}")
@@ -80,7 +85,9 @@ class Viewfinder:
         }
 
     def _view(self, exposure_ms: float) -> View:
-        exposure_ms = min(exposure_ms, max(LONGEST_TRIAL_MS, self._exposure_ms))
+        exposure_ms = min(
+            exposure_ms, max(LONGEST_TRIAL_MS, self._exposure_ms, self._settings.exposure_ms)
+        )
         self._burst = burst = self._driver.capture(
             frame_count=FRAME_COUNT,
             timeout_s=self._settings.longest_call_s(FRAME_COUNT, exposure_ms),
@@ -102,10 +109,11 @@ class Viewfinder:
             return [f"It is seen only at {best.exposure_ms:g} ms."] if is_found else []
         if best.is_well_exposed:
             found = f"At {best.exposure_ms:g} ms white is at {best.white_pct:.0f} %"
-            if math.isclose(best.exposure_ms, self._settings.exposure_ms, rel_tol=0.02):
-                return [f"{found}: keep that exposure."]
-            change = f"set exposure_ms: {best.exposure_ms:g} in plant.yaml, and restart the driver"
-            return [f"{found}: {change}." + ("" if self._unit else " K must then be made anew.")]
+            if not self._settings.exposes_for(best.exposure_ms):
+                change = f"set exposure_ms: {best.exposure_ms:g} in the plant's file, and restart"
+                anew = "" if self._unit else " A gain ratio holds only for its own exposures."
+                return [f"{found}: {change}.{anew}"]
+            return [f"{found}: keep that exposure."]
         if best.exposure_ms == first.exposure_ms:
             return ["The camera takes no other exposure from here; change its iris or its filter."]
         return [f"Not even {best.exposure_ms:g} ms will do; check the lens's cap and its iris."]

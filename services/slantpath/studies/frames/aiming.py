@@ -17,6 +17,7 @@ from slantpath.studies.frames.drift import MAX_DRIFT_PX
 from slantpath.studies.frames.levels import areas_of
 from slantpath.studies.frames.pair import camera_fault
 from slantpath.studies.frames.target import TargetNotFound, locate_target
+from slantpath.studies.frames.view import in_the_way
 from slantpath.studies.results import Reason
 
 # In % of full scale. What is left above is for brighter light than that of the moment.
@@ -55,6 +56,7 @@ class View:
     figures: list[Figure] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     problem: str = ""
+    remark: str = ""
     offset: Offset | None = None
     """Of the screen, in an alignment camera."""
 
@@ -87,7 +89,8 @@ def view_of_target(
         return View(picture, exposure_ms, white_pct, problem=seen.rejection.detail)
 
     fault = camera_fault(seen, limits)
-    white_pct = 100 * seen.levels.white_level / picture.saturation_level
+    white_pct = 100 * float(np.median(picture.mean_levels[seen.used.white]))
+    white_pct /= picture.saturation_level
     if fault and fault.reason == Reason.SATURATED and seen.levels.black_level >= 1:
         white_pct = math.inf
     figures = _placing(seen.placement, picture) if isinstance(seen.placement, Target) else []
@@ -102,7 +105,11 @@ def view_of_target(
         )
     )
     areas = list(areas_of(by_hand or seen.placement))
-    return View(picture, exposure_ms, white_pct, figures, areas, fault.detail if fault else "")
+    remark = None if fault else in_the_way(seen)
+    remark = f"{remark}. A mark on the paint does no harm: see --picture." if remark else ""
+    return View(
+        picture, exposure_ms, white_pct, figures, areas, fault.detail if fault else "", remark
+    )
 
 
 def best_exposure(first: View, look: Callable[[float], View], hint_ms: float | None) -> View:

@@ -31,12 +31,12 @@ def obstructed(near: TargetFound, far: TargetFound, *, timed: bool) -> Rejection
 
     `timed` says that the two bursts are known to have begun together.
     """
-    detail = _in_the_way(near) or _in_the_way(far) or _unshared_blemish(near, far)
+    detail = in_the_way(near) or in_the_way(far) or _unshared_blemish(near, far)
     detail = detail or _unshared_light(near, far, timed)
     return Reason.OBSTRUCTED.because(detail) if detail else None
 
 
-def _in_the_way(seen: TargetFound) -> str | None:
+def in_the_way(seen: TargetFound) -> str | None:
     """Describe an obstruction that one camera's burst shows by itself, if there is one."""
     if seen.light_curve and (index := seen.light_curve.crossed_frame) is not None:
         return f"{seen.camera}: obstructed; something crosses the target in frame {index + 1}"
