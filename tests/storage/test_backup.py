@@ -244,8 +244,9 @@ def test_an_unsound_archive_changes_nothing(archive, state):
     for content, words in [
         *((whole[:end], "is damaged") for end in (0, 5, 100, len(whole) // 2, -1)),
         *(
-            (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :], "is damaged")
-            for at in (900, -6)
+            (whole[:at] + bytes(each ^ 255 for each in whole[at:end]) + whole[end:], "is damaged")
+            # One changed bit of the compressed part can unpack to the same bytes.
+            for at, end in ((900, 908), (-6, -5))
         ),
         (b"time,extinction_pct\n", "not a backup"),
         (repacked({"manifest.json": None}), "manifest is missing"),

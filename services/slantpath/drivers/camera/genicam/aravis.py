@@ -3,6 +3,8 @@
 Its usual binding, PyGObject, has no wheels, and cannot give the fake camera its pictures.
 """
 
+import threading
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
@@ -80,6 +82,10 @@ void arv_fake_camera_set_fill_pattern(Object, Painter, void *);
 
 Pointer = Any
 
+# These parse a camera's description, which Aravis cannot do in two threads at once.
+OPENERS = ("arv_open_device", "arv_gv_device_new", "arv_fake_device_new")
+_opening = threading.Lock()
+
 
 @cache
 def library() -> Any:
@@ -92,7 +98,8 @@ def call(name: str, *arguments: Any) -> Any:
     signature = ffi.typeof(function)
     error = ffi.new("GError **")
     given = [each.encode() if isinstance(each, str) else each for each in arguments]
-    result = function(*given, *[error] * (ffi.typeof(error) in signature.args))
+    with _opening if name in OPENERS else nullcontext():
+        result = function(*given, *[error] * (ffi.typeof(error) in signature.args))
     if error[0]:
         message = text(error[0].message)
         library().g_error_free(error[0])
