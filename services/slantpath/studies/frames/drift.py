@@ -17,24 +17,26 @@ CAMERAS = ("near", "far")
 # The order is part of the journal's format.
 PLACE_FIELDS = ("centre_x_px", "centre_y_px", "white_radius_px", "vignetting_pct")
 
-# Any number of readings, then the two cameras, then the fields.
-Places = NDArray[np.float32]
+# Any number of readings, then the two cameras, then the fields. They are rounded to whole numbers,
+# since reprocessing pays for every byte.
+Places = NDArray[np.int16]
 
 _numbers = attrgetter(*(f"{camera}.{name}" for camera in CAMERAS for name in PLACE_FIELDS))
 
 
 def places_of(*pairs: CameraPair) -> Places:
-    return unpacked_places(np.array([_numbers(pair) for pair in pairs], "<f4").tobytes())
+    whole = np.rint([_numbers(pair) for pair in pairs]).clip(-(2**15), 2**15 - 1)
+    return unpacked_places(whole.astype("<i2").tobytes())
 
 
 def unpacked_places(packed: bytes) -> Places:
-    return np.frombuffer(packed, "<f4").reshape(-1, len(CAMERAS), len(PLACE_FIELDS))
+    return np.frombuffer(packed, "<i2").reshape(-1, len(CAMERAS), len(PLACE_FIELDS))
 
 
 def has_moved(now: Places, then: Places) -> BoolArray:
     """For each reading and camera, whether the lens may shade the target otherwise than it did."""
-    x_px, y_px, radius_px, vignetting_pct = np.moveaxis(now, 2, 0)
-    first_x_px, first_y_px, first_radius_px, _ = np.moveaxis(then, 2, 0)
+    x_px, y_px, radius_px, vignetting_pct = np.moveaxis(now.astype(float), 2, 0)
+    first_x_px, first_y_px, first_radius_px, _ = np.moveaxis(then.astype(float), 2, 0)
     is_far = np.square(x_px - first_x_px) + np.square(y_px - first_y_px) > MAX_DRIFT_PX**2
     outwards = np.abs(np.square(radius_px) - np.square(first_radius_px))
     # Nearer the middle than that, white's slope is rather that of the light on the target.
