@@ -24,6 +24,7 @@ R = TypeVar("R")
 
 # The flags whose argument is not simply the flag in snake case.
 ARGUMENT_OF_FLAG = {
+    "--aerosol-height": "aerosol_height_m",
     "--alpha": "angstrom_alpha",
     "--aod": "aod550",
     "--band": "band_nm",

@@ -38,6 +38,7 @@ def extinction(
     layer_height_m: Numbers | None = None,
     angstrom_alpha: Numbers | None = None,
     precipitable_water_mm: Numbers | None = None,
+    aerosol_height_m: Numbers | None = None,
     band_nm: tuple[float, float] | None = None,
     reflectance: Values | None = None,
     libradtran: Mapping[str, Any] | None = None,
@@ -52,7 +53,9 @@ def extinction(
     model
         ``polo2020`` or ``polo2016`` (Polo et al.), which take AOD. ``delsol-clear``,
         ``delsol-hazy``, ``mirval``, ``ballestrin-clear`` or ``ballestrin-hazy``, which take only
-        the range. ``spectral`` or ``libradtran`` (Marzo et al.), which take every argument.
+        the range. ``spectral`` or ``libradtran`` (Marzo et al.), which take the whole state of
+        the air. ``surface``, which does too, and is the nearest to real air; `run_model` gives
+        its interval.
     range_m
         The slant range in metres.
     aod550
@@ -67,6 +70,8 @@ def extinction(
         The Ångström exponent. By default 1.14, with a warning.
     precipitable_water_mm
         By default 20·exp(−elevation / 2200 m), with a warning.
+    aerosol_height_m
+        For ``surface``: the AOD over the aerosol's coefficient at the ground. By default 3000.
     band_nm
         The shortest and the longest wavelength that count. By default 300 and 2500.
     reflectance
@@ -93,6 +98,7 @@ def extinction(
         "layer_height_m": layer_height_m,
         "angstrom_alpha": angstrom_alpha,
         "precipitable_water_mm": precipitable_water_mm,
+        "aerosol_height_m": aerosol_height_m,
     }
     given = {name: value for name, value in given.items() if value is not None}
     index, arrays = _shared_index(given), _broadcast(given)
@@ -103,7 +109,7 @@ def extinction(
 
     lost_pct = np.full(known.shape, np.nan)
     _, found = run_cases(model, stated.pop("range_m"), Cases(stated), optics, settings, remark)
-    lost_pct[known] = found.extinction_pct
+    lost_pct[known] = found["extinction_pct"]
     if index is None:
         return lost_pct if lost_pct.ndim else float(lost_pct)
     if lost_pct.shape != index.shape:
@@ -125,6 +131,8 @@ def run_model(
     layer_height_m: float | None = None,
     angstrom_alpha: float | None = None,
     precipitable_water_mm: float | None = None,
+    aerosol_height_m: float | None = None,
+    aerosol_spread: float | None = None,
     band_nm: tuple[float, float] | None = None,
     reflectance: Values | None = None,
     libradtran: Mapping[str, Any] | None = None,
@@ -138,9 +146,12 @@ def run_model(
         As for `extinction`.
     cases
         A file or a DataFrame with a row for each case. It has the column ``aod550``, and may have
-        the five that are named next.
-    elevation_m, zenith_deg, layer_height_m, angstrom_alpha, precipitable_water_mm
+        the seven that are named next.
+    elevation_m, zenith_deg, layer_height_m, angstrom_alpha, precipitable_water_mm, aerosol_height_m
         As for `extinction`. Each stands in where the table gives none.
+    aerosol_spread
+        For ``surface``: the factor to each side of the aerosol height within which it lies with
+        a chance of 90 %. By default 1.9.
     aod550
         One value or several, in place of a table.
     progress
@@ -149,6 +160,7 @@ def run_model(
     Returns
     -------
     A row for each case: the inputs that the model used, ``extinction_pct`` and ``extrapolated``.
+    ``surface`` adds ``low_pct`` and ``high_pct``, which bound a 90 % interval.
     It has the index of a DataFrame or Series that was given, and its label ``simulated``.
 
     Examples
@@ -167,12 +179,14 @@ def run_model(
         "layer_height_m": layer_height_m,
         "angstrom_alpha": angstrom_alpha,
         "precipitable_water_mm": precipitable_water_mm,
+        "aerosol_height_m": aerosol_height_m,
+        "aerosol_spread": aerosol_spread,
     }
     stated = {name: value for name, value in given.items() if value is not None}
     asked = Cases(stated, None if cases is None else upload("cases", cases))
     optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
     inputs, found = run_cases(model, range_m, asked, optics, settings, remark, progress)
-    rows = pd.DataFrame(inputs | found._asdict(), copy=False)
+    rows = pd.DataFrame(inputs | found, copy=False)
     table = aod550 if cases is None else cases
     if not isinstance(table, pd.DataFrame | pd.Series):
         return rows

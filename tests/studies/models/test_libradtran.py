@@ -9,6 +9,7 @@ from slantpath.errors import InputError, StateError, UnavailableError
 from slantpath.formats.spectra.uvspec import read_output, write_input
 from slantpath.physics.atmosphere.beam import Sky
 from slantpath.studies.models.beam import beam_model_named
+from slantpath.studies.models.libradtran import Uvspec
 from tests.support.uvspec import RECORDED, REPLAY, install
 
 NAMES = ["psa_mean", "desert_dust", "high_clean"]
@@ -29,7 +30,7 @@ def no_other_installation(monkeypatch):
 
 
 def libradtran(program=None, **settings):
-    return beam_model_named("libradtran", Libradtran(program=program, **settings)).beam_of
+    return Uvspec.find(Libradtran(program=program, **settings))
 
 
 @pytest.mark.parametrize(("index", "name"), list(enumerate(NAMES)))
@@ -112,5 +113,5 @@ def test_a_wrong_installation_is_refused_before_any_run(tmp_path, monkeypatch):
 
 
 def test_another_name_is_refused():
-    with pytest.raises(InputError, match="choose spectral or libradtran"):
+    with pytest.raises(InputError, match="choose surface, spectral or libradtran"):
         beam_model_named("polo2020")

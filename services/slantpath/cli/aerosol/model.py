@@ -43,6 +43,12 @@ def _input(
 @_input("--tower-height", "layer_height_m", "M", "The receiver's height above ground", "150")
 @_input("--alpha", "angstrom_alpha", "A", "Ångström exponent", "1.14")
 @_input("--water", "precipitable_water_mm", "MM", "Precipitable water", "20·exp(−elevation/2200)")
+@_input(
+    "--aerosol-height", "aerosol_height_m", "M", "AOD over the coefficient at the ground", "3000"
+)
+@_input(
+    "--aerosol-spread", "aerosol_spread", "F", "That height's 90 % interval, as a factor", "1.9"
+)
 @optics_options
 @libradtran_options
 @json_option
@@ -57,8 +63,9 @@ def model(
     """Extinction over a slant range by the model NAME.
 
     polo2020 and polo2016 take AOD. delsol-clear, delsol-hazy, mirval, ballestrin-clear and
-    ballestrin-hazy take only the range. spectral and libradtran take AOD and all the other
-    options; libradtran needs libRadtran installed.
+    ballestrin-hazy take only the range. surface, spectral and libradtran take the whole state of
+    the air; libradtran needs libRadtran installed. surface is the nearest to real air: it also
+    takes the aerosol height, and gives a 90 % interval.
     """
     name = name.lower()
     _check_usage(name, aods, cases, asked)
@@ -66,19 +73,26 @@ def model(
         found = slantpath.run_model(
             name, range_m, cases, aod550=aods or None, progress=advance, **asked
         )
+    headings = {
+        "extinction_pct": f"Extinction over {range_m:g} m (%)",
+        **({"low_pct": "Low (%)", "high_pct": "High (%)"} if "low_pct" in found else {}),
+        "extrapolated": "Extrapolated",
+    }
     if as_json:
         several = cases or len(aods) > 1
-        results = {
-            key: found[key].tolist() if several else found[key].item()
-            for key in ("extinction_pct", "extrapolated")
-        }
+        results = {key: found[key].tolist() if several else found[key].item() for key in headings}
         print_json({"model": name, "range_m": range_m, **results})
         return
+    inputs = len(found.columns) - len(headings)
     print_table(
-        [*found.columns[:-2], f"Extinction over {range_m:g} m (%)", "Extrapolated"],
+        [*found.columns[:inputs], *headings.values()],
         (
-            [*(f"{value:g}" for value in inputs), f"{result_pct:.3f}", "yes" if flag else "no"]
-            for *inputs, result_pct, flag in found.itertuples(index=False)
+            [
+                *(f"{value:g}" for value in values[:inputs]),
+                *(f"{result_pct:.3f}" for result_pct in values[inputs:]),
+                "yes" if flag else "no",
+            ]
+            for *values, flag in found.itertuples(index=False)
         ),
     )
 

@@ -31,6 +31,10 @@ ZENITH_DEG = Quantity("zenith_deg", 0, 89)
 LAYER_HEIGHT_M = Quantity("layer_height_m", 1, 2000)
 # What a `Sky` holds beside AOD.
 SKY_INPUTS = (ELEVATION_M, ANGSTROM_ALPHA, PRECIPITABLE_WATER_MM, ZENITH_DEG, LAYER_HEIGHT_M)
+AEROSOL_HEIGHT_M = Quantity("aerosol_height_m", 100, 30_000)
+AEROSOL_SPREAD = Quantity("aerosol_spread", 1, 10)
+# What `surface` takes beside a `Sky`.
+SURFACE_INPUTS = (AEROSOL_HEIGHT_M, AEROSOL_SPREAD)
 # SPECTRL2's rural aerosol.
 DEFAULT_ALPHA = 1.14
 
@@ -74,7 +78,7 @@ MODELS = {
 }
 DEFAULT_MODEL = "polo2020"
 # These take a whole `Sky` and give a `Beam`.
-BEAM_MODELS = ("spectral", "libradtran")
+BEAM_MODELS = ("surface", "spectral", "libradtran")
 
 
 def model_named(name: str) -> Model:
@@ -87,7 +91,7 @@ def model_named(name: str) -> Model:
     if name.lower() not in MODELS:
         raise InputError(
             f"there is no model {name!r}; choose one of {', '.join(MODELS)}; "
-            f"`slantpath model` and `slantpath site` also take {' and '.join(BEAM_MODELS)}"
+            "`slantpath model` and `slantpath site` also take surface, spectral and libradtran"
         )
     return MODELS[name.lower()]
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slantpath.physics.arrays import FloatArray
+from slantpath.physics.arrays import FloatArray, Precision
 
 _LEVELS_KM = np.array([-1, *range(26), 30, 35], dtype=float)
 
 # The US standard atmosphere (Anderson et al. 1986), continued to 1 km below the sea.
 _WATER_G_M3 = (8.3, 5.9, 4.2, 2.9, 1.8, 1.1, 0.64, 0.38, 0.21, 0.12, 0.046, 0.018, 0.008, 0.004, 0)
+_WATER_AT_LEVELS = np.pad(_WATER_G_M3, (0, len(_LEVELS_KM) - len(_WATER_G_M3)))
 _PRESSURE_ZERO_KM = 44.331
 _PRESSURE_POWER = 5.256
 
@@ -35,8 +36,14 @@ THINNEST_SQUEEZE_KM = 0.1
 BOUNDARY_LAYER_KM = 2.0
 
 
+# Counting the ground, so many levels hold all that is squeezed, and so many the tallest tower.
+_NEAR_LEVELS = 8
+_TOWER_LEVELS = 4
+_HIGHEST_UNDER = len(_LEVELS_KM) - _NEAR_LEVELS - 3
+
+
 class Column(NamedTuple):
-    """An amount above the ground, and the part of it in the tower's layer. A row for each case."""
+    """An amount above the ground, and the part of it in the tower's layer. One for each case."""
 
     whole: FloatArray
     layer: FloatArray
@@ -45,57 +52,100 @@ class Column(NamedTuple):
         return Column(self.whole * factor, self.layer * factor)
 
 
-class Layers:
-    """The atmosphere's levels above each case's ground. Levels below it have no thickness."""
+def air_above(height_km: FloatArray, pressure_power: float = 0) -> FloatArray:
+    """The air above a height in sea-level atmospheres, weighted by pressure to this power."""
+    return _pressure(height_km, 1 + pressure_power) / (1 + pressure_power)
 
-    def __init__(self, elevation_m: FloatArray, layer_height_m: FloatArray) -> None:
-        self._ground_km = elevation_m[:, np.newaxis] / 1000
-        self._level_km = np.maximum(_LEVELS_KM, self._ground_km)
-        top_km = self._ground_km + layer_height_m[:, np.newaxis] / 1000
-        self._thickness_km = np.diff(self._level_km)
-        self._under_top_km = np.diff(np.minimum(self._level_km, top_km))
-        self._relative_temperature = 1 - self._level_km / _PRESSURE_ZERO_KM
+
+class Layers:
+    """The ground and the levels next above it, with a row for each level and a column a case.
+
+    What lies higher is the same for all cases, so it is summed once.
+    """
+
+    def __init__(
+        self, elevation_m: FloatArray, layer_height_m: FloatArray, precision: Precision = np.float64
+    ) -> None:
+        self._ground_km = (elevation_m / 1000).astype(precision)
+        # The levels are whole kilometres, from −1.
+        under = (np.floor(self._ground_km) + 1).astype(np.intp).clip(0, _HIGHEST_UNDER)
+        self._index = under + np.arange(_NEAR_LEVELS)[:, np.newaxis]
+        self._height_km = _LEVELS_KM.astype(precision).take(self._index) - self._ground_km
+        self._height_km[0] = 0
+        top_km = (layer_height_m / 1000).astype(precision)
+        self._whole_km = _trapezoid_weights(self._height_km)
+        self._layer_km = _trapezoid_weights(np.minimum(self._height_km[:_TOWER_LEVELS], top_km))
 
     def air(self, pressure_power: float = 0) -> Column:
         """The amount of air in sea-level atmospheres, weighted by pressure to this power."""
-        power = _PRESSURE_POWER * (1 + pressure_power)
-        per_km = _PRESSURE_POWER / _PRESSURE_ZERO_KM * self._relative_temperature ** (power - 1)
-        exact = self._relative_temperature[:, :1] ** power / (1 + pressure_power)
-        return Column(exact, self._column(per_km).layer)
+        power = 1 + pressure_power - 1 / _PRESSURE_POWER
+        layer = self._integral(
+            _pressure(self._ground_km, power), _pressure(_LEVELS_KM, power)
+        ).layer
+        per_km = _PRESSURE_POWER / _PRESSURE_ZERO_KM
+        return Column(air_above(self._ground_km, pressure_power), per_km * layer)
 
     def water(self, pressure_power: float) -> Column:
         """Water vapour as shares of the precipitable water, weighted by pressure to this power."""
-        density = np.interp(self._level_km, _LEVELS_KM[: len(_WATER_G_M3)], _WATER_G_M3)
-        total = self._column(density).whole
-        pressure = self._relative_temperature ** (_PRESSURE_POWER * pressure_power)
-        return self._column(density * pressure / total)
+        ground_g_m3 = np.interp(self._ground_km, _LEVELS_KM, _WATER_AT_LEVELS)
+        weighted = self._integral(
+            ground_g_m3 * _pressure(self._ground_km, pressure_power),
+            _WATER_AT_LEVELS * _pressure(_LEVELS_KM, pressure_power),
+        )
+        return weighted.times(1 / self._integral(ground_g_m3, _WATER_AT_LEVELS).whole)
 
     def aerosol(self, aod550: FloatArray) -> tuple[Column, Column]:
         """Aerosol as shares of the AOD at 550 nm: that in the boundary layer, and that above it."""
-        height_km = self._level_km - self._ground_km
+        height_km = self._height_km
         room_km = np.maximum(SQUEEZED_BELOW_KM - self._ground_km, THINNEST_SQUEEZE_KM)
-        unsqueezed_km = np.where(
-            height_km < room_km, height_km * SQUEEZED_BELOW_KM / room_km, self._level_km
-        )
-        profiles = [np.interp(unsqueezed_km, _AEROSOL_KM, row) for row in _AEROSOL_PER_KM]
-        per_km = np.einsum("cp,pcl->cl", _profile_weights(aod550), profiles)
-        share = per_km / self._column(per_km).whole
-        low = height_km <= BOUNDARY_LAYER_KM
-        return self._column(share * low), self._column(share * ~low)
+        unsqueezed_km = height_km * (SQUEEZED_BELOW_KM / room_km)
+        np.add(height_km, self._ground_km, out=unsqueezed_km, where=height_km >= room_km)
+        per_km = _aerosol_per_km(aod550, unsqueezed_km)
+        near, low = self._column(per_km), self._column(per_km * (height_km <= BOUNDARY_LAYER_KM))
+        whole = near.whole + self._beyond(np.append(0, _AEROSOL_PER_KM[0]))
+        high = Column(whole - low.whole, near.layer - low.layer)
+        return low.times(1 / whole), high.times(1 / whole)
+
+    def _integral(self, at_ground: FloatArray, at_levels: FloatArray) -> Column:
+        per_km = at_levels.astype(self._height_km.dtype).take(self._index)
+        per_km[0] = at_ground
+        near = self._column(per_km)
+        return Column(near.whole + self._beyond(at_levels), near.layer)
 
     def _column(self, per_km: FloatArray) -> Column:
-        """Integrate a profile over height by the trapezoid rule."""
-        ends_per_km = per_km[:, 1:] + per_km[:, :-1]
         return Column(
-            whole=np.vecdot(ends_per_km, self._thickness_km)[:, np.newaxis] / 2,
-            layer=np.vecdot(ends_per_km, self._under_top_km)[:, np.newaxis] / 2,
+            whole=np.einsum("lc,lc->c", per_km, self._whole_km),
+            layer=np.einsum("lc,lc->c", per_km[:_TOWER_LEVELS], self._layer_km),
         )
 
+    def _beyond(self, at_levels: FloatArray) -> FloatArray:
+        """The integral from the highest of the near levels up."""
+        layers = (at_levels[1:] + at_levels[:-1]) / 2 * (_LEVELS_KM[1:] - _LEVELS_KM[:-1])
+        return layers[::-1].cumsum()[::-1][self._index[-1]]
 
-def _profile_weights(aod550: FloatArray) -> FloatArray:
+
+def _trapezoid_weights(level_km: FloatArray) -> FloatArray:
+    halves_km = (level_km[1:] - level_km[:-1]) / 2
+    weights_km = np.zeros_like(level_km)
+    weights_km[1:] = halves_km
+    weights_km[:-1] += halves_km
+    return weights_km
+
+
+def _pressure(height_km: FloatArray, power: float) -> FloatArray:
+    """The pressure in sea-level atmospheres, to this power."""
+    return np.asarray((1 - height_km / _PRESSURE_ZERO_KM) ** (_PRESSURE_POWER * power))
+
+
+def _aerosol_per_km(aod550: FloatArray, height_km: FloatArray) -> FloatArray:
     """The mix of two neighbouring profiles that has this AOD. It extrapolates at both ends."""
     aod = np.maximum(aod550, CLEANEST_PROFILE_AOD)
-    lower = np.searchsorted(_PROFILE_AOD[1:-1], aod)
-    step = ((aod - _PROFILE_AOD[lower]) / np.diff(_PROFILE_AOD)[lower])[:, np.newaxis]
-    only = np.eye(len(_PROFILE_AOD))
-    return np.asarray(only[lower] * (1 - step) + only[lower + 1] * step)
+    lower = np.add.reduce(aod > _PROFILE_AOD[1:-1, np.newaxis])
+    step = (aod - _PROFILE_AOD.take(lower)) / np.diff(_PROFILE_AOD).take(lower)
+    level_km, profiles = np.floor(height_km), _AEROSOL_PER_KM.astype(height_km.dtype).ravel()
+    rise, at = height_km - level_km, level_km.astype(np.intp) + lower * len(_AEROSOL_KM)
+    clear, hazy = (
+        rows.take(at) + rise * np.diff(rows).take(at)
+        for rows in (profiles, profiles[len(_AEROSOL_KM) :])
+    )
+    return np.asarray(clear + step.astype(height_km.dtype) * (hazy - clear))

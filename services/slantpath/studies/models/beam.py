@@ -1,22 +1,25 @@
 """The models that give the direct beam's spectrum, and their run on many cases."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
-from slantpath.physics.arrays import BoolArray, FloatArray
-from slantpath.physics.atmosphere.beam import BeamModel, Optics, Sky
-from slantpath.physics.atmosphere.models import BEAM_MODELS
-from slantpath.physics.atmosphere.spectral_model import is_extrapolated, spectral_beam
+from slantpath.physics.arrays import BoolArray, FloatArray, Precision
+from slantpath.physics.atmosphere.beam import Beam, BeamModel, Optics, Sky, blocks, losses
+from slantpath.physics.atmosphere.spectral_model import is_extrapolated, spectral_beams
+from slantpath.physics.atmosphere.surface_model import surface_beams
 from slantpath.studies.checks import Progress
 from slantpath.studies.models.libradtran import Uvspec
 
 # libRadtran's solver takes the atmosphere as flat, which a lower sun shows to be wrong.
 FLAT_ATMOSPHERE_ZENITH_DEG = 85
+# A case takes seconds, and progress shows only between blocks.
+_UVSPEC_CASES = 128
 
 
 class BeamLosses(NamedTuple):
@@ -28,10 +31,8 @@ class BeamLosses(NamedTuple):
 
 @dataclass(frozen=True)
 class BeamRunner:
-    beam_of: BeamModel
+    beams_of: BeamModel
     is_extrapolated: Callable[[Sky], BoolArray]
-    chunk_cases: int
-    """So many cases are run at a time, so that memory does not grow with their spectra."""
 
     def run(
         self,
@@ -41,30 +42,34 @@ class BeamRunner:
         progress: Progress | None = None,
     ) -> BeamLosses:
         """Each range is one number for all cases, or an array with one for each."""
-        extinction_pct, dni_w_per_m2 = np.empty((len(ranges_m), len(sky))), np.empty(len(sky))
-        for start in range(0, len(sky), self.chunk_cases):
-            chunk = slice(start, start + self.chunk_cases)
-            beam = self.beam_of(sky[chunk])
-            dni_w_per_m2[chunk] = beam.dni_w_per_m2()
-            with np.errstate(invalid="ignore"):
-                for row, range_m in zip(extinction_pct, ranges_m, strict=True):
-                    own_m = range_m[chunk] if isinstance(range_m, np.ndarray) else range_m
-                    row[chunk] = beam.extinction_pct(own_m, optics)
-            if progress:
-                progress(min(chunk.stop, len(sky)), len(sky))
-        return BeamLosses(extinction_pct, dni_w_per_m2, self.is_extrapolated(sky))
+        beams = _counted(self.beams_of(sky), len(sky), progress)
+        return BeamLosses(*losses(beams, ranges_m, optics), self.is_extrapolated(sky))
 
 
-def beam_model_named(name: str, settings: Libradtran | None = None) -> BeamRunner:
+def beam_model_named(
+    name: str, settings: Libradtran | None = None, precision: Precision = np.float64
+) -> BeamRunner:
     """Refuses `libradtran` at once if it is not installed."""
     match name.lower():
         case "spectral":
-            # The arrays of so many cases fit in a processor's cache.
-            return BeamRunner(spectral_beam, is_extrapolated, chunk_cases=500)
+            return BeamRunner(partial(spectral_beams, precision=precision), is_extrapolated)
+        case "surface":
+            return BeamRunner(partial(surface_beams, precision=precision), is_extrapolated)
         case "libradtran":
-            # A case takes seconds, and progress shows only between chunks.
-            return BeamRunner(Uvspec.find(settings or Libradtran()), _has_low_sun, chunk_cases=128)
-    raise InputError(f"there is no spectral model {name!r}; choose {' or '.join(BEAM_MODELS)}")
+            uvspec = Uvspec.find(settings or Libradtran())
+            return BeamRunner(
+                lambda sky: (uvspec(sky[each]) for each in blocks(len(sky), _UVSPEC_CASES)),
+                _has_low_sun,
+            )
+    raise InputError(f"there is no spectral model {name!r}; choose surface, spectral or libradtran")
+
+
+def _counted(beams: Iterable[Beam], count: int, progress: Progress | None) -> Iterator[Beam]:
+    done = 0
+    for beam in beams:
+        yield beam
+        if progress:
+            progress(done := done + len(beam.irradiance_w_per_m2_nm), count)
 
 
 def _has_low_sun(sky: Sky) -> BoolArray:

@@ -1,7 +1,8 @@
 """Runs any model on cases of the air, with defaults for what they leave open."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from slantpath.formats.tables.intake import Upload
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere import models
 from slantpath.physics.atmosphere.beam import Optics, Sky
-from slantpath.physics.atmosphere.estimate import Estimate
+from slantpath.physics.atmosphere.spectral_model import is_extrapolated
+from slantpath.physics.atmosphere.surface_model import AerosolHeight, surface_interval
 from slantpath.studies.checks import Progress, Warn, check_range
 from slantpath.studies.models.beam import beam_model_named
 
@@ -24,12 +26,20 @@ FLAGS = {
     "layer_height_m": "--tower-height",
     "angstrom_alpha": "--alpha",
     "precipitable_water_mm": "--water",
+    "aerosol_height_m": "--aerosol-height",
+    "aerosol_spread": "--aerosol-spread",
 }
 # Real records have gaps in these, which take a default.
 MAY_HAVE_GAPS = (models.ANGSTROM_ALPHA, models.PRECIPITABLE_WATER_MM)
 _GEOMETRY = {"elevation_m": 0.0, "zenith_deg": 45.0, "layer_height_m": 150.0}
+_HEIGHT = {
+    each.name: default for each, default in zip(models.SURFACE_INPUTS, AerosolHeight(), strict=True)
+}
+# More cases are worked out in single precision, in half the time.
+MAX_DOUBLE_PRECISION_CASES = 2000
 
 Columns = dict[str, FloatArray]
+Results = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -49,43 +59,67 @@ def run_cases(
     libradtran: Libradtran,
     warn: Warn,
     progress: Progress | None = None,
-) -> tuple[Columns, Estimate]:
+) -> tuple[Columns, Results]:
     """The inputs that the model was given, and its results."""
     name = name.lower()
     _check_bounds({"range_m": range_m, **cases.stated})
-    if name in models.BEAM_MODELS:
-        runner = beam_model_named(name, libradtran)
-        sky = _sky(_columns(name, range_m, cases, is_beam=True), cases, warn)
-        (extinction_pct,), _, extrapolated = runner.run(sky, [range_m], optics, progress)
-        _require_light(extinction_pct, optics)
-        inputs, result = vars(sky), Estimate(extinction_pct, extrapolated)
-    else:
-        model = models.model_named(name)
-        if refusal := refusal_of_spare(name, cases.stated, optics != Optics()):
-            raise InputError(refusal)
+    model = None if name in models.BEAM_MODELS else models.model_named(name)
+    if refusal := refusal_of_spare(name, cases.stated, optics != Optics()):
+        raise InputError(refusal)
+    if model:
         inputs = _columns(name, range_m, cases, is_beam=False)
         if inputs and not model.inputs:
             warn(f"{name} takes no AOD, so the result depends only on the range")
-        result = model.estimate(np.atleast_1d(range_m), **inputs)
-    if result.extrapolated.any():
+        results = model.estimate(np.atleast_1d(range_m), **inputs)._asdict()
+    else:
+        beam_model_named(name, libradtran)
+        inputs = _filled(name, _columns(name, range_m, cases, is_beam=True), cases, warn)
+        results = _beam_results(name, range_m, inputs, optics, libradtran, progress)
+        _require_light(results["extinction_pct"], optics)
+    if (extrapolated := results["extrapolated"]).any():
         warn(
             f"{name} is extrapolated past its trusted range "
-            f"in {result.extrapolated.sum()} of {result.extrapolated.size} results"
+            f"in {extrapolated.sum()} of {extrapolated.size} results"
         )
-    return inputs, result
+    return inputs, results
 
 
 def refusal_of_spare(name: str, stated: Iterable[str], weighted: bool) -> str | None:
     """Says so if the model would ignore these inputs, or a band or reflectance."""
-    spare = [FLAGS[each] for each in stated if each != "aod550"]
+    spare = [each for each in stated if each != "aod550"]
+    if name != "surface" and (own := [FLAGS[each] for each in spare if each in _HEIGHT]):
+        return f"{name} takes no {' or '.join(own)}; only surface does"
     if name in models.BEAM_MODELS or not (spare or weighted):
         return None
-    flags = " or ".join(spare or ["--band", "--reflectance"])
-    return f"{name} takes no {flags}; only {' and '.join(models.BEAM_MODELS)} do"
+    flags = " or ".join([FLAGS[each] for each in spare] or ["--band", "--reflectance"])
+    return f"{name} takes no {flags}; only surface, spectral and libradtran do"
+
+
+def _beam_results(
+    name: str,
+    range_m: FloatArray | float,
+    inputs: Columns,
+    optics: Optics,
+    libradtran: Libradtran,
+    progress: Progress | None,
+) -> Results:
+    sky = Sky(**{key: values for key, values in inputs.items() if key not in _HEIGHT})
+    precision = np.float32 if len(sky) > MAX_DOUBLE_PRECISION_CASES else np.float64
+    if name != "surface":
+        found = beam_model_named(name, libradtran, precision).run(sky, [range_m], optics, progress)
+        return {"extinction_pct": found.extinction_pct[0], "extrapolated": found.extrapolated}
+    height = AerosolHeight(*(inputs[each] for each in _HEIGHT))
+    interval = surface_interval(sky, [range_m], optics, height, precision)
+    return {
+        "extinction_pct": interval.expected_pct[0],
+        "low_pct": interval.low_pct[0],
+        "high_pct": interval.high_pct[0],
+        "extrapolated": is_extrapolated(sky),
+    }
 
 
 def _check_bounds(stated: Mapping[str, FloatArray | float]) -> None:
-    for each in (models.RANGE_M, models.AOD550, *models.SKY_INPUTS):
+    for each in (models.RANGE_M, models.AOD550, *models.SKY_INPUTS, *models.SURFACE_INPUTS):
         values = np.asarray(stated.get(each.name, ()), float)
         wrong = ~((values >= each.low) & (values <= each.high))
         if values.ndim and each in MAY_HAVE_GAPS:
@@ -98,7 +132,8 @@ def _columns(name: str, range_m: FloatArray | float, cases: Cases, is_beam: bool
     """The table's columns, or else the stated AOD with one value for each case."""
     needed = (models.AOD550,) if is_beam else models.model_named(name).inputs
     if cases.table:
-        optional = models.SKY_INPUTS if is_beam else ()
+        optional = [*models.SKY_INPUTS] if is_beam else []
+        optional += models.SURFACE_INPUTS if name == "surface" else ()
         return read_cases(cases.table, needed or [models.AOD550], optional, MAY_HAVE_GAPS)
     if "aod550" in cases.stated:
         aod550, *_ = np.broadcast_arrays(cases.stated["aod550"], range_m, *cases.stated.values())
@@ -108,7 +143,7 @@ def _columns(name: str, range_m: FloatArray | float, cases: Cases, is_beam: bool
     return {}
 
 
-def _sky(columns: Columns, cases: Cases, warn: Warn) -> Sky:
+def _filled(model: str, columns: Columns, cases: Cases, warn: Warn) -> Columns:
     count = len(columns["aod550"])
 
     def fill(name: str, default: FloatArray | float, tell: bool = True) -> None:
@@ -132,7 +167,10 @@ def _sky(columns: Columns, cases: Cases, warn: Warn) -> Sky:
         fill(name, default, tell=cases.table is not None)
     fill("angstrom_alpha", models.DEFAULT_ALPHA)
     fill("precipitable_water_mm", models.default_water_mm(columns["elevation_m"]))
-    return Sky(**columns)
+    own = _HEIGHT if model == "surface" else {}
+    for name, usual in own.items():
+        fill(name, usual, tell=False)
+    return {name: columns[name] for name in (*(each.name for each in fields(Sky)), *own)}
 
 
 def _require_light(extinction_pct: FloatArray, optics: Optics) -> None:

@@ -26,7 +26,7 @@ _COMPLAINT_CHARACTERS = 400
 
 @dataclass(frozen=True)
 class Uvspec:
-    """A `BeamModel`."""
+    """Gives the `Beam` of a `Sky`."""
 
     program: Path
     data: Path | None
