@@ -19,6 +19,15 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 structlog.configure(logger_factory=structlog.WriteLoggerFactory(sys.__stderr__))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_nasa_power(tmp_path_factory):
+    """A site without files must ask no outside service, and keep nothing in the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SLANTPATH_POWER_URL", "http://127.0.0.1:1/api")
+        patch.setenv("SLANTPATH_POWER_CACHE", str(tmp_path_factory.mktemp("power")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real public files, which the project does not hold."""

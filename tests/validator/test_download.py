@@ -10,7 +10,7 @@ from pytest import approx
 
 from slantpath.config.aeronet import Aeronet
 from slantpath.errors import InputError, UnavailableError
-from slantpath.validator import aeronet_service
+from slantpath.runtime import web_service
 from slantpath.validator.aeronet_replies import Query
 from slantpath.validator.aeronet_service import AeronetService
 from tests.support.aeronet import (
@@ -154,7 +154,7 @@ def test_a_reply_that_never_ends_is_given_up(server, send):
 
 
 def test_the_pause_doubles_after_each_failure(server, monkeypatch):
-    monkeypatch.setattr(aeronet_service, "LOOPBACK_PAUSE_S", 0.1)
+    monkeypatch.setattr(web_service, "LOOPBACK_PAUSE_S", 0.1)
     server.script = [answer(status=502)] * 3
 
     download(server)
@@ -201,7 +201,7 @@ def test_other_sites_are_not_taken_for_the_one_asked_for(server, column):
 
 
 def test_a_reply_too_large_for_one_site_is_dropped(server, monkeypatch):
-    monkeypatch.setattr(aeronet_service, "MAX_REPLY_BYTES", 2**20)
+    monkeypatch.setattr(web_service, "MAX_REPLY_BYTES", 2**20)
     server.always(answer(TWO_DAYS * 5000))
 
     with pytest.raises(UnavailableError, match="more than 1 MiB"):

@@ -30,7 +30,7 @@ def checked_level(level: float) -> float:
     return level
 
 
-def _without_query(url: str) -> str:
+def without_query(url: str) -> str:
     parts = urlsplit(url)
     if not parts.hostname or parts.port == 0 or parts.query or parts.fragment:
         raise ValueError("must name a host, and end before the ? of a query")
@@ -42,7 +42,7 @@ class Aeronet(Settings):
     level: Annotated[float, AfterValidator(checked_level)] = DEFAULT_LEVEL
     start: date = FIRST_DAY
     interval_s: float = Field(6 * 3600, ge=0.1, le=30 * 86_400)
-    url: Annotated[HttpUrl, AfterValidator(_without_query)] = (
+    url: Annotated[HttpUrl, AfterValidator(without_query)] = (
         "https://aeronet.gsfc.nasa.gov/cgi-bin/print_web_data_v3"
     )
     timeout_s: float = Field(180, ge=0.1, le=600)

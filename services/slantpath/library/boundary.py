@@ -40,12 +40,17 @@ ARGUMENT_OF_FLAG = {
     "--near-centre": "near_centre_px",
     "--far-centre": "far_centre_px",
     "--min-contrast": "min_contrast_levels",
+    "--measured-uncertainty": "measured_uncertainty_pct",
+    "--power-cache": 'power["cache"]',
+    "--power-timeout": 'power["timeout_s"]',
+    "--power-url": 'power["url"]',
     "--range": "range_m",
     "--ranges": "ranges_m",
     "--tower-height": "tower_height_m",
     "--uvspec": 'libradtran["program"]',
     "--uvspec-timeout": 'libradtran["timeout_s"]',
     "--water": "precipitable_water_mm",
+    "--years": 'power["years"]',
     "--zenith": "zenith_deg",
 }
 # A whole command in backticks is advice for the shell, and stays as it is.

@@ -15,13 +15,16 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from slantpath.config.power import Power
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod import AodSeries, read_aod
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
+from slantpath.formats.measured import MeasuredFile, read_measured
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.weather.air_record import AirRecord, Place
 from slantpath.formats.weather.atmosphere import Atmosphere, joined_records
+from slantpath.studies.checks import check_range
 
 FilePath = str | PathLike[str]
 if TYPE_CHECKING:
@@ -46,6 +49,12 @@ _OF_THE_AIR = (
     "clear_sky_dni_w_per_m2",
 )
 _LIBRADTRAN_VARIABLES = {"program": "SLANTPATH_UVSPEC", "data": "SLANTPATH_LIBRADTRAN_DATA"}
+_POWER_FLAGS = {
+    "years": "--years",
+    "url": "--power-url",
+    "cache": "--power-cache",
+    "timeout_s": "--power-timeout",
+}
 
 
 def upload(name: str, given: Values, column: str = "", index: str = "") -> Upload:
@@ -70,6 +79,18 @@ def upload(name: str, given: Values, column: str = "", index: str = "") -> Uploa
 
 def measured_upload(measured: Values) -> Upload:
     return upload("measured", measured, "extinction_pct", "time")
+
+
+def measured_over_path(measured: Values, path_m: float | None) -> tuple[str, MeasuredFile, float]:
+    """The measurements' name, their readings, and their path: the file's own, or this one."""
+    check_range("--distance", path_m, 10, 100_000)
+    file = measured_upload(measured)
+    found = read_measured(file)
+    if not (path_m := path_m or found.path_m):
+        raise InputError(f"{file.name}: has no path_m; give the measured path with --distance")
+    if abs(path_m - (found.path_m or path_m)) > 0.5:
+        raise InputError(f"{file.name}: has a path_m of {found.path_m:g}; leave out --distance")
+    return file.name, found, path_m
 
 
 def is_simulated(given: object) -> bool:
@@ -135,6 +156,7 @@ def atmosphere_of(name: str, hours: pd.DataFrame) -> Atmosphere:
         values=values,
         place=None if place[0] is None or place[1] is None else Place(place[0], place[1]),
         elevation_m=known.get("elevation_m"),
+        simulated=is_simulated(hours),
     )
     return joined_records([record])
 
@@ -147,6 +169,17 @@ def libradtran_settings(given: Mapping[str, Any] | None) -> Libradtran:
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"libradtran[{first['loc'][0]!r}]: {first['msg']}") from error
+
+
+def power_settings(given: Mapping[str, Any] | None) -> Power:
+    """Those that are given, or else the environment's, as for the commands."""
+    known = {key: os.environ.get(f"SLANTPATH_POWER_{key.upper()}") for key in ("url", "cache")}
+    try:
+        return Power.model_validate({k: v for k, v in known.items() if v} | dict(given or {}))
+    except ValidationError as error:
+        first = error.errors()[0]
+        flag = _POWER_FLAGS.get(str(first["loc"][0]), f"power[{first['loc'][0]!r}]")
+        raise InputError(f"{flag}: {first['msg'].removeprefix('Value error, ')}") from error
 
 
 def _check_table(name: str, given: pd.DataFrame | Series) -> None:

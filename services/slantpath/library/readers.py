@@ -53,7 +53,8 @@ def read_atmosphere(
     Parameters
     ----------
     paths
-        Files of one source: MERRA-2 as CSV or netCDF, CAMS McClear, or NSRDB.
+        Files of one source: MERRA-2, CAMS, NSRDB, NASA POWER, MODIS, or a table of AOD. A daily or
+        monthly value is held for each of its hours.
     latitude_deg, longitude_deg
         Degrees north and east. They choose the cell of a grid.
 
@@ -74,7 +75,7 @@ def read_atmosphere(
     found = atmosphere.read_atmosphere(files, latitude_deg, longitude_deg)
     for warning in found.warnings:
         remark(warning)
-    for name in ("source", "latitude_deg", "longitude_deg", "elevation_m"):
+    for name in ("source", "latitude_deg", "longitude_deg", "elevation_m", "simulated"):
         found.hours.attrs[name] = getattr(found, name)
     return found.hours
 

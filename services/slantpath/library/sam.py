@@ -11,12 +11,11 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.modelled_year import read_modelled_year
 from slantpath.formats.design import sam_inputs
-from slantpath.formats.measured import read_measured
 from slantpath.formats.weather.sam_weather import read_sam_weather
 from slantpath.library.aerosol import TypicalYear
 from slantpath.library.boundary import public
 from slantpath.library.field import layout_of
-from slantpath.library.inputs import FilePath, Table, Values, measured_upload, upload
+from slantpath.library.inputs import FilePath, Table, Values, measured_over_path, upload
 from slantpath.library.result import Result, save, warned
 from slantpath.library.site import SiteAssessment
 from slantpath.physics.atmosphere.cubic import KNOTS
@@ -25,7 +24,7 @@ from slantpath.physics.field import MAX_RANGE_M
 from slantpath.studies.checks import check_range
 from slantpath.studies.design import loss_records, sam
 from slantpath.studies.design.field import MAX_COEFFICIENT_PER_KM
-from slantpath.studies.design.loss_records import LossRecord
+from slantpath.studies.design.loss_records import Case, LossRecord
 
 Measurements = Values | Iterator[Measurement]
 Year = TypicalYear | SiteAssessment | FilePath
@@ -82,6 +81,7 @@ def sam_cubic(
     measured: Measurements | None = None,
     path_m: float | None = None,
     year: Year | None = None,
+    case: Case | None = None,
     weather: FilePath | None = None,
 ) -> SamCubic:
     """SAM's cubic in slant range, fitted by least squares over a field's heliostats.
@@ -104,6 +104,9 @@ def sam_cubic(
         Measurements as `validate` takes them, and their path in metres if they do not state it.
     year
         The result of `typical_year` or `assess_site`, or the CSV that it wrote.
+    case
+        Of a site: ``expected``, ``low`` or ``high``, by the model ``surface``. By default the
+        figures are those of the papers' model.
     weather
         A weather file of SAM, whose DNI then weights the year.
 
@@ -121,7 +124,7 @@ def sam_cubic(
     """
     ranges = _ranges(layout, tower_height_m, ranges_m)
     steps = read_sam_weather(upload("weather", weather)) if weather else None
-    record = _record(coefficient_per_km, model, aod550, measured, path_m, year)
+    record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
     return warned(SamCubic(sam.cubic(record, ranges, steps)))
 
 
@@ -138,6 +141,7 @@ def sam_losses(
     measured: Measurements | None = None,
     path_m: float | None = None,
     year: Year | None = None,
+    case: Case | None = None,
 ) -> SamLosses:
     """The field's mean loss at each step of a weather file, as SAM's ``sf_adjust_timeindex``.
 
@@ -149,6 +153,8 @@ def sam_losses(
         The weather file that SAM will run on: SAM's or NSRDB's CSV, TMY3 or EPW.
     layout, tower_height_m, ranges_m, coefficient_per_km, model, aod550, measured, path_m, year
         The field and the air, as for `sam_cubic`.
+    case
+        As for `sam_cubic`.
 
     Returns
     -------
@@ -165,7 +171,7 @@ def sam_losses(
     """
     ranges = _ranges(layout, tower_height_m, ranges_m)
     steps = read_sam_weather(upload("weather", weather))
-    record = _record(coefficient_per_km, model, aod550, measured, path_m, year)
+    record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
     return warned(SamLosses(sam.losses(record, ranges, steps)))
 
 
@@ -190,11 +196,14 @@ def _record(
     measured: Measurements | None,
     path_m: float | None,
     year: Year | None,
+    case: Case | None,
 ) -> LossRecord:
     if sum(each is not None for each in (per_km, model, measured, year)) != 1:
         raise InputError("give the air as one of --coefficient, --model, --measured and --year")
     if (aod550 is not None and model is None) or (path_m is not None and measured is None):
         raise InputError("--aod goes only with --model, and --distance only with --measured")
+    if case and (year is None or isinstance(year, TypicalYear)):
+        raise InputError("--case goes only with the assessment of a site")
     if per_km is not None:
         check_range("--coefficient", per_km, 0, MAX_COEFFICIENT_PER_KM)
         return loss_records.from_coefficient(per_km)
@@ -207,20 +216,14 @@ def _record(
     if measured is not None:
         return _of_measurements(measured, path_m)
     assert year is not None
-    return _of_year(year)
+    return _of_year(year, case)
 
 
 def _of_measurements(measured: Measurements, path_m: float | None) -> LossRecord:
     if isinstance(measured, Iterator):
         return loss_records.from_history(map(_checked, measured))
-    check_range("--distance", path_m, 10, 100_000)
-    file = measured_upload(measured)
-    found = read_measured(file)
-    if not (path_m := path_m or found.path_m):
-        raise InputError(f"{file.name}: has no path_m; give the measured path with --distance")
-    if abs(path_m - (found.path_m or path_m)) > 0.5:
-        raise InputError(f"{file.name}: has a path_m of {found.path_m:g}; leave out --distance")
-    return loss_records.from_measured(file.name, found, path_m)
+    name, found, path_m = measured_over_path(measured, path_m)
+    return loss_records.from_measured(name, found, path_m)
 
 
 def _checked(measurement: object) -> Measurement:
@@ -229,12 +232,12 @@ def _checked(measurement: object) -> Measurement:
     return measurement
 
 
-def _of_year(year: Year) -> LossRecord:
+def _of_year(year: Year, case: Case | None) -> LossRecord:
     if isinstance(year, SiteAssessment):
-        return loss_records.from_site(year.message)
+        return loss_records.from_site(year.message, case)
     if not isinstance(year, TypicalYear):
         file = upload("year", year)
-        return loss_records.from_modelled_year(file.name, read_modelled_year(file))
+        return loss_records.from_modelled_year(file.name, read_modelled_year(file), case)
     if not isinstance(year.message, typical_year_pb2.TypicalYear):
         raise InputError("year: is of aerosol, and has no extinction; give that of typical_year")
     return loss_records.from_typical_year(year.message)

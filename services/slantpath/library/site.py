@@ -1,6 +1,7 @@
 """The extinction to expect at a site, or at many."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -20,17 +21,23 @@ from slantpath.library.inputs import (
     Table,
     Values,
     atmosphere_of,
-    is_simulated,
     libradtran_settings,
+    measured_over_path,
+    power_settings,
     upload,
 )
 from slantpath.library.models import light
 from slantpath.library.result import Result, save, table, warned
+from slantpath.physics.atmosphere.surface_model import Interval
 from slantpath.reports import ranking
-from slantpath.studies.checks import Progress
+from slantpath.runtime.cluster import existing_cluster, require_dask
+from slantpath.studies.checks import Progress, check_range
 from slantpath.studies.models.beam import beam_model_named
 from slantpath.studies.site.assessment import assess
+from slantpath.studies.site.download import PowerDownload
+from slantpath.studies.site.expectation import add_expectation
 from slantpath.studies.site.question import SiteQuestion
+from slantpath.studies.site.seasons import Measurements
 from slantpath.studies.site.survey import survey
 
 # libRadtran takes seconds for each hour of the record.
@@ -38,17 +45,18 @@ LIBRADTRAN_DEADLINE_S = 7 * 86_400.0
 
 
 class SiteAssessment(Result):
-    """One site, with the tables ``hours``, ``months``, ``years``, ``curve``, ``aerosol_curves``."""
+    """One site, with tables such as ``hours``, ``months``, ``seasons`` and ``curve``."""
 
     def __init__(self, message: site_pb2.SiteAssessment) -> None:
         self._message = message
         fields = plain(message)
         hours, curve = table(fields.pop("hours")), fields["curve"]
-        by_range = ("range_m", "extinction_pct", "polo2020_pct")
+        by_range = ("range_m", "extinction_pct", "polo2020_pct", *Interval._fields)
         super().__init__(
             fields,
             hours=hours.assign(simulated=message.simulated),
             months=table(fields["months"]),
+            seasons=table(fields["seasons"]),
             years=table(fields["years"]),
             curve=pd.DataFrame({name: curve[name] for name in by_range}),
             cubic=curve["cubic"],
@@ -86,7 +94,7 @@ class SiteRanking(Result):
     def write_csv(self, path: FilePath) -> None:
         """Write a row for each site, and then one for each that failed."""
         rows = [*self._fields["sites"], *self._fields["failed"]]
-        save(path, lambda file: write_records(file, [*ranking.KEYS, "cause"], rows))
+        save(path, lambda file: write_records(file, ranking.CSV_KEYS, rows))
 
     @public()
     def write_report(self, path: FilePath) -> None:
@@ -116,16 +124,24 @@ def assess_site(
     libradtran: Mapping[str, Any] | None = None,
     address: str | None = None,
     progress: Progress | None = None,
+    aerosol_height_m: float | None = None,
+    aerosol_spread: float | None = None,
+    measured: Values | None = None,
+    path_m: float | None = None,
+    measured_uncertainty_pct: float = 0.5,
+    power: Mapping[str, Any] | None = None,
+    tell: Callable[[str], None] = remark,
 ) -> SiteAssessment:
-    """The extinction to expect at a site, from a record of its air (Marzo et al.).
+    """The extinction to expect at a site, with its 90 % interval, from a record of its air.
 
-    The model runs for each daylight hour, and the result is of a typical year of them.
+    The models run for each daylight hour, and the result is of a typical year of them. With no
+    files, the air is downloaded from NASA POWER.
 
     Parameters
     ----------
     paths
-        Files of one source: MERRA-2, NSRDB, CAMS McClear or AERONET. Or one DataFrame by UTC hour,
-        with the columns of `read_atmosphere`.
+        Files of one source: MERRA-2, CAMS, NSRDB, NASA POWER, MODIS, AERONET or a table of AOD. Or
+        one DataFrame by UTC time, with the columns of `read_atmosphere`.
     latitude_deg, longitude_deg, elevation_m
         Degrees north and east, and metres above the sea. By default the files' own.
     range_m
@@ -133,7 +149,7 @@ def assess_site(
     tower_height_m
         The receiver's height above the ground.
     model
-        ``spectral`` or ``libradtran``.
+        The papers' model, which gives ``extinction_pct``: ``spectral`` or ``libradtran``.
     site
         The AERONET site to take, if the files hold several.
     precipitable_water_mm
@@ -143,20 +159,34 @@ def assess_site(
     address
         ``HOST:PORT`` of a validator that is to do the work on these files.
     progress
-        A function that is told how many hours are done, and of how many.
+        A function that is told how many years or hours are done, and of how many.
+    aerosol_height_m, aerosol_spread
+        As for `run_model`.
+    measured, path_m
+        Extinction measured at the site, as `validate` takes it, and its path in metres if it does
+        not state one. It sets the aerosol height of each season, and so narrows the interval.
+    measured_uncertainty_pct
+        The instrument's error that no mean reduces: one standard deviation, in points.
+    power
+        For a download, any of ``years`` (the first and the last), ``url``, ``cache`` and
+        ``timeout_s``.
+    tell
+        A function that is told of a download before it begins. By default it is a warning.
 
     Returns
     -------
-    A `Result` with ``extinction_pct``, ``dni_weighted_pct``, ``lcoe_increase_pct``,
-    ``coverage_pct`` and more, and the tables ``hours``, ``months``, ``years``, ``curve`` and
-    ``aerosol_curves``. ``cubic`` is the curve as SAM takes it. ``write_csv(path)`` saves the hours,
-    and ``write_report(path)`` an HTML page.
+    A `Result` with ``expected_pct``, ``low_pct``, ``high_pct`` and ``advice``. By the papers' model
+    it has ``extinction_pct``, ``dni_weighted_pct``, ``lcoe_increase_pct``, and ``cubic`` as SAM
+    takes it. Its tables are ``hours``, ``months``, ``seasons``, ``years``, ``curve`` and
+    ``aerosol_curves``. ``write_csv(path)`` saves the hours, and ``write_report(path)`` a page.
 
     Examples
     --------
     >>> psa = slantpath.assess_site(
     ...     "merra2.csv", latitude_deg=37.09, longitude_deg=-2.36, elevation_m=500
     ... )
+    >>> [round(each, 1) for each in (psa.low_pct, psa.expected_pct, psa.high_pct)]
+    [3.2, 4.4, 6.5]
     >>> round(psa.extinction_pct, 1)
     5.4
     >>> psa.curve[["range_m", "extinction_pct"]].tail(1).round(1)
@@ -173,17 +203,27 @@ def assess_site(
         light(band_nm, reflectance),
         site or "",
         precipitable_water_mm,
+        aerosol_height_m,
+        aerosol_spread,
     )
     settings = libradtran_settings(libradtran)
+    own = _measurements(measured, path_m, measured_uncertainty_pct)
+    if own and address:
+        raise InputError("a validator takes no --measured; leave out --address")
+    if not paths:
+        if not address:
+            beam_model_named(model, settings)
+        paths = (*PowerDownload(power_settings(power), tell, remark).files(question, progress),)
+    elif "years" in (power or {}):
+        raise InputError("--years chooses what is downloaded; leave it out, or give no files")
     if tables := [each for each in paths if isinstance(each, pd.DataFrame)]:
         if len(paths) > 1 or address:
             raise InputError("paths: a DataFrame goes with no other, no file and no address")
-        message = assess(atmosphere_of("paths", tables[0]), question, settings, progress)
-        message.simulated = is_simulated(tables[0])
+        message = assess(atmosphere_of("paths", tables[0]), question, settings, progress, own)
     elif address:
         message = _by_validator(address, paths, question)
     else:
-        message = assess((upload("paths", each) for each in paths), question, settings, progress)
+        message = assess((upload("paths", f) for f in paths), question, settings, progress, own)
     return warned(SiteAssessment(message))
 
 
@@ -200,6 +240,9 @@ def rank_sites(
     jobs: int | None = None,
     cache: FilePath | None = None,
     progress: Progress | None = None,
+    scheduler: str | None = None,
+    power: Mapping[str, Any] | None = None,
+    tell: Callable[[str], None] = remark,
 ) -> SiteRanking:
     """Assess many sites, each as `assess_site` does, and rank them. A second call resumes.
 
@@ -209,12 +252,13 @@ def rank_sites(
     Parameters
     ----------
     sites
-        A file or a DataFrame with the columns ``name``, ``latitude``, ``longitude`` and
-        ``elevation_m``. A site's data is in the folder of its name, or where the column ``files``
-        says. Both are relative to the file's folder, or else to the working one.
+        A file or a DataFrame with the columns ``name``, ``latitude`` and ``longitude``, and at
+        best ``elevation_m``. A site's data is where the column ``files`` says, or in the folder of
+        its name, or else is downloaded. Paths are relative to the file's folder, or else to the
+        working one.
     range_m, tower_height_m
         In metres, for the rows that have no such column.
-    model, band_nm, reflectance, libradtran
+    model, band_nm, reflectance, libradtran, power, tell
         As for `assess_site`.
     jobs
         How many sites at a time. By default one for each core.
@@ -222,10 +266,14 @@ def rank_sites(
         The folder that keeps finished sites. By default ``.slantpath-sites`` beside the table.
     progress
         A function that is told how many sites are done, and of how many.
+    scheduler
+        The address of a Dask cluster that is to do the work. Its workers must see the same files.
 
     Returns
     -------
-    A `Result` whose table ``sites`` has the clearest first. A site that cannot be assessed spoils
+    A `Result` whose table ``sites`` is in the order of the papers' model. It has each site's
+    ``expected_pct``, ``low_pct``, ``high_pct``, ``expected_rank``, and in ``tied_with`` the sites
+    that the evidence cannot tell it from. A site that cannot be assessed spoils
     no other: it is in ``failed`` with its ``cause``, and gives a warning. ``write_csv(path)`` and
     ``write_report(path)`` save the ranking.
 
@@ -238,6 +286,8 @@ def rank_sites(
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs}: must be at least 1")
+    if scheduler:
+        require_dask("--scheduler")
     optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
     beam_model_named(model, settings)
     question = SiteQuestion(None, None, None, range_m, tower_height_m, model, optics)
@@ -254,7 +304,9 @@ def rank_sites(
         remark(warning)
 
     kept_in = Path(cache) if cache else folder / ".slantpath-sites"
-    found = survey(rows, folder, question, settings, kept_in, jobs, progress or (lambda *_: None))
+    download, progress = PowerDownload(power_settings(power), tell, remark), progress or _quiet
+    with existing_cluster(scheduler) if scheduler else nullcontext() as cluster:
+        found = survey(rows, folder, question, settings, kept_in, jobs, progress, download, cluster)
     failed = sorted([*bad_rows, *found.failed], key=lambda each: each.line)
     entries = ranking.ranked(
         ranking.Assessed(site.name, assessment, site.published_pct)
@@ -276,14 +328,33 @@ def rank_sites(
     return SiteRanking(fields, ranking.subject(entries, optics) if entries else "")
 
 
+def _quiet(done: float, total: float) -> None:
+    pass
+
+
+def _measurements(
+    measured: Values | None, path_m: float | None, uncertainty_pct: float
+) -> Measurements | None:
+    if measured is None:
+        if path_m is not None:
+            raise InputError("--distance goes only with --measured")
+        return None
+    check_range("--measured-uncertainty", uncertainty_pct, 0.01, 10)
+    return Measurements(*measured_over_path(measured, path_m), uncertainty_pct)
+
+
 def _by_validator(
     address: str, paths: Sequence[Table], question: SiteQuestion
 ) -> site_pb2.SiteAssessment:
     files = [upload("paths", each) for each in paths]
     is_slow = question.model.lower() == "libradtran"
     with ValidatorClient(address) as validator:
-        return validator.assess_site(
+        found = validator.assess_site(
             [(each.name, each.content) for each in files],
             question.to_choice(),
             LIBRADTRAN_DEADLINE_S if is_slow else IMPORT_DEADLINE_S,
         )
+    if not found.seasons:
+        # A validator of 0.1.0 sends the hours, but no expectation.
+        add_expectation(found, question)
+    return found

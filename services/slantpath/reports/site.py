@@ -21,7 +21,7 @@ def site_report(site: SiteAssessment, made: datetime) -> str:
         "site.html",
         title="Site assessment",
         subtitle=site_tables.subject(site),
-        simulated=False,
+        simulated=site.simulated,
         made=made,
         site=site,
         tables=site_tables,
@@ -36,9 +36,13 @@ def _month_plot(site: SiteAssessment) -> Plot:
     months = np.array([each.month for each in site.months])
 
     def draw(axes: Axes) -> None:
-        own_pct, polo_pct = np.array([(m.extinction_pct, m.polo2020_pct) for m in site.months]).T
-        axes.bar(months - 0.19, own_pct, 0.36, color=BLUE, label=site.model)
-        axes.bar(months + 0.19, polo_pct, 0.36, color=ORANGE, label="polo2020")
+        for shift, name, colour, label in (
+            (-0.27, "expected_pct", BLUE, "Expected"),
+            (0, "extinction_pct", GREY, site.model),
+            (0.27, "polo2020_pct", ORANGE, "polo2020"),
+        ):
+            heights_pct = [getattr(each, name) for each in site.months]
+            axes.bar(months + shift, heights_pct, 0.25, color=colour, label=label)
         letters = 3 if axes.figure.bbox.width > 600 else 1
         axes.set_xticks(range(1, 13), [name[:letters] for name in calendar.month_abbr[1:]])
         axes.set(xlim=(0.4, 12.6), ylabel=_LABEL)
@@ -47,28 +51,33 @@ def _month_plot(site: SiteAssessment) -> Plot:
     caption = f"Each month's mean over {site.range_m:g} m."
     if len(months) < 12:
         caption += " An empty month has no data."
-    return plot(draw, caption, simulated=False)
+    return plot(draw, caption, simulated=site.simulated)
 
 
 def _range_plot(site: SiteAssessment) -> Plot:
     def draw(axes: Axes) -> None:
         ranges_m = np.array(site.curve.range_m)
-        axes.plot(ranges_m, site.curve.extinction_pct, color=BLUE, label=site.model)
+        axes.plot(ranges_m, site.curve.expected_pct, color=BLUE, label="Expected")
+        bounds_pct = np.array([site.curve.low_pct, site.curve.high_pct])
+        axes.fill_between(
+            ranges_m, *bounds_pct, color=BLUE, alpha=0.15, lw=0, label="90 % interval"
+        )
+        axes.plot(ranges_m, site.curve.extinction_pct, color=GREY, label=site.model)
         axes.plot(ranges_m, site.curve.polo2020_pct, color=ORANGE, label="polo2020")
         for each, dashes in zip(site.aerosol_curves, ("-", "--", ":"), strict=False):
             label = f"{each.level} aerosol"
             axes.plot(ranges_m, each.curve.extinction_pct, dashes, color=INK, lw=0.9, label=label)
         axes.set(xlim=(0, ranges_m[-1]), ylim=(0, None), xlabel="Slant range (m)", ylabel=_LABEL)
 
-    return plot(draw, "The mean of the hours, against range.", simulated=False, wide=False)
+    return plot(draw, "The mean of the hours, against range.", simulated=site.simulated, wide=False)
 
 
 def _hour_plot(site: SiteAssessment) -> Plot:
-    rising_pct = np.sort([hour.extinction_pct for hour in site.hours])
+    rising_pct = np.sort([hour.expected_pct for hour in site.hours])
 
     def draw(axes: Axes) -> None:
         edges = np.linspace(0, 100, len(rising_pct) + 1)
-        axes.stairs(rising_pct[::-1], edges, baseline=None, color=BLUE, lw=1.5, label=site.model)
+        axes.stairs(rising_pct[::-1], edges, baseline=None, color=BLUE, lw=1.5, label="Expected")
         axes.set(xlim=(-1, 100), ylim=(0, 1.05 * rising_pct[-1]), ylabel=_LABEL)
         axes.set_xlabel("Share of hours above it (%)")
 
@@ -76,7 +85,7 @@ def _hour_plot(site: SiteAssessment) -> Plot:
         f"Of {counted(len(rising_pct), 'hour')}, half lose over {np.median(rising_pct):.1f} % "
         f"and a tenth over {np.percentile(rising_pct, 90):.1f} %."
     )
-    return plot(draw, caption, simulated=False, wide=False)
+    return plot(draw, caption, simulated=site.simulated, wide=False)
 
 
 def _year_plot(site: SiteAssessment) -> Plot | None:
@@ -92,5 +101,5 @@ def _year_plot(site: SiteAssessment) -> Plot | None:
         axes.locator_params(axis="x", integer=True)
         axes.set(ylim=(0, 1.15 * max(site.extinction_pct, *years.values())), ylabel=_LABEL)
 
-    caption = "The mean of each year that has at least half as many hours as the fullest."
-    return plot(draw, caption, simulated=False)
+    caption = f"By {site.model}, each year that has at least half as many hours as the fullest."
+    return plot(draw, caption, simulated=site.simulated)

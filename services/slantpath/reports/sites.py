@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 
-from slantpath.reports import ranking, world_map
+from slantpath.reports import land, ranking, world_map
 from slantpath.reports.figures import Plot, plot
 from slantpath.reports.page import render_page
 from slantpath.reports.ranking import Entry
@@ -18,6 +18,7 @@ def sites_report(
     made: datetime,
 ) -> str:
     """The report as HTML. `failed` holds each unassessed site's name, line and cause."""
+    entries = ranking.by_expectation(entries)
     simulated = any(each["simulated"] for each in entries)
     return render_page(
         "sites.html",
@@ -30,7 +31,9 @@ def sites_report(
         cautions=ranking.cautions(entries),
         warnings=ranking.site_warnings(entries),
         maps=_maps(entries, simulated),
+        verdict=ranking.verdict(entries),
         ranking=ranking.ranking_table(entries),
+        papers=ranking.papers_table(entries),
         places=_place_table(entries),
     )
 
@@ -38,19 +41,19 @@ def sites_report(
 def _maps(entries: Sequence[Entry], simulated: bool) -> list[Plot]:
     markers = [
         world_map.Marker(
-            str(each["rank"] or "–"),
+            str(each["expected_rank"] or "–"),
             each["latitude_deg"],
             each["longitude_deg"],
-            each["extinction_pct"],
+            each["expected_pct"],
         )
         for each in entries
     ]
-    draw = partial(world_map.draw_map, markers=markers, quantity="Extinction (%)")
+    draw = partial(world_map.draw_map, markers=markers, quantity="Expected extinction (%)")
     views = {"The sites, numbered by rank.": draw}
     if world_map.is_regional(markers):
         views = {"The sites.": draw, "Their region, with ranks.": partial(draw, whole=False)}
     return [
-        plot(view, f"{caption} {world_map.CREDIT}", simulated=simulated)
+        plot(view, f"{caption} {land.CREDIT}", simulated=simulated)
         for caption, view in views.items()
     ]
 

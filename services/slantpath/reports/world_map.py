@@ -1,18 +1,16 @@
 """Values at places on a map of the world, which needs no network."""
 
 from collections.abc import Sequence
-from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.patheffects import withStroke
 
-from slantpath.physics.arrays import FloatArray
 from slantpath.reports.figures import GREY, INK, RULE
-
-CREDIT = "Coastline: Natural Earth."
+from slantpath.reports.land import land_rings
 
 _MAX_LABELS = 30
 _REGION_DEG = 40
@@ -23,13 +21,6 @@ class Marker(NamedTuple):
     latitude_deg: float
     longitude_deg: float
     value: float
-
-
-def land_rings() -> list[FloatArray]:
-    """The outlines of land, each as rows of longitude and latitude in degrees."""
-    lines = files("slantpath.reports").joinpath("land.txt").read_text().splitlines()
-    rings = (line.split() for line in lines if not line.startswith("#"))
-    return [np.array(ring, dtype=float).reshape(-1, 2) / 10 for ring in rings]
 
 
 def draw_map(axes: Axes, markers: Sequence[Marker], quantity: str, whole: bool = True) -> None:
@@ -60,12 +51,20 @@ def draw_map(axes: Axes, markers: Sequence[Marker], quantity: str, whole: bool =
         for label, *place in list(zip(labels, east, north, strict=True))[:_MAX_LABELS]:
             text = axes.annotate(label, (place[0], place[1]), (3, 3), textcoords="offset points")
             text.set(path_effects=halo, fontsize=6 if narrow else 8.5, zorder=4)
+    dress(axes, dots, quantity)
+
+
+def dress(axes: Axes, colours: ScalarMappable, quantity: str) -> None:
+    """Label the axes in degrees, and add the scale of the colours."""
+    narrow = axes.figure.bbox.width < 500
     axes.set_aspect("equal")
     axes.xaxis.set_major_formatter(lambda deg, _: _angle(deg, "W", "E"))
     axes.yaxis.set_major_formatter(lambda deg, _: _angle(deg, "S", "N"))
     axes.tick_params(length=0, labelsize=8)
     axes.spines[:].set_visible(False)
-    axes.figure.colorbar(dots, label=quantity, location="bottom" if narrow else "right", shrink=0.8)
+    axes.figure.colorbar(
+        colours, label=quantity, location="bottom" if narrow else "right", shrink=0.8
+    )
 
 
 def is_regional(markers: Sequence[Marker]) -> bool:

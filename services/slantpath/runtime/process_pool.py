@@ -88,7 +88,8 @@ class _Worker:
         return Failure(f"its process was ended {how}; if memory ran out, try fewer --jobs")
 
 
-def _serve(pipe: Any) -> None:
+def prepare_worker() -> None:
+    """To be called first in a new process, which then leaves Ctrl-C to its parent."""
     if sys.platform == "win32":
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     else:
@@ -97,12 +98,16 @@ def _serve(pipe: Any) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     # The workers fill the cores already. The work is imported later, with the first task.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+def _serve(pipe: Any) -> None:
+    prepare_worker()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(_outcome(*pipe.recv()))
+            pipe.send(outcome_of(*pipe.recv()))
 
 
-def _outcome(work: Callable[[Task], Result], task: Task) -> Result | Failure:
+def outcome_of(work: Callable[[Task], Result], task: Task) -> Result | Failure:
     try:
         return work(task)
     except SlantpathError as error:

@@ -1,6 +1,5 @@
 """What is asked of AERONET's web service, and what its replies mean."""
 
-import html
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,18 +14,14 @@ from slantpath.formats.aerosol.aeronet import is_empty_reply
 from slantpath.formats.aerosol.aod import read_aod
 from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.formats.tables.intake import NoDataError, Upload
+from slantpath.runtime.web_service import TransientError, quoted, without_markup
 
 DAY = timedelta(days=1)
 # Five years of daily averages are under 1 MB.
 PIECE = 1827 * DAY
-MAX_QUOTED = 300
 
 _DAILY_AVERAGES = 20
 _DATE = re.compile(r"(?:^|,)(\d\d):(\d\d):(\d{4}),")
-
-
-class TransientError(UnavailableError):
-    """A failure that asking again may cure."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +80,7 @@ class Reply:
         # Even a period with no data has a title. Taking this for one would hide a gap.
         if not content.strip():
             raise TransientError("sent an empty reply")
-        text = _without_markup(content)
+        text = without_markup(content)
         lines = [line for line in text.splitlines() if line.strip()]
         header = next((n for n, line in enumerate(lines) if "Date(dd:mm:yyyy)" in line), None)
         if header is None:
@@ -129,21 +124,6 @@ def no_data(site: str, level: float) -> str:
         f"AERONET has no data for that period at {site}, level {level:.1f}; "
         "check the name and its capitals, or try other dates or a lower level"
     )
-
-
-def quoted(content: bytes) -> str:
-    """What a page says, on one line that is safe to print."""
-    words = " ".join(_without_markup(content[: 2**16], tag=" ").split())
-    words = "".join(filter(str.isprintable, words))
-    return f'"{words[:MAX_QUOTED]}{"…" if len(words) > MAX_QUOTED else ""}"'
-
-
-def _without_markup(content: bytes, tag: str = "") -> str:
-    text = content.decode("utf-8-sig", errors="replace")
-    if not text.lstrip().startswith("<"):
-        return text
-    text = re.sub(r"(?is)<(script|style)\b.*?(</\1>|\Z)", "", text)
-    return html.unescape(re.sub(r"<[^<>]*>", tag, re.sub(r"(?i)<br ?/?>", "\n", text)))
 
 
 def _require_site(site: str, rows: Sequence[str]) -> None:

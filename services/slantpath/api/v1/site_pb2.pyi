@@ -61,10 +61,18 @@ class SiteAssessment(_message.Message):
     CURVE_FIELD_NUMBER: _builtins.int
     AEROSOL_CURVES_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    EXPECTED_PCT_FIELD_NUMBER: _builtins.int
+    LOW_PCT_FIELD_NUMBER: _builtins.int
+    HIGH_PCT_FIELD_NUMBER: _builtins.int
+    EXPECTED_DNI_WEIGHTED_PCT_FIELD_NUMBER: _builtins.int
+    ADVICE_FIELD_NUMBER: _builtins.int
+    SEASONS_FIELD_NUMBER: _builtins.int
+    TIME_STEP_H_FIELD_NUMBER: _builtins.int
+    CREDIT_FIELD_NUMBER: _builtins.int
     source: _builtins.str
-    """Such as "merra-2", "nsrdb", "cams" or "aeronet"."""
+    """Such as "merra-2", "nsrdb", "cams", "nasa-power" or "aeronet"."""
     model: _builtins.str
-    """"spectral" or "libradtran"."""
+    """That of `extinction_pct`: "spectral", "libradtran" or "surface"."""
     latitude_deg: _builtins.float
     """North is positive."""
     longitude_deg: _builtins.float
@@ -78,7 +86,7 @@ class SiteAssessment(_message.Message):
     reflectance_weighted: _builtins.bool
     """True if the light is weighted by a curve of the mirrors' reflectance."""
     simulated: _builtins.bool
-    """True if the air is simulated."""
+    """True if the air or the measurements are simulated."""
     basis: _builtins.str
     """Which hours are assessed: a "typical year" chosen from several, one "year", or a "partial
     year", which lacks a whole month or three quarters of its hours, and gives no annual figure.
@@ -113,6 +121,20 @@ class SiteAssessment(_message.Message):
     """How many daylight hours it has."""
     record_mean_pct: _builtins.float
     """Their plain mean, which is the mean of all years."""
+    expected_pct: _builtins.float
+    """The plain mean to expect of real air, by the model `surface`. This is the figure to plan with."""
+    low_pct: _builtins.float
+    """The lower end of its 90 % interval."""
+    high_pct: _builtins.float
+    """The upper end."""
+    expected_dni_weighted_pct: _builtins.float
+    """The expected mean, weighted by DNI."""
+    advice: _builtins.str
+    """One sentence on what would narrow the interval."""
+    time_step_h: _builtins.int
+    """How many hours one value of the source's AOD stands for: 24 is a day, and 730 a month."""
+    credit: _builtins.str
+    """Whom to credit for the data, where the source asks for that."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What a reader should know before trusting it."""
@@ -148,6 +170,10 @@ class SiteAssessment(_message.Message):
     @_builtins.property
     def hours(self) -> _containers.RepeatedCompositeFieldContainer[Global___SiteHour]:
         """The assessed hours, from January on."""
+
+    @_builtins.property
+    def seasons(self) -> _containers.RepeatedCompositeFieldContainer[Global___SiteSeason]:
+        """The aerosol height behind these figures, from December on."""
 
     def __init__(
         self,
@@ -186,14 +212,56 @@ class SiteAssessment(_message.Message):
         curve: Global___RangeCurve | None = ...,
         aerosol_curves: _abc.Iterable[Global___AerosolCurve] | None = ...,
         hours: _abc.Iterable[Global___SiteHour] | None = ...,
+        expected_pct: _builtins.float = ...,
+        low_pct: _builtins.float = ...,
+        high_pct: _builtins.float = ...,
+        expected_dni_weighted_pct: _builtins.float = ...,
+        advice: _builtins.str = ...,
+        seasons: _abc.Iterable[Global___SiteSeason] | None = ...,
+        time_step_h: _builtins.int = ...,
+        credit: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["curve", b"curve", "first_time", b"first_time", "last_time", b"last_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aerosol_curves", b"aerosol_curves", "angstrom_alpha", b"angstrom_alpha", "aod550", b"aod550", "band_nm", b"band_nm", "basis", b"basis", "coverage_pct", b"coverage_pct", "curve", b"curve", "daylight_hours", b"daylight_hours", "dni_source", b"dni_source", "dni_weighted_pct", b"dni_weighted_pct", "elevation_m", b"elevation_m", "extinction_pct", b"extinction_pct", "extrapolated_hours", b"extrapolated_hours", "first_time", b"first_time", "hours", b"hours", "last_time", b"last_time", "latitude_deg", b"latitude_deg", "lcoe_increase_pct", b"lcoe_increase_pct", "longitude_deg", b"longitude_deg", "model", b"model", "month_balanced_pct", b"month_balanced_pct", "months", b"months", "polo2020_pct", b"polo2020_pct", "possible_daylight_hours", b"possible_daylight_hours", "precipitable_water_mm", b"precipitable_water_mm", "range_m", b"range_m", "record_hours", b"record_hours", "record_mean_pct", b"record_mean_pct", "reflectance_weighted", b"reflectance_weighted", "simulated", b"simulated", "source", b"source", "tower_height_m", b"tower_height_m", "warnings", b"warnings", "years", b"years"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advice", b"advice", "aerosol_curves", b"aerosol_curves", "angstrom_alpha", b"angstrom_alpha", "aod550", b"aod550", "band_nm", b"band_nm", "basis", b"basis", "coverage_pct", b"coverage_pct", "credit", b"credit", "curve", b"curve", "daylight_hours", b"daylight_hours", "dni_source", b"dni_source", "dni_weighted_pct", b"dni_weighted_pct", "elevation_m", b"elevation_m", "expected_dni_weighted_pct", b"expected_dni_weighted_pct", "expected_pct", b"expected_pct", "extinction_pct", b"extinction_pct", "extrapolated_hours", b"extrapolated_hours", "first_time", b"first_time", "high_pct", b"high_pct", "hours", b"hours", "last_time", b"last_time", "latitude_deg", b"latitude_deg", "lcoe_increase_pct", b"lcoe_increase_pct", "longitude_deg", b"longitude_deg", "low_pct", b"low_pct", "model", b"model", "month_balanced_pct", b"month_balanced_pct", "months", b"months", "polo2020_pct", b"polo2020_pct", "possible_daylight_hours", b"possible_daylight_hours", "precipitable_water_mm", b"precipitable_water_mm", "range_m", b"range_m", "record_hours", b"record_hours", "record_mean_pct", b"record_mean_pct", "reflectance_weighted", b"reflectance_weighted", "seasons", b"seasons", "simulated", b"simulated", "source", b"source", "time_step_h", b"time_step_h", "tower_height_m", b"tower_height_m", "warnings", b"warnings", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SiteAssessment: _TypeAlias = SiteAssessment  # noqa: Y015
+
+@_typing.final
+class SiteSeason(_message.Message):
+    """The aerosol height in three months: the AOD over the aerosol's coefficient at the ground."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTHS_FIELD_NUMBER: _builtins.int
+    AEROSOL_HEIGHT_M_FIELD_NUMBER: _builtins.int
+    AEROSOL_SPREAD_FIELD_NUMBER: _builtins.int
+    MEASURED_DAYS_FIELD_NUMBER: _builtins.int
+    months: _builtins.str
+    """Such as "Dec–Feb"."""
+    aerosol_height_m: _builtins.float
+    """The median."""
+    aerosol_spread: _builtins.float
+    """Its 90 % interval reaches from the median divided by this, to the median times this."""
+    measured_days: _builtins.int
+    """How many days of the site's measurements set both. Zero if they are assumed."""
+    def __init__(
+        self,
+        *,
+        months: _builtins.str = ...,
+        aerosol_height_m: _builtins.float = ...,
+        aerosol_spread: _builtins.float = ...,
+        measured_days: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aerosol_height_m", b"aerosol_height_m", "aerosol_spread", b"aerosol_spread", "measured_days", b"measured_days", "months", b"months"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SiteSeason: _TypeAlias = SiteSeason  # noqa: Y015
 
 @_typing.final
 class SiteYear(_message.Message):
@@ -239,6 +307,7 @@ class SiteMonth(_message.Message):
     DNI_WEIGHTED_PCT_FIELD_NUMBER: _builtins.int
     POLO2020_PCT_FIELD_NUMBER: _builtins.int
     AOD550_FIELD_NUMBER: _builtins.int
+    EXPECTED_PCT_FIELD_NUMBER: _builtins.int
     month: _builtins.int
     """From 1 to 12."""
     year: _builtins.int
@@ -255,6 +324,8 @@ class SiteMonth(_message.Message):
     """Their plain mean by polo2020."""
     aod550: _builtins.float
     """Their mean AOD."""
+    expected_pct: _builtins.float
+    """Their plain mean by `surface`. A month is less certain than the year's interval says."""
     def __init__(
         self,
         *,
@@ -266,10 +337,11 @@ class SiteMonth(_message.Message):
         dni_weighted_pct: _builtins.float | None = ...,
         polo2020_pct: _builtins.float = ...,
         aod550: _builtins.float = ...,
+        expected_pct: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_dni_weighted_pct", b"_dni_weighted_pct", "dni_weighted_pct", b"dni_weighted_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dni_weighted_pct", b"_dni_weighted_pct", "aod550", b"aod550", "coverage_pct", b"coverage_pct", "daylight_hours", b"daylight_hours", "dni_weighted_pct", b"dni_weighted_pct", "extinction_pct", b"extinction_pct", "month", b"month", "polo2020_pct", b"polo2020_pct", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dni_weighted_pct", b"_dni_weighted_pct", "aod550", b"aod550", "coverage_pct", b"coverage_pct", "daylight_hours", b"daylight_hours", "dni_weighted_pct", b"dni_weighted_pct", "expected_pct", b"expected_pct", "extinction_pct", b"extinction_pct", "month", b"month", "polo2020_pct", b"polo2020_pct", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__dni_weighted_pct: _TypeAlias = _typing.Literal["dni_weighted_pct"]  # noqa: Y015
     _WhichOneofArgType__dni_weighted_pct: _TypeAlias = _typing.Literal["_dni_weighted_pct", b"_dni_weighted_pct"]  # noqa: Y015
@@ -288,6 +360,9 @@ class RangeCurve(_message.Message):
     CUBIC_FIELD_NUMBER: _builtins.int
     CUBIC_RESIDUAL_PCT_FIELD_NUMBER: _builtins.int
     POLO2020_PCT_FIELD_NUMBER: _builtins.int
+    EXPECTED_PCT_FIELD_NUMBER: _builtins.int
+    LOW_PCT_FIELD_NUMBER: _builtins.int
+    HIGH_PCT_FIELD_NUMBER: _builtins.int
     cubic_residual_pct: _builtins.float
     """The cubic's largest error at these ranges, in percentage points."""
     @_builtins.property
@@ -306,6 +381,18 @@ class RangeCurve(_message.Message):
     def polo2020_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """One for each range, by polo2020."""
 
+    @_builtins.property
+    def expected_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """One for each range, by `surface`. Empty in an AerosolCurve, like the next two."""
+
+    @_builtins.property
+    def low_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The lower ends of their 90 % intervals."""
+
+    @_builtins.property
+    def high_pct(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The upper ends."""
+
     def __init__(
         self,
         *,
@@ -314,10 +401,13 @@ class RangeCurve(_message.Message):
         cubic: _abc.Iterable[_builtins.float] | None = ...,
         cubic_residual_pct: _builtins.float = ...,
         polo2020_pct: _abc.Iterable[_builtins.float] | None = ...,
+        expected_pct: _abc.Iterable[_builtins.float] | None = ...,
+        low_pct: _abc.Iterable[_builtins.float] | None = ...,
+        high_pct: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cubic", b"cubic", "cubic_residual_pct", b"cubic_residual_pct", "extinction_pct", b"extinction_pct", "polo2020_pct", b"polo2020_pct", "range_m", b"range_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cubic", b"cubic", "cubic_residual_pct", b"cubic_residual_pct", "expected_pct", b"expected_pct", "extinction_pct", b"extinction_pct", "high_pct", b"high_pct", "low_pct", b"low_pct", "polo2020_pct", b"polo2020_pct", "range_m", b"range_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -382,6 +472,9 @@ class SiteHour(_message.Message):
     ANGSTROM_ALPHA_FIELD_NUMBER: _builtins.int
     PRECIPITABLE_WATER_MM_FIELD_NUMBER: _builtins.int
     EXTRAPOLATED_FIELD_NUMBER: _builtins.int
+    EXPECTED_PCT_FIELD_NUMBER: _builtins.int
+    LOW_PCT_FIELD_NUMBER: _builtins.int
+    HIGH_PCT_FIELD_NUMBER: _builtins.int
     extinction_pct: _builtins.float
     """By the assessment's model."""
     polo2020_pct: _builtins.float
@@ -398,6 +491,12 @@ class SiteHour(_message.Message):
     """The column of water vapour, or what stands in for it."""
     extrapolated: _builtins.bool
     """True if it lies outside what the model was fitted to."""
+    expected_pct: _builtins.float
+    """By `surface`."""
+    low_pct: _builtins.float
+    """This hour in the year's low case. It is no bound on a single hour."""
+    high_pct: _builtins.float
+    """This hour in the year's high case."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """The middle of its values, in the year that it was taken from."""
@@ -414,10 +513,13 @@ class SiteHour(_message.Message):
         angstrom_alpha: _builtins.float = ...,
         precipitable_water_mm: _builtins.float = ...,
         extrapolated: _builtins.bool = ...,
+        expected_pct: _builtins.float = ...,
+        low_pct: _builtins.float = ...,
+        high_pct: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["angstrom_alpha", b"angstrom_alpha", "aod550", b"aod550", "dni_w_per_m2", b"dni_w_per_m2", "extinction_pct", b"extinction_pct", "extrapolated", b"extrapolated", "polo2020_pct", b"polo2020_pct", "precipitable_water_mm", b"precipitable_water_mm", "time", b"time", "zenith_deg", b"zenith_deg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["angstrom_alpha", b"angstrom_alpha", "aod550", b"aod550", "dni_w_per_m2", b"dni_w_per_m2", "expected_pct", b"expected_pct", "extinction_pct", b"extinction_pct", "extrapolated", b"extrapolated", "high_pct", b"high_pct", "low_pct", b"low_pct", "polo2020_pct", b"polo2020_pct", "precipitable_water_mm", b"precipitable_water_mm", "time", b"time", "zenith_deg", b"zenith_deg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

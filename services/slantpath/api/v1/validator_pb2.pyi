@@ -784,6 +784,8 @@ class SiteChoice(_message.Message):
     REFLECTANCE_FIELD_NUMBER: _builtins.int
     SITE_FIELD_NUMBER: _builtins.int
     PRECIPITABLE_WATER_MM_FIELD_NUMBER: _builtins.int
+    AEROSOL_HEIGHT_M_FIELD_NUMBER: _builtins.int
+    AEROSOL_SPREAD_FIELD_NUMBER: _builtins.int
     latitude_deg: _builtins.float
     """North is positive. Unset means the files' own."""
     longitude_deg: _builtins.float
@@ -795,11 +797,15 @@ class SiteChoice(_message.Message):
     tower_height_m: _builtins.float
     """Unset means 150."""
     model: _builtins.str
-    """"spectral" or "libradtran". Empty means the first."""
+    """"spectral", "libradtran" or "surface". Empty means the first."""
     site: _builtins.str
     """The AERONET site to take from files that hold several."""
     precipitable_water_mm: _builtins.float
     """The water vapour of hours for which the files give none. Unset means a default."""
+    aerosol_height_m: _builtins.float
+    """The AOD over the aerosol's coefficient at the ground. Unset means 3000."""
+    aerosol_spread: _builtins.float
+    """That height's 90 % interval, as a factor to each side. Unset means 1.9."""
     @_builtins.property
     def band_nm(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The shortest and the longest wavelength that count. None means 300 and 2500."""
@@ -826,11 +832,17 @@ class SiteChoice(_message.Message):
         reflectance: _abc.Iterable[_builtins.float] | None = ...,
         site: _builtins.str = ...,
         precipitable_water_mm: _builtins.float | None = ...,
+        aerosol_height_m: _builtins.float | None = ...,
+        aerosol_spread: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_elevation_m", b"_elevation_m", "_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "_precipitable_water_mm", b"_precipitable_water_mm", "_range_m", b"_range_m", "_tower_height_m", b"_tower_height_m", "elevation_m", b"elevation_m", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "precipitable_water_mm", b"precipitable_water_mm", "range_m", b"range_m", "tower_height_m", b"tower_height_m"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_aerosol_height_m", b"_aerosol_height_m", "_aerosol_spread", b"_aerosol_spread", "_elevation_m", b"_elevation_m", "_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "_precipitable_water_mm", b"_precipitable_water_mm", "_range_m", b"_range_m", "_tower_height_m", b"_tower_height_m", "aerosol_height_m", b"aerosol_height_m", "aerosol_spread", b"aerosol_spread", "elevation_m", b"elevation_m", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "precipitable_water_mm", b"precipitable_water_mm", "range_m", b"range_m", "tower_height_m", b"tower_height_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_elevation_m", b"_elevation_m", "_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "_precipitable_water_mm", b"_precipitable_water_mm", "_range_m", b"_range_m", "_tower_height_m", b"_tower_height_m", "band_nm", b"band_nm", "elevation_m", b"elevation_m", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "model", b"model", "precipitable_water_mm", b"precipitable_water_mm", "range_m", b"range_m", "reflectance", b"reflectance", "reflectance_nm", b"reflectance_nm", "site", b"site", "tower_height_m", b"tower_height_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aerosol_height_m", b"_aerosol_height_m", "_aerosol_spread", b"_aerosol_spread", "_elevation_m", b"_elevation_m", "_latitude_deg", b"_latitude_deg", "_longitude_deg", b"_longitude_deg", "_precipitable_water_mm", b"_precipitable_water_mm", "_range_m", b"_range_m", "_tower_height_m", b"_tower_height_m", "aerosol_height_m", b"aerosol_height_m", "aerosol_spread", b"aerosol_spread", "band_nm", b"band_nm", "elevation_m", b"elevation_m", "latitude_deg", b"latitude_deg", "longitude_deg", b"longitude_deg", "model", b"model", "precipitable_water_mm", b"precipitable_water_mm", "range_m", b"range_m", "reflectance", b"reflectance", "reflectance_nm", b"reflectance_nm", "site", b"site", "tower_height_m", b"tower_height_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__aerosol_height_m: _TypeAlias = _typing.Literal["aerosol_height_m"]  # noqa: Y015
+    _WhichOneofArgType__aerosol_height_m: _TypeAlias = _typing.Literal["_aerosol_height_m", b"_aerosol_height_m"]  # noqa: Y015
+    _WhichOneofReturnType__aerosol_spread: _TypeAlias = _typing.Literal["aerosol_spread"]  # noqa: Y015
+    _WhichOneofArgType__aerosol_spread: _TypeAlias = _typing.Literal["_aerosol_spread", b"_aerosol_spread"]  # noqa: Y015
     _WhichOneofReturnType__elevation_m: _TypeAlias = _typing.Literal["elevation_m"]  # noqa: Y015
     _WhichOneofArgType__elevation_m: _TypeAlias = _typing.Literal["_elevation_m", b"_elevation_m"]  # noqa: Y015
     _WhichOneofReturnType__latitude_deg: _TypeAlias = _typing.Literal["latitude_deg"]  # noqa: Y015
@@ -843,6 +855,10 @@ class SiteChoice(_message.Message):
     _WhichOneofArgType__range_m: _TypeAlias = _typing.Literal["_range_m", b"_range_m"]  # noqa: Y015
     _WhichOneofReturnType__tower_height_m: _TypeAlias = _typing.Literal["tower_height_m"]  # noqa: Y015
     _WhichOneofArgType__tower_height_m: _TypeAlias = _typing.Literal["_tower_height_m", b"_tower_height_m"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__aerosol_height_m) -> _WhichOneofReturnType__aerosol_height_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__aerosol_spread) -> _WhichOneofReturnType__aerosol_spread | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__elevation_m) -> _WhichOneofReturnType__elevation_m | None: ...
     @_typing.overload

@@ -7,7 +7,11 @@ from typing import Any
 import click
 
 import slantpath
-from slantpath.cli.shared.optics_options import libradtran_options, optics_options
+from slantpath.cli.shared.optics_options import (
+    aerosol_height_options,
+    libradtran_options,
+    optics_options,
+)
 from slantpath.cli.shared.options import Command
 from slantpath.cli.shared.output import json_option, print_json, print_table, progress
 from slantpath.cli.shared.paths import INPUT
@@ -43,12 +47,7 @@ def _input(
 @_input("--tower-height", "layer_height_m", "M", "The receiver's height above ground", "150")
 @_input("--alpha", "angstrom_alpha", "A", "Ångström exponent", "1.14")
 @_input("--water", "precipitable_water_mm", "MM", "Precipitable water", "20·exp(−elevation/2200)")
-@_input(
-    "--aerosol-height", "aerosol_height_m", "M", "AOD over the coefficient at the ground", "3000"
-)
-@_input(
-    "--aerosol-spread", "aerosol_spread", "F", "That height's 90 % interval, as a factor", "1.9"
-)
+@aerosol_height_options
 @optics_options
 @libradtran_options
 @json_option

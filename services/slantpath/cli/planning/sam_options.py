@@ -17,7 +17,16 @@ from slantpath.cli.shared.paths import INPUT
 from slantpath.formats.tables.intake import Upload
 
 _OF_A_SITE = {"site", "latitude_deg", "longitude_deg", "elevation_m", "precipitable_water_mm"}
-_OF_THE_AIR = {"files", "kind", "coefficient_per_km", "model", "aod550", "path_m", *_OF_A_SITE}
+_OF_THE_AIR = {
+    "files",
+    "kind",
+    "coefficient_per_km",
+    "model",
+    "aod550",
+    "path_m",
+    "case",
+    *_OF_A_SITE,
+}
 # Each source of air, and the options that it has a use for.
 _USES = {
     "--coefficient": {"coefficient_per_km"},
@@ -25,8 +34,8 @@ _USES = {
     "a plant's history": {"kind", "address", "state", "start", "end", "source"},
     "--from measured": {"kind", "files", "path_m"},
     "--from typical-year": {"kind", "files", "model", "site", "source"},
-    "--from site": {"kind", "files", *_OF_A_SITE},
-    "a finished year's CSV": {"kind", "files"},
+    "--from site": {"kind", "files", "case", *_OF_A_SITE},
+    "a finished year's CSV": {"kind", "files", "case"},
 }
 
 
@@ -53,6 +62,11 @@ _OPTIONS = (
         "kind",
         type=click.Choice(["measured", "typical-year", "site"]),
         help="What to make of FILES. With measured and no file, the plant is asked.",
+    ),
+    click.option(
+        "--case",
+        type=click.Choice(["expected", "low", "high"]),
+        help="Of a site: the surface model's expectation, or an end of its 90 % interval.",
     ),
     _number("--distance", "path_m", "M", "The path of a measured file that has no path_m."),
     click.option("--site", metavar="NAME", help="The AERONET site, if there are several."),
@@ -108,7 +122,7 @@ def _air(air: dict[str, Any], tower_height_m: float | None, source: str) -> dict
             raise click.UsageError("--from measured takes one file")
         return {"measured": files[0], "path_m": air["path_m"]}
     if files and kind:
-        return {"year": _year(air, tower_height_m, source)}
+        return {"year": _year(air, tower_height_m, source), "case": air["case"]}
     if files or kind not in (None, "measured"):
         raise click.UsageError("give FILES together with --from measured, typical-year or site")
     if air["coefficient_per_km"] is not None:

@@ -1,4 +1,4 @@
-"""`slantpath site`: the extinction to expect at a site, from files of its air."""
+"""`slantpath site`: the extinction to expect at a site, from files or from its coordinates."""
 
 from pathlib import Path
 from typing import Any
@@ -7,7 +7,12 @@ import click
 
 import slantpath
 from slantpath.api.v1.site_pb2 import SiteAssessment
-from slantpath.cli.shared.optics_options import libradtran_options, optics_options
+from slantpath.cli.planning.power_options import power_options
+from slantpath.cli.shared.optics_options import (
+    aerosol_height_options,
+    libradtran_options,
+    optics_options,
+)
 from slantpath.cli.shared.output import (
     json_option,
     print_json,
@@ -22,13 +27,15 @@ _OWN = "Default: the files' own."
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=INPUT)
+@click.argument("files", nargs=-1, type=INPUT)
 @click.option("--lat", "latitude_deg", type=float, metavar="D", help=f"Degrees north. {_OWN}")
 @click.option("--lon", "longitude_deg", type=float, metavar="D", help=f"Degrees east. {_OWN}")
 @click.option("--elevation", "elevation_m", type=float, metavar="M", help=f"In metres. {_OWN}")
 @click.option("--range", "range_m", default=1000.0, metavar="M", help="Slant range in metres.")
 @click.option("--tower-height", "tower_height_m", default=150.0, metavar="M", help="In metres.")
-@click.option("--model", default="spectral", metavar="NAME", help="spectral or libradtran.")
+@click.option(
+    "--model", default="spectral", metavar="NAME", help="The papers' model: spectral or libradtran."
+)
 @click.option(
     "--site",
     default="",
@@ -43,6 +50,24 @@ _OWN = "Default: the files' own."
     metavar="MM",
     help="Precipitable water, for hours of which the files give none.",
 )
+@click.option(
+    "--measured",
+    type=INPUT,
+    metavar="FILE",
+    help="Extinction measured at the site, which narrows the interval.",
+)
+@click.option(
+    "--distance", "path_m", type=float, metavar="M", help="Its path, if it has no path_m."
+)
+@click.option(
+    "--measured-uncertainty",
+    "measured_uncertainty_pct",
+    default=0.5,
+    metavar="POINTS",
+    help="Its lasting error, as one standard deviation.",
+)
+@aerosol_height_options
+@power_options
 @optics_options
 @libradtran_options
 @click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML page.")
@@ -57,8 +82,16 @@ def site(
     as_json: bool,
     **asked: Any,
 ) -> None:
-    """The extinction to expect at a site, from FILES of MERRA-2, NSRDB, CAMS or AERONET."""
-    with progress("Modelling the daylight hours") as advance:
+    """The extinction to expect at a site, with its 90 % interval.
+
+    FILES are of MERRA-2, CAMS, NSRDB, NASA POWER, MODIS or AERONET, or a table time,aod550. With
+    none, the air over --lat and --lon is downloaded from NASA POWER.
+    """
+    if not files and None in (asked["latitude_deg"], asked["longitude_deg"]):
+        raise click.UsageError("give FILES, or --lat and --lon to download the site's air")
+    with progress(
+        "Modelling the daylight hours" if files else "Downloading and modelling"
+    ) as advance:
         found = slantpath.assess_site(*files, progress=advance, **asked)
     if csv_file:
         found.write_csv(csv_file)
@@ -73,12 +106,14 @@ def site(
 def _print(result: SiteAssessment) -> None:
     from slantpath.reports import site_tables as tables
 
-    click.secho(tables.subject(result), bold=True)
-    click.echo(tables.conditions(result))
-    for table in (tables.summary_table, tables.month_table, tables.range_table):
+    click.secho(tables.answer(result), bold=True)
+    click.echo(f"{result.advice}\n")
+    click.echo(f"{tables.subject(result)}.\n{tables.conditions(result)}")
+    seasons = [tables.season_table] if tables.is_measured(result) else []
+    for table in (tables.summary_table, *seasons, tables.month_table, tables.range_table):
         click.echo()
         print_table(*table(result))
-    click.echo(tables.cubic_note(result.curve))
+    click.echo(tables.cubic_note(result))
     if result.aerosol_curves:
         click.echo()
         print_table(*tables.aerosol_table(result))

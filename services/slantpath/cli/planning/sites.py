@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 import slantpath
+from slantpath.cli.planning.power_options import power_options
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
 from slantpath.cli.shared.output import (
     json_option,
@@ -57,7 +58,10 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
     metavar="M",
     help="In metres, for rows that give none.",
 )
-@click.option("--model", default="spectral", metavar="NAME", help="spectral or libradtran.")
+@click.option(
+    "--model", default="spectral", metavar="NAME", help="The papers' model: spectral or libradtran."
+)
+@power_options
 @optics_options
 @libradtran_options
 @click.option(
@@ -66,6 +70,7 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
     metavar="N",
     help="Sites at a time.  [default: one for each core]",
 )
+@click.option("--scheduler", metavar="ADDRESS", help="Have this Dask cluster do the work.")
 @click.option(
     "--cache",
     type=click.Path(readable=False, path_type=Path),
@@ -78,10 +83,11 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
 def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **asked: Any) -> None:
     """Assess and rank the sites of TABLE. Run it again to resume.
 
-    TABLE has the columns name, latitude, longitude and elevation_m. A site's data is in a folder
-    of its name beside the table, or where the column files says.
+    TABLE has the columns name, latitude and longitude, and at best elevation_m. A site's data is
+    where the column files says, or in a folder of its name beside the table, or else is downloaded
+    from NASA POWER.
     """
-    from slantpath.reports.ranking import ranking_table
+    from slantpath.reports.ranking import ranking_table, verdict
 
     _check_outputs(table, [path for path in (csv, report) if path])
     with _survey_progress() as advance, warnings.catch_warnings():
@@ -97,7 +103,9 @@ def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **a
     if as_json:
         print_json(result)
     elif entries:
-        click.secho(found.subject, bold=True)
+        answer, *remarks = verdict(entries)
+        click.secho(answer, bold=True)
+        click.echo("\n".join([*remarks, "", found.subject]))
         print_table(*ranking_table(entries))
     for each in failed:
         name = each["name"] or f"line {each['line']}"

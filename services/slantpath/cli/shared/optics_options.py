@@ -1,4 +1,4 @@
-"""The options of the spectral models: which light counts, and where libRadtran is."""
+"""The options of the spectral models: the light, the aerosol's height, and libRadtran."""
 
 import functools
 from collections.abc import Callable
@@ -25,6 +25,21 @@ _OPTICS = (
         type=INPUT,
         metavar="FILE",
         help="The mirrors' curve, as CSV wavelength_nm,reflectance. Without one it is flat.",
+    ),
+)
+_AEROSOL_HEIGHT = (
+    click.option(
+        "--aerosol-height",
+        "aerosol_height_m",
+        type=float,
+        metavar="M",
+        help="For surface: the AOD over the aerosol's coefficient at the ground.  [default: 3000]",
+    ),
+    click.option(
+        "--aerosol-spread",
+        type=float,
+        metavar="FACTOR",
+        help="How far that height's 90 % interval reaches to each side.  [default: 1.9]",
     ),
 )
 _LIBRADTRAN = (
@@ -62,6 +77,11 @@ _LIBRADTRAN = (
 def optics_options(command: _Command) -> _Command:
     """Adds --band and --reflectance."""
     return with_options(command, _OPTICS)
+
+
+def aerosol_height_options(command: _Command) -> _Command:
+    """Adds --aerosol-height and --aerosol-spread."""
+    return with_options(command, _AEROSOL_HEIGHT)
 
 
 def libradtran_options(command: _Command) -> _Command:

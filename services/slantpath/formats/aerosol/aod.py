@@ -12,7 +12,7 @@ from slantpath.formats.aerosol import aeronet, aod_table, giovanni
 from slantpath.formats.aerosol.aod_series import AodSeries, quality
 from slantpath.formats.tables.intake import NoDataError, Upload, WrongKindError
 from slantpath.formats.tables.table import Table
-from slantpath.formats.weather import atmosphere, merra2_netcdf
+from slantpath.formats.weather import atmosphere, netcdf, reanalysis_netcdf
 from slantpath.formats.weather.air_record import AirRecord, Place
 
 __all__ = ["AodSeries", "read_aod", "site_key"]
@@ -79,8 +79,8 @@ def _read_upload(upload: Upload, place: Place | None) -> _Parts:
 
 
 def _read_file(upload: Upload, place: Place | None) -> _Parts:
-    if merra2_netcdf.is_netcdf(upload):
-        return [merra2_netcdf.read(upload, place)]
+    if netcdf.is_netcdf(upload):
+        return [reanalysis_netcdf.read(upload, place)]
     if len(upload.content) < _MAX_EMPTY_REPLY_BYTES and aeronet.is_empty_reply(upload.text()):
         raise NoDataError(
             f"{upload.name}: is an AERONET reply with no data; check the site's name, "

@@ -28,6 +28,7 @@ _AOD = {"aod550": plain_table.AOD550}
 _OPTIONAL = plain_table.labels("source", "site", "simulated") | {
     "angstrom_alpha": plain_number("[aå]ngstr[oö]m_(alpha|exponent)")
 }
+HEADINGS = _AOD | _OPTIONAL
 _PLACE = [
     re.compile(rf"(site[ _])?({name})[\W_]*(deg(rees)?)?[\W_]*({side})?\W*")
     for name, side in (("lat|latitude", "n|north"), ("lon|lng|long|longitude", "e|east"))
@@ -40,7 +41,7 @@ def is_header(names: list[str]) -> bool:
 
 def read(table: Table) -> list[AodSeries]:
     """One series for each source and site. A row that names no source is of the file's name."""
-    table = table.named(plain_table.TIMES | _AOD | _OPTIONAL)
+    table = table.named(plain_table.TIMES | HEADINGS)
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
     place = [name for spelling in _PLACE for name in filter(spelling.fullmatch, table.names)]

@@ -16,14 +16,19 @@ _NUMBERS = (
     "angstrom_alpha",
     "precipitable_water_mm",
 )
+_EXPECTATIONS = ("expected_pct", "low_pct", "high_pct")
 
 
 def write_site_hours(site: SiteAssessment, file: TextIO) -> None:
     """Write the hours with every digit. `time` is in the year that an hour was taken from."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["time", *_NUMBERS, "extrapolated", "path_m", "model", "source"])
-    source = plain_text(site.source)
+    labels = {"path_m": site.range_m, "model": site.model, "source": plain_text(site.source)}
+    writer.writerow(["time", *_NUMBERS, "extrapolated", *labels, *_EXPECTATIONS, "simulated"])
+    simulated = str(site.simulated).lower()
     for hour in site.hours:
         numbers = [getattr(hour, name) for name in _NUMBERS]
         flag = str(hour.extrapolated).lower()
-        writer.writerow([iso(hour.time), *numbers, flag, site.range_m, site.model, source])
+        expectations = [getattr(hour, name) for name in _EXPECTATIONS]
+        writer.writerow(
+            [iso(hour.time), *numbers, flag, *labels.values(), *expectations, simulated]
+        )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.tables.column import Column
-from slantpath.formats.tables.headings import Heading, found
+from slantpath.formats.tables.headings import Heading, found, plain_number
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
 
@@ -25,9 +25,11 @@ _HEADINGS = {
     "files": Heading("files?|folder|path"),
     "tower_height_m": Heading("tower(_?height)?", "m", assumed="m"),
     "range_m": Heading("(slant_?)?range", "m", assumed="m"),
+    "aerosol_height_m": Heading("aerosol_?height", "m", assumed="m"),
+    "aerosol_spread": plain_number("aerosol_?spread"),
     "published_pct": Heading("published(_value|_extinction)?", "%", assumed="%"),
 }
-_REQUIRED = ("name", "latitude", "longitude", "elevation_m")
+_REQUIRED = ("name", "latitude", "longitude")
 # The models have narrower limits of their own.
 _LIMITS = {
     "latitude": (-90, 90),
@@ -35,10 +37,12 @@ _LIMITS = {
     "elevation_m": (-500, 9000),
     "tower_height_m": (1, 1000),
     "range_m": (10, 20_000),
+    "aerosol_height_m": (100, 30_000),
+    "aerosol_spread": (1, 10),
     "published_pct": (0, 100),
 }
 _EXPECTED = (
-    "a table of sites; it needs the columns name, latitude, longitude and elevation_m, "
+    "a table of sites; it needs the columns name, latitude and longitude, "
     "as `slantpath sites --example` shows"
 )
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -52,11 +56,14 @@ class Site:
     line: int
     latitude_deg: float
     longitude_deg: float
-    elevation_m: float
-    files: str
+    elevation_m: float | None = None
+    files: str = ""
+    """Empty if the row names none."""
     tower_height_m: float | None = None
     range_m: float | None = None
     published_pct: float | None = None
+    aerosol_height_m: float | None = None
+    aerosol_spread: float | None = None
 
 
 class FailedSite(NamedTuple):
@@ -98,20 +105,23 @@ def read_sites(upload: Upload) -> SiteTable:
 
 
 def site_files(site: Site, table_folder: Path) -> list[Path]:
-    """A site's data files, sorted: the file, folder or pattern that its row names."""
-    named = table_folder / os.path.expanduser(site.files)  # noqa: PTH111
+    """A site's data files, sorted: the file, folder or pattern that its row names.
+
+    A row that names none has those under the site's name, which may be none at all.
+    """
+    named = table_folder / os.path.expanduser(site.files or site.name)  # noqa: PTH111
     try:
         matches = [named]
         if not named.exists():
-            pattern = os.path.expanduser(site.files).replace("\\", "/")  # noqa: PTH111
+            pattern = os.path.expanduser(site.files or site.name).replace("\\", "/")  # noqa: PTH111
             fitting = glob.glob(pattern, root_dir=table_folder, recursive=True)  # noqa: PTH207
             matches = [table_folder / each for each in fitting]
         files = sorted({file for match in matches for file in _files_under(match)})
     except OSError as error:
         raise InputError(f"{error.filename or named}: cannot be read ({error.strerror})") from error
-    if not files:
+    if site.files and not files:
         raise InputError(
-            f"{named}: no files found; put the site's data there, or name it in the column files"
+            f"{named}: no files found; put the site's data there, or correct the column files"
         )
     return files
 
@@ -146,7 +156,7 @@ def _site(cells: dict[str, Column]) -> Site:
         line=int(cells["name"].lines[0]),
         latitude_deg=numbers.pop("latitude"),
         longitude_deg=round(longitude_deg - 360, 9) if longitude_deg > 180 else longitude_deg,
-        files=(_label(cells["files"]) if "files" in cells else "") or name,
+        files=_label(cells["files"]) if "files" in cells else "",
         **{key: value for key, value in numbers.items() if not math.isnan(value)},
     )
 

@@ -41,7 +41,7 @@ class Place(NamedTuple):
         return ",".join(f"{round(degrees, 4) + 0:.7g}" for degrees in self)
 
 
-# The coarsest grid that is read, which is MERRA-2's.
+# MERRA-2's grid.
 CELL = Place(0.5, 0.625)
 _UNITS = {"pressure_hpa": "hPa", "precipitable_water_mm": "mm"}
 
@@ -61,6 +61,9 @@ class AirRecord:
     values: dict[str, FloatArray]
     place: Place | None
     elevation_m: float | None = None
+    simulated: bool = False
+    credit: str = ""
+    """Whom a reader must be told of, where the source asks for that."""
 
     def has(self, quantity: str) -> bool:
         return quantity in self.values and not np.isnan(self.values[quantity]).all()
@@ -80,7 +83,11 @@ def scale(file: str, quantity: str, unit: str) -> float:
 
 
 def nearest_cell(
-    file: str, latitudes_deg: FloatArray, longitudes_deg: FloatArray, wanted: Place | None
+    file: str,
+    latitudes_deg: FloatArray,
+    longitudes_deg: FloatArray,
+    wanted: Place | None,
+    cell: Place = CELL,
 ) -> tuple[int, int]:
     """Which of a grid's latitudes and longitudes hold the wanted place."""
     extent = f"latitude {_span(latitudes_deg)}, longitude {_span(longitudes_deg)}"
@@ -96,7 +103,7 @@ def nearest_cell(
     east = np.abs(eastward_deg(longitudes_deg, wanted.longitude_deg))
     # A single point is often a site's own coordinates, rounded, and not the middle of a cell.
     reach = 1 if is_point else 0.501
-    if not (north.min() <= reach * CELL.latitude_deg and east.min() <= reach * CELL.longitude_deg):
+    if not (north.min() <= reach * cell.latitude_deg and east.min() <= reach * cell.longitude_deg):
         raise InputError(
             f"{file}: latitude {wanted.latitude_deg:g}, longitude {wanted.longitude_deg:g} is "
             f"outside the file's grid ({extent}); south and west are negative: "
@@ -105,10 +112,21 @@ def nearest_cell(
     return int(north.argmin()), int(east.argmin())
 
 
-def checked_point(file: str, point: Place, wanted: Place | None) -> Place:
+def checked_point(file: str, point: Place, wanted: Place | None, cell: Place = CELL) -> Place:
     """Return the one place that a file covers, after checking that it is near the wanted one."""
-    nearest_cell(file, np.array([point.latitude_deg]), np.array([point.longitude_deg]), wanted)
+    nearest_cell(
+        file, np.array([point.latitude_deg]), np.array([point.longitude_deg]), wanted, cell
+    )
     return point
+
+
+def checked_box(file: str, box: str, wanted: Place | None, cell: Place = CELL) -> Place:
+    """The same for the middle of an area, given as the west, south, east and north of its cells."""
+    west, south, east, north = map(float, box.split(","))
+    width_deg = (east - west) % 360
+    middle = Place((south + north) / 2, float(eastward_deg(np.array(west + width_deg / 2))))
+    reach = Place(cell.latitude_deg + (north - south) / 2, cell.longitude_deg + width_deg / 2)
+    return checked_point(file, middle, wanted, reach)
 
 
 def eastward_deg(longitudes_deg: FloatArray, origin_deg: float = 0) -> FloatArray:
@@ -133,14 +151,14 @@ def check_ranges(record: AirRecord) -> None:
             )
 
 
-def water_warnings(files: str, hours: pd.DataFrame) -> list[str]:
+def water_warnings(files: str, hours: pd.DataFrame, is_hourly: bool) -> list[str]:
     """Warn if precipitable water is so low that it may be in cm, and refuse a whole year of it.
 
-    Centimetres pass for millimetres in a dry season, but not in a whole year.
+    Centimetres pass for millimetres in a dry season, but not in a whole year's hours.
     """
     if _WATER not in hours or (water := hours[_WATER].dropna()).max() >= _WATER_UNIT_THRESHOLD:
         return []
     finding = f"{files}: precipitable water is never above {water.max():.2g} mm"
-    if pd.DatetimeIndex(water.index).month.nunique() == _ALL_SEASONS_MONTHS:
+    if is_hourly and pd.DatetimeIndex(water.index).month.nunique() == _ALL_SEASONS_MONTHS:
         raise InputError(f"{finding} in any month, so it looks like cm; multiply it by 10")
     return [f"{finding}, which is very dry; check that it is not in cm"]

@@ -1,4 +1,4 @@
-"""The state of the air, hour by hour, from MERRA-2, CAMS or NSRDB, each known by its content."""
+"""The state of the air, hour by hour, from any of its sources, each known by its content."""
 
 import math
 from collections import defaultdict
@@ -9,15 +9,39 @@ import numpy as np
 import pandas as pd
 
 from slantpath.errors import InputError
+from slantpath.formats.aerosol import aod_table, giovanni
 from slantpath.formats.aerosol.aod_series import AodSeries, mean_series
 from slantpath.formats.tables.intake import NoDataError, Upload, WrongKindError
 from slantpath.formats.tables.table import Table
-from slantpath.formats.weather import cams, merra2, merra2_netcdf, nsrdb
-from slantpath.formats.weather.air_record import AirRecord, Place, check_ranges, water_warnings
+from slantpath.formats.weather import (
+    air_table,
+    cams,
+    merra2,
+    netcdf,
+    nsrdb,
+    power,
+    reanalysis_netcdf,
+    time_steps,
+)
+from slantpath.formats.weather.air_record import (
+    AirRecord,
+    Place,
+    check_ranges,
+    eastward_deg,
+    water_warnings,
+)
 from slantpath.formats.weather.air_times import MAX_STEP, hourly_means, joined, values_at
 
 _READERS = {cams.is_header: cams.read, merra2.is_header: merra2.read, nsrdb.is_header: nsrdb.read}
-_EXPECTED = "a record of the atmosphere; give hourly MERRA-2 (CSV or netCDF), CAMS McClear or NSRDB"
+_SITE_READERS = _READERS | {
+    power.is_header: power.read,
+    giovanni.is_header: air_table.read_giovanni,
+    aod_table.is_header: air_table.read_plain,
+}
+_SOURCES = "MERRA-2, CAMS, NSRDB, NASA POWER, MODIS, or a table time,aod550"
+_EXPECTED = f"a record of the atmosphere; give {_SOURCES}"
+# Of these, values up to `MAX_STEP` apart are taken as samples of the hours, and are not held.
+_SAMPLED = (cams.SOURCE, merra2.SOURCE, nsrdb.SOURCE)
 _SAME_PLACE_DEG = 0.05
 
 
@@ -28,7 +52,7 @@ class Atmosphere:
     `hours` has a row for each UTC hour that has an AOD, at the mean time of that hour's values.
     Besides `aod550` it has those of these columns that the files give, with NaN in their gaps:
     `angstrom_alpha`, `precipitable_water_mm`, `pressure_hpa`, `ozone_du`, `dni_w_per_m2` and
-    `clear_sky_dni_w_per_m2`.
+    `clear_sky_dni_w_per_m2`. A value of a longer `time_step_h` is held for each of its hours.
     """
 
     source: str
@@ -37,6 +61,9 @@ class Atmosphere:
     longitude_deg: float | None
     elevation_m: float | None
     warnings: tuple[str, ...]
+    time_step_h: int = 1
+    simulated: bool = False
+    credit: str = ""
 
 
 def read_atmosphere(
@@ -53,17 +80,22 @@ def read_atmosphere(
         raise InputError("only one coordinate was given; give both latitude and longitude")
     records = [record for upload in uploads for record in _read_upload(upload, wanted)]
     if not records:
-        raise InputError("no file was given; give hourly MERRA-2, CAMS McClear or NSRDB")
-    return joined_records(records)
+        raise InputError(f"no file was given; give {_SOURCES}")
+    return joined_records(records, wanted)
 
 
-def joined_records(records: list[AirRecord]) -> Atmosphere:
+def joined_records(records: list[AirRecord], wanted: Place | None = None) -> Atmosphere:
     """The records of one source and place, checked and put on one series of hours."""
     _check_aerosol(records)
     place = _common_place(records)
     for record in records:
-        _check_hourly(record)
         check_ranges(record)
+    steps_h = time_steps.steps_h(
+        [(frozenset(each.values), each.times, each.period == "month") for each in records]
+    )
+    step_h = max(step for step, each in zip(steps_h, records, strict=True) if each.has("aod550"))
+    east_deg = float(eastward_deg(np.array((wanted or place or Place(0, 0)).longitude_deg)))
+    records = [_hourly(*pair, east_deg) for pair in zip(records, steps_h, strict=True)]
 
     times, aod550 = joined(records, "aod550")
     quantities = dict.fromkeys(name for each in records for name in each.values if each.has(name))
@@ -81,8 +113,15 @@ def joined_records(records: list[AirRecord]) -> Atmosphere:
         hours=hours,
         latitude_deg=place.latitude_deg if place else None,
         longitude_deg=place.longitude_deg if place else None,
-        elevation_m=records[0].elevation_m,
-        warnings=(*apart, *water_warnings(_files(records), hours)),
+        elevation_m=next((r.elevation_m for r in records if r.elevation_m is not None), None),
+        warnings=(
+            *apart,
+            *water_warnings(_files(records), hours, max(steps_h) < time_steps.DAY_H),
+            *time_steps.cost_of(step_h),
+        ),
+        time_step_h=step_h,
+        simulated=any(each.simulated for each in records),
+        credit=records[-1].credit,
     )
 
 
@@ -138,9 +177,12 @@ def _read_upload(upload: Upload, wanted: Place | None) -> list[AirRecord]:
 
 
 def _read_file(upload: Upload, wanted: Place | None) -> AirRecord:
-    if merra2_netcdf.is_netcdf(upload):
-        return merra2_netcdf.read(upload, wanted)
-    return read_table(Table.find(upload, is_header, _EXPECTED), wanted)
+    if netcdf.is_netcdf(upload):
+        return reanalysis_netcdf.read(upload, wanted)
+    if power.is_json(upload):
+        return power.read_json(upload, wanted)
+    table = Table.find(upload, lambda names: any(fits(names) for fits in _SITE_READERS), _EXPECTED)
+    return next(read for fits, read in _SITE_READERS.items() if fits(table.names))(table, wanted)
 
 
 def _files(records: Sequence[AirRecord]) -> str:
@@ -152,7 +194,7 @@ def _check_aerosol(records: Sequence[AirRecord]) -> None:
     if not any("aod550" in record.values for record in records):
         raise WrongKindError(
             f"{_files(records)}: has no aerosol optical depth; "
-            "add TOTEXTTAU of MERRA-2's collection M2T1NXAER"
+            "add TOTEXTTAU of MERRA-2's collection M2T1NXAER, or aod550 of CAMS"
         )
     if not any(record.has("aod550") for record in records):
         raise NoDataError(f"{_files(records)}: has no valid AOD; try other dates")
@@ -172,10 +214,6 @@ def _common_place(records: Sequence[AirRecord]) -> Place | None:
     return first.place
 
 
-def _check_hourly(record: AirRecord) -> None:
-    steps = np.diff(np.unique(record.times))
-    if record.period == "month" or (steps.size and steps.min() > MAX_STEP):
-        holds = "monthly means" if record.period == "month" else "values over 3 hours apart"
-        raise InputError(
-            f"{record.file}: holds {holds}, which cannot follow the sun; give hourly data"
-        )
+def _hourly(record: AirRecord, step_h: int, longitude_deg: float) -> AirRecord:
+    is_sampled = record.source in _SAMPLED and np.timedelta64(step_h, "h") <= MAX_STEP
+    return record if step_h == 1 or is_sampled else time_steps.held(record, step_h, longitude_deg)

@@ -14,7 +14,7 @@ from slantpath.formats.tables.table import Table
 from slantpath.formats.weather.air_record import (
     AirRecord,
     Place,
-    checked_point,
+    checked_box,
     eastward_deg,
     nearest_cell,
 )
@@ -70,8 +70,7 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
     if len(axes) == 2:
         place, rows = _cell(columns[axes[0]], columns[axes[1]], wanted)
     elif is_giovannis and table.title_lines:
-        west, south, east, north = map(float, giovanni.bounding_box(table).split(","))
-        place = checked_point(table.file, Place((south + north) / 2, (west + east) / 2), wanted)
+        place = checked_box(table.file, giovanni.bounding_box(table), wanted)
 
     values = {}
     for name in variables:

@@ -1,4 +1,7 @@
-"""The National Solar Radiation Database's CSV: two lines about the site, then a table."""
+"""The National Solar Radiation Database's CSV: two lines about the site, then a table.
+
+NASA POWER's files for SAM share the layout.
+"""
 
 from itertools import pairwise
 
@@ -12,6 +15,7 @@ from slantpath.formats.tables.dates import TimeArray
 from slantpath.formats.tables.intake import WrongKindError
 from slantpath.formats.tables.plain_table import repeated_rows
 from slantpath.formats.tables.table import Table
+from slantpath.formats.weather import power
 from slantpath.formats.weather.air_record import AirRecord, Place, checked_point, scale
 
 SOURCE = "nsrdb"
@@ -48,11 +52,14 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
             "download NSRDB's data with the attributes AOD and Alpha"
         )
     site = _site(table)
-    if "nsrdb" not in site.get("source", "").lower():
+    stated = site.get("source", "").lower()
+    is_powers = "nasa" in stated and "power" in stated
+    if "nsrdb" not in stated and not is_powers:
         # SAM's weather library shares the layout, but its AOD is broadband or a placeholder.
         raise WrongKindError(
-            f"{table.file}: is a weather file whose Source is not NSRDB, so its AOD may not be at "
-            "550 nm; give NSRDB's file with its first two lines, or a table time,aod550"
+            f"{table.file}: is a weather file whose Source is not NSRDB or NASA POWER, so its AOD "
+            "may not be at 550 nm; give NSRDB's file with its first two lines, "
+            "or a table time,aod550"
         )
     north, east, zone_h = (
         _number(table.file, site, name, limit)
@@ -60,6 +67,9 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
     )
     columns = table.columns([name for name in (*_CLOCK, *_COLUMNS) if name in table.names])
     times = _local_times(columns) - np.timedelta64(round(zone_h * 60), "m")
+    if is_powers and "minute" not in columns:
+        # POWER's value is the mean of the hour that it names.
+        times += np.timedelta64(30, "m")
 
     values = {}
     for name in filter(columns.__contains__, _COLUMNS):
@@ -73,13 +83,14 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
     has_elevation = is_number(site.get("elevation", ""))
     return AirRecord(
         file=table.file,
-        source=SOURCE,
+        source=power.SOURCE if is_powers else SOURCE,
         product="aod550",
         period="day",
         times=times,
         values=values,
         place=checked_point(table.file, Place(north, east), wanted),
         elevation_m=_number(table.file, site, "elevation", 9000) if has_elevation else None,
+        credit="NASA POWER" if is_powers else "",
     )
 
 

@@ -121,7 +121,7 @@ class Layers:
     def _beyond(self, at_levels: FloatArray) -> FloatArray:
         """The integral from the highest of the near levels up."""
         layers = (at_levels[1:] + at_levels[:-1]) / 2 * (_LEVELS_KM[1:] - _LEVELS_KM[:-1])
-        return layers[::-1].cumsum()[::-1][self._index[-1]]
+        return np.asarray(layers[::-1].cumsum()[::-1][self._index[-1]])
 
 
 def _trapezoid_weights(level_km: FloatArray) -> FloatArray:

@@ -93,14 +93,14 @@ class SunPath:
         self.air_mass = 1 / np.maximum(np.cos(np.radians(sky.zenith_deg)), 1 / HORIZON_AIR_MASS)
         water = water.times(sky.precipitable_water_mm / 10)
         ozone = Column(np.full_like(layer_km, OZONE_CM), GROUND_OZONE_CM_PER_KM * layer_km)
-        amounts, spectra = zip(
+        gases = (
             (air, constants.rayleigh_depth550 * _rayleigh_shape(nm)),
             (_saturated(water, self.air_mass, constants.water_growth_power), bands.water_lines),
             (water, bands.water_continuum),
             (_saturated(mixed, self.air_mass, constants.mixed_growth_power), bands.mixed_gases),
             (ozone, bands.ozone),
-            strict=True,
         )
+        amounts, spectra = [amount for amount, _ in gases], [spectrum for _, spectrum in gases]
         ones, log_aod = np.ones_like(layer_km), np.log(sky.aod550.clip(min=_NO_AOD) * self.air_mass)
         self.gases_per_km = Sum([each.layer / layer_km for each in amounts], spectra, precision)
         self._log_light = Sum(

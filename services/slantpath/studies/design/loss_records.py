@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -14,17 +15,28 @@ from slantpath.errors import InputError, NotFoundError
 from slantpath.formats.aerosol.modelled_year import ModelledYear
 from slantpath.formats.measured import MeasuredFile
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.atmosphere.beam import BROADBAND_NM, Sky
+from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics, Sky, losses
 from slantpath.physics.atmosphere.estimate import Estimate
 from slantpath.physics.atmosphere.models import Model, aod_model_named
-from slantpath.physics.atmosphere.spectral_model import spectral_beam
+from slantpath.physics.atmosphere.spectral_model import spectral_beams
+from slantpath.physics.atmosphere.surface_model import (
+    AEROSOL_HEIGHT_M,
+    AEROSOL_SPREAD,
+    surface_beams,
+)
 from slantpath.physics.extinction import depth_of_pct, pct_at_depth_ratio, pct_of_depth
 from slantpath.physics.statistics.year_steps import Times
 
 _AIR = ("aod550", "angstrom_alpha", "precipitable_water_mm", "zenith_deg")
 # A site's CSV holds neither. They shape only how the loss grows with range, and weakly.
 _USUAL_ELEVATION_M, _USUAL_TOWER_HEIGHT_M = 500.0, 150.0
+_HEIGHTS_M = {
+    "expected": AEROSOL_HEIGHT_M,
+    "low": AEROSOL_HEIGHT_M * AEROSOL_SPREAD,
+    "high": AEROSOL_HEIGHT_M / AEROSOL_SPREAD,
+}
 
+Case = Literal["expected", "low", "high"]
 LossOver = Callable[[float], Estimate]
 
 
@@ -107,12 +119,13 @@ def from_typical_year(year: TypicalYear) -> LossRecord:
     )
 
 
-def from_site(site: SiteAssessment) -> LossRecord:
-    names = ("extinction_pct", *_AIR)
+def from_site(site: SiteAssessment, case: Case | None = None) -> LossRecord:
+    names = (_column(case), *_AIR)
     hours = pd.DataFrame({name: [getattr(each, name) for each in site.hours] for name in names})
+    by = f"in the {case} case" if case else f"by the {site.model} model"
     return LossRecord(
-        f"a site assessment of {site.source} by the {site.model} model",
-        _spectral(hours.assign(path_m=site.range_m), site.elevation_m, site.tower_height_m),
+        f"a site assessment of {site.source} {by}",
+        _spectral(hours.assign(path_m=site.range_m), site.elevation_m, site.tower_height_m, case),
         np.array([each.time.seconds for each in site.hours], "datetime64[s]"),
         simulated=site.simulated,
         band_nm=tuple(site.band_nm),
@@ -120,16 +133,19 @@ def from_site(site: SiteAssessment) -> LossRecord:
     )
 
 
-def from_modelled_year(file: str, year: ModelledYear) -> LossRecord:
+def from_modelled_year(file: str, year: ModelledYear, case: Case | None = None) -> LossRecord:
     rows = year.rows
+    if case and not (year.hourly and _column(case) in rows):
+        raise InputError(f"{file}: has no {_column(case)}; write it with `slantpath site --csv`")
     if year.hourly:
-        over = _spectral(rows, _USUAL_ELEVATION_M, _USUAL_TOWER_HEIGHT_M)
+        over = _spectral(rows, _USUAL_ELEVATION_M, _USUAL_TOWER_HEIGHT_M, case)
     elif year.model:
         over = _modelled(aod_model_named(year.model), rows["aod550"].to_numpy())
     else:
         over = _beer_lambert(rows["extinction_pct"].to_numpy(), rows["path_m"].to_numpy())
     return LossRecord(
-        f"the {'site assessment' if year.hourly else 'typical year'} in {file}",
+        f"the {'site assessment' if year.hourly else 'typical year'} in {file}"
+        + (f", in the {case} case" if case else ""),
         over,
         rows.index.to_numpy(),
         daily=not year.hourly,
@@ -146,19 +162,26 @@ def _beer_lambert(loss_pct: FloatArray, path_m: FloatArray | float) -> LossOver:
     return lambda range_m: _rescaled(loss_pct, range_m / path_m)
 
 
-def _spectral(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) -> LossOver:
-    """Each hour's own loss, whose optical depth grows with range as the spectral model's does."""
+def _column(case: Case | None) -> str:
+    return f"{case or 'extinction'}_pct"
+
+
+def _spectral(
+    hours: pd.DataFrame, elevation_m: float, tower_height_m: float, case: Case | None
+) -> LossOver:
+    """Each hour's own loss, whose optical depth grows with range as the model's does."""
     sky = Sky(
         elevation_m=np.full(len(hours), elevation_m),
         layer_height_m=np.full(len(hours), tower_height_m),
         **{name: hours[name].to_numpy(np.float64) for name in _AIR},
     )
-    beam = spectral_beam(sky)
+    beams = list(surface_beams(sky, heights_m=_HEIGHTS_M[case]) if case else spectral_beams(sky))
 
     def depth(range_m: FloatArray | float) -> FloatArray:
-        return depth_of_pct(beam.extinction_pct(range_m))
+        lost_pct: FloatArray = losses(beams, [range_m], Optics()).extinction_pct[0]
+        return depth_of_pct(lost_pct)
 
-    loss_pct, path_depth = hours["extinction_pct"].to_numpy(), depth(hours["path_m"].to_numpy())
+    loss_pct, path_depth = hours[_column(case)].to_numpy(), depth(hours["path_m"].to_numpy())
     return lambda range_m: _rescaled(loss_pct, depth(range_m) / path_depth)
 
 

@@ -16,15 +16,20 @@ from slantpath.formats.aerosol.aod import read_aod
 from slantpath.formats.tables.intake import NoDataError, Upload
 from slantpath.formats.weather.air_record import eastward_deg
 from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
+from slantpath.formats.weather.time_steps import DAY_H
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.sun import sun_elevation_deg
+from slantpath.reports.land import offshore_km
 from slantpath.studies.aerosol.inputs import AodSource, daily_sources
 from slantpath.studies.aerosol.typical_years import aerosol_year
 from slantpath.studies.site.question import SiteQuestion
 
 MAX_ZENITH_DEG = 85
 _ELEVATION_TOLERANCE_M, _PLACE_TOLERANCE_DEG = 500, 1
+# The coastline is coarse enough to leave a town this far out.
+_COAST_TOLERANCE_KM = 50
+_POLAR_DEG = 60
 
 
 class Location(NamedTuple):
@@ -49,7 +54,7 @@ class SiteAir:
     `hours` is as in `Atmosphere`, with `zenith_deg` and no gap in the exponent or the water.
     """
 
-    source: str
+    files: Atmosphere
     location: Location
     hours: pd.DataFrame
     warnings: list[str]
@@ -64,9 +69,12 @@ def read_site_air(given: Iterable[Upload] | Atmosphere, question: SiteQuestion) 
     hours = air.hours.assign(zenith_deg=location.zenith_deg(pd.DatetimeIndex(air.hours.index)))
     hours = hours[hours["zenith_deg"] < MAX_ZENITH_DEG].copy()
     if hours.empty:
+        cause = "check the coordinates, and that the times are UTC"
+        if _is_polar_night(air, location):
+            cause = "they lie in the polar night; check the latitude, or give other months"
         raise NoDataError(
             f"the sun is never {90 - MAX_ZENITH_DEG}° high in the files' {len(air.hours):,} hours; "
-            "check the coordinates, and that the times are UTC"
+            + cause
         )
     water_mm = float(default_water_mm(location.elevation_m))
     warnings += [
@@ -82,7 +90,25 @@ def read_site_air(given: Iterable[Upload] | Atmosphere, question: SiteQuestion) 
             question.precipitable_water_mm,
         ),
     ]
-    return SiteAir(air.source, location, hours, warnings, year)
+    return SiteAir(air, location, hours, warnings, year)
+
+
+def at_sea(latitude_deg: float, longitude_deg: float) -> str | None:
+    """Says so, if a place is far from any land that the coastline has."""
+    if (distance_km := offshore_km(latitude_deg, longitude_deg)) <= _COAST_TOLERANCE_KM:
+        return None
+    return (
+        f"latitude {latitude_deg:g}, longitude {longitude_deg:g} is at sea, about "
+        f"{round(distance_km, -1):,.0f} km from land; south and west are negative: "
+        "check the coordinates"
+    )
+
+
+def _is_polar_night(air: Atmosphere, location: Location) -> bool:
+    days = pd.DatetimeIndex(air.hours.index).normalize().unique()
+    noons = days + pd.Timedelta(hours=12) - location.ahead_of_utc
+    is_dark = location.zenith_deg(noons).min() >= MAX_ZENITH_DEG
+    return abs(location.latitude_deg) > _POLAR_DEG and bool(is_dark)
 
 
 def _read(
@@ -115,7 +141,7 @@ def _held_all_day(source: AodSource, station: Station, question: SiteQuestion) -
     hours = days.iloc[np.repeat(np.arange(len(days)), 24)]
     offsets = pd.to_timedelta(np.tile(np.arange(24) + 0.5 - ahead_h, len(days)), "h")
     hours = hours.set_axis(pd.DatetimeIndex(hours.index) + offsets)
-    return Atmosphere(source.name, hours, *station[:3], warnings=())
+    return Atmosphere(source.name, hours, *station[:3], (), DAY_H)
 
 
 def _location(air: Atmosphere, question: SiteQuestion) -> Location:
@@ -131,6 +157,8 @@ def _location(air: Atmosphere, question: SiteQuestion) -> Location:
 
 
 def _place_warnings(air: Atmosphere, location: Location) -> Iterator[str]:
+    if finding := at_sea(location.latitude_deg, location.longitude_deg):
+        yield f"{finding}, unless it is a small island"
     if air.latitude_deg is not None and air.longitude_deg is not None:
         east_deg = float(eastward_deg(np.array(air.longitude_deg), location.longitude_deg))
         if math.hypot(air.latitude_deg - location.latitude_deg, east_deg) > _PLACE_TOLERANCE_DEG:

@@ -15,7 +15,9 @@ from slantpath.studies.checks import Progress
 from slantpath.studies.models.beam import beam_model_named
 from slantpath.studies.site.air import read_site_air
 from slantpath.studies.site.curves import aerosol_curves, modelled, range_curve
+from slantpath.studies.site.expectation import add_expectation
 from slantpath.studies.site.question import SiteQuestion
+from slantpath.studies.site.seasons import Measurements, site_seasons
 from slantpath.studies.site.year import AssessedYear, assessed_year, with_dates
 
 __all__ = ["SiteQuestion", "assess"]
@@ -36,6 +38,7 @@ def assess(
     question: SiteQuestion,
     libradtran: Libradtran | None = None,
     progress: Progress | None = None,
+    measured: Measurements | None = None,
 ) -> SiteAssessment:
     """Assess a site from the files of one source, or from air that has been read already.
 
@@ -51,12 +54,16 @@ def assess(
     if (mean_pct := hours["extinction_pct"].mean()) > 99.99:
         raise InputError(f"no light is left after {question.range_m:g} m; give a shorter range")
 
+    seasons, of_seasons = site_seasons(record, place, question, measured)
     months = list(_months(hours, year))
     result = SiteAssessment(
         **place._asdict(),
         **{name: hours[name].mean() for name in (*_MEANS, *_AIR)},
-        warnings=[*air.warnings, *year.warnings()],
-        source=air.source,
+        warnings=[*air.warnings, *year.warnings(), *of_seasons],
+        source=air.files.source,
+        time_step_h=air.files.time_step_h,
+        credit=air.files.credit,
+        simulated=air.files.simulated or bool(measured and measured.file.simulated),
         model=question.model.lower(),
         range_m=question.range_m,
         tower_height_m=question.tower_height_m,
@@ -64,6 +71,7 @@ def assess(
         reflectance_weighted=question.optics.reflectance is not None,
         basis=year.basis,
         dni_weighted_pct=_dni_weighted_pct(hours) or mean_pct,
+        seasons=seasons,
         dni_source=_DNI_SOURCES[dni_column],
         month_balanced_pct=np.average(
             [each.extinction_pct for each in months],
@@ -83,6 +91,7 @@ def assess(
         curve=range_curve(hours, question),
         hours=_hours(hours),
     )
+    add_expectation(result, question)
     if air.aerosol_year:
         water_mm = result.precipitable_water_mm
         curves = aerosol_curves(air.aerosol_year, water_mm, place.elevation_m, question, model)

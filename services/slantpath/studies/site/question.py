@@ -9,11 +9,14 @@ from slantpath.api.v1.validator_pb2 import SiteChoice
 from slantpath.errors import InputError
 from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics
 from slantpath.physics.atmosphere.models import (
+    AEROSOL_HEIGHT_M,
+    AEROSOL_SPREAD,
     ELEVATION_M,
     LAYER_HEIGHT_M,
     PRECIPITABLE_WATER_MM,
     RANGE_M,
 )
+from slantpath.physics.atmosphere.surface_model import AerosolHeight
 
 # Each number's name in a message, its bounds, and its unit.
 _BOUNDS = {
@@ -23,6 +26,8 @@ _BOUNDS = {
     "range_m": ("range", RANGE_M.low, RANGE_M.high, "m"),
     "tower_height_m": ("tower height", LAYER_HEIGHT_M.low, LAYER_HEIGHT_M.high, "m"),
     "precipitable_water_mm": ("water", PRECIPITABLE_WATER_MM.low, PRECIPITABLE_WATER_MM.high, "mm"),
+    "aerosol_height_m": ("aerosol height", AEROSOL_HEIGHT_M.low, AEROSOL_HEIGHT_M.high, "m"),
+    "aerosol_spread": ("aerosol spread", AEROSOL_SPREAD.low, AEROSOL_SPREAD.high, "times"),
 }
 
 
@@ -45,6 +50,8 @@ class SiteQuestion:
     """The AERONET site to take from files that hold several."""
     precipitable_water_mm: float | None = None
     """The water vapour to assume in hours for which the files give none."""
+    aerosol_height_m: float | None = None
+    aerosol_spread: float | None = None
 
     def __post_init__(self) -> None:
         for name, (words, low, high, unit) in _BOUNDS.items():
@@ -52,6 +59,13 @@ class SiteQuestion:
                 raise InputError(
                     f"{words} {value:g}: must be from {low:g} to {high:g} {unit}; check the unit"
                 )
+
+    @property
+    def aerosol_height(self) -> AerosolHeight:
+        usual = AerosolHeight()
+        return AerosolHeight(
+            self.aerosol_height_m or usual.median_m, self.aerosol_spread or usual.spread
+        )
 
     @classmethod
     def from_choice(cls, choice: SiteChoice) -> Self:

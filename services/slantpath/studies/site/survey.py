@@ -12,15 +12,25 @@ from google.protobuf import json_format
 
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.config.validator import Libradtran
-from slantpath.errors import InputError
+from slantpath.errors import InputError, UnavailableError
 from slantpath.formats.design.site_table import FailedSite, Site, site_files
 from slantpath.formats.saving import saving
 from slantpath.formats.tables.intake import Upload
+from slantpath.runtime.cluster import Cluster
 from slantpath.runtime.process_pool import Failure, run_in_processes, usable_cores
 from slantpath.studies.models.beam import beam_model_named
 from slantpath.studies.site.assessment import SiteQuestion, assess
+from slantpath.studies.site.download import PowerDownload
 
-_OF_THE_ROW = ("latitude_deg", "longitude_deg", "elevation_m", "tower_height_m", "range_m")
+_OF_THE_ROW = (
+    "latitude_deg",
+    "longitude_deg",
+    "elevation_m",
+    "tower_height_m",
+    "range_m",
+    "aerosol_height_m",
+    "aerosol_spread",
+)
 _LIBRARIES = ("numpy", "pandas")
 
 
@@ -53,10 +63,13 @@ def survey(
     cache: Path,
     jobs: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    download: PowerDownload | None = None,
+    cluster: Cluster | None = None,
 ) -> Survey:
     """Assess each site of a table, in parallel processes, and list them in the table's order.
 
     `shared` holds what a row leaves open. A site whose result is in `cache` is not run again.
+    One without files gets them from `download`.
     """
     # A model that cannot run is told of once, and not for each site.
     beam_model_named(shared.model, settings)
@@ -70,7 +83,11 @@ def survey(
         try:
             own = {key: getattr(site, key) for key in _OF_THE_ROW if getattr(site, key) is not None}
             question, files = replace(shared, **own), site_files(site, table_folder)
-        except InputError as error:
+            if not files:
+                if download is None:
+                    raise InputError(f"{table_folder / site.name}: no files found")
+                files = download.files(question)
+        except (InputError, UnavailableError) as error:
             result.failed.append(FailedSite(site.name, site.line, str(error)))
             continue
         asked = question.to_choice().SerializeToString(deterministic=True)
@@ -79,10 +96,14 @@ def survey(
             result.assessed.append((site, kept))
             result.resumed += 1
         else:
+            if cluster:
+                # Its workers have working folders of their own.
+                files, kept_at = [each.absolute() for each in files], kept_at.absolute()
             tasks.append(_Task(site, files, question, settings, kept_at))
 
     progress(len(sites) - len(tasks), len(sites))
-    with closing(run_in_processes(_assess, tasks, jobs)) as outcomes:
+    outcomes = cluster.run(_assess, tasks) if cluster else run_in_processes(_assess, tasks, jobs)
+    with closing(outcomes):
         for index, outcome in outcomes:
             site = tasks[index].site
             if isinstance(outcome, Failure):

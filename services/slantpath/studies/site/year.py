@@ -53,6 +53,10 @@ class AssessedYear:
             found.append(f"{covered}, so the figures are of those hours and are not annual")
         elif self.coverage_pct < FULL_COVERAGE_PCT:
             found.append(f"{covered}; the figures leave out the rest")
+        if dark := [
+            calendar.month_name[m] for m, hours in self.possible_hours.items() if not hours
+        ]:
+            found.append(f"the polar night leaves no daylight hour in {', '.join(dark)}")
         if self.basis != "partial year" and self.years_of_data < MIN_YEARS:
             years = f"{self.years_of_data} years" if self.years_of_data > 1 else "one year"
             found.append(

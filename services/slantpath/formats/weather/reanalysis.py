@@ -1,0 +1,94 @@
+"""The variables of the gridded reanalyses, MERRA-2 and CAMS, and the quantities that they give."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from slantpath.errors import InputError
+from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
+from slantpath.formats.tables import units
+from slantpath.formats.tables.intake import WrongKindError
+from slantpath.formats.weather import merra2
+from slantpath.formats.weather.air_record import scale
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.aerosol import fit_angstrom
+from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, ELEVATION_M
+
+CAMS = "cams-reanalysis"
+AXES = {"time": "time", "valid_time": "time"} | {
+    name: names[0] for names in merra2.AXES for name in names
+}
+# The ground's geopotential in each source.
+GROUND = {"phis": merra2.SOURCE, "z": CAMS}
+# MERRA-2's fill value, and netCDF's own for what was never written, are both above this.
+MAX_VALUE = 1e14
+
+_CAMS_VARIABLES = {
+    "aod550": merra2.Variable("aod550", "1"),
+    "tcwv": merra2.Variable("precipitable_water_mm", "kg m-2"),
+    "sp": merra2.Variable("pressure_hpa", "Pa"),
+}
+_VARIABLES = merra2.VARIABLES | _CAMS_VARIABLES
+_CAMS_CHANNELS_NM = {"aod469": 469.0, "aod550": 550, "aod670": 670, "aod865": 865, "aod1240": 1240}
+_GRAVITY_M_PER_S2 = 9.80665
+
+
+def recognised(file: str, names: Collection[str]) -> tuple[str, dict[str, str]]:
+    """The source, and the file's spelling of each known variable by its name in lower case."""
+    spelled = {name.lower(): name for name in names}
+    sources = {merra2.SOURCE: [*merra2.VARIABLES], CAMS: [*_CAMS_VARIABLES, *_CAMS_CHANNELS_NM]}
+    for source, known in sources.items():
+        known += [name for name, own in GROUND.items() if own == source]
+        if found := {name: spelled[name] for name in known if name in spelled}:
+            return source, found
+    others = [name for key, name in spelled.items() if key not in AXES]
+    raise WrongKindError(
+        f"{file}: has no aerosol variable, only {', '.join(others[:10]) or 'coordinates'}; "
+        "download TOTEXTTAU and TOTANGSTR of MERRA-2's collection M2T1NXAER, or aod550 of CAMS"
+    )
+
+
+def quantities_of(variables: Collection[str]) -> set[str]:
+    """What `quantities` gives for these variables."""
+    found = {_VARIABLES[name].quantity for name in variables if name in _VARIABLES}
+    return found | ({"angstrom_alpha"} if len(_channels(variables)) > 1 else set())
+
+
+def quantities(file: str, variables: Mapping[str, tuple[FloatArray, str]]) -> dict[str, FloatArray]:
+    """The air, named and scaled as in `Atmosphere`, from each variable's values and stated unit."""
+    values = {}
+    for name, (quantity, unit) in _VARIABLES.items():
+        if name not in variables:
+            continue
+        numbers, stated = variables[name]
+        values[quantity] = numbers * scale(file, quantity, stated or unit)
+        if quantity == "aod550" and (wrong := (numbers < MIN_AOD) | (numbers > MAX_AOD)).any():
+            raise InputError(
+                f"{file}: {name.upper()} of {numbers[wrong][0]:g} is outside {MIN_AOD:g} to "
+                f"{MAX_AOD:g}; check the file's fill value and scale"
+            )
+    if len(channels := _channels(variables)) > 1:
+        aod = np.stack([variables[name][0] for name in channels], axis=-1)
+        values["angstrom_alpha"] = exponent_of(aod, [_CAMS_CHANNELS_NM[name] for name in channels])
+    return values
+
+
+def exponent_of(aod: FloatArray, wavelength_nm: list[float]) -> FloatArray:
+    """The Ångström exponent of channels along the last axis, which rounding can make wild."""
+    alpha = fit_angstrom(np.nan_to_num(aod), np.array(wavelength_nm, float)).alpha
+    return alpha.clip(ANGSTROM_ALPHA.low, ANGSTROM_ALPHA.high)
+
+
+def elevation_m(file: str, geopotential: FloatArray, unit: str) -> FloatArray:
+    """The ground's height in whole metres, from m²/s², or from a length if it is converted."""
+    metres = np.round(geopotential * (units.factor(unit, "m") or 1 / _GRAVITY_M_PER_S2))
+    if (wrong := (metres < 2 * ELEVATION_M.low) | (metres > 9000)).any():
+        raise InputError(
+            f"{file}: gives the ground a height of {metres[wrong][0]:g} m; "
+            "give the geopotential of the surface, in m²/s²"
+        )
+    return np.asarray(metres.clip(ELEVATION_M.low, ELEVATION_M.high) + 0)
+
+
+def _channels(variables: Collection[str]) -> list[str]:
+    return [name for name in _CAMS_CHANNELS_NM if name in variables]
