@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from slantpath.library.aerosol import typical_aerosol_year, typical_year, validate
     from slantpath.library.field import assess_field
     from slantpath.library.frames import measure_frames
+    from slantpath.library.maps import map_extinction
     from slantpath.library.models import extinction, run_model
     from slantpath.library.plant import Plant
     from slantpath.library.readers import (
@@ -37,6 +38,7 @@ __all__ = [
     "assess_site",
     "errors",
     "extinction",
+    "map_extinction",
     "measure_frames",
     "measure_spectra",
     "rank_sites",
@@ -56,6 +58,7 @@ _NAMES_IN_MODULE = {
     "aerosol": ("typical_aerosol_year", "typical_year", "validate"),
     "field": ("assess_field",),
     "frames": ("measure_frames",),
+    "maps": ("map_extinction",),
     "models": ("extinction", "run_model"),
     "plant": ("Plant",),
     "readers": ("read_aod", "read_atmosphere", "read_layout", "read_measured", "read_spectrum"),

@@ -11,6 +11,7 @@ from tests.support.recorded_commands.running import RECORDS, read_record, run_gr
 RELEASES = {each.name: read_record(each.name) for each in sorted(RECORDS.iterdir())}
 
 DIRT = "the estimate's interval was too narrow: it left out the windows' dirt (docs/windows.md)"
+SOURCES = "the message lists the sources that are read, of which there are more"
 FORMAT = "it states the format of the file, which the running service has migrated"
 
 # By release, the start of the line, and the place. Such a key must still be there, with its type.
@@ -29,6 +30,7 @@ CORRECTED = {
             "json.values.uncertainty[]": DIRT,
             "csv.rows[].uncertainty": DIRT,
         },
+        "sites failing.csv": {"json.failed[].cause": SOURCES, "failed.csv.rows[].cause": SOURCES},
         "backup live.tar.gz": {
             "json.services.alerting.format_version": FORMAT,
             "json.services.calibration.format_version": FORMAT,

@@ -71,6 +71,7 @@ SECTIONS = {
     "Plan a site and its field": {
         "site": "planning.site:site",
         "sites": "planning.sites:sites",
+        "map": "planning.map:extinction_map",
         "field": "planning.field:field",
         "sam": "planning.sam:sam",
     },

@@ -88,6 +88,8 @@ def _brief(value: Any) -> str:
         text = f"a DataFrame of {len(value):,} rows: {', '.join(map(str, value.columns))}"
     elif isinstance(value, Result):
         text = f"a {type(value).__name__}: {', '.join(value._public())}"
+    elif hasattr(value, "data_vars"):
+        text = f"a Dataset: {', '.join(value.data_vars)}"
     else:
         text = f"{value:.6g}" if isinstance(value, float) else str(value)
     return text if len(text) <= 70 else f"{text[:69]}…"

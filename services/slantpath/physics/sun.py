@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from slantpath.physics.arrays import Floats
+from slantpath.physics.arrays import FloatArray, Floats
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 J2000_UNIX_S = 946_728_000
 
 
-def sun_elevation_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -> Floats:
+def sun_elevation_deg(
+    unix_s: Floats, latitude_deg: Floats | float, longitude_deg: Floats | float
+) -> Floats:
     """Elevation without refraction, by the Astronomical Almanac's low-precision formulas."""
     declination, hour_angle = _declination_and_hour_angle(unix_s, longitude_deg)
     latitude = np.radians(latitude_deg)
     sine = np.sin(latitude) * np.sin(declination)
-    sine += np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
+    sine = sine + np.cos(latitude) * np.cos(declination) * np.cos(hour_angle)
     elevation_deg: Floats = np.degrees(np.arcsin(np.clip(sine, -1, 1)))
     return elevation_deg
 
@@ -28,7 +30,9 @@ def sun_azimuth_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -
     return azimuth_deg
 
 
-def _declination_and_hour_angle(unix_s: Floats, longitude_deg: float) -> tuple[Floats, Floats]:
+def _declination_and_hour_angle(
+    unix_s: Floats, longitude_deg: FloatArray | float
+) -> tuple[Floats, Floats]:
     days = (unix_s - J2000_UNIX_S) / DAY_S
     anomaly = np.radians(357.528 + 0.9856003 * days)
     ecliptic_longitude = np.radians(

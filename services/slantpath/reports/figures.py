@@ -62,6 +62,14 @@ def use_time_axis(axes: Axes) -> None:
 
 
 def _picture(draw: Callable[[Axes], None], size_in: tuple[float, float], simulated: bool) -> str:
+    svg = picture(draw, size_in, "svg", simulated)
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
+def picture(
+    draw: Callable[[Axes], None], size_in: tuple[float, float], kind: str, simulated: bool = False
+) -> bytes:
+    """A file of one of the kinds png, svg and pdf."""
     with matplotlib.rc_context(STYLE):
         figure = Figure(size_in, dpi=100, layout="constrained")
         axes = figure.add_subplot()
@@ -71,6 +79,6 @@ def _picture(draw: Callable[[Axes], None], size_in: tuple[float, float], simulat
         if simulated:
             # On the picture itself, which may be copied out of its page.
             figure.text(0.99, 0.965, "SIMULATED", ha="right", va="top", color=ORANGE, size=7.5)
-        svg = io.BytesIO()
-        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
+        file, undated = io.BytesIO(), {"Date": None, "Creator": None} if kind == "svg" else None
+        figure.savefig(file, format=kind, dpi=200, metadata=undated)
+    return file.getvalue()

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
+from matplotlib.colorbar import Colorbar
 from matplotlib.patheffects import withStroke
 
 from slantpath.reports.figures import GREY, INK, RULE
@@ -54,7 +55,7 @@ def draw_map(axes: Axes, markers: Sequence[Marker], quantity: str, whole: bool =
     dress(axes, dots, quantity)
 
 
-def dress(axes: Axes, colours: ScalarMappable, quantity: str) -> None:
+def dress(axes: Axes, colours: ScalarMappable, quantity: str) -> Colorbar:
     """Label the axes in degrees, and add the scale of the colours."""
     narrow = axes.figure.bbox.width < 500
     axes.set_aspect("equal")
@@ -62,7 +63,7 @@ def dress(axes: Axes, colours: ScalarMappable, quantity: str) -> None:
     axes.yaxis.set_major_formatter(lambda deg, _: _angle(deg, "S", "N"))
     axes.tick_params(length=0, labelsize=8)
     axes.spines[:].set_visible(False)
-    axes.figure.colorbar(
+    return axes.figure.colorbar(
         colours, label=quantity, location="bottom" if narrow else "right", shrink=0.8
     )
 

@@ -45,19 +45,19 @@ class Cluster:
 
 @contextmanager
 def local_cluster(jobs: int) -> Iterator[Cluster]:
-    """Processes of this machine, which open no port. One job is run in this process."""
+    """Processes of this machine, which open no port. A lone task is run in this one."""
     import dask.base
 
     compute: Any = dask.base.compute
-    if jobs == 1:
-        yield Cluster(lambda calls: compute(*calls, scheduler="synchronous"), lambda: 1)
-        return
+
+    def results(calls: list[Any]) -> Any:
+        if min(jobs, len(calls)) == 1:
+            return compute(*calls, scheduler="synchronous")
+        return compute(*calls, scheduler="processes", pool=pool, chunksize=1)
+
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), prepare_worker)
     try:
-        yield Cluster(
-            lambda calls: compute(*calls, scheduler="processes", pool=pool, chunksize=1),
-            lambda: jobs,
-        )
+        yield Cluster(results, lambda: jobs)
     except BrokenExecutor as error:
         raise LimitError("a process was ended; if memory ran out, try fewer --jobs") from error
     finally:

@@ -14,7 +14,7 @@ from matplotlib.path import Path as Outline
 from pytest import approx
 
 from slantpath.formats.tables.intake import Upload
-from slantpath.reports.world_map import land_rings
+from slantpath.reports.land import land_rings
 from slantpath.studies.site import survey
 from slantpath.studies.site.assessment import SiteQuestion, assess
 from tests.support import air_files
@@ -61,7 +61,7 @@ def test_ranks_the_good_sites_and_lists_the_bad_ones(tmp_path):
         "dusty,37,-2.5,490,,,20",
         "cut,37,-2.5,490,cut.nc4,,",
         "typo,137,-2.5,490,,,",
-        "absent,37,-2.5,490,,,",
+        "absent,37,-2.5,490,absent,,",
         "one day,37,-2.5,490,d*.nc4,,5",
         f"{FORMULA},37,-2.5,490,clear.csv,,",
     )

@@ -35,8 +35,8 @@ def test_reads_a_spanish_spreadsheet():
         encoding="utf-16",
     )
     assert sites == [
-        Site("Almería", 3, 37.091, -2.36, 490, "Almería"),
-        Site("Ouarzazate; III", 6, 31.06, -6.87, 1300, "Ouarzazate; III", tower_height_m=250),
+        Site("Almería", 3, 37.091, -2.36, 490),
+        Site("Ouarzazate; III", 6, 31.06, -6.87, 1300, tower_height_m=250),
     ]
     assert (failed, warnings) == ([], ["sites.csv: these columns are not used: owner"])
 
@@ -71,7 +71,7 @@ def test_a_name_in_another_code_page_is_refused_and_not_garbled(name, encoding):
     [
         ("b,95,0,0", "latitude '95' is outside -90 to 90"),
         ("b,37N,0,0", "latitude '37N' is not a number"),
-        ("b,37,0,", "elevation_m '' is not a number"),
+        ("b,37,,0", "longitude '' is not a number"),
         ("b,37,0,1.672", "may have a mark for thousands"),
         ("b,37,0", "a row of 3 cells"),
         ("b,37,0,1,672", "a row of 5 cells"),
@@ -91,7 +91,7 @@ def test_a_bad_row_spoils_only_itself(row, cause):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (["name,lat,lon,height", "a,1,2,3"], "needs the columns"),
+        (["name,lat,east,height", "a,1,2,3"], "needs the columns"),
         ([HEADER], "no sites"),
         ([f"{HEADER},lat", "a,1,2,3,4"], "several columns that mean latitude"),
     ],

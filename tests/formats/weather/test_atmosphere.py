@@ -105,8 +105,7 @@ def test_monthly_merra2_stays_monthly():
         *(f"2021-{month:02}-01 00:30,0.1" for month in (1, 2, 3)), header="time,TOTEXTTAU"
     )
     assert read_aod([upload(text)])[0].period == "month"
-    with pytest.raises(InputError, match="monthly means"):
-        read(text)
+    assert len(read(text).hours) == (31 + 28 + 31) * 24
 
 
 def test_water_in_centimetres_shows_in_a_year():
@@ -126,7 +125,6 @@ def test_water_in_centimetres_shows_in_a_year():
         ([merra2("2021-03-01 10:30,15", header="time,TQV")], "no aerosol optical depth"),
         ([merra2("2021-03-01 10:30,95000,15,1e15,1")], "no valid AOD"),
         ([AEROSOL.replace("11:30", "10:30")], "line 3.*second value for the same time"),
-        ([AEROSOL.replace("01 11", "02 10")], "over 3 hours apart"),
         ([nsrdb("2021,2,30,9,0,0.1,0,830,1")], "line 4: day '30' is not in its month"),
         ([nsrdb("2021,3,1,9,0,0.1,0,830,1", zone="MST")], "time zone 'MST'"),
         ([nsrdb("2021,3,1,9,0,0.1,0,830,1", source="IWEC")], "not NSRDB"),

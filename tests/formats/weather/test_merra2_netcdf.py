@@ -71,7 +71,7 @@ def test_a_monthly_granule_is_not_a_day():
         (netcdf({"TOTEXTTAU": [0.1]}, start=None), ALMERIA, "lacks coordinates"),
         (netcdf({"TOTEXTTAU": [0.1]}, start="launch"), ALMERIA, "'minutes since launch'"),
         (Upload("a.nc4", AEROSOL.content[:2000]), ALMERIA, "damaged or cut short"),
-        (Upload("a.nc", b"CDF\x01" + bytes(40)), ALMERIA, "classic netCDF.*nccopy"),
+        (Upload("a.nc", b"CDF\x05" + bytes(40)), ALMERIA, "CDF-5.*nccopy"),
     ],
 )
 def test_refusals(file, place, cause):

@@ -47,6 +47,7 @@ def run_group(group, inputs, release, folder):
     uvspec.install(folder)
     (folder / "data/solar_flux").mkdir(parents=True)
     environment = {k: v for k, v in os.environ.items() if not k.startswith("SLANTPATH_")}
+    environment["SLANTPATH_POWER_URL"] = "http://127.0.0.1:1/api"
     with ExitStack() as stack:
         stack.enter_context(mock.patch.dict(os.environ, environment, clear=True))
         stack.enter_context(chdir(folder))

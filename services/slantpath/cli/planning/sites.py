@@ -1,7 +1,5 @@
 """`slantpath sites`: many sites from one table, ranked."""
 
-import sys
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,16 +14,14 @@ from slantpath.cli.planning.power_options import power_options
 from slantpath.cli.shared.optics_options import libradtran_options, optics_options
 from slantpath.cli.shared.output import (
     json_option,
+    logged_progress,
     print_json,
     print_table,
-    progress,
     write_if_asked,
 )
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.errors import InputError, SlantpathWarning
 from slantpath.formats.tables.intake import Upload
-
-_LOG_EVERY_S = 10
 
 
 def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -122,18 +118,8 @@ def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **a
 
 @contextmanager
 def _survey_progress() -> Iterator[Callable[[float, float], None]]:
-    """A bar on a terminal, and a line now and then in a log."""
-    logged_s = time.monotonic()
-
-    def advance(done: float, total: float) -> None:
-        nonlocal logged_s
-        bar(done, total)
-        if not sys.stderr.isatty() and time.monotonic() - logged_s > _LOG_EVERY_S:
-            click.echo(f"{done:,} of {total:,} sites done.", err=True)
-            logged_s = time.monotonic()
-
     try:
-        with progress("Assessing sites") as bar:
+        with logged_progress("Assessing sites", "sites") as advance:
             yield advance
     except KeyboardInterrupt:
         click.echo("\nThe finished sites are kept. Run it again to go on.", err=True, nl=False)

@@ -1,12 +1,16 @@
 """What commands print: one JSON object for programs, or a table for people."""
 
 import json
+import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
+
+_LOG_EVERY_S = 10
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
@@ -49,3 +53,19 @@ def progress(task: str) -> Iterator[Callable[[float, float], None]]:
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bars:
         bar = bars.add_task(task, total=None)
         yield lambda done, total: bars.update(bar, completed=done, total=total)
+
+
+@contextmanager
+def logged_progress(task: str, things: str) -> Iterator[Callable[[float, float], None]]:
+    """For long work: a bar on a terminal, and a line now and then in a log."""
+    logged_s = time.monotonic()
+
+    def advance(done: float, total: float) -> None:
+        nonlocal logged_s
+        bar(done, total)
+        if not sys.stderr.isatty() and time.monotonic() - logged_s > _LOG_EVERY_S:
+            click.echo(f"{done:,} of {total:,} {things} done.", err=True)
+            logged_s = time.monotonic()
+
+    with progress(task) as bar:
+        yield advance

@@ -10,7 +10,7 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import Period
 from slantpath.formats.tables import units
 from slantpath.formats.tables.dates import TimeArray
-from slantpath.physics.arrays import FloatArray
+from slantpath.physics.arrays import FloatArray, Floats
 
 _WATER = "precipitable_water_mm"
 # Each quantity's name in a message, its unit, its bounds, and the likely cause of passing them.
@@ -132,6 +132,12 @@ def checked_box(file: str, box: str, wanted: Place | None, cell: Place = CELL) -
 def eastward_deg(longitudes_deg: FloatArray, origin_deg: float = 0) -> FloatArray:
     """How far east of the origin each lies, from −180 to 180."""
     return (longitudes_deg - origin_deg + 180) % 360 - 180
+
+
+def pressure_elevation_m(pressure_hpa: Floats) -> Floats:
+    """The height of this pressure in the standard atmosphere."""
+    elevation_m: Floats = 44331 * (1 - (pressure_hpa / 1013.25) ** 0.1903)
+    return elevation_m
 
 
 def _span(degrees: FloatArray) -> str:

@@ -11,11 +11,12 @@ import numpy as np
 
 from slantpath.errors import InputError, LimitError, SlantpathError
 from slantpath.formats.tables.intake import Upload
-from slantpath.formats.weather.reanalysis import MAX_VALUE
 from slantpath.physics.arrays import FloatArray
 
 MAX_AXIS_LENGTH = 5_000_000
 MAX_CHUNK_BYTES = 2**29
+# MERRA-2's fill value, and netCDF's own for what was never written, are both above this.
+MAX_VALUE = 1e14
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _CLASSIC, _CLASSIC_64_BIT = (b"CDF\x01", b"CDF\x02"), b"CDF\x05"

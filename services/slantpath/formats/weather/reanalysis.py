@@ -1,18 +1,24 @@
 """The variables of the gridded reanalyses, MERRA-2 and CAMS, and the quantities that they give."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
 from slantpath.formats.tables import units
+from slantpath.formats.tables.dates import TimeArray
 from slantpath.formats.tables.intake import WrongKindError
 from slantpath.formats.weather import merra2
 from slantpath.formats.weather.air_record import scale
+from slantpath.formats.weather.netcdf import text
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol import fit_angstrom
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, ELEVATION_M
+from slantpath.physics.sun import DAY_S, HOUR_S
 
 CAMS = "cams-reanalysis"
 AXES = {"time": "time", "valid_time": "time"} | {
@@ -20,8 +26,8 @@ AXES = {"time": "time", "valid_time": "time"} | {
 }
 # The ground's geopotential in each source.
 GROUND = {"phis": merra2.SOURCE, "z": CAMS}
-# MERRA-2's fill value, and netCDF's own for what was never written, are both above this.
-MAX_VALUE = 1e14
+# A collection's name, such as M2T1NXAER: instant or time mean, then hours a step or a letter.
+COLLECTION = re.compile(r"M2(?P<kind>[IT])(?P<step>[136MU])")
 
 _CAMS_VARIABLES = {
     "aod550": merra2.Variable("aod550", "1"),
@@ -31,6 +37,9 @@ _CAMS_VARIABLES = {
 _VARIABLES = merra2.VARIABLES | _CAMS_VARIABLES
 _CAMS_CHANNELS_NM = {"aod469": 469.0, "aod550": 550, "aod670": 670, "aod865": 865, "aod1240": 1240}
 _GRAVITY_M_PER_S2 = 9.80665
+_SECONDS = {"day": DAY_S, "hour": HOUR_S, "minute": 60, "second": 1}
+_SINCE = re.compile(rf"({'|'.join(_SECONDS)})s? since (.+)")
+_CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 
 def recognised(file: str, names: Collection[str]) -> tuple[str, dict[str, str]]:
@@ -48,10 +57,53 @@ def recognised(file: str, names: Collection[str]) -> tuple[str, dict[str, str]]:
     )
 
 
+def axes_of(file: str, dimensions: Sequence[tuple[str, ...]], needs_time: bool) -> dict[str, str]:
+    """The file's name of time, and of lat and lon if any, from each variable's dimensions."""
+    kinds = [AXES.get(name.lower(), "") for name in dimensions[0]]
+    shapes = [["time"], ["lat", "lon", "time"], *([] if needs_time else [["lat", "lon"]])]
+    if len(set(dimensions)) > 1 or sorted(kinds) not in shapes:
+        raise InputError(
+            f"{file}: its variables do not all lie along time, lat and lon; "
+            "give single-level data as they were downloaded"
+        )
+    return dict(zip(kinds, dimensions[0], strict=True))
+
+
+def times_of(file: str, numbers: FloatArray, variable: Any) -> TimeArray:
+    since = _SINCE.fullmatch(stated := text(variable, "units"))
+    start = pd.to_datetime(since[2], utc=True, errors="coerce") if since else pd.NaT
+    if not since or pd.isna(start) or text(variable, "calendar") not in _CALENDARS:
+        raise InputError(
+            f"{file}: its time in {stated!r} cannot be read; "
+            "use the standard calendar and units like 'minutes since 2021-01-01 00:30:00'"
+        )
+    return after(start, numbers.astype(np.float64) * _SECONDS[since[1]])
+
+
+def after(start: pd.Timestamp, seconds: FloatArray) -> TimeArray:
+    times: TimeArray = start.to_datetime64() + np.rint(seconds).astype("timedelta64[s]")
+    return times.astype("datetime64[us]")
+
+
+def says_monthly(dataset: Any) -> bool:
+    """By its collection or its title, since one time alone does not show it."""
+    collection = COLLECTION.match(text(dataset, "ShortName"))
+    titles = " ".join(text(dataset, name) for name in ("title", "Title", "LongName")).lower()
+    return collection["step"] in "MU" if collection else "monthly mean" in titles
+
+
+def no_coordinates(file: str) -> InputError:
+    return InputError(f"{file}: lacks coordinates; download it with time, lat and lon")
+
+
 def quantities_of(variables: Collection[str]) -> set[str]:
     """What `quantities` gives for these variables."""
     found = {_VARIABLES[name].quantity for name in variables if name in _VARIABLES}
     return found | ({"angstrom_alpha"} if len(_channels(variables)) > 1 else set())
+
+
+def is_aod(variable: str) -> bool:
+    return variable in _CAMS_CHANNELS_NM or quantities_of([variable]) == {"aod550"}
 
 
 def quantities(file: str, variables: Mapping[str, tuple[FloatArray, str]]) -> dict[str, FloatArray]:

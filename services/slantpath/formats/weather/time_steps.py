@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from slantpath.formats.tables.dates import TimeArray
 from slantpath.formats.tables.plain_table import is_monthly
@@ -66,13 +67,16 @@ def spans(times: TimeArray, step: int) -> tuple[TimeArray, TimeArray]:
 def held(record: AirRecord, step: int, longitude_deg: float) -> AirRecord:
     """The record with a row for each hour. Days and months are the site's own."""
     starts, ends = spans(record.times, step)
+    # Several values can stand for one span, as in a month's mean for each hour of the day.
+    means = pd.DataFrame(record.values).groupby(starts).mean()
+    starts, ends = np.unique(starts), np.unique(ends)
     counts = (ends - starts) // _HOUR
     rows = np.repeat(np.arange(len(counts)), counts)
     since_start_h = np.arange(len(rows)) - (counts.cumsum() - counts)[rows]
     ahead_h = round(longitude_deg / 15) if step >= DAY_H else 0
     times = starts[rows] + (since_start_h - ahead_h) * _HOUR + np.timedelta64(30, "m")
     # A mean of sunlight says nothing of any one hour.
-    values = {name: each[rows] for name, each in record.values.items() if name not in _SUNLIGHT}
+    values = {name: means[name].to_numpy()[rows] for name in record.values if name not in _SUNLIGHT}
     return replace(record, period="day", times=times, values=values)
 
 

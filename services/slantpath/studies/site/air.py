@@ -14,10 +14,11 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol.aeronet_station import Station, is_aeronet, read_station
 from slantpath.formats.aerosol.aod import read_aod
 from slantpath.formats.tables.intake import NoDataError, Upload
-from slantpath.formats.weather.air_record import eastward_deg
+from slantpath.formats.weather.air_record import eastward_deg, pressure_elevation_m
 from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
 from slantpath.formats.weather.time_steps import DAY_H
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.reports.land import offshore_km
@@ -25,7 +26,6 @@ from slantpath.studies.aerosol.inputs import AodSource, daily_sources
 from slantpath.studies.aerosol.typical_years import aerosol_year
 from slantpath.studies.site.question import SiteQuestion
 
-MAX_ZENITH_DEG = 85
 _ELEVATION_TOLERANCE_M, _PLACE_TOLERANCE_DEG = 500, 1
 # The coastline is coarse enough to leave a town this far out.
 _COAST_TOLERANCE_KM = 50
@@ -168,8 +168,7 @@ def _place_warnings(air: Atmosphere, location: Location) -> Iterator[str]:
             )
     own_m = air.elevation_m
     if own_m is None and "pressure_hpa" in air.hours:
-        # The standard atmosphere.
-        own_m = 44331 * (1 - (air.hours["pressure_hpa"].mean() / 1013.25) ** 0.1903)
+        own_m = pressure_elevation_m(float(air.hours["pressure_hpa"].mean()))
     if own_m is not None and abs(own_m - location.elevation_m) > _ELEVATION_TOLERANCE_M:
         yield (
             f"the files' air is that above about {round(own_m, -1):.0f} m, and the elevation is "

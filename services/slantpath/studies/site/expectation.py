@@ -56,9 +56,13 @@ def _advice(site: SiteAssessment, question: SiteQuestion) -> str:
         )
     if len(lacking) < len(site.seasons):
         return f"Measuring in {' and '.join(lacking)} too would narrow the interval."
+    return unmeasured_advice(site.aod550, question)
+
+
+def unmeasured_advice(aod550: float, question: SiteQuestion) -> str:
     if question.aerosol_spread is not None:
         doubt = "The interval follows from the stated spread of the aerosol's height"
-    elif site.aod550 > MAX_CHECKED_AOD:
+    elif aod550 > MAX_CHECKED_AOD:
         doubt = "How low the aerosol lies has been checked at no site this hazy"
     else:
         doubt = "The doubt is in how low the aerosol lies"

@@ -11,8 +11,9 @@ from slantpath.formats.measured import MeasuredFile
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol_height import HEIGHTS_M, fitted_height
 from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics, losses
+from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
 from slantpath.physics.atmosphere.surface_model import AerosolHeight, surface_beams
-from slantpath.studies.site.air import MAX_ZENITH_DEG, Location
+from slantpath.studies.site.air import Location
 from slantpath.studies.site.curves import sky_of
 from slantpath.studies.site.question import SiteQuestion
 from slantpath.studies.site.year import with_dates

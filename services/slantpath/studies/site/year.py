@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
 from slantpath.physics.statistics.typical_year import MIN_YEARS, typical_months
-from slantpath.studies.site.air import MAX_ZENITH_DEG, Location
+from slantpath.studies.site.air import Location
 
 FULL_COVERAGE_PCT, MIN_COVERAGE_PCT = 90, 25
 _MONTHS = range(1, 13)

@@ -1,0 +1,83 @@
+"""`slantpath map`: the extinction to expect in each cell of MERRA-2 or CAMS."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import slantpath
+from slantpath.cli.shared.optics_options import aerosol_height_options, optics_options
+from slantpath.cli.shared.output import (
+    json_option,
+    logged_progress,
+    print_json,
+    print_table,
+    write_if_asked,
+)
+from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.errors import InputError
+
+
+@click.command("map")
+@click.argument("files", nargs=-1, required=True, type=INPUT)
+@click.option(
+    "--output", "-o", required=True, type=OUTPUT, metavar="FILE", help="The map, as CF netCDF."
+)
+@click.option(
+    "--box",
+    type=(float, float, float, float),
+    metavar="SOUTH WEST NORTH EAST",
+    help="In degrees north and east.  [default: the files' whole grid]",
+)
+@click.option("--range", "range_m", default=1000.0, metavar="M", help="Slant range in metres.")
+@click.option("--tower-height", "tower_height_m", default=150.0, metavar="M", help="In metres.")
+@click.option(
+    "--water",
+    "precipitable_water_mm",
+    type=float,
+    metavar="MM",
+    help="Precipitable water, where the files give none.",
+)
+@aerosol_height_options
+@optics_options
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Processes to use.  [default: one for each core]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Have this Dask cluster do the work.")
+@click.option("--picture", type=OUTPUT, metavar="FILE", help="Also draw it as PNG, SVG or PDF.")
+@click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML page.")
+@json_option
+def extinction_map(
+    files: tuple[Path, ...],
+    output: Path,
+    picture: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **asked: Any,
+) -> None:
+    """Map the extinction to expect, with its 90 % interval.
+
+    FILES are gridded MERRA-2 or CAMS as netCDF, hourly to monthly, or folders of them.
+    """
+    from slantpath.library.maps import picture_kind
+    from slantpath.reports.extinction_map import answer, subject, summary_table
+
+    if picture:
+        picture_kind(picture)
+    if {each.resolve() for each in files} & set(output.resolve().parents):
+        raise InputError(f"{output}: lies in a folder of inputs; give --output another folder")
+    with logged_progress("Mapping", "chunks") as advance:
+        found = slantpath.map_extinction(*files, progress=advance, **asked)
+    write_if_asked(output, found.write_netcdf)
+    write_if_asked(picture, found.write_picture)
+    write_if_asked(report, found.write_report)
+    fields = found.to_dict()
+    if as_json:
+        print_json(fields)
+    else:
+        click.secho(answer(fields), bold=True)
+        click.echo(f"{fields['advice']}\n\n{subject(fields)}.")
+        print_table(*summary_table(fields))

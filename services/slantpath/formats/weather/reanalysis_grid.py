@@ -1,0 +1,141 @@
+"""MERRA-2 or CAMS as a grid: what a file holds, and any block of it, without reading the rest."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from slantpath.errors import InputError
+from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
+from slantpath.formats.tables.dates import TimeArray
+from slantpath.formats.weather import netcdf, reanalysis
+from slantpath.formats.weather.air_record import AirRecord, check_ranges
+from slantpath.formats.weather.netcdf import text
+from slantpath.physics.arrays import FloatArray
+
+Indices = NDArray[np.intp]
+ELEVATION = "elevation_m"
+
+# Somewhere on the globe a fire may pass the highest AOD. More such values show a wrong scale.
+_MAX_WILD_SHARE = 0.01
+
+
+class Grid(NamedTuple):
+    """The middles of the cells, in the order stored."""
+
+    latitudes_deg: tuple[float, ...]
+    longitudes_deg: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class GridFile:
+    path: Path
+    source: str
+    quantities: frozenset[str]
+    """Named as in `Atmosphere`, and `ELEVATION`."""
+    grid: Grid
+    times: TimeArray
+    says_monthly: bool
+
+
+def describe(path: Path) -> GridFile:
+    file = str(path)
+    with _opened(path) as dataset:
+        source, variables = _variables(file, dataset)
+        air = [each for name, each in variables.items() if name not in reanalysis.GROUND]
+        shapes = [tuple(map(str, each.dims)) for each in air or variables.values()]
+        axes = reanalysis.axes_of(file, shapes, needs_time=bool(air))
+        if "lat" not in axes:
+            raise InputError(f"{file}: holds one place, and no grid; give it to `slantpath site`")
+        if not all(name in dataset.variables for name in axes.values()):
+            raise reanalysis.no_coordinates(file)
+        coordinates = {kind: dataset[name] for kind, name in axes.items()}
+        if max(each.size for each in coordinates.values()) > netcdf.MAX_AXIS_LENGTH:
+            raise InputError(f"{file}: has too many times or cells; split it")
+        north, east = (coordinates[kind].to_numpy().astype(float) for kind in ("lat", "lon"))
+        if not ((np.abs(north) <= 90).all() and (np.abs(east) <= 360).all()):
+            raise InputError(f"{file}: its coordinates are not degrees; download it again")
+        times = np.empty(0, "datetime64[us]")
+        if air:
+            times = reanalysis.times_of(file, coordinates["time"].to_numpy(), coordinates["time"])
+        if np.isnat(times).any():
+            raise InputError(f"{file}: some of its times are fill values; download it again")
+        ground = {ELEVATION} if len(air) < len(variables) else set()
+        return GridFile(
+            path=path,
+            source=source,
+            quantities=frozenset(reanalysis.quantities_of(variables) | ground),
+            grid=Grid(tuple(north.round(4).tolist()), tuple(east.round(4).tolist())),
+            times=times,
+            says_monthly=reanalysis.says_monthly(dataset),
+        )
+
+
+def read_air(
+    file: GridFile, steps: Indices, rows: Indices, columns: Indices
+) -> dict[str, FloatArray]:
+    """Each quantity by step, row and column, with NaN for fill values."""
+    name = str(file.path)
+    with _opened(file.path) as dataset:
+        blocks = {
+            key: (_block(each, time=steps, lat=rows, lon=columns), text(each, "units"))
+            for key, each in _variables(name, dataset)[1].items()
+            if key not in reanalysis.GROUND
+        }
+    for aod in (block for key, (block, _) in blocks.items() if reanalysis.is_aod(key)):
+        if (wild := (aod < MIN_AOD) | (aod > MAX_AOD)).mean() <= _MAX_WILD_SHARE:
+            aod[wild] = np.nan
+    values = reanalysis.quantities(name, blocks)
+    times = np.broadcast_to(file.times[steps, None, None], (len(steps), len(rows), len(columns)))
+    check_ranges(AirRecord(name, file.source, "", "day", times, values, None))
+    return values
+
+
+def read_elevation_m(file: GridFile, rows: Indices, columns: Indices) -> FloatArray:
+    name = str(file.path)
+    with _opened(file.path) as dataset:
+        variables = _variables(name, dataset)[1]
+        ground = next(variables[key] for key in reanalysis.GROUND if key in variables)
+        kinds = reanalysis.axes_of(name, [tuple(map(str, ground.dims))], needs_time=False)
+        first = ground.isel({kinds["time"]: 0}) if "time" in kinds else ground
+        block = _block(first, lat=rows, lon=columns)
+        return reanalysis.elevation_m(name, block, text(ground, "units"))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[xr.Dataset]:
+    try:
+        with path.open("rb") as stream:
+            head = stream.read(8)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    engine = "scipy" if netcdf.is_classic(str(path), head) else "h5netcdf"
+    with (
+        netcdf.damage_explained(str(path)),
+        xr.open_dataset(path, engine=engine, decode_times=False, cache=False) as dataset,
+    ):
+        yield dataset
+
+
+def _variables(file: str, dataset: xr.Dataset) -> tuple[str, dict[str, xr.DataArray]]:
+    source, names = reanalysis.recognised(file, list(map(str, dataset.variables)))
+    return source, {key: dataset[name] for key, name in names.items()}
+
+
+def _block(variable: xr.DataArray, **wanted: Indices) -> FloatArray:
+    """The values at these indices, with the axes in the order given."""
+    names = {reanalysis.AXES[str(name).lower()]: name for name in variable.dims}
+    picked = variable.variable.isel({names[kind]: _run(each) for kind, each in wanted.items()})
+    values = picked.load().transpose(*(names[kind] for kind in wanted)).to_numpy().astype(float)
+    values[np.abs(values) > netcdf.MAX_VALUE] = np.nan
+    return values
+
+
+def _run(indices: Indices) -> slice | Indices:
+    """A slice if they are consecutive, which HDF5 reads far faster."""
+    return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices

@@ -1,0 +1,113 @@
+"""An extinction map in words, as a picture, and as one HTML file."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import NullLocator
+
+from slantpath.physics.arrays import FloatArray
+from slantpath.reports import land, world_map
+from slantpath.reports.figures import INK, WIDE_IN, picture, plot
+from slantpath.reports.page import render_page
+from slantpath.reports.tables import Table, counted, number
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Fields = Mapping[str, Any]
+
+_LAYERS = {
+    "expected_pct": ("Expected", "The expected extinction, by the surface model."),
+    "low_pct": ("Low", "The low end of its 90 % interval."),
+    "high_pct": ("High", "The high end of its 90 % interval."),
+    "extinction_pct": ("Papers' method", "The extinction by the papers' method, spectral."),
+}
+_TICKS_PCT = np.outer(10.0 ** np.arange(-3, 3), [1, 1.5, 2, 3, 5, 7]).ravel()
+_MAX_TICKS = 8
+
+
+def answer(fields: Fields) -> str:
+    own = {name: fields["summary"][name]["median"] for name in _LAYERS}
+    return (
+        f"Expect {own['expected_pct']:.1f} % over {fields['range_m']:,g} m in the median cell, "
+        f"with a 90 % interval of {own['low_pct']:.1f} to {own['high_pct']:.1f} %."
+    )
+
+
+def subject(fields: Fields) -> str:
+    period = f"{fields['first_time'][:10]} to {fields['last_time'][:10]}"
+    return (
+        f"{counted(fields['cells'], 'cell')} of {fields['source']}, {period}, "
+        f"for a tower of {fields['tower_height_m']:g} m"
+    )
+
+
+def summary_table(fields: Fields) -> Table:
+    rows = [
+        [name, *(number(each, 1) for each in fields["summary"][layer].values())]
+        for layer, (name, _) in _LAYERS.items()
+    ]
+    return Table(["Extinction (%)", "Clearest cell", "Median cell", "Haziest cell"], rows)
+
+
+def map_picture(dataset: "xr.Dataset", fields: Fields, kind: str) -> bytes:
+    def draw(axes: Axes) -> None:
+        _draw(axes, dataset, "expected_pct", ["expected_pct"])
+        axes.set_title(f"Expected over {fields['range_m']:,g} m: {subject(fields)}", size=9.5)
+        axes.set_xlabel(land.CREDIT, loc="right", size=7)
+
+    shape = np.ptp(_edges(dataset, "lat")) / np.ptp(_edges(dataset, "lon"))
+    return picture(draw, (WIDE_IN[0], float(np.clip(1 + 7.8 * shape, 2.6, 8))), kind)
+
+
+def map_report(dataset: "xr.Dataset", fields: Fields, made: datetime) -> str:
+    draw = partial(_draw, dataset=dataset, scaled_by=list(_LAYERS))
+    return render_page(
+        "map.html",
+        title="Extinction map",
+        subtitle=subject(fields),
+        simulated=False,
+        made=made,
+        answer=answer(fields),
+        advice=fields["advice"],
+        warnings=fields["warnings"],
+        summary=summary_table(fields),
+        maps=[
+            plot(partial(draw, layer=layer), caption, simulated=False)
+            for layer, (_, caption) in _LAYERS.items()
+        ],
+        credit=land.CREDIT,
+    )
+
+
+def _draw(axes: Axes, dataset: "xr.Dataset", layer: str, scaled_by: list[str]) -> None:
+    values = np.array([dataset[name] for name in scaled_by])
+    low, high = np.nanmin(values).clip(min=0.01) / 1.02, np.nanmax(values).clip(min=0.01) * 1.02
+    east, north = _edges(dataset, "lon"), _edges(dataset, "lat")
+    # By ratios, or a few dusty cells would leave all the others one colour.
+    colours = axes.pcolormesh(
+        east, north, dataset[layer], cmap="YlOrRd", norm=LogNorm(low, high), rasterized=True
+    )
+    turns = (0, 360) if east[-1] > 181 else (0,)
+    coast = [ring + np.array([turn, 0]) for turn in turns for ring in land.land_rings()]
+    axes.add_collection(LineCollection(coast, color=INK, linewidth=0.4))
+    axes.set(xlim=east[[0, -1]], ylim=north[[0, -1]].clip(-90, 90))
+    axes.locator_params(nbins=4 if axes.figure.bbox.width < 500 else 8, steps=[1, 2, 3, 6, 10])
+    scale = world_map.dress(axes, colours, "Extinction (%)")
+    ticks = _TICKS_PCT[(low <= _TICKS_PCT) & (high >= _TICKS_PCT)]
+    ticks = ticks[:: len(ticks) // _MAX_TICKS + 1] if len(ticks) > 1 else np.array([low, high])
+    scale.set_ticks(ticks.tolist(), labels=[f"{each:.3g}" for each in ticks])
+    scale.long_axis.set_minor_locator(NullLocator())
+
+
+def _edges(dataset: "xr.Dataset", axis: str) -> FloatArray:
+    middles = dataset[axis].to_numpy()
+    half = np.diff(middles).min() / 2 if len(middles) > 1 else 0.25
+    between = (middles[1:] + middles[:-1]) / 2
+    return np.concatenate([middles[:1] - half, between, middles[-1:] + half])

@@ -1,0 +1,1 @@
+"""The extinction in each cell of a reanalysis's grid."""
