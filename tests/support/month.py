@@ -5,7 +5,8 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.api.times import to_microseconds, to_timestamp
+from slantpath.api.v1.validator_pb2 import AodSeriesKey, AodValue
 from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.processor.estimate.outlook import AodDays, Outlook, TypicalMonths
 from slantpath.processor.journal import MIGRATIONS
@@ -60,11 +61,20 @@ def outlook(plant, start, days):
     past = aod550[times < start].dropna()
     source = AodSource(SOURCE, "", past, past * np.nan, pd.DataFrame(index=past.index), True)
     recent = aod550[-days - 10 : -days // 2].dropna()
-    per_km = -np.log(1 - model.estimate(range_m, aod550=recent.to_numpy())[0] / 100) / range_m * 1e3
-    numbers = [to_microseconds(time.to_pydatetime()) // DAY_US for time in recent.index]
+    values = [
+        AodValue(
+            key=AodSeriesKey(source=SOURCE, period="day"),
+            time=to_timestamp(time),
+            aod550=aod,
+            range_m=range_m,
+            extinction_pct=model.estimate(range_m, aod550=np.array([aod]))[0].item(),
+            simulated=True,
+        )
+        for time, aod in recent.items()
+    ]
     return Outlook(
-        aod=[AodDays(name=SOURCE, simulated=True, per_km=dict(zip(numbers, per_km, strict=True)))],
-        typical=TypicalMonths.of(modelled_year(source, model, range_m)),
+        aod=[AodDays.of(values, plant)],
+        typical=TypicalMonths.of(modelled_year(source, model, range_m), plant),
     )
 
 

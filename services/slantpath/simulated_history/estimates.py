@@ -75,4 +75,4 @@ def _stored_aod(plant: Plant) -> Outlook:
         names = names_of(database)
         own = [each for each in aod.series() if not why_left_out(each, plant, names)]
         keys = [each.key for each in own if each.key.period == "day"]
-        return Outlook(aod=[AodDays.of(aod.values(key.source, key.site)) for key in keys])
+        return Outlook(aod=[AodDays.of(aod.values(key.source, key.site), plant) for key in keys])

@@ -167,6 +167,20 @@ def test_aod_is_adapted_to_what_the_sites_instruments_measured():
     assert known_site.site == "Here"
 
 
+@pytest.mark.parametrize("right", ["per_km", "surface_per_km"])
+def test_surface_stands_in_until_the_site_shows_which_model_suits_it(right):
+    days = range(TODAY - 70, TODAY + 1)
+    wrong = {day: 0.05 + 0.04 * (day % 2) for day in days}
+    models = {"per_km": wrong, "surface_per_km": wrong, right: dict.fromkeys(days, 0.1)}
+    series = AodDays(name="aeronet", simulated=False, **models)
+
+    new_site = Fallbacks(samples(0.1, days=0), NOON).aod([series], 3)
+    known_site = Fallbacks(samples(0.1), NOON).aod([series], 3)
+
+    assert new_site.per_km.value == series.surface_per_km[TODAY]
+    assert known_site.per_km.value == approx(0.1)
+
+
 def test_aod_that_is_too_old_gives_way_to_the_typical_month():
     fallbacks = Fallbacks(samples(0.1, days=0), NOON)
     year = TypicalMonths(

@@ -82,6 +82,13 @@ def test_the_validators_aod_outlasts_it_and_a_restart(local_plant):
     plant.stop("validator", "processor")
     plant.start("processor")
 
-    assert served(plant, "aod").age_s == approx(86_400, rel=0.01)
+    by_aod = served(plant, "aod")
     plant.clock.time = NOON + timedelta(days=7)
-    assert served(plant, "typical_year").extinction.extinction_pct > 0
+    by_typical_year = served(plant, "typical_year")
+
+    assert by_aod.age_s == approx(86_400, rel=0.01)
+    place = ["--elevation", plant.plant.site.elevation_m, "--range", by_aod.path_m]
+    surface = run_json("model", "surface", "--aod", 0.1, *place)
+    for each in (by_aod, by_typical_year):
+        assert each.extinction.extinction_pct == approx(surface["extinction_pct"], rel=0.03)
+        assert "unadapted" in each.flags

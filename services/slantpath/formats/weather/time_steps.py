@@ -19,10 +19,10 @@ _HOUR = np.timedelta64(1, "h")
 _SUNLIGHT = ("dni_w_per_m2", "clear_sky_dni_w_per_m2")
 # docs/methods-site.md has the measurements behind these.
 _COSTS = {
-    DAY_H: "daily values, each held for its whole day; that moves the year's mean by up to 2 % of "
-    "itself, and hides how the air changes within a day",
-    MONTH_H: "monthly means, each held for its whole month; that raises the year's mean by up to "
-    "3 % of itself, and hides the hazy and the clear days",
+    DAY_H: "daily values, each held for its whole day; that has moved a year's expected value by "
+    "up to 2 % of itself, and hides how the air changes within a day",
+    MONTH_H: "monthly means, each held for its whole month; that has moved a year's expected value "
+    "by up to 6 % of itself, and hides the hazy and the clear days",
 }
 
 

@@ -1,6 +1,7 @@
 """What stands in for the instruments, each with the error that it has shown at this site."""
 
 import math
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -75,32 +76,44 @@ class Fallbacks:
 
         A series' uncertainty depends on the age of its last day.
         """
-        candidates = filter(None, (self._one_aod(each, max_age_days) for each in series))
-        return min(candidates, key=lambda g: g.per_km.deviation / g.per_km.value, default=None)
+        return _most_certain(self._one_aod(each, max_age_days) for each in series)
 
     def typical_year(self, year: TypicalMonths | None) -> FallbackValue | None:
         """This month's mean in the typical year, or else the plant's own mean for the season."""
-        if year is None or self._now.month not in year.per_km:
-            return self._own_season()
-        months = self._days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
-        record = np.array([year.per_km.get(month, np.nan) for month in range(1, 13)])[months]
-        per_km, spread = year.per_km[self._now.month], year.spread_share[self._now.month]
-        time, prior = self._noon(year.last_day), max(TYPICAL_PRIOR, math.hypot(AOD_PRIOR, spread))
-        return self._adapted(year.name, time, per_km, record, prior, year.simulated)._replace(
-            site=year.site
+        found = year and _by_either_model(
+            self._typical(year, year.surface_per_km, year.surface_spread_share),
+            self._typical(year, year.per_km, year.spread_share),
         )
+        return found or self._own_season()
+
+    def _typical(
+        self, year: TypicalMonths, per_km: dict[int, float], spread_share: dict[int, float]
+    ) -> FallbackValue | None:
+        if (month := self._now.month) not in per_km:
+            return None
+        months = self._days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
+        record = np.array([per_km.get(each, np.nan) for each in range(1, 13)])[months]
+        prior = max(TYPICAL_PRIOR, math.hypot(AOD_PRIOR, spread_share[month]))
+        time = self._noon(year.last_day)
+        found = self._adapted(year.name, time, per_km[month], record, prior, year.simulated)
+        return found._replace(site=year.site)
 
     def _one_aod(self, series: AodDays, max_age_days: int) -> FallbackValue | None:
+        models = series.surface_per_km, series.per_km
+        return _by_either_model(*(self._daily(series, each, max_age_days) for each in models))
+
+    def _daily(
+        self, series: AodDays, per_km: dict[int, float], max_age_days: int
+    ) -> FallbackValue | None:
         today = int(self._now.timestamp() // DAY_S)
-        lag = next((n for n in range(max_age_days + 1) if series.per_km.get(today - n)), None)
+        lag = next((n for n in range(max_age_days + 1) if per_km.get(today - n)), None)
         if lag is None:
             return None
-        record = np.array([series.per_km.get(day - lag, np.nan) for day in self._days.tolist()])
+        record = np.array([per_km.get(day - lag, np.nan) for day in self._days.tolist()])
         prior = math.hypot(AOD_PRIOR, AOD_PRIOR_A_DAY * math.sqrt(lag))
-        time, per_km = self._noon(today - lag), series.per_km[today - lag]
-        return self._adapted(series.name, time, per_km, record, prior, series.simulated)._replace(
-            site=series.site
-        )
+        time, latest = self._noon(today - lag), per_km[today - lag]
+        found = self._adapted(series.name, time, latest, record, prior, series.simulated)
+        return found._replace(site=series.site)
 
     def _own_season(self) -> FallbackValue | None:
         """The mean of the plant's samples within `SEASON_DAYS` of this date, in any year."""
@@ -147,3 +160,18 @@ class Fallbacks:
 
     def _noon(self, day: int) -> datetime:
         return min(EPOCH + timedelta(days=day + 0.5), self._now)
+
+
+def _by_either_model(
+    surface: FallbackValue | None, validators: FallbackValue | None
+) -> FallbackValue | None:
+    """The validator's model was tuned to another site, so it competes only once it is adapted."""
+    if surface and not (validators and validators.adapted):
+        return surface
+    return _most_certain([surface, validators])
+
+
+def _most_certain(values: Iterable[FallbackValue | None]) -> FallbackValue | None:
+    return min(
+        filter(None, values), key=lambda v: v.per_km.deviation / v.per_km.value, default=None
+    )

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean, pstdev
 
+import numpy as np
 from pydantic import BaseModel
 
 from slantpath.api.times import DAY_US, to_datetime, to_microseconds
@@ -13,6 +14,10 @@ from slantpath.api.v1.validator_pb2 import AodChoice, AodValue, ListAodSeriesRes
 from slantpath.api.validator import ValidatorClient
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, NotFoundError, UnavailableError
+from slantpath.physics.atmosphere.beam import Optics, Sky, losses
+from slantpath.physics.atmosphere.broadband import LAYER_HEIGHT_M, STANDARD_ZENITH_DEG
+from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
+from slantpath.physics.atmosphere.surface_model import surface_beams
 from slantpath.physics.extinction import per_km_of
 from slantpath.storage.database import Database
 
@@ -26,23 +31,35 @@ class AodDays(BaseModel):
     name: str
     simulated: bool
     per_km: dict[int, float]
-    """The modelled coefficient, by UTC days since 1970."""
+    """The coefficient by the validator's model, by UTC days since 1970."""
     site: str = ""
+    surface_per_km: dict[int, float] = {}
+    """The same by `surface`. What release 0.1.0 kept has none."""
 
     @classmethod
-    def of(cls, values: Iterable[AodValue]) -> "AodDays":
-        days = cls(name="", simulated=False, per_km={})
+    def of(cls, values: Iterable[AodValue], plant: Plant) -> "AodDays":
+        days, by_day = cls(name="", simulated=False, per_km={}), {}
         for value in values:
             days.name, days.simulated = value.key.source, days.simulated or value.simulated
             days.site = value.key.site
             if value.key.period == "day":
-                day = to_microseconds(value.time) // DAY_US
-                days.per_km[day] = per_km_of(value.extinction_pct, value.range_m)
-        days.per_km = dict(sorted(days.per_km.items())[-KEPT_DAYS:])
+                by_day[to_microseconds(value.time) // DAY_US] = value
+        kept = dict(sorted(by_day.items())[-KEPT_DAYS:])
+        days.per_km = {day: per_km_of(v.extinction_pct, v.range_m) for day, v in kept.items()}
+        alpha = [
+            v.angstrom_alpha if v.HasField("angstrom_alpha") else DEFAULT_ALPHA
+            for v in kept.values()
+        ]
+        per_km = _surface_per_km(plant, [each.aod550 for each in kept.values()], alpha)
+        days.surface_per_km = dict(zip(kept, per_km, strict=True))
         return days
 
     def before(self, day: int) -> "AodDays":
-        return self.model_copy(update={"per_km": {d: v for d, v in self.per_km.items() if d < day}})
+        earlier = {
+            name: {d: v for d, v in getattr(self, name).items() if d < day}
+            for name in ("per_km", "surface_per_km")
+        }
+        return self.model_copy(update=earlier)
 
 
 class TypicalMonths(BaseModel):
@@ -52,21 +69,50 @@ class TypicalMonths(BaseModel):
     per_km: dict[int, float]
     spread_share: dict[int, float]
     site: str = ""
+    surface_per_km: dict[int, float] = {}
+    surface_spread_share: dict[int, float] = {}
 
     @classmethod
-    def of(cls, year: TypicalYear) -> "TypicalMonths":
-        months = defaultdict(list)
-        for day in year.daily:
-            months[to_datetime(day.time).month].append(per_km_of(day.extinction_pct, year.range_m))
-        means = {month: fmean(days) for month, days in months.items() if any(days)}
+    def of(cls, year: TypicalYear, plant: Plant) -> "TypicalMonths":
+        months = [to_datetime(day.time).month for day in year.daily]
+        modelled = [per_km_of(day.extinction_pct, year.range_m) for day in year.daily]
+        surface = _surface_per_km(plant, [day.aod550 for day in year.daily], [DEFAULT_ALPHA])
+        per_km, spread_share = _by_month(months, modelled)
+        surface_per_km, surface_spread_share = _by_month(months, surface)
         return cls(
             name=year.name,
             site=year.site,
             simulated=year.simulated,
             last_day=max(to_microseconds(day.time) for day in year.daily) // DAY_US,
-            per_km=means,
-            spread_share={month: pstdev(months[month]) / mean for month, mean in means.items()},
+            per_km=per_km,
+            spread_share=spread_share,
+            surface_per_km=surface_per_km,
+            surface_spread_share=surface_spread_share,
         )
+
+
+def _by_month(months: list[int], per_km: list[float]) -> tuple[dict[int, float], dict[int, float]]:
+    """Each month's mean, and its days' standard deviation as a share of that."""
+    days = defaultdict(list)
+    for month, value in zip(months, per_km, strict=True):
+        days[month].append(value)
+    means = {month: fmean(own) for month, own in days.items() if any(own)}
+    return means, {month: pstdev(days[month]) / mean for month, mean in means.items()}
+
+
+def _surface_per_km(plant: Plant, aod550: list[float], angstrom_alpha: list[float]) -> list[float]:
+    """At air mass 1.5, with the usual water vapour for the plant's elevation."""
+    elevation_m, range_m = plant.site.elevation_m, plant.model_range_m
+    inputs = np.broadcast_arrays(
+        elevation_m,
+        np.maximum(aod550, 0),
+        np.clip(angstrom_alpha, ANGSTROM_ALPHA.low, ANGSTROM_ALPHA.high),
+        default_water_mm(elevation_m),
+        STANDARD_ZENITH_DEG,
+        plant.field.tower_height_m if plant.field else LAYER_HEIGHT_M,
+    )
+    (lost_pct,) = losses(surface_beams(Sky(*inputs)), [range_m], Optics()).extinction_pct
+    return [per_km_of(each, range_m) for each in lost_pct.tolist()]
 
 
 class Outlook(BaseModel):
@@ -78,7 +124,7 @@ class KnownOutlook:
     """Polls the validator for the fallbacks' data, and keeps it on disk as `snapshot`."""
 
     def __init__(self, plant: Plant, database: Database, validator: ValidatorClient) -> None:
-        self._settings = plant.estimate
+        self._plant, self._settings = plant, plant.estimate
         self._database = database
         self._validator = validator
         self._fetched: list[StoredSeries] | None = None
@@ -108,8 +154,10 @@ class KnownOutlook:
 
     def _fetch(self, series: list[StoredSeries]) -> Outlook:
         aod = [
-            AodDays.of(v for v in self._validator.aod(s.key.source, s.key.site) if v.key == s.key)
-            for s in series
+            AodDays.of(
+                (v for v in self._validator.aod(k.source, k.site) if v.key == k), self._plant
+            )
+            for k in (each.key for each in series)
         ]
         for longest in sorted(series, key=lambda each: -each.value_count):
             choice = AodChoice(source=longest.key.source, site=longest.key.site)
@@ -117,7 +165,7 @@ class KnownOutlook:
                 year = self._validator.typical_year(choice)
             except (InputError, NotFoundError):
                 continue
-            return Outlook(aod=aod, typical=TypicalMonths.of(year))
+            return Outlook(aod=aod, typical=TypicalMonths.of(year, self._plant))
         return Outlook(aod=aod)
 
     def _keep(self, outlook: Outlook) -> None:

@@ -16,6 +16,7 @@ from slantpath.formats.aerosol.aod import read_aod
 from slantpath.formats.tables.intake import NoDataError, Upload
 from slantpath.formats.weather.air_record import eastward_deg, pressure_elevation_m
 from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
+from slantpath.formats.weather.reanalysis import CAMS
 from slantpath.formats.weather.time_steps import DAY_H
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
@@ -159,7 +160,8 @@ def _location(air: Atmosphere, question: SiteQuestion) -> Location:
 def _place_warnings(air: Atmosphere, location: Location) -> Iterator[str]:
     if finding := at_sea(location.latitude_deg, location.longitude_deg):
         yield f"{finding}, unless it is a small island"
-    if air.latitude_deg is not None and air.longitude_deg is not None:
+    # CAMS comes on grids of any size, and its reader has found the site's cell.
+    if air.latitude_deg is not None and air.longitude_deg is not None and air.source != CAMS:
         east_deg = float(eastward_deg(np.array(air.longitude_deg), location.longitude_deg))
         if math.hypot(air.latitude_deg - location.latitude_deg, east_deg) > _PLACE_TOLERANCE_DEG:
             yield (
