@@ -1,6 +1,16 @@
 """Lists the topics. A topic is a module with a list `BENCHMARKS`."""
 
-from benchmarks import backlog, field, inputs, journal, latest, month, running, site_assessment
+from benchmarks import (
+    backlog,
+    field,
+    inputs,
+    journal,
+    latest,
+    maps,
+    month,
+    running,
+    site_assessment,
+)
 from benchmarks.harness import bench
 
 bench(
@@ -11,6 +21,7 @@ bench(
         "running": running.BENCHMARKS,
         "field": field.BENCHMARKS,
         "site": site_assessment.BENCHMARKS,
+        "map": maps.BENCHMARKS,
         "month": month.BENCHMARKS,
         "latest": latest.BENCHMARKS,
     },

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 import click
-import psutil  # type: ignore[import-untyped]
+import psutil
 import yaml
 
 from benchmarks.harness import Benchmark, Figures, RunError

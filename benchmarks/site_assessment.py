@@ -14,10 +14,9 @@ _CHUNK_CASES = 5000
 _SITE_LIMIT_MB = 600
 
 
-def spectral_cases(count: int, folder: Path) -> Figures:
-    """The whole command, against two calls of spectrl2 on cases that are in memory already."""
+def invented_cases(count: int) -> pd.DataFrame:
     random = np.random.default_rng(0)
-    cases = pd.DataFrame(
+    return pd.DataFrame(
         {
             "elevation_m": random.uniform(0, 3000, count).round(),
             "aod550": random.uniform(0.03, 1, count).round(3),
@@ -27,6 +26,11 @@ def spectral_cases(count: int, folder: Path) -> Figures:
             "layer_height_m": random.uniform(100, 250, count).round(),
         }
     )
+
+
+def spectral_cases(count: int, folder: Path) -> Figures:
+    """The whole command, against two calls of spectrl2 on cases that are in memory already."""
+    cases = invented_cases(count)
     cases.to_csv(folder / "cases.csv", index=False)
     used = slantpath("model", "spectral", "--range", 1000, "--cases", folder / "cases.csv")
     if len(used.answer["extinction_pct"]) != count:

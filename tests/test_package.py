@@ -24,6 +24,7 @@ PUBLIC = {
     "assess_site",
     "errors",
     "extinction",
+    "map_extinction",
     "measure_frames",
     "measure_spectra",
     "rank_sites",
