@@ -28,6 +28,7 @@ GOOD = {
     "validate": {"measured": "psa.csv", "aod": "station.lev20", "range_m": 700},
     "assess_site": {"paths": "MERRA2_1.nc4", "elevation_m": 500},
     "rank_sites": {"sites": "cases.csv"},
+    "map_extinction": {"paths": "merra2_monthly.nc4"},
     "measure_frames": {"near": "near.tif", "far": "far.tif", "path_m": 700},
     "measure_spectra": SCREENS | {"path_m": 600},
     "assess_field": {"layout": "layout.csv", "tower_height_m": 150, "coefficient_per_km": 0.1},

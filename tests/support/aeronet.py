@@ -86,7 +86,7 @@ class AeronetServer(ThreadingHTTPServer):
         queries, self.queries = self.queries, []
         return [_meaning(query) for query in queries]
 
-    def from_days(self, query):
+    def usual_reply(self, query):
         level, start, end = _meaning(query)
         # The real service's daily averages spill over both ends of the period.
         start -= timedelta(days=1)
@@ -108,7 +108,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         server, query = self.server, dict(parse_qsl(urlsplit(self.path).query))
-        send = server.script.pop(0) if server.script else server.from_days(query)
+        send = server.script.pop(0) if server.script else server.usual_reply(query)
         server.arrivals_s.append(time.monotonic())
         server.queries.append(query)
         self.close_connection = True

@@ -5,7 +5,7 @@ import pandas as pd
 import tifffile
 
 from slantpath.config.loading import DEMO_PLANT
-from tests.support import air_files, aod_files, sam, spectrum_files
+from tests.support import air_files, aod_files, grids, sam, spectrum_files
 from tests.support.scenes import random_scene
 from tests.support.site_files import hourly_merra2
 
@@ -32,6 +32,7 @@ def write_example_files(folder):
     write(aod_files.giovanni(*rows), "terra.csv")
     write(aod_files.giovanni(*rows, column=aod_files.TERRA.replace("MOD", "MYD")), "aqua.csv")
     write(air_files.netcdf({"TOTEXTTAU": [0.1] * 24}).content, "MERRA2_1.nc4")
+    grids.written(grids.merra2_grid(), folder / "merra2_monthly.nc4")
     write(hourly_merra2(folder / "merra2.csv").read_bytes(), "merra2-2021.csv", "air.csv")
     write("aod550\n0.05\n0.2\n", "cases.csv")
     measured = pd.DataFrame({"time": DAYS + pd.Timedelta(hours=12), "extinction_pct": 60 * AOD550})

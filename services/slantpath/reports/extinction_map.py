@@ -35,8 +35,8 @@ _MAX_TICKS = 8
 def answer(fields: Fields) -> str:
     own = {name: fields["summary"][name]["median"] for name in _LAYERS}
     return (
-        f"Expect {own['expected_pct']:.1f} % over {fields['range_m']:,g} m in the median cell, "
-        f"with a 90 % interval of {own['low_pct']:.1f} to {own['high_pct']:.1f} %."
+        f"Expect {own['expected_pct']:.1f} % over {fields['range_m']:g} m in the median cell, "
+        f"and with 90 % confidence {own['low_pct']:.1f} to {own['high_pct']:.1f} %."
     )
 
 
@@ -59,7 +59,7 @@ def summary_table(fields: Fields) -> Table:
 def map_picture(dataset: "xr.Dataset", fields: Fields, kind: str) -> bytes:
     def draw(axes: Axes) -> None:
         _draw(axes, dataset, "expected_pct", ["expected_pct"])
-        axes.set_title(f"Expected over {fields['range_m']:,g} m: {subject(fields)}", size=9.5)
+        axes.set_title(f"Expected over {fields['range_m']:g} m: {subject(fields)}", size=9.5)
         axes.set_xlabel(land.CREDIT, loc="right", size=7)
 
     shape = np.ptp(_edges(dataset, "lat")) / np.ptp(_edges(dataset, "lon"))
