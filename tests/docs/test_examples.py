@@ -39,7 +39,8 @@ HISTORY = [
 # An example that matches is only parsed. Every other one must run, and succeed.
 ONLY_PARSED = {
     "needs containers or a cluster": r"^\S+ (docker|kubectl|SLANTPATH_CA_FILE=)|/dev/stdin",
-    "needs the network": r"slantpath (download|grafana) ",
+    "needs the network": r"slantpath (download |grafana |site --lat)",
+    "needs a Dask cluster": r"--scheduler ",
     "needs libRadtran": r"slantpath model libradtran",
     "needs hands on the hardware": (
         r"slantpath calibration (dark|spectrometer-dark|linearity|spectral-ratio|check-ratio)"

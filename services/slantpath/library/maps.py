@@ -110,7 +110,7 @@ def map_extinction(
     40
     >>> cell = spain.dataset.sel(lat=37.09, lon=-2.36, method="nearest")
     >>> round(float(cell.expected_pct), 1)
-    0
+    7.6
     """
     require_dask("a map")
     from slantpath.formats.design.map_netcdf import map_dataset

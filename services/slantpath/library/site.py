@@ -186,7 +186,7 @@ def assess_site(
     ...     "merra2.csv", latitude_deg=37.09, longitude_deg=-2.36, elevation_m=500
     ... )
     >>> [round(each, 1) for each in (psa.low_pct, psa.expected_pct, psa.high_pct)]
-    [3.2, 4.4, 6.5]
+    [3.8, 5.2, 7.7]
     >>> round(psa.extinction_pct, 1)
     5.4
     >>> psa.curve[["range_m", "extinction_pct"]].tail(1).round(1)

@@ -76,6 +76,9 @@ def test_measurements_that_cannot_set_a_height_are_refused(air, true_hours, tmp_
     few, impossible = true_hours[:"2021-01-05"], true_hours * 0 + 60
     assert "no season has 14" in refusal("site", air, *ALMERIA, *measured(tmp_path, few))
     assert "check the path" in refusal("site", air, *ALMERIA, *measured(tmp_path, impossible))
+    assert (
+        "check its path" in run("site", air, *ALMERIA, *measured(tmp_path, 2 * true_hours)).stderr
+    )
 
 
 def test_the_polar_night_is_named(tmp_path):

@@ -12,7 +12,12 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol_height import HEIGHTS_M, fitted_height
 from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics, losses
 from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
-from slantpath.physics.atmosphere.surface_model import AerosolHeight, surface_beams
+from slantpath.physics.atmosphere.surface_model import (
+    AEROSOL_HEIGHT_M,
+    AEROSOL_SPREAD,
+    AerosolHeight,
+    surface_beams,
+)
 from slantpath.studies.site.air import Location
 from slantpath.studies.site.curves import sky_of
 from slantpath.studies.site.question import SiteQuestion
@@ -71,6 +76,11 @@ def site_seasons(
         height = _height(own, question.aerosol_height, measured, season.months)
         season.aerosol_height_m, season.aerosol_spread = map(float, height)
         season.measured_days = len(own)
+        if abs(np.log(height.median_m / AEROSOL_HEIGHT_M)) > 2 * np.log(AEROSOL_SPREAD):
+            warnings.append(
+                f"{measured.name}: needs an aerosol height of {height.median_m:.0f} m in "
+                f"{season.months}, which is far from any other site's; check its path and windows"
+            )
     if not any(each.measured_days for each in seasons):
         raise InputError(
             f"{measured.name}: no season has {MIN_DAYS} measured days on dates that the record "
@@ -129,14 +139,17 @@ def _height(
     dates = pd.DatetimeIndex(days.index)
     weeks = ((dates - dates[0]) // _WEEK).nunique()
     deviation_pct = float(np.hypot(measured.uncertainty_pct, residuals_pct.std() / np.sqrt(weeks)))
-    reach_pct = _MAX_MISFIT_DEVIATIONS * deviation_pct
-    if not means_pct.min() - reach_pct < mean_pct < means_pct.max() + reach_pct:
-        raise InputError(
-            f"{measured.name}: its mean of {mean_pct:.1f} % in {months} is outside the "
-            f"{means_pct.min():.1f} to {means_pct.max():.1f} % that this air can take; check the "
-            "path, the calibration, and that both are of one site"
-        )
     # December belongs to the next year's season.
     years = (dates.year + (dates.month == 12)).nunique()
     drift = YEAR_TO_YEAR * np.sqrt((2 - days["paired"].mean()) / years)
-    return fitted_height(means_pct, mean_pct, deviation_pct, prior, drift)
+    height = fitted_height(means_pct, mean_pct, deviation_pct, prior, drift)
+    log_heights = np.log([height.median_m, prior.median_m])
+    fitted_pct, usual_pct = np.interp(log_heights, np.log(HEIGHTS_M), means_pct)
+    # Where the two conflict, a value between them would be true of neither.
+    if abs(fitted_pct - mean_pct) > _MAX_MISFIT_DEVIATIONS * deviation_pct:
+        raise InputError(
+            f"{measured.name}: its mean of {mean_pct:.1f} % in {months} fits no likely aerosol "
+            f"height, since this air would take about {usual_pct:.1f} %; check the path, the "
+            "calibration, and that both are of one site"
+        )
+    return height
