@@ -62,8 +62,7 @@ def map_picture(dataset: "xr.Dataset", fields: Fields, kind: str) -> bytes:
         axes.set_title(f"Expected over {fields['range_m']:g} m: {subject(fields)}", size=9.5)
         axes.set_xlabel(land.CREDIT, loc="right", size=7)
 
-    shape = np.ptp(_edges(dataset, "lat")) / np.ptp(_edges(dataset, "lon"))
-    return picture(draw, (WIDE_IN[0], float(np.clip(1 + 7.8 * shape, 2.6, 8))), kind)
+    return picture(draw, _size_in(dataset), kind)
 
 
 def map_report(dataset: "xr.Dataset", fields: Fields, made: datetime) -> str:
@@ -79,7 +78,7 @@ def map_report(dataset: "xr.Dataset", fields: Fields, made: datetime) -> str:
         warnings=fields["warnings"],
         summary=summary_table(fields),
         maps=[
-            plot(partial(draw, layer=layer), caption, simulated=False)
+            plot(partial(draw, layer=layer), caption, simulated=False, size_in=_size_in(dataset))
             for layer, (_, caption) in _LAYERS.items()
         ],
         credit=land.CREDIT,
@@ -104,6 +103,11 @@ def _draw(axes: Axes, dataset: "xr.Dataset", layer: str, scaled_by: list[str]) -
     ticks = ticks[:: len(ticks) // _MAX_TICKS + 1] if len(ticks) > 1 else np.array([low, high])
     scale.set_ticks(ticks.tolist(), labels=[f"{each:.3g}" for each in ticks])
     scale.long_axis.set_minor_locator(NullLocator())
+
+
+def _size_in(dataset: "xr.Dataset") -> tuple[float, float]:
+    shape = np.ptp(_edges(dataset, "lat")) / np.ptp(_edges(dataset, "lon"))
+    return WIDE_IN[0], float(np.clip(0.8 + 7.8 * shape, 2.6, 8))
 
 
 def _edges(dataset: "xr.Dataset", axis: str) -> FloatArray:

@@ -45,10 +45,17 @@ class Plot(NamedTuple):
     """The plot laid out again for a narrow screen, where a shrunken one could not be read."""
 
 
-def plot(draw: Callable[[Axes], None], caption: str, *, simulated: bool, wide: bool = True) -> Plot:
+def plot(
+    draw: Callable[[Axes], None],
+    caption: str,
+    *,
+    simulated: bool,
+    wide: bool = True,
+    size_in: tuple[float, float] | None = None,
+) -> Plot:
     """Render a plot for wide and narrow screens. `draw` fills the axes; labels get a legend."""
-    sizes_in = (WIDE_IN if wide else HALF_IN, PHONE_IN)
-    return Plot(caption, *(_picture(draw, size_in, simulated) for size_in in sizes_in))
+    sizes_in = (size_in or (WIDE_IN if wide else HALF_IN), PHONE_IN)
+    return Plot(caption, *(_picture(draw, each, simulated) for each in sizes_in))
 
 
 def use_time_axis(axes: Axes) -> None:

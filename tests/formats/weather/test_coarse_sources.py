@@ -105,6 +105,7 @@ def test_cams_gives_the_air_that_merra2_gives(tmp_path, engine):
         (power_json(HOURS, AIR | {"AOD_55": -99}), "check the file's fill value"),
         (power_json(HOURS, units={"PW": "pints"}), "'pints'"),
         (power_json(["2021023012"]), "is not a time"),
+        (power_json(HOURS, place=(float("nan"), 37)), "is no place"),
         (power_json(HOURS)[:-20], "cut short"),
         ('{"a": 1}', "not NASA POWER's"),
         ("YEAR,MO,DY,AOD_55\n2021,1,1,0.2\n", "names no place"),

@@ -151,6 +151,8 @@ def _record(file: str, contents: _Contents, wanted: Place | None) -> AirRecord:
         raise WrongKindError(
             f"{file}: has no aerosol optical depth; ask NASA POWER for the parameter {AOD}"
         )
+    if not (abs(contents.place.latitude_deg) <= 90 and abs(contents.place.longitude_deg) <= 360):
+        raise InputError(f"{file}: {contents.place} is no place; download it again")
     given, times, key_length = _timed(file, contents.values)
     values: dict[str, FloatArray] = {}
     for name, (quantity, unit) in _PARAMETERS.items():

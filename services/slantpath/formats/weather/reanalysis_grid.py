@@ -21,7 +21,7 @@ from slantpath.physics.arrays import FloatArray
 Indices = NDArray[np.intp]
 ELEVATION = "elevation_m"
 
-# Somewhere on the globe a fire may pass the highest AOD. More such values show a wrong scale.
+# A few impossible values are taken for gaps. More of them show a wrong scale.
 _MAX_WILD_SHARE = 0.01
 
 
