@@ -143,7 +143,7 @@ def _height(
     years = (dates.year + (dates.month == 12)).nunique()
     drift = YEAR_TO_YEAR * np.sqrt((2 - days["paired"].mean()) / years)
     height = fitted_height(means_pct, mean_pct, deviation_pct, prior, drift)
-    log_heights = np.log([height.median_m, prior.median_m])
+    log_heights = np.log(np.array([height.median_m, prior.median_m]))
     fitted_pct, usual_pct = np.interp(log_heights, np.log(HEIGHTS_M), means_pct)
     # Where the two conflict, a value between them would be true of neither.
     if abs(fitted_pct - mean_pct) > _MAX_MISFIT_DEVIATIONS * deviation_pct:
