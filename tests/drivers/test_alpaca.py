@@ -20,6 +20,8 @@ def test_a_parked_mount_is_connected_and_stays_parked_until_it_must_turn(alpaca,
     client = driver("mount", alpaca.link("parked"), limits={"max_altitude_deg": 70})
     with pytest.raises(InputError, match="travel limits"):
         client.point(0, 75)
+    # The driver connects in the background, and this waits until it has.
+    client.pointing()
     assert alpaca.get("parked", "connected")
     assert alpaca.get("parked", "atpark")
 
