@@ -3,11 +3,10 @@
 import re
 from datetime import date
 from typing import Annotated
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
-from slantpath.config.base import HttpUrl, Settings
+from slantpath.config.base import Settings, WebServiceUrl
 
 DEFAULT_LEVEL = 1.5
 HIGHEST_LEVEL = 2.0
@@ -30,19 +29,10 @@ def checked_level(level: float) -> float:
     return level
 
 
-def without_query(url: str) -> str:
-    parts = urlsplit(url)
-    if not parts.hostname or parts.port == 0 or parts.query or parts.fragment:
-        raise ValueError("must name a host, and end before the ? of a query")
-    return url
-
-
 class Aeronet(Settings):
     site: Annotated[str, AfterValidator(checked_site)] | None = None
     level: Annotated[float, AfterValidator(checked_level)] = DEFAULT_LEVEL
     start: date = FIRST_DAY
     interval_s: float = Field(6 * 3600, ge=0.1, le=30 * 86_400)
-    url: Annotated[HttpUrl, AfterValidator(without_query)] = (
-        "https://aeronet.gsfc.nasa.gov/cgi-bin/print_web_data_v3"
-    )
+    url: WebServiceUrl = "https://aeronet.gsfc.nasa.gov/cgi-bin/print_web_data_v3"
     timeout_s: float = Field(180, ge=0.1, le=600)

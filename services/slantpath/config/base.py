@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
+from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
@@ -111,6 +112,13 @@ def _http_url(url: str) -> str:
     return url.rstrip("/")
 
 
+def _without_query(url: str) -> str:
+    parts = urlsplit(url)
+    if not parts.hostname or parts.port == 0 or parts.query or parts.fragment:
+        raise ValueError("must name a host, and end before the ? of a query")
+    return url
+
+
 def _as_text(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("YAML reads a bare ON, OFF, Yes or No as true or false; put it in quotes")
@@ -119,6 +127,7 @@ def _as_text(value: Any) -> Any:
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 HttpUrl = Annotated[str, AfterValidator(_http_url)]
+WebServiceUrl = Annotated[HttpUrl, AfterValidator(_without_query)]
 FilePath = Annotated[Path, AfterValidator(_beside_the_file)]
 UtcTime = Annotated[datetime, AfterValidator(_in_utc)]
 

@@ -7,8 +7,7 @@ from typing import Annotated
 from platformdirs import user_cache_path
 from pydantic import AfterValidator, Field
 
-from slantpath.config.aeronet import without_query
-from slantpath.config.base import HttpUrl, Settings
+from slantpath.config.base import Settings, WebServiceUrl
 
 # POWER's aerosol begins then.
 FIRST_YEAR = 2001
@@ -26,7 +25,7 @@ def _known_years(years: tuple[int, int]) -> tuple[int, int]:
 
 
 class Power(Settings):
-    url: Annotated[HttpUrl, AfterValidator(without_query)] = "https://power.larc.nasa.gov/api"
+    url: WebServiceUrl = "https://power.larc.nasa.gov/api"
     years: Annotated[tuple[int, int], AfterValidator(_known_years)] = Field(
         default_factory=lambda: (_last_whole_year() - USUAL_YEARS + 1, _last_whole_year())
     )
