@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from slantpath.formats.tables.dates import TimeArray
 from slantpath.formats.tables.plain_table import is_monthly
@@ -64,17 +65,23 @@ def spans(times: TimeArray, step: int) -> tuple[TimeArray, TimeArray]:
     return times - half, times + half
 
 
-def held(record: AirRecord, step: int, longitude_deg: float) -> AirRecord:
-    """The record with a row for each hour. Days and months are the site's own."""
-    starts, ends = spans(record.times, step)
-    # Several values can stand for one span, as in a month's mean for each hour of the day.
-    means = pd.DataFrame(record.values).groupby(starts).mean()
-    starts, ends = np.unique(starts), np.unique(ends)
+def hours_of(
+    starts: TimeArray, ends: TimeArray, step: int, longitude_deg: float
+) -> tuple[NDArray[np.intp], TimeArray]:
+    """For each hour of the spans, which span has it, and its middle. Days and months are local."""
     counts = (ends - starts) // _HOUR
     rows = np.repeat(np.arange(len(counts)), counts)
     since_start_h = np.arange(len(rows)) - (counts.cumsum() - counts)[rows]
     ahead_h = round(longitude_deg / 15) if step >= DAY_H else 0
-    times = starts[rows] + (since_start_h - ahead_h) * _HOUR + np.timedelta64(30, "m")
+    return rows, starts[rows] + (since_start_h - ahead_h) * _HOUR + np.timedelta64(30, "m")
+
+
+def held(record: AirRecord, step: int, longitude_deg: float) -> AirRecord:
+    """The record with a row for each hour."""
+    starts, ends = spans(record.times, step)
+    # Several values can stand for one span, as in a month's mean for each hour of the day.
+    means = pd.DataFrame(record.values).groupby(starts).mean()
+    rows, times = hours_of(np.unique(starts), np.unique(ends), step, longitude_deg)
     # A mean of sunlight says nothing of any one hour.
     values = {name: means[name].to_numpy()[rows] for name in record.values if name not in _SUNLIGHT}
     return replace(record, period="day", times=times, values=values)

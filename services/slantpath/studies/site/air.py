@@ -17,7 +17,7 @@ from slantpath.formats.tables.intake import NoDataError, Upload
 from slantpath.formats.weather.air_record import eastward_deg, pressure_elevation_m
 from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
 from slantpath.formats.weather.reanalysis import CAMS
-from slantpath.formats.weather.time_steps import DAY_H
+from slantpath.formats.weather.time_steps import DAY_H, hours_of, spans
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
@@ -138,10 +138,9 @@ def _held_all_day(source: AodSource, station: Station, question: SiteQuestion) -
     days["angstrom_alpha"] = days["angstrom_alpha"].clip(ANGSTROM_ALPHA.low, ANGSTROM_ALPHA.high)
     days["precipitable_water_mm"] = station.precipitable_water_mm
     east_deg = station.longitude_deg if question.longitude_deg is None else question.longitude_deg
-    ahead_h = round(float(eastward_deg(np.array(east_deg or 0))) / 15)
-    hours = days.iloc[np.repeat(np.arange(len(days)), 24)]
-    offsets = pd.to_timedelta(np.tile(np.arange(24) + 0.5 - ahead_h, len(days)), "h")
-    hours = hours.set_axis(pd.DatetimeIndex(hours.index) + offsets)
+    starts, ends = spans(days.index.to_numpy("datetime64[us]"), DAY_H)
+    rows, times = hours_of(starts, ends, DAY_H, float(eastward_deg(np.array(east_deg or 0))))
+    hours = days.iloc[rows].set_axis(pd.DatetimeIndex(times, tz="UTC"))
     return Atmosphere(source.name, hours, *station[:3], (), DAY_H)
 
 
