@@ -304,9 +304,10 @@ def rank_sites(
         remark(warning)
 
     kept_in = Path(cache) if cache else folder / ".slantpath-sites"
-    download, progress = PowerDownload(power_settings(power), tell, remark), progress or _quiet
+    download = PowerDownload(power_settings(power), tell, remark)
+    progress = progress or (lambda *_: None)
     with existing_cluster(scheduler) if scheduler else nullcontext() as cluster:
-        found = survey(rows, folder, question, settings, kept_in, jobs, progress, download, cluster)
+        found = survey(rows, folder, question, settings, kept_in, download, jobs, progress, cluster)
     failed = sorted([*bad_rows, *found.failed], key=lambda each: each.line)
     entries = ranking.ranked(
         ranking.Assessed(site.name, assessment, site.published_pct)
@@ -326,10 +327,6 @@ def rank_sites(
         "warnings": [*warnings, *cautions],
     }
     return SiteRanking(fields, ranking.subject(entries, optics) if entries else "")
-
-
-def _quiet(done: float, total: float) -> None:
-    pass
 
 
 def _measurements(

@@ -14,6 +14,7 @@ from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.headings import Heading, found, plain_number
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
+from slantpath.physics.atmosphere.models import SURFACE_INPUTS
 
 MAX_SITES = 20_000
 
@@ -37,8 +38,7 @@ _LIMITS = {
     "elevation_m": (-500, 9000),
     "tower_height_m": (1, 1000),
     "range_m": (10, 20_000),
-    "aerosol_height_m": (100, 30_000),
-    "aerosol_spread": (1, 10),
+    **{each.name: (each.low, each.high) for each in SURFACE_INPUTS},
     "published_pct": (0, 100),
 }
 _EXPECTED = (

@@ -61,9 +61,9 @@ def survey(
     shared: SiteQuestion,
     settings: Libradtran,
     cache: Path,
+    download: PowerDownload,
     jobs: int | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
-    download: PowerDownload | None = None,
     cluster: Cluster | None = None,
 ) -> Survey:
     """Assess each site of a table, in parallel processes, and list them in the table's order.
@@ -83,10 +83,7 @@ def survey(
         try:
             own = {key: getattr(site, key) for key in _OF_THE_ROW if getattr(site, key) is not None}
             question, files = replace(shared, **own), site_files(site, table_folder)
-            if not files:
-                if download is None:
-                    raise InputError(f"{table_folder / site.name}: no files found")
-                files = download.files(question)
+            files = files or download.files(question)
         except (InputError, UnavailableError) as error:
             result.failed.append(FailedSite(site.name, site.line, str(error)))
             continue
