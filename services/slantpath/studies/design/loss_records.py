@@ -15,7 +15,7 @@ from slantpath.errors import InputError, NotFoundError
 from slantpath.formats.aerosol.modelled_year import ModelledYear
 from slantpath.formats.measured import MeasuredFile
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics, Sky, losses
+from slantpath.physics.atmosphere.beam import BROADBAND_NM, Optics, losses
 from slantpath.physics.atmosphere.estimate import Estimate
 from slantpath.physics.atmosphere.models import Model, aod_model_named
 from slantpath.physics.atmosphere.spectral_model import spectral_beams
@@ -26,8 +26,8 @@ from slantpath.physics.atmosphere.surface_model import (
 )
 from slantpath.physics.extinction import depth_of_pct, pct_at_depth_ratio, pct_of_depth
 from slantpath.physics.statistics.year_steps import Times
+from slantpath.studies.site.curves import AIR, sky_of
 
-_AIR = ("aod550", "angstrom_alpha", "precipitable_water_mm", "zenith_deg")
 # A site's CSV holds neither. They shape only how the loss grows with range, and weakly.
 _USUAL_ELEVATION_M, _USUAL_TOWER_HEIGHT_M = 500.0, 150.0
 _HEIGHTS_M = {
@@ -120,7 +120,7 @@ def from_typical_year(year: TypicalYear) -> LossRecord:
 
 
 def from_site(site: SiteAssessment, case: Case | None = None) -> LossRecord:
-    names = (_column(case), *_AIR)
+    names = (_column(case), *AIR)
     hours = pd.DataFrame({name: [getattr(each, name) for each in site.hours] for name in names})
     by = f"in the {case} case" if case else f"by the {site.model} model"
     return LossRecord(
@@ -170,11 +170,7 @@ def _spectral(
     hours: pd.DataFrame, elevation_m: float, tower_height_m: float, case: Case | None
 ) -> LossOver:
     """Each hour's own loss, whose optical depth grows with range as the model's does."""
-    sky = Sky(
-        elevation_m=np.full(len(hours), elevation_m),
-        layer_height_m=np.full(len(hours), tower_height_m),
-        **{name: hours[name].to_numpy(np.float64) for name in _AIR},
-    )
+    sky = sky_of(hours, elevation_m, tower_height_m)
     beams = list(surface_beams(sky, heights_m=_HEIGHTS_M[case]) if case else spectral_beams(sky))
 
     def depth(range_m: FloatArray | float) -> FloatArray:

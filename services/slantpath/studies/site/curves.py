@@ -23,10 +23,10 @@ AEROSOL_CURVE_ZENITH_DEG = 45.0
 _CURVE_COLUMNS = [f"curve_{point}_pct" for point in range(CURVE_POINTS)]
 
 
-def sky_of(hours: pd.DataFrame, elevation_m: float, question: SiteQuestion) -> Sky:
+def sky_of(hours: pd.DataFrame, elevation_m: float, tower_height_m: float) -> Sky:
     return Sky(
         elevation_m=np.full(len(hours), elevation_m),
-        layer_height_m=np.full(len(hours), question.tower_height_m),
+        layer_height_m=np.full(len(hours), tower_height_m),
         **{name: hours[name].to_numpy(np.float64) for name in AIR},
     )
 
@@ -43,7 +43,7 @@ def modelled(
     The new columns are `extinction_pct`, `polo2020_pct`, `modelled_dni_w_per_m2`, `extrapolated`,
     and one for each point of the curve against range.
     """
-    sky = sky_of(hours, elevation_m, question)
+    sky = sky_of(hours, elevation_m, question.tower_height_m)
     losses = model.run(sky, [question.range_m, *_ranges_m(question)], question.optics, progress)
     if dark := np.count_nonzero(~np.isfinite(losses.extinction_pct).all(axis=0)):
         raise InputError(

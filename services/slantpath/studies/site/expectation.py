@@ -29,7 +29,7 @@ def add_expectation(site: SiteAssessment, question: SiteQuestion) -> None:
     month = with_dates(hours, Location(site.latitude_deg, site.longitude_deg, 0))["month"]
     heights = np.array([(each.aerosol_height_m, each.aerosol_spread) for each in site.seasons])
     found = surface_interval(
-        sky_of(hours, site.elevation_m, question),
+        sky_of(hours, site.elevation_m, question.tower_height_m),
         [site.range_m, *site.curve.range_m],
         question.optics,
         AerosolHeight(*heights[season_of(month)].T),

@@ -112,13 +112,11 @@ def _days(
     paired, calendar_days = dates.isin(record["date"]), _calendar_day(record["date"])
     needed = record["date"].isin(dates) | np.isin(calendar_days, _calendar_day(dates[~paired]))
     hours = record[needed]
-    sky = sky_of(hours, place.elevation_m, question)
+    sky = sky_of(hours, place.elevation_m, question.tower_height_m)
     low_nm, high_nm = np.clip(measured.file.band_nm or question.optics.band_nm, *BROADBAND_NM)
-    rows = [
-        losses(surface_beams(sky, heights_m=each), [measured.path_m], Optics((low_nm, high_nm)))
-        for each in HEIGHTS_M
-    ]
-    hourly = pd.DataFrame(np.transpose([each.extinction_pct[0] for each in rows]))
+    beams = surface_beams(sky, heights_m=HEIGHTS_M[:, np.newaxis])
+    lost_pct = losses(beams, [measured.path_m], Optics((low_nm, high_nm))).extinction_pct
+    hourly = pd.DataFrame(lost_pct.reshape(len(HEIGHTS_M), len(sky)).T)
     by_date = hourly.groupby(hours["date"].to_numpy()).mean()
     usual = by_date.groupby(_calendar_day(by_date.index)).mean().reindex(_calendar_day(dates))
     modelled = by_date.reindex(dates).fillna(usual.set_axis(dates))
