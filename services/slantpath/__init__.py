@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from slantpath.library.sam import sam_cubic, sam_losses
     from slantpath.library.site import assess_site, rank_sites
     from slantpath.library.spectra import measure_spectra
+    from slantpath.library.station import assess_station
 
     __version__: str
 
@@ -36,6 +37,7 @@ __all__ = [
     "__version__",
     "assess_field",
     "assess_site",
+    "assess_station",
     "errors",
     "extinction",
     "map_extinction",
@@ -66,6 +68,7 @@ _NAMES_IN_MODULE = {
     "sam": ("sam_cubic", "sam_losses"),
     "site": ("assess_site", "rank_sites"),
     "spectra": ("measure_spectra",),
+    "station": ("assess_station",),
 }
 
 if not TYPE_CHECKING:

@@ -5,13 +5,14 @@ import pytest
 from pytest import approx
 from structlog.testing import capture_logs
 
+from slantpath.api.message_numbers import WEATHER_FIELDS
 from slantpath.api.times import to_datetime
 from slantpath.api.weather import WeatherClient
 from slantpath.config.modbus import Register, Tcp
 from slantpath.drivers.modbus import Bus
 from slantpath.drivers.modbus_values import RegisterError
-from slantpath.drivers.weather.reading import POSSIBLE, plausible_value
 from slantpath.errors import UnavailableError
+from slantpath.physics.station.records import POSSIBLE
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.weather import station_readings
 from tests.support.modbus import ModbusServer, words
@@ -54,7 +55,7 @@ UNPLUGGED, HUNG = NOON + MINUTE, NOON + 2 * MINUTE
 
 
 def quantities(weather):
-    return {name: getattr(weather, name) for name in POSSIBLE if weather.HasField(name)}
+    return {name: getattr(weather, name) for name in WEATHER_FIELDS if weather.HasField(name)}
 
 
 class Rig:
@@ -68,7 +69,7 @@ class Rig:
         self.plant = driver_plant({"devices.mast": device, "simulation.faults": faults})
         self.client = WeatherClient(self.plant.start("mast").plant.address_of("mast"))
 
-    def read(self, expected=POSSIBLE):
+    def read(self, expected=WEATHER_FIELDS):
         """A loaded machine can make the server miss its time, so ask until all has come."""
 
         def attempt():
@@ -250,7 +251,9 @@ def test_a_register_that_fails_says_why(serve):
     ],
 )
 def test_a_small_overshoot_is_a_working_sensor_and_a_large_one_is_not(quantity, value, plausible):
-    assert plausible_value(value, POSSIBLE[quantity]) == plausible
+    kept = POSSIBLE[quantity].kept(np.array(value)).item()
+
+    assert (None if math.isnan(kept) else kept) == plausible
 
 
 def test_simulated_sensors_scatter_about_the_truth_whoever_asks():

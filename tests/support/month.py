@@ -12,7 +12,7 @@ from slantpath.processor.estimate.outlook import AodDays, Outlook, TypicalMonths
 from slantpath.processor.journal import MIGRATIONS
 from slantpath.simulated_history.estimates import replay
 from slantpath.simulated_history.state import fill_state
-from slantpath.simulation.aerosol_column import MIXED_LAYER_KM, daily_aod550
+from slantpath.simulation.aerosol_column import daily_aod550
 from slantpath.simulation.atmosphere import Atmosphere, daylight_spectrum
 from slantpath.storage.database import Database
 from slantpath.studies.aerosol.inputs import AodSource
@@ -35,7 +35,7 @@ def true_broadband_pct(plant, unix_s, range_m):
     air_mass = np.where(air.sun_elevation_deg > 0, 1 / sine, 1.5)[:, None]
     hot_body = 190 * (WAVELENGTH_NM / 500) ** -5 / np.expm1(1.4388e7 / (5500 * WAVELENGTH_NM))
     shape = (WAVELENGTH_NM / 550) ** -air.angstrom_exponent[:, None]
-    column = MIXED_LAYER_KM * air.aerosol_per_km[:, None] * shape
+    column = plant.simulation.mixed_layer_m / 1000 * air.aerosol_per_km[:, None] * shape
     light = hot_body * (daylight_spectrum(WAVELENGTH_NM) / hot_body * np.exp(-column)) ** air_mass
     passed = light * np.exp(-air.coefficient_per_km(WAVELENGTH_NM) * range_m / 1000)
     return 100 * (1 - passed.sum(axis=1) / light.sum(axis=1))

@@ -61,6 +61,10 @@
     {{- fail (printf "drivers.%s: give deviceResource or hostPath, not both" $name) -}}
   {{- else if and $driver.network $driver.hostNetwork -}}
     {{- fail (printf "drivers.%s: give network or hostNetwork, not both" $name) -}}
+  {{- else if eq $backend.type "logger" -}}
+    {{- if not (and $driver.loggerClaim (hasPrefix "/var/lib/logger/" (toString $backend.path))) -}}
+      {{- fail (printf "drivers.%s: give the loggerClaim of the volume with its file, and a path below /var/lib/logger; or the address of a driver outside the cluster" $name) -}}
+    {{- end -}}
   {{- else if $gige -}}
     {{- if not (or $driver.network $driver.hostNetwork) -}}
       {{- fail (printf "drivers.%s: a GigE camera cannot send its frames into the pods' network; give network, or node with hostNetwork, or the address of a driver outside the cluster" $name) -}}

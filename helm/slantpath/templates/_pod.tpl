@@ -104,6 +104,9 @@ containers:
       {{- with .own.hostPath }}
       - {name: devices, mountPath: {{ quote . }}}
       {{- end }}
+      {{- if .own.loggerClaim }}
+      - {name: logger, mountPath: /var/lib/logger, readOnly: true}
+      {{- end }}
       {{- range $index, $secret := $secrets }}
       - {name: secret-{{ $index }}, mountPath: /run/secrets/{{ $secret }}, readOnly: true}
       {{- end }}
@@ -123,6 +126,10 @@ volumes:
   {{- with .own.hostPath }}
   - name: devices
     hostPath: {path: {{ quote . }}, type: Directory}
+  {{- end }}
+  {{- with .own.loggerClaim }}
+  - name: logger
+    persistentVolumeClaim: {claimName: {{ quote . }}, readOnly: true}
   {{- end }}
   {{- range $index, $secret := $secrets }}
   - name: secret-{{ $index }}

@@ -14,14 +14,17 @@ from slantpath.api.v1 import (
     estimate_pb2_grpc,
     processor_pb2,
     processor_pb2_grpc,
+    weather_log_pb2,
+    weather_log_pb2_grpc,
 )
 from slantpath.api.v1.calibration_pb2 import Assumption, Calibration, GainRatio
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.status_pb2 import UnconfirmedChange, WindowStatus
+from slantpath.api.v1.weather_pb2 import WeatherRecords
 
-PAUSE_DEADLINE_S = 600.0
+PAUSE_DEADLINE_S = LOAD_DEADLINE_S = 600.0
 
 
 class ProcessorClient(StreamingPeer):
@@ -40,6 +43,7 @@ class ProcessorClient(StreamingPeer):
         self._stub = processor_pb2_grpc.ProcessorServiceStub(self.channel)
         self._estimates = estimate_pb2_grpc.EstimateServiceStub(self.channel)
         self._cleanings = cleaning_pb2_grpc.CleaningServiceStub(self.channel)
+        self._weather = weather_log_pb2_grpc.WeatherLogServiceStub(self.channel)
 
     def latest(self, source: str = "", *, include_spectrum: bool = False) -> Measurement:
         """The current value. Raises `NotFoundError`, with the reason, if there is none."""
@@ -213,3 +217,24 @@ class ProcessorClient(StreamingPeer):
         request = cleaning_pb2.ListCleaningsRequest(page_size=1)
         with self.calling():
             return list(self._cleanings.ListCleanings(request).windows)
+
+    def weather(
+        self, start: datetime | None = None, end: datetime | None = None, device: str = ""
+    ) -> Iterator[WeatherRecords]:
+        """A station's records from `start` up to but not including `end`, a page at a time."""
+        request = weather_log_pb2.ListWeatherRequest(
+            start_time=to_timestamp(start) if start else None,
+            end_time=to_timestamp(end) if end else None,
+            device=device,
+        )
+        return (page.records for page in self.pages(self._weather.ListWeather, request))
+
+    def load_weather(
+        self, records: WeatherRecords, latitude_deg: float, longitude_deg: float, device: str = ""
+    ) -> weather_log_pb2.LoadWeatherResponse:
+        """Add past records that were measured at this place. Send the earliest first."""
+        request = weather_log_pb2.LoadWeatherRequest(
+            records=records, device=device, latitude_deg=latitude_deg, longitude_deg=longitude_deg
+        )
+        with self.calling():
+            return self._weather.LoadWeather(request, timeout=LOAD_DEADLINE_S)

@@ -17,7 +17,7 @@ from slantpath.api.v1.calibration_pb2 import (
     SpectralRatio,
     SpectrometerDark,
 )
-from slantpath.config.registry import instruments
+from slantpath.config.registry import path_sources
 from slantpath.errors import InputError
 
 MAX_TEXT_CHARACTERS = 2000
@@ -83,8 +83,8 @@ def _check_gain_ratio(gain: GainRatio) -> None:
 
 def _check_distance(calibration: Calibration) -> None:
     distance = calibration.distance
-    if distance.source not in instruments():
-        raise InputError(f"source must be {' or '.join(instruments())}, not {distance.source!r}")
+    if distance.source not in path_sources():
+        raise InputError(f"source must be {' or '.join(path_sources())}, not {distance.source!r}")
     _require_between("path_m", distance.path_m, 1, MAX_PATH_M)
     _require_between("recorded_path_m", distance.recorded_path_m, 0, MAX_PATH_M)
     if not calibration.HasField("valid_until_time"):

@@ -58,6 +58,7 @@ SECTIONS = {
     "Measure from files": {
         "images": "measure.images:images",
         "spectra": "measure.spectra:spectra",
+        "station": "measure.station:station",
     },
     "Model from aerosol data": {
         "model": "aerosol.model:model",

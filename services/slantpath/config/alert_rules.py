@@ -65,6 +65,10 @@ class Rules(Settings):
         15, 0, 5 * MINUTE_S, "critical",
         "The air is not being measured. See why with `slantpath history --rejected`.",
     )  # fmt: skip
+    no_estimate: Rule = _rule(
+        0, 0, 15 * MINUTE_S, "critical",
+        "Plant control has no value. `slantpath latest --source best` says what is missing.",
+    )  # fmt: skip
     many_rejections: PercentRule = _rule(
         50, 20, 15 * MINUTE_S, "warning",
         "See the details with `slantpath history --rejected`, and check the instrument.",
@@ -104,6 +108,10 @@ class Rules(Settings):
     instruments_disagree: PercentRule = _rule(
         1, 0.3, 10 * MINUTE_S, "warning",
         "Clean the windows, first the far one of the instrument that reads higher.",
+    )  # fmt: skip
+    dirty_window: Rule = _rule(
+        0, 0, 0, "warning",
+        "Clean the far window and run `slantpath cleaned`, or for real haze `slantpath confirm`.",
     )  # fmt: skip
     reference_awaiting_approval: Rule = _rule(
         0, 0, 0, "info",

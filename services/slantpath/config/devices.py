@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from slantpath.config.base import Backend, Device, SettingError, SimulatedBackend, Text
 from slantpath.config.camera_backends import Camera
+from slantpath.config.logger import LoggerFile
 from slantpath.config.modbus import RtuCooler, RtuStation, TcpCooler, TcpStation
 from slantpath.config.mounts import Mount
 from slantpath.config.simulated_telescopes import (
@@ -20,7 +21,7 @@ class SimulatedStation(SimulatedBackend):
 
 class WeatherStation(Device):
     kind: Literal["weather"]
-    backend: SimulatedStation | TcpStation | RtuStation = Field(discriminator="type")
+    backend: SimulatedStation | TcpStation | RtuStation | LoggerFile = Field(discriminator="type")
 
     @model_validator(mode="after")
     def _outwaits_silent_units(self) -> Self:

@@ -14,3 +14,4 @@ class Estimate(Settings):
     aod_site: str = ""
     max_aod_distance_km: float = Field(100, gt=0)
     max_aod_age_days: int = Field(3, ge=0, le=30)
+    max_hold_hours: float = Field(72, ge=0, le=720)

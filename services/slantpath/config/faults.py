@@ -30,6 +30,8 @@ class FaultName(StrEnum):
     MISALIGNED_TELESCOPE = "misaligned-telescope"
     SIDE_BY_SIDE = "side-by-side"
     FLICKERING_LIGHT = "flickering-light"
+    OVERCAST = "overcast"
+    STALLED_TRACKER = "stalled-tracker"
 
 
 # What each fault of a window takes from the picture, unless its `loss_pct` says otherwise.

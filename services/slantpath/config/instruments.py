@@ -1,6 +1,7 @@
 """The `instruments` section: what the processor makes of the devices."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any, Self
 
 from pydantic import ConfigDict, Field, ValidationInfo, create_model, model_validator
@@ -8,6 +9,7 @@ from pydantic import ConfigDict, Field, ValidationInfo, create_model, model_vali
 from slantpath.config import registry
 from slantpath.config.base import DeviceUse, InstrumentSettings, Settings
 from slantpath.config.cameras import Cameras
+from slantpath.config.sensors import Pyrheliometer, SensorSettings, Visibility
 from slantpath.config.spectrometers import Spectrometers
 
 
@@ -18,6 +20,8 @@ class Instruments(Settings):
 
     cameras: Cameras | None = None
     spectrometers: Spectrometers | None = None
+    pyrheliometer: Pyrheliometer | None = None
+    visibility: Visibility | None = None
     weather: str | None = None
     min_sun_elevation_deg: float = Field(5, ge=-90, le=90)
     soiling_pct_per_day: float = Field(0.1, ge=0.001, le=10)
@@ -38,6 +42,26 @@ class Instruments(Settings):
     def fitted(self) -> dict[str, InstrumentSettings]:
         """The settings of each instrument that the plant has, by source."""
         return {source: each for source, each in self if isinstance(each, InstrumentSettings)}
+
+    @property
+    def station_sensors(self) -> dict[str, SensorSettings]:
+        """Those of them that are sensors of a weather station."""
+        return {source: each for source, each in self if isinstance(each, SensorSettings)}
+
+    @property
+    def path_instruments(self) -> dict[str, InstrumentSettings]:
+        """The others, which measure a path."""
+        return {s: each for s, each in self.fitted.items() if not isinstance(each, SensorSettings)}
+
+    @property
+    def intervals(self) -> dict[str, timedelta]:
+        return {source: timedelta(seconds=each.interval_s) for source, each in self.fitted.items()}
+
+    @property
+    def stations(self) -> list[str]:
+        """The weather stations whose records are kept."""
+        names = self.weather, *(each.device for each in self.station_sensors.values())
+        return list(dict.fromkeys(filter(None, names)))
 
     def device_uses(self) -> Iterator[DeviceUse]:
         for source, settings in self.fitted.items():

@@ -59,6 +59,10 @@ class WeatherRegisters(Settings):
     pressure_hpa: Register | None = None
     wind_m_per_s: Register | None = None
     particles_per_litre: Register | None = None
+    dhi_w_per_m2: Register | None = None
+    ghi_w_per_m2: Register | None = None
+    visibility_m: Register | None = None
+    precipitable_water_mm: Register | None = None
 
     @model_validator(mode="after")
     def _is_not_empty(self) -> Self:

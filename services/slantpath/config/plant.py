@@ -199,5 +199,6 @@ class Plant(Settings):
     @property
     def model_range_m(self) -> float:
         """The slant range of the validator's series: by default, the one that is measured."""
-        measuring = next(iter(self.instruments.fitted.values()), None)
+        fitted = self.instruments.path_instruments or self.instruments.fitted
+        measuring = next(iter(fitted.values()), None)
         return self.validator.range_m or (measuring.path_m if measuring else DEFAULT_RANGE_M)

@@ -12,6 +12,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from slantpath.config.base import InstrumentSettings
+from slantpath.config.sensors import SensorSettings
 from slantpath.errors import InputError, StateError
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ ENTRY_POINT_GROUP = "slantpath.instruments"
 BUILT_IN = {
     "cameras": "slantpath.processor.instruments.cameras:INSTRUMENT",
     "spectrometers": "slantpath.processor.instruments.telescopes:INSTRUMENT",
+    "pyrheliometer": "slantpath.processor.instruments.pyrheliometer:INSTRUMENT",
+    "visibility": "slantpath.processor.instruments.visibility:INSTRUMENT",
 }
 # These already name another setting of `instruments`, or another source of a value.
 RESERVED = ("weather", "best", "min_sun_elevation_deg", "soiling_pct_per_day")
@@ -40,15 +43,19 @@ class Instrument:
     """One kind of instrument, as every service may know it."""
 
     source: str
-    """Its name in measurements and under `instruments` in plant.yaml. Messages need a plural."""
+    """Its name in measurements and under `instruments` in plant.yaml."""
     settings: type[InstrumentSettings]
     method: str
     """Its subclass of the processor's `Method`, as "module:name"."""
+    plural: str = ""
+    """What messages call it, unless `source` is a plural noun itself."""
     history: str = ""
     """Its simulator, as "module:name": a function of the plant, its settings and an array of
     microseconds since 1970, which gives an `Observation` for each."""
     reasons: Sequence[str] = ()
     """Why it may reject a reading, besides the reasons that all instruments share."""
+    natural_reasons: Sequence[str] = ()
+    """Those of them that come with the weather, and that no alert is to be raised for."""
     unfit_reasons: Sequence[str] = ()
     """The reasons which say that a calibration does not fit. Reprocessing keeps the old value."""
     pointing: Pointing | None = None
@@ -56,12 +63,19 @@ class Instrument:
     """Each of its kinds of `Calibration`, with the numbers of it that go to InfluxDB."""
     has_windows: bool = False
     """Whether it looks through a near and a far window, whose cleanings are recorded."""
+    has_ceiling: bool = False
+    """Whether clear air is beyond its range, so that a mean of its values would be too high."""
     has_spectra: bool = False
     csv_columns: Sequence[str] = ()
     """The columns that its raw reading adds to `slantpath export`."""
     csv_cells: Callable[["RawReading"], Sequence[object]] | None = None
     """A cell for each of them. Without it they are a generic reading's values, and the header
     puts the source before each name."""
+
+    @property
+    def is_sensor(self) -> bool:
+        """Whether it is a weather station's sensor, which infers the loss and measures no path."""
+        return issubclass(self.settings, SensorSettings)
 
 
 def instrument(source: str) -> Instrument:
@@ -91,6 +105,21 @@ def instruments() -> Mapping[str, Instrument]:
             raise StateError(f"{named} has no path; give its settings a path_m")
         found[point.name] = declared
     return found
+
+
+def path_sources() -> list[str]:
+    """The instruments that measure the loss along a path."""
+    return [source for source, each in instruments().items() if not each.is_sensor]
+
+
+@cache
+def sensor_sources() -> frozenset[str]:
+    return frozenset(instruments()) - set(path_sources())
+
+
+def plural(source: str) -> str:
+    """An instrument's name for messages, as in "the cameras have"."""
+    return (source in instruments() and instrument(source).plural) or source
 
 
 def load(source: str, name: str) -> Any:

@@ -34,6 +34,7 @@ class Simulation(Settings):
     seed: int = Field(0, ge=0)
     sun: Literal["real", "always-up"] = "real"
     aerosol_per_km: float | None = Field(None, ge=0, le=10)
+    mixed_layer_m: float = Field(1300, ge=100, le=10_000)
     humidity_pct: float | None = Field(None, ge=0, le=99)
     telescopes: dict[str, SimulatedTelescope] = Field(default_factory=dict)
     windows: dict[str, SimulatedWindow] = Field(default_factory=dict)

@@ -13,6 +13,8 @@ HIGH_EXTINCTION = {
 }
 LEVELS = {
     "instruments": ("Instruments", "green"),
+    "visibility": ("Visibility sensor", "yellow"),
+    "pyrheliometer": ("Pyrheliometer", "yellow"),
     "weather": ("Model: weather", "yellow"),
     "aod": ("Model: AOD", "orange"),
     "typical_year": ("Typical year", "orange"),

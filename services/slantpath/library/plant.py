@@ -16,8 +16,10 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.formats.history_csv import raw_cells, raw_columns
+from slantpath.formats.weather.messages import from_message
 from slantpath.library.boundary import public
 from slantpath.library.inputs import labelled
+from slantpath.physics.station.records import POSSIBLE, Records
 
 Time = str | datetime | date | np.datetime64
 
@@ -38,6 +40,7 @@ _MEASUREMENT_COLUMNS = _VALUES | {
     "band_max_nm": "float64",
     "calibration_version": "int64",
     "soiling_pct": "float64",
+    "aod550": "float64",
     "flags": "str",
     "rejection": "str",
     "rejection_detail": "str",
@@ -87,7 +90,8 @@ class Plant:
         -------
         A row for each, by UTC time. ``extinction_pct`` and ``coefficient_per_km`` are over
         ``path_m``, and each uncertainty is one standard deviation. ``level`` is ``instruments``
-        for a measured value, and ``weather``, ``aod`` or ``typical_year`` for a modelled one.
+        for a measured value, ``pyrheliometer`` or ``visibility`` for one that a station's sensor
+        gives, and ``weather``, ``aod`` or ``typical_year`` for a modelled one.
         ``superseded`` marks one that rests on a reading which was corrected later. ``sources``
         and ``flags`` are words, separated by spaces.
 
@@ -176,6 +180,33 @@ class Plant:
         spectra.attrs["simulated"] = any(each.simulated for each in with_spectra)
         return spectra.set_axis(pd.Index(wavelengths_nm, float, name="wavelength_nm"), axis=1)
 
+    @public()
+    def weather(
+        self, start: Time | None = None, end: Time | None = None, *, device: str | None = None
+    ) -> pd.DataFrame:
+        """A weather station's records, by day and by night.
+
+        Parameters
+        ----------
+        device
+            The station's name in plant.yaml, if the plant has several.
+
+        Returns
+        -------
+        A row for each, by UTC time, with NaN for a quantity that it lacks.
+
+        Examples
+        --------
+        >>> "visibility_m" in slantpath.Plant().weather("2026-06-21", "2026-06-22")
+        True
+        """
+        with self._client() as processor:
+            pages = processor.weather(*_period(start, end), device or "")
+            records = Records.joined([from_message(each) for each in pages])
+        times = pd.DatetimeIndex(records.time_us.view("datetime64[us]"), tz="UTC", name="time")
+        found = pd.DataFrame({name: records.of(name) for name in POSSIBLE}, times)
+        return labelled(found.assign(simulated=records.simulated))
+
     def _client(self) -> ProcessorClient:
         return ProcessorClient(self.address, credentials=self._credentials)
 
@@ -218,7 +249,7 @@ def _estimate_row(estimate: Estimate) -> dict[str, Any]:
 
 
 def _measurement_row(measurement: Measurement) -> dict[str, Any]:
-    own = ("path_m", "calibration_version", "soiling_pct", "simulated", "sequence")
+    own = ("path_m", "calibration_version", "soiling_pct", "aod550", "simulated", "sequence")
     accepted = measurement.HasField("extinction")
     return {
         "time_us": to_microseconds(measurement.time),

@@ -30,11 +30,22 @@ def sun_azimuth_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -
     return azimuth_deg
 
 
+def sun_distance_au(unix_s: FloatArray) -> FloatArray:
+    """The Earth's distance from the sun in astronomical units, by the same formulas."""
+    anomaly = _anomaly((unix_s - J2000_UNIX_S) / DAY_S)
+    return np.asarray(1.00014 - 0.01671 * np.cos(anomaly) - 0.00014 * np.cos(2 * anomaly))
+
+
+def _anomaly(days: Floats) -> Floats:
+    anomaly: Floats = np.radians(357.528 + 0.9856003 * days)
+    return anomaly
+
+
 def _declination_and_hour_angle(
     unix_s: Floats, longitude_deg: FloatArray | float
 ) -> tuple[Floats, Floats]:
     days = (unix_s - J2000_UNIX_S) / DAY_S
-    anomaly = np.radians(357.528 + 0.9856003 * days)
+    anomaly = _anomaly(days)
     ecliptic_longitude = np.radians(
         280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
     )

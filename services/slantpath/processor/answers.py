@@ -8,6 +8,7 @@ from typing import NamedTuple
 from slantpath.api.times import iso, to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.plant import Plant
+from slantpath.config.registry import plural, sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.pauses import Pauses
@@ -74,7 +75,7 @@ class CurrentMeasurements:
             for source in sources
         }
         if current := [each for each in newest.values() if each and self._is_recent(each, now)]:
-            return max(current, key=lambda each: to_microseconds(each.time))
+            return max(current, key=_preference)
         causes = "; ".join(self._why_not(source, accepted) for source, accepted in newest.items())
         raise NotFoundError(
             f"there is no current value: {causes or 'the plant has no such instrument'}"
@@ -97,16 +98,24 @@ class CurrentMeasurements:
         last = self._journal.newest(everything)
         if last and last.rejection.reason == Reason.CLOCK_AHEAD:
             last = self._journal.newest(everything, now_us)
+        name = plural(source)
         if not is_daylight(self._plant, self._clock.now()):
-            cause = f"the {source} rest at night"
+            cause = f"the {name} rest at night"
         elif until := self._pauses.until(source):
-            cause = f"the {source} are paused until {iso(until)}"
+            cause = f"the {name} are paused until {iso(until)}"
         elif last and accepted and self._is_replayed(accepted, self._clock.now()):
-            cause = f"the clock was set back, and the {source} have readings until {iso(last.time)}"
+            cause = f"the clock was set back, and the {name} have readings until {iso(last.time)}"
         elif last and last.HasField("rejection"):
             cause = (
-                f"the {source}' reading of {iso(last.time)} was rejected ({last.rejection.detail})"
+                f"the {name}' reading of {iso(last.time)} was rejected ({last.rejection.detail})"
             )
+        elif source in sensor_sources():
+            cause = f"the {name}' station has given no recent record"
         else:
             cause = f"the {source} have measured nothing since the start"
         return f"{cause}, and their last value is from {iso(accepted.time)}" if accepted else cause
+
+
+def _preference(measurement: Measurement) -> tuple[bool, int]:
+    """A measured path comes before what a sensor infers, and then the newest."""
+    return measurement.source not in sensor_sources(), to_microseconds(measurement.time)

@@ -104,6 +104,7 @@ class ClockJumps:
                 " FROM measurements WHERE time_us > :now_us AND fault IS NULL GROUP BY id",
                 values,
             )
+            connection.execute("DELETE FROM weather WHERE time_us > :now_us AND NOT loaded", values)
             count = connection.execute(
                 "UPDATE readings SET set_aside = TRUE, fault = coalesce(fault, :reason),"
                 " fault_detail = coalesce(fault_detail, :detail)"

@@ -35,7 +35,9 @@ from slantpath.processor.requests import chosen_sources, require_author
 from slantpath.processor.schedule import Recorder, RunningInstrument, Schedule
 from slantpath.processor.series import FEEDS
 from slantpath.processor.store_losses import StoreLosses
-from slantpath.processor.weather import WeatherStation
+from slantpath.processor.weather.intake import WeatherIntake
+from slantpath.processor.weather.recorder import WeatherRecorder
+from slantpath.processor.weather.station import WeatherStation
 from slantpath.runtime.host import Host
 from slantpath.runtime.initial_calibrations import can_stand
 from slantpath.runtime.watchers import Watchers
@@ -80,9 +82,10 @@ class Processor:
         host.repeat("reprocessing", self.reprocessor.step, vital=False)
 
         parts = ProcessorParts(host, self._database, self.journal, self.calibrations, self._store)
-        fitted = plant.instruments.fitted
+        fitted = plant.instruments.path_instruments
         self.instruments = [RunningInstrument(*each, parts) for each in fitted.items()]
-        self._intervals = intervals = {each.source: each.interval for each in self.instruments}
+        self._intervals = {each.source: each.interval for each in self.instruments}
+        intervals = plant.instruments.intervals
         self._paths_m = {source: settings.path_m for source, settings in fitted.items()}
         self.windows = WindowSoiling(
             self.reprocessor, list(intervals), plant.instruments.soiling_pct_per_day, host.clock
@@ -106,6 +109,8 @@ class Processor:
         self._updater = EstimateUpdater(
             host, self._database, self.journal, self.estimates, station, intervals
         )
+        self.windows.on_cleaned = self._updater.dirty_windows.forget
+        self.stations = {name: self._record(host, name) for name in plant.instruments.stations}
         self._jumps = ClockJumps(
             plant,
             self._database,
@@ -116,6 +121,19 @@ class Processor:
             host.clock,
         )
         host.repeat("clock", self._jumps.step, vital=False)
+
+    def _record(self, host: Host, station: str) -> WeatherRecorder:
+        recorder = WeatherRecorder(
+            host.plant,
+            host.connect(WeatherClient, station),
+            WeatherIntake(host.plant, station, self._database, self.journal),
+            self.recorder,
+            self.pauses,
+            host.clock,
+            self._updater.history_added,
+        )
+        host.repeat(f"records_of_{station}", recorder.step, vital=False)
+        return recorder
 
     def derive_gain_ratio(self, period: Period, assumed: Assumption | None) -> GainRatio:
         if period.end_us - period.start_us > MAX_REFERENCE_US:
@@ -156,12 +174,13 @@ class Processor:
         require_author(author)
         with suppress(UnavailableError):
             self.calibrations.refresh(self._store)
+        checks = self._updater.clean_air, self._updater.dirty_windows
         found = [
-            (self._unconfirmed.confirm(s, author), self._updater.clean_air.confirm(s))
+            [self._unconfirmed.confirm(s, author), *(each.confirm(s) for each in checks)]
             for s in sources
         ]
         self._updater.update_soon()
-        return [change for stepped, low in found if (change := stepped or low)]
+        return [change for each in found if (change := next(filter(None, each), None))]
 
     def try_calibration(self, draft: Calibration) -> TryCalibrationResponse:
         with suppress(UnavailableError):
@@ -171,7 +190,9 @@ class Processor:
 
     def _status(self) -> GetStatusResponse:
         changes = (
-            self._unconfirmed.change(s) or self._updater.clean_air.change(s)
+            self._unconfirmed.change(s)
+            or self._updater.clean_air.change(s)
+            or self._updater.dirty_windows.change(s)
             for s in self._intervals
         )
         return GetStatusResponse(

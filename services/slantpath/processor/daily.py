@@ -1,8 +1,11 @@
 """Each UTC day's mean, for those who would otherwise fetch years of single measurements."""
 
+import json
+
 from slantpath.api.times import DAY_US, to_timestamp
 from slantpath.api.v1.measurement_pb2 import Band
 from slantpath.api.v1.processor_pb2 import DailyMean
+from slantpath.config.registry import instruments
 from slantpath.processor.journal import EARLIEST_US, IS_CURRENT
 from slantpath.storage.database import Database
 
@@ -26,13 +29,15 @@ class DailyMeans:
         return _day(self._database.value(sql, [time_us]))
 
     def between(self, start_us: int, end_us: int) -> list[DailyMean]:
+        left_out = json.dumps([s for s, each in instruments().items() if each.has_ceiling])
         rows = self._database.query(
             "SELECT time_us - (time_us - :start_us) % :day_us AS day_us, source, path_m,"
             " band_min_nm, band_max_nm, max(simulated) AS any_simulated, count(*) AS count,"
             " avg(extinction_pct) AS mean_pct FROM measurements"
             " WHERE time_us >= :start_us AND time_us < :end_us AND rejection IS NULL"
+            " AND +source NOT IN (SELECT value FROM json_each(:left_out))"
             f" AND doubt IS NULL AND {IS_CURRENT} GROUP BY 1, 2, 3, 4, 5 ORDER BY 1, 2, 3, 4, 5",
-            {"start_us": start_us, "end_us": end_us, "day_us": DAY_US},
+            {"start_us": start_us, "end_us": end_us, "day_us": DAY_US, "left_out": left_out},
         )
         return [
             DailyMean(

@@ -10,7 +10,7 @@ from sqlite3 import Connection, Row
 from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import HOUR_US, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.config.registry import instrument, instruments
+from slantpath.config.registry import instrument, instruments, path_sources
 from slantpath.errors import InputError
 from slantpath.processor import rows
 from slantpath.processor.records import Entry, Reading
@@ -86,13 +86,8 @@ class Journal(JournalEnd):
 
     def extend(self, entries: Iterable[tuple[Reading, Result]]) -> int:
         """Store many in one transaction, and return how many were of new instants."""
-        count = 0
         with self.writing() as connection:
-            for reading, result in entries:
-                if (reading_id := rows.insert_reading(connection, reading)) is not None:
-                    rows.insert_result(connection, reading_id, result)
-                    count += 1
-        return count
+            return len(rows.insert_entries(connection, entries))
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -144,7 +139,7 @@ class Journal(JournalEnd):
     def in_sequence(self, selection: Selection, after: int, through: int) -> list[Measurement]:
         return self._select(
             "sequence > :after AND sequence <= :through"
-            " AND (:include_reprocessed OR NOT replaces_sequence) ORDER BY sequence",
+            " AND (:include_reprocessed OR NOT (replaces_sequence OR late)) ORDER BY sequence",
             selection,
             after=after,
             through=through,
@@ -195,9 +190,12 @@ class Journal(JournalEnd):
         return self._entries_in_order(period, "ASC", count, accepted=True)
 
     def first_undoubted_us(self, start_us: int, end_us: int) -> int | None:
+        """Of the instruments that measure a path."""
         sql = f"SELECT time_us FROM measurements WHERE {_within(Period())} AND rejection IS NULL"
+        sql += " AND +source IN (SELECT value FROM json_each(:sources))"
         sql += f" AND doubt IS NULL AND {IS_CURRENT} ORDER BY time_us LIMIT 1"
-        time_us: int | None = self._database.value(sql, {"start_us": start_us, "end_us": end_us})
+        values = {"start_us": start_us, "end_us": end_us, "sources": json.dumps(path_sources())}
+        time_us: int | None = self._database.value(sql, values)
         return time_us
 
     def hourly_undoubted(self, period: Period) -> list[Row]:

@@ -1,6 +1,6 @@
 """Turns the journal's records into rows, and back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from sqlite3 import Connection, Row
 from typing import Any
 
@@ -24,6 +24,21 @@ from slantpath.storage.database import insert
 from slantpath.studies.results import Result, ResultFlag
 
 ROWS_PER_STATEMENT = 100
+
+
+def insert_entries(
+    connection: Connection,
+    entries: Iterable[tuple[Reading, Result]],
+    late_before_us: int | None = None,
+) -> list[tuple[Reading, Result]]:
+    """Insert readings with their results, and return those whose instants were new."""
+    new = []
+    for reading, result in entries:
+        if (reading_id := insert_reading(connection, reading)) is not None:
+            late = late_before_us is not None and to_microseconds(reading.time) < late_before_us
+            insert_result(connection, reading_id, result, late=late)
+            new.append((reading, result))
+    return new
 
 
 def insert_reading(connection: Connection, reading: Reading) -> int | None:
@@ -55,7 +70,7 @@ def insert_reading(connection: Connection, reading: Reading) -> int | None:
 
 
 def insert_result(
-    connection: Connection, reading_id: int, result: Result, replaces: int = 0
+    connection: Connection, reading_id: int, result: Result, replaces: int = 0, late: bool = False
 ) -> None:
     columns: dict[str, object] = {
         "reading_id": reading_id,
@@ -65,6 +80,8 @@ def insert_result(
         "corrected_path_m": result.corrected_path_m,
         "soiling_pct": result.soiling_pct,
         "doubt": result.doubt and result.doubt.SerializeToString(),
+        "aod550": result.aod550,
+        "late": late,
     }
     if isinstance(result.outcome, Rejection):
         columns |= {"rejection": result.outcome.reason, "rejection_detail": result.outcome.detail}
@@ -105,6 +122,7 @@ def measurement(row: Row, plant: str, with_raw: bool) -> Measurement:
         spectrum=_spectrum(row),
         doubt=_doubt(row),
         soiling_pct=row["soiling_pct"],
+        aod550=row["aod550"],
     )
 
 
@@ -126,6 +144,7 @@ def entry(row: Row) -> Entry:
         row["corrected_path_m"],
         row["soiling_pct"],
         _doubt(row),
+        row["aod550"],
     )
     return Entry(row["id"], reading, row["sequence"], result)
 

@@ -11,11 +11,11 @@ from slantpath.api.v1.measurement_pb2 import Rejection
 from slantpath.config import registry
 from slantpath.config.base import InstrumentSettings
 from slantpath.config.plant import Plant
-from slantpath.processor.instruments.method import ProcessorParts, method_of, reading_of
+from slantpath.processor.instruments.method import ProcessorParts, cycling_method, reading_of
 from slantpath.processor.journal import Journal
 from slantpath.processor.pauses import Pauses
 from slantpath.processor.records import Reading
-from slantpath.processor.weather import WeatherStation
+from slantpath.processor.weather.station import WeatherStation
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.logs import log
@@ -44,7 +44,7 @@ class RunningInstrument:
         self.interval = timedelta(seconds=settings.interval_s)
         self._settings = settings
         self._clock = parts.host.clock
-        self._cycle = method_of(source).start(settings, parts)
+        self._cycle = cycling_method(source).start(settings, parts)
 
     def is_ready(self) -> bool:
         return self._cycle.is_ready()
@@ -94,14 +94,18 @@ class Recorder:
         if self._station and (weather := self._station.read()):
             reading.raw.weather.CopyFrom(weather)
         result = self._evaluate(reading)
-        if not self._journal.append(reading, result):
-            outcome = "repeated_instant"
-        elif isinstance(result.outcome, Rejection):
-            outcome = result.outcome.reason
-        else:
-            outcome = "accepted"
-        self._cycles.labels(instrument.source, outcome).inc()
+        is_new = self._journal.append(reading, result)
+        outcome = self.count(instrument.source, result if is_new else None)
         log.info("measured", source=instrument.source, time=instant, outcome=outcome)
+
+    def count(self, source: str, result: Result | None) -> str:
+        """Add a result to the metrics, or None for an instant that was taken. Returns its label."""
+        if result is None:
+            outcome = "repeated_instant"
+        else:
+            outcome = result.outcome.reason if isinstance(result.outcome, Rejection) else "accepted"
+        self._cycles.labels(source, outcome).inc()
+        return outcome
 
 
 class Schedule:

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 from sqlite3 import Row
 
-from slantpath.api.message_numbers import EXTINCTION_FIELDS, WEATHER_FIELDS, numbers_of
+from slantpath.api.message_numbers import EXTINCTION_FIELDS, numbers_of
 from slantpath.api.v1.measurement_pb2 import RawReading
 from slantpath.api.v1.spectrum_pb2 import Spectrum
-from slantpath.config.registry import instruments
-from slantpath.physics.atmosphere.broadband import precipitable_water_mm
+from slantpath.config.registry import instruments, sensor_sources
+from slantpath.physics.station.records import POSSIBLE
 from slantpath.processor.estimate import series as estimate_series
 from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.instruments.method import method_of
+from slantpath.processor.weather import log as weather_log
 from slantpath.storage.points import Feed, Fields, Point, truth_tag
 
 QUALITY = ["path_m", "band_min_nm", "band_max_nm", "calibration_version", "flags"]
@@ -30,6 +31,7 @@ def _points(row: Row) -> list[Point]:
         ]
     fields = {name: row[name] for name in (*EXTINCTION_FIELDS, *QUALITY)}
     fields |= {"soiling_pct": row["soiling_pct"] or 0.0, "doubtful": row["doubt"] is not None}
+    fields["aod550"] = row["aod550"]
     return [Point("extinction", tags, {**fields, "valid": True}, row["time_us"]), *others]
 
 
@@ -64,12 +66,10 @@ def _raw_points(row: Row, tags: dict[str, str]) -> Iterator[Point]:
     # An instrument whose package is gone must not hold up the outbox.
     if row["source"] in instruments():
         yield from method_of(row["source"]).points(raw, tags, time_us)
-    quantities = numbers_of(raw.weather, WEATHER_FIELDS)
-    if raw.weather.HasField("humidity_pct") and raw.weather.HasField("temperature_c"):
-        water_mm = precipitable_water_mm(raw.weather.humidity_pct, raw.weather.temperature_c)
-        quantities["precipitable_water_mm"] = water_mm
-    if quantities:
-        yield Point("weather", {"simulated": truth_tag(raw.weather.simulated)}, quantities, time_us)
+    # A logger's record, and that of a sensor's reading, are in the weather's own feed.
+    if not (raw.weather.logged or row["source"] in sensor_sources()):
+        quantities = numbers_of(raw.weather, tuple(POSSIBLE))
+        yield from weather_log.weather_points(quantities, raw.weather.simulated, time_us)
 
 
 def _spectrum_points(spectrum: Spectrum, tags: dict[str, str], time_us: int) -> Iterator[Point]:
@@ -102,5 +102,6 @@ FEEDS = [
     Feed("changes", _points),
     estimate_series.FEED,
     FIELD_LOSSES,
+    weather_log.FEED,
     Feed("superseded_estimates", _supersessions, amends=True),
 ]

@@ -17,6 +17,7 @@ from slantpath.processor.estimate.servicer import offer_estimates
 from slantpath.processor.field.servicer import offer_field
 from slantpath.processor.instruments import cameras
 from slantpath.processor.journal import Period, Selection
+from slantpath.processor.weather.servicer import offer_weather
 from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page, token_for
 from slantpath.runtime.periods import period_us
@@ -137,4 +138,5 @@ def attach(host: Host) -> Processor:
     offer_estimates(host, processor.estimates)
     offer_field(host, processor.fields, processor.estimates)
     offer_cleanings(host, processor.windows)
+    offer_weather(host, processor.stations)
     return processor

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from slantpath.api.times import to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.config.registry import instruments
+from slantpath.config.registry import path_sources
 from slantpath.physics.atmosphere.weather_model import PUBLISHED_COEFFICIENT_PER_KM
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.records import Reading
@@ -36,7 +36,7 @@ class Witnesses:
 
     def _other_instrument(self, reading: Reading) -> Measurement | None:
         """The recent, undoubted measurement of the first other instrument that has one."""
-        for other in (each for each in instruments() if each != reading.source):
+        for other in (each for each in path_sources() if each != reading.source):
             wanted = Selection(other, include_raw=True)
             found = self.journal.newest(wanted, to_microseconds(reading.time))
             if (

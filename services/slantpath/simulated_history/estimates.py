@@ -11,7 +11,7 @@ from slantpath.config.plant import Plant
 from slantpath.config.registry import instrument
 from slantpath.errors import NotFoundError
 from slantpath.physics.atmosphere.models import aod_model_named
-from slantpath.processor.estimate.corrections import in_full
+from slantpath.processor.estimate.corrections import newest_of
 from slantpath.processor.estimate.estimator import Estimator
 from slantpath.processor.estimate.outlook import AodDays, Outlook
 from slantpath.processor.estimate.samples import Samples
@@ -45,17 +45,16 @@ def replay(
 ) -> Iterator[Estimate]:
     """The estimate at each time, from what was known then. A day's AOD is known the next day."""
     journal, samples = Journal(database, plant.name), Samples(database)
-    fitted = plant.instruments.fitted
-    intervals = {source: timedelta(seconds=each.interval_s) for source, each in fitted.items()}
+    intervals = plant.instruments.intervals
     # Spectra come first, since the other instruments need their Ångström exponent.
-    sources = sorted(fitted, key=lambda source: not instrument(source).has_spectra)
+    sources = sorted(intervals, key=lambda source: not instrument(source).has_spectra)
     estimator, seen, day, known = Estimator(plant, intervals, samples), set(), None, outlook
     weathers = weather_readings(plant, np.array(times_us, np.int64))
     for time_us, weather in zip(times_us, weathers, strict=True):
         if day != (day := time_us // DAY_US):
             known = Outlook(aod=[s.before(day) for s in outlook.aod], typical=outlook.typical)
         for source in sources:
-            if (last := journal.newest(in_full(source), time_us)) and last.sequence not in seen:
+            if (last := newest_of(journal, source, time_us)) and last.sequence not in seen:
                 seen.add(last.sequence)
                 estimator.observe(last)
         now = EPOCH + time_us * MICROSECOND

@@ -18,8 +18,9 @@ from slantpath.processor.calibrations import Calibrations
 from slantpath.processor.instruments.method import evaluators, reading_of
 from slantpath.processor.journal import MIGRATIONS, Journal
 from slantpath.processor.records import Reading
+from slantpath.processor.weather.intake import WeatherIntake
 from slantpath.runtime.clock import SystemClock
-from slantpath.simulated_history.weather import weather_readings
+from slantpath.simulated_history.weather import station_records, weather_readings
 from slantpath.simulation.history import FAULTS, with_real_nights
 from slantpath.storage.database import peek
 from slantpath.storage.state import own_state, refuse_newer_state, state_file
@@ -58,9 +59,12 @@ def fill_state(
             source: (spectral_interval, BATCH_SPECTRA)
             if instrument(source).has_spectra
             else (interval, BATCH_READINGS)
-            for source in plant.instruments.fitted
+            for source in plant.instruments.path_instruments
         }
-        for first, last in _stretches(start, end, min(step * n for step, n in paces.values())):
+        devices = {each.device for each in plant.instruments.station_sensors.values()}
+        stations = {name: WeatherIntake(plant, name, database, journal) for name in sorted(devices)}
+        span = min((step * n for step, n in paces.values()), default=interval * BATCH_READINGS)
+        for first, last in _stretches(start, end, span):
             made = (
                 readings(plant, source, _lit_instants_us(plant, first, last, step))
                 for source, (step, _) in paces.items()
@@ -71,6 +75,12 @@ def fill_state(
             ]
             added_count += journal.extend(entries)
             made_count += len(entries)
+            for name, intake in stations.items():
+                taken = intake.take(
+                    station_records(plant, name, _instants_us(first, last, interval))
+                )
+                added_count += len(taken.entries)
+                made_count += taken.made_count
             on_progress((last - start).total_seconds(), (end - start).total_seconds())
     return Filled(added_count, made_count - added_count)
 
@@ -95,7 +105,7 @@ def _require_simulated(plant: Plant) -> None:
                 f"devices.{name} has the back end {device.backend.type}, and history is made only "
                 "for a plant whose devices are all simulated; leave out --config for the demo's"
             )
-    for source in plant.instruments.fitted:
+    for source in plant.instruments.path_instruments:
         if not instrument(source).history:
             raise InputError(f"instruments.{source}: has no simulator; take it out of --config")
     if not plant.instruments.fitted:
@@ -136,11 +146,15 @@ def _stretches(
         start = last
 
 
+def _instants_us(start: datetime, end: datetime, interval: timedelta) -> NDArray[np.int64]:
+    """The whole multiples of the interval, as the schedule has them."""
+    step_us, start_us, end_us = interval // MICROSECOND, *map(to_microseconds, (start, end))
+    return np.arange(start_us + -start_us % step_us, end_us, step_us)
+
+
 def _lit_instants_us(
     plant: Plant, start: datetime, end: datetime, interval: timedelta
 ) -> NDArray[np.int64]:
-    """The whole multiples of the interval, as the schedule has them, at which the sun is up."""
-    step_us, start_us, end_us = interval // MICROSECOND, *map(to_microseconds, (start, end))
-    times_us, site = np.arange(start_us + -start_us % step_us, end_us, step_us), plant.site
+    times_us, site = _instants_us(start, end, interval), plant.site
     elevation_deg = sun_elevation_deg(times_us / 1e6, site.latitude_deg, site.longitude_deg)
     return times_us[elevation_deg >= plant.instruments.min_sun_elevation_deg]

@@ -11,6 +11,7 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.station.records import Records
 from slantpath.simulation.history import answers
 from slantpath.simulation.weather import station_readings
 
@@ -24,6 +25,12 @@ def weather_readings(plant: Plant, times_us: NDArray[np.int64]) -> Iterator[Weat
     answered = answers(plant, name, times_us / 1e6)
     for time_us, values, known in zip(times_us.tolist(), readings, answered, strict=True):
         yield Weather(time=to_timestamp(time_us), simulated=True, **values) if known else None
+
+
+def station_records(plant: Plant, name: str, times_us: NDArray[np.int64]) -> Records:
+    """The records of the station `name`, for the times at which it answers."""
+    times_us = times_us[answers(plant, name, times_us / 1e6)]
+    return Records(times_us, station_readings(plant, name, times_us / 1e6), simulated=True)
 
 
 def rows(columns: Mapping[str, FloatArray]) -> Iterator[dict[str, Any]]:

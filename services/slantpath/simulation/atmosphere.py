@@ -107,7 +107,9 @@ class Atmosphere:
             particles_per_litre=PARTICLES_PER_LITRE_AT_1_PER_KM * (haze_per_km + dust_per_km),
             aerosol_per_km=aerosol_per_km,
             angstrom_exponent=haze_exponent * (1 - dust_share) + 0.2 * dust_share,
-            cloud_cover=self._cloud_cover(unix_s),
+            cloud_cover=np.maximum(
+                self._cloud_cover(unix_s), self._faults.present(FaultName.OVERCAST, unix_s)
+            ),
         )
 
     def _smooth_noise(self, name: str, unix_s: FloatArray, period_s: float) -> FloatArray:

@@ -20,6 +20,8 @@ PLANT_WIDE = {
     FaultName.DROPPING,
     FaultName.SIDE_BY_SIDE,
     FaultName.FLICKERING_LIGHT,
+    FaultName.OVERCAST,
+    FaultName.STALLED_TRACKER,
 }
 
 

@@ -34,6 +34,8 @@ FAULTS = (
     FaultName.UNPLUGGED,
     FaultName.HANG,
     FaultName.WARM_COOLER,
+    FaultName.OVERCAST,
+    FaultName.STALLED_TRACKER,
 )
 # The areas' mean squared distance from the sensor's centre is 0.046 of the corners'.
 SEEN_VIGNETTING = 0.046 * camera.VIGNETTING

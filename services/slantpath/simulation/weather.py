@@ -5,6 +5,7 @@ import numpy as np
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.runtime.clock import Clock
+from slantpath.simulation import mast
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.noise import seed_for, uniform
@@ -18,14 +19,24 @@ SENSORS = {
     "wind_m_per_s": (0.1, 0.08, (0, np.inf)),
     "particles_per_litre": (0.0, 0.04, (0, np.inf)),
 }
+# A station that is to measure extinction has better radiometers, and more of them.
+THERMOPILE = (0.5, 0.0015, (0, np.inf))
+VISIBILITY_NOISE_SHARE = 0.03
 
 
 def station_readings(plant: Plant, name: str, unix_s: FloatArray) -> dict[str, FloatArray]:
     """What the station `name` reads at each time, by the names of the `Weather` message."""
     air = Atmosphere(plant).at(unix_s)
-    readings = {}
-    for quantity, (noise, noise_share, span) in SENSORS.items():
-        true = getattr(air, quantity)
+    truths, sensors, readings = {q: getattr(air, q) for q in SENSORS}, dict(SENSORS), {}
+    pyrheliometer, visibility = plant.instruments.pyrheliometer, plant.instruments.visibility
+    if pyrheliometer and pyrheliometer.device == name:
+        truths |= (sunlight := mast.irradiances(plant, name, air, unix_s))
+        sensors |= dict.fromkeys(sunlight, THERMOPILE)
+    if visibility and visibility.device == name:
+        truths["visibility_m"] = mast.visibility_m(plant, name, air, unix_s)
+        sensors["visibility_m"] = (0.0, VISIBILITY_NOISE_SHARE, (10, visibility.max_range_m))
+    for quantity, (noise, noise_share, span) in sensors.items():
+        true = truths[quantity]
         draw = _normal(plant.simulation.seed, f"{name} {quantity}", np.round(1000 * unix_s))
         readings[quantity] = np.clip(true + np.hypot(noise, noise_share * true) * draw, *span)
     return readings

@@ -18,6 +18,7 @@ class ResultFlag(StrEnum):
     VIS_ONLY = "vis_only"
     UNCORRECTED = "uncorrected"
     DOUBTFUL = "doubtful"
+    DUST_OR_CLOUD = "dust_or_cloud"
 
 
 class Reason(StrEnum):
@@ -45,6 +46,13 @@ class Reason(StrEnum):
     IMPLAUSIBLE = "implausible"
     CLOCK_AHEAD = "clock_ahead"
     EVALUATION_FAILED = "evaluation_failed"
+    CLOUD = "cloud"
+    DUST_OR_CLOUD = "dust_or_cloud"
+    LOW_SUN = "low_sun"
+    SETTLING = "settling"
+    OFF_THE_SUN = "off_the_sun"
+    SUNSHINE_AT_NIGHT = "sunshine_at_night"
+    AT_CEILING = "at_ceiling"
 
     def because(self, detail: str) -> Rejection:
         return Rejection(reason=self, detail=detail)
@@ -59,6 +67,7 @@ class Result:
     corrected_path_m: float | None = None
     soiling_pct: float | None = None
     doubt: Doubt | None = None
+    aod550: float | None = None
 
     @property
     def versions(self) -> set[int]:

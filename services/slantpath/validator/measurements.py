@@ -6,6 +6,7 @@ import pandas as pd
 
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.config.registry import sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import pct_over
 from slantpath.runtime.clock import Clock
@@ -65,14 +66,14 @@ class Measurements:
     def of_each_instrument(self, range_m: float) -> list[Measured]:
         """Each instrument's means of the days that have ended, rescaled to this range.
 
-        The instrument with the most days is first.
+        The instrument with the most days is first, but a station's sensors come last.
         """
         sql = "SELECT * FROM measured_days WHERE time_us < ?"
         days = pd.DataFrame([dict(row) for row in self._database.query(sql, [self.today_us])])
         if days.empty:
             return []
         found = [_measured(str(name), own, range_m) for name, own in days.groupby("instrument")]
-        return sorted(found, key=lambda each: -len(each.extinction_pct))
+        return sorted(found, key=lambda m: (m.name in sensor_sources(), -len(m.extinction_pct)))
 
     def of(self, instrument: str, range_m: float) -> Measured:
         found = self.of_each_instrument(range_m)

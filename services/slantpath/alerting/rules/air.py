@@ -1,4 +1,4 @@
-"""The rules about the air. Only instruments are evidence: a fallback cannot see dust."""
+"""The rules about the air. Only instruments and sensors are evidence: a model cannot see dust."""
 
 import math
 import statistics
@@ -10,10 +10,13 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.processor_pb2 import DailyMean
 from slantpath.config.alert_rules import Rule
+from slantpath.config.registry import sensor_sources
 from slantpath.physics.extinction import pct_over, per_km_of
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 
 HIGH, RISING = Key("high_extinction"), Key("extinction_rising")
+DIRTY = Key("dirty_window")
+NO_EVIDENCE = frozenset({"held", "bounded", "dust_or_cloud"})
 RISE_WINDOW_MIN = 30
 MONTH_HALF_DAYS = 15
 MIN_USUAL_DAYS = 7
@@ -25,11 +28,13 @@ def span_pct(estimate: Estimate) -> tuple[float, float] | None:
     """The least and the most extinction over 1 km, in %, that the instruments give.
 
     Both are the estimate's own value unless the instruments disagree or one reads less than half of
-    what clean air takes, which is left out. None for a fallback, or if all are left out.
+    what clean air takes, which is left out. None for a model, for a sensor's value that is held or
+    in question, or if all are left out.
     """
     each_pct = [source.extinction_pct for source in estimate.sources]
     valid_pct = [pct for pct in each_pct if pct >= least_possible_pct(estimate.path_m) / 2]
-    if estimate.level != "instruments" or not valid_pct:
+    is_sensed = estimate.level in sensor_sources() and NO_EVIDENCE.isdisjoint(estimate.flags)
+    if not (valid_pct and (is_sensed or estimate.level == "instruments")):
         return None
     if valid_pct == each_pct and "instruments_disagree" not in estimate.flags:
         valid_pct = [estimate.extinction.extinction_pct]
@@ -50,7 +55,9 @@ def extinction_rising(
         f"Extinction over 1 km went from {before_pct:.1f} to {span[0]:.1f} %"
         f" within {RISE_WINDOW_MIN} minutes"
     )
-    return Verdict(RISING, agreed_condition(least, most, rule), summary, least, simulated, (HIGH,))
+    return Verdict(
+        RISING, agreed_condition(least, most, rule), summary, least, simulated, (HIGH, DIRTY)
+    )
 
 
 def unusual_extinction(multiples: Sequence[float], simulated: bool, rule: Rule) -> Verdict:
@@ -58,7 +65,9 @@ def unusual_extinction(multiples: Sequence[float], simulated: bool, rule: Rule) 
     least = min(multiples)
     summary = f"Extinction is {least:.1f} times what is usual for the month"
     state = agreed_condition(least, max(multiples), rule)
-    return Verdict(Key("unusual_extinction"), state, summary, least, simulated, (HIGH, RISING))
+    return Verdict(
+        Key("unusual_extinction"), state, summary, least, simulated, (HIGH, RISING, DIRTY)
+    )
 
 
 def usual_per_km(means: Sequence[DailyMean], now: datetime) -> dict[str, float]:

@@ -58,11 +58,14 @@ class RuleEvaluator:
     def of_estimate(self, estimate: Estimate) -> list[Verdict]:
         rules, memory, simulated = self.rules, self._memory, estimate.simulated
         verdicts = [instruments.instruments_disagree(estimate, rules.instruments_disagree)]
+        verdicts.append(instruments.dirty_window(estimate))
         if span := air.span_pct(estimate):
             verdicts.append(air.high_extinction(span, simulated, rules.high_extinction))
             minute = estimate.time.seconds // 60
             window = range(minute - air.RISE_WINDOW_MIN, minute + 1)
             lowest = {m: pct for m, pct in memory.lowest_pct.items() if m in window}
+            if estimate.level != memory.level:
+                lowest, memory.level = {}, estimate.level
             if lowest:
                 rule = rules.extinction_rising
                 verdicts.append(air.extinction_rising(span, min(lowest.values()), simulated, rule))
@@ -84,6 +87,7 @@ class RuleEvaluator:
             *self._missing_cycles(status, now),
             *self._on_record(status, now),
             *upkeep.judge_upkeep(status.answers, self._intervals_s, rules),
+            upkeep.no_estimate(status.answers, self._causes),
         ]
         return [
             replace(each, simulated=each.simulated or self._is_simulated(each.key.subject))

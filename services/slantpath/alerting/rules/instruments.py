@@ -9,7 +9,7 @@ from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.alert_rules import Rule, Rules
-from slantpath.config.registry import instrument
+from slantpath.config.registry import instrument, plural
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 
 REJECTIONS_WINDOW_MIN = 60
@@ -24,14 +24,14 @@ def no_valid_reading(
     """A breach once the wait exceeds the threshold, else None: only a valid reading ends it."""
     if minutes <= rule.threshold:
         return None
-    summary = f"The {source} have given no valid reading for {minutes:.0f} minutes: {why}"
+    summary = f"The {plural(source)} have given no valid reading for {minutes:.0f} minutes: {why}"
     return Verdict(Key("no_valid_reading", source), Condition.BREACHED, summary, minutes, simulated)
 
 
 def valid_reading(measurement: Measurement) -> list[Verdict]:
     """The verdicts that end an instrument's alerts of no valid reading and of lost pointing."""
     source = measurement.source
-    summary = f"The {source} give valid readings"
+    summary = f"The {plural(source)} give valid readings"
     pointing = instrument(source).pointing
     names = ["no_valid_reading", pointing.rule] if pointing else ["no_valid_reading"]
     return [
@@ -64,7 +64,8 @@ def many_rejections(measurement: Measurement, record: RecentReadings, rule: Rule
         Verdict(
             Key("many_rejections", f"{source}/{reason}"),
             condition(pct, rule),
-            f"{pct:.0f} % of the last hour's readings of the {source} were rejected as {reason}",
+            f"{pct:.0f} % of the last hour's readings of the {plural(source)}"
+            f" were rejected as {reason}",
             pct,
             measurement.simulated,
         )
@@ -106,8 +107,22 @@ def instruments_disagree(estimate: Estimate, rule: Rule) -> Verdict | None:
         f"The {high.name} read {high.extinction_pct:.1f} %,"
         f" and the {low.name} {low.extinction_pct:.1f} %"
     )
-    causes = (Key("below_clean_air", low.name), Key("ratio_drift", "spectrometers"))
+    causes = (
+        Key("below_clean_air", low.name),
+        Key("ratio_drift", "spectrometers"),
+        Key("dirty_window"),
+    )
     state = condition(gap_pct, rule)
     if state != Condition.CLEAR and "instruments_disagree" not in estimate.flags:
         state = Condition.LINGERING if deviations > AGREEING_DEVIATIONS else Condition.CLEAR
     return Verdict(Key("instruments_disagree"), state, summary, gap_pct, estimate.simulated, causes)
+
+
+def dirty_window(estimate: Estimate) -> Verdict | None:
+    if estimate.level != "instruments":
+        return None
+    state, summary = Condition.CLEAR, "No window is taken to have turned dirty"
+    if "dirty_window" in estimate.flags:
+        doubts = "; ".join(estimate.doubts)
+        state, summary = Condition.BREACHED, doubts[:1].upper() + doubts[1:]
+    return Verdict(Key("dirty_window"), state, summary, simulated=estimate.simulated)

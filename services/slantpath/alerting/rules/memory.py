@@ -25,6 +25,8 @@ class Memory(BaseModel):
     records: dict[str, RecentReadings] = Field(default_factory=dict)
     lowest_pct: dict[int, float] = Field(default_factory=dict)
     """For each recent minute, the lowest extinction over 1 km."""
+    level: str = "instruments"
+    """The level of the estimates in `lowest_pct`. Two levels differ without a change in the air."""
     refusals: dict[int, int] = Field(default_factory=dict)
     """For each recent hour, how many points InfluxDB refused."""
     usual_per_km: dict[str, float] = Field(default_factory=dict)

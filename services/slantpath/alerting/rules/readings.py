@@ -7,6 +7,7 @@ from slantpath.alerting.rules.memory import RecentReadings
 from slantpath.alerting.verdicts import Condition, Key, Verdict
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.alert_rules import Rules
+from slantpath.config.registry import instrument
 
 MIN_FAILED_CYCLES = 3
 MIN_BREAK_S = 600
@@ -32,12 +33,17 @@ def judge_reading(
     only held back, the count would outlast the repair, and come out as a second alert.
     """
     time_s, reason = measurement.time.ToMicroseconds() / 1e6, measurement.rejection.reason
+    declared = instrument(measurement.source)
+    if reason in declared.natural_reasons:
+        reason = ""
     if not 0 <= time_s - record.last_s <= break_s(interval_s):
         record.blind_since_s = None
     record.last_s = time_s
     record.streaks = record.streaks | {reason: record.streaks.get(reason, 0) + 1} if reason else {}
 
-    too_low = instruments.below_clean_air(measurement, rules.below_clean_air)
+    too_low = None
+    if not declared.is_sensor:
+        too_low = instruments.below_clean_air(measurement, rules.below_clean_air)
     lost = instruments.pointing_lost(measurement, record.streaks.get(reason, 0), rules)
     verdicts = list(filter(None, (too_low, lost)))
     known = [*troubles, *(v.key for v in verdicts if v.condition == Condition.BREACHED)]
@@ -53,7 +59,7 @@ def judge_reading(
     elif overdue := _no_valid_reading(measurement, record, rules):
         record.outcomes = {}
         return [*verdicts, replace(overdue, causes=causes)]
-    following = _count(measurement, record, rules)
+    following = _count(measurement, reason, record, rules)
     causes = (*causes, Key("no_valid_reading", measurement.source))
     return verdicts + [replace(each, causes=causes) for each in following]
 
@@ -71,8 +77,10 @@ def _no_valid_reading(
     )
 
 
-def _count(measurement: Measurement, record: RecentReadings, rules: Rules) -> list[Verdict]:
-    minute, reason = int(record.last_s // 60), measurement.rejection.reason
+def _count(
+    measurement: Measurement, reason: str, record: RecentReadings, rules: Rules
+) -> list[Verdict]:
+    minute = int(record.last_s // 60)
     window = range(minute - instruments.REJECTIONS_WINDOW_MIN + 1, minute + 1)
     record.outcomes = {m: counts for m, counts in record.outcomes.items() if m in window}
     counts = record.outcomes.setdefault(minute, {})

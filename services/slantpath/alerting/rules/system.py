@@ -8,6 +8,7 @@ from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.validator_pb2 import ResidualSeries
 from slantpath.config.alert_rules import Rule
+from slantpath.config.registry import plural
 
 REFUSALS_WINDOW_H = 24
 RECENT_DAYS = 7
@@ -90,7 +91,7 @@ def model_drift(residuals: Sequence[ResidualSeries], now: datetime, rule: Rule) 
         verdicts[source] = Verdict(
             Key("model_drift", source),
             condition(abs(shift_pct), rule),
-            f"Against the model of {series.source}, the {source} have moved by"
+            f"Against the model of {series.source}, the {plural(source)} have moved by"
             f" {-shift_pct:+.1f} points",
             abs(shift_pct),
             series.simulated,

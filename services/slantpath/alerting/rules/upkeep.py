@@ -1,11 +1,12 @@
 """The rules about what waits for an operator's work or confirmation, as the services report it."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from slantpath.alerting.status import Answer
 from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
 from slantpath.config.alert_rules import Rule, Rules
+from slantpath.config.registry import plural
 
 IN_ORDER = "The calibrations are in order"
 COOLED = "The near-infrared detectors are cooled"
@@ -22,9 +23,7 @@ def judge_upkeep(
 ) -> Iterator[Verdict]:
     for name, (subject, service, part, all_clear) in OF_HEALTH.items():
         if service in answers:
-            problem = next(
-                (p.problem for p in answers[service].report.problems if p.part == part), ""
-            )
+            problem = _problem(answers[service], part)
             state = Condition.BREACHED if problem else Condition.CLEAR
             yield Verdict(Key(name, subject), state, problem or all_clear)
     for source in sources if "processor" in answers else ():
@@ -34,14 +33,36 @@ def judge_upkeep(
             yield cleaning_due(max(windows, key=lambda each: each.soiling_pct), rules.cleaning_due)
 
 
+def no_estimate(
+    answers: Mapping[str, Answer], causes: Mapping[str, Iterable[Key]]
+) -> Verdict | None:
+    """`causes` are, for each instrument, the alerts that explain why it gives no reading."""
+    if "processor" not in answers:
+        return None
+    key = Key("no_estimate")
+    if not (problem := _problem(answers["processor"], "daylight_estimate")):
+        return Verdict(key, Condition.CLEAR, "No estimate is lacking")
+    known = (each for s, own in causes.items() for each in (*own, Key("no_valid_reading", s)))
+    return Verdict(key, Condition.BREACHED, f"T{problem[1:]}", causes=tuple(dict.fromkeys(known)))
+
+
+def _problem(answer: Answer, part: str) -> str:
+    return next((each.problem for each in answer.report.problems if each.part == part), "")
+
+
 def unconfirmed_change(source: str, report: GetStatusResponse, rule: Rule) -> Verdict:
     key = Key("unconfirmed_change", source)
     for change in (each for each in report.unconfirmed_changes if each.source == source):
         step_pct = abs(change.step_pct)
-        causes = (Key("below_clean_air", source),) if change.below_clean_air else ()
+        causes: tuple[Key, ...] = (
+            (Key("below_clean_air", source),) if change.below_clean_air else ()
+        )
+        causes = (Key("dirty_window"),) if change.dirty_window else causes
         state = Condition.BREACHED if step_pct >= rule.threshold else Condition.LINGERING
         return Verdict(key, state, change.summary, step_pct, causes=causes)
-    return Verdict(key, Condition.CLEAR, f"No change of the {source} waits for confirmation", 0)
+    return Verdict(
+        key, Condition.CLEAR, f"No change of the {plural(source)} waits for confirmation", 0
+    )
 
 
 def cleaning_due(window: WindowStatus, rule: Rule) -> Verdict:

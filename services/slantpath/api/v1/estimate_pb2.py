@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from slantpath.api.v1 import measurement_pb2 as slantpath_dot_v1_dot_measurement__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bslantpath/v1/estimate.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1eslantpath/v1/measurement.proto\"\xb2\x03\n\x08\x45stimate\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05plant\x18\x03 \x01(\t\x12\r\n\x05level\x18\x04 \x01(\t\x12-\n\x07sources\x18\x05 \x03(\x0b\x32\x1c.slantpath.v1.EstimateSource\x12\r\n\x05\x61ge_s\x18\x06 \x01(\x01\x12/\n\x0b\x65xpire_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06path_m\x18\x08 \x01(\x01\x12,\n\nextinction\x18\t \x01(\x0b\x32\x18.slantpath.v1.Extinction\x12-\n\x05\x63urve\x18\n \x01(\x0b\x32\x1e.slantpath.v1.AttenuationCurve\x12\r\n\x05\x66lags\x18\x0b \x03(\t\x12\x11\n\tsimulated\x18\x0c \x01(\x08\x12\x19\n\x0c\x64ni_w_per_m2\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nsuperseded\x18\x0e \x01(\x08\x12\x0e\n\x06\x64oubts\x18\x0f \x03(\tB\x0f\n\r_dni_w_per_m2\"\xb4\x01\n\x0e\x45stimateSource\x12\x0c\n\x04name\x18\x01 \x01(\t\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\x0e\x65xtinction_pct\x18\x03 \x01(\x01\x12\x17\n\x0funcertainty_pct\x18\x04 \x01(\x01\x12\x0e\n\x06weight\x18\x05 \x01(\x01\x12\x1b\n\x13\x63\x61libration_version\x18\x06 \x01(\x03\x12\x0c\n\x04site\x18\x07 \x01(\t\"g\n\x10\x41ttenuationCurve\x12\x0f\n\x07range_m\x18\x01 \x03(\x02\x12\x1a\n\x12\x63oefficient_per_km\x18\x02 \x03(\x02\x12&\n\x1e\x63oefficient_uncertainty_per_km\x18\x03 \x03(\x02\"\x14\n\x12GetEstimateRequest\"?\n\x13GetEstimateResponse\x12(\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Estimate\"\x9b\x01\n\x14ListEstimatesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"[\n\x15ListEstimatesResponse\x12)\n\testimates\x18\x01 \x03(\x0b\x32\x16.slantpath.v1.Estimate\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"G\n\x15WatchEstimatesRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x42\x11\n\x0f_after_sequence\"a\n\x16WatchEstimatesResponse\x12(\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Estimate\x12\x1d\n\x15resume_after_sequence\x18\x02 \x01(\x03\x32\xad\x02\n\x0f\x45stimateService\x12W\n\x0bGetEstimate\x12 .slantpath.v1.GetEstimateRequest\x1a!.slantpath.v1.GetEstimateResponse\"\x03\x90\x02\x01\x12]\n\rListEstimates\x12\".slantpath.v1.ListEstimatesRequest\x1a#.slantpath.v1.ListEstimatesResponse\"\x03\x90\x02\x01\x12\x62\n\x0eWatchEstimates\x12#.slantpath.v1.WatchEstimatesRequest\x1a$.slantpath.v1.WatchEstimatesResponse\"\x03\x90\x02\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bslantpath/v1/estimate.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1eslantpath/v1/measurement.proto\"\xe6\x03\n\x08\x45stimate\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05plant\x18\x03 \x01(\t\x12\r\n\x05level\x18\x04 \x01(\t\x12-\n\x07sources\x18\x05 \x03(\x0b\x32\x1c.slantpath.v1.EstimateSource\x12\r\n\x05\x61ge_s\x18\x06 \x01(\x01\x12/\n\x0b\x65xpire_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06path_m\x18\x08 \x01(\x01\x12,\n\nextinction\x18\t \x01(\x0b\x32\x18.slantpath.v1.Extinction\x12-\n\x05\x63urve\x18\n \x01(\x0b\x32\x1e.slantpath.v1.AttenuationCurve\x12\r\n\x05\x66lags\x18\x0b \x03(\t\x12\x11\n\tsimulated\x18\x0c \x01(\x08\x12\x19\n\x0c\x64ni_w_per_m2\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nsuperseded\x18\x0e \x01(\x08\x12\x0e\n\x06\x64oubts\x18\x0f \x03(\t\x12\x1d\n\x10\x61\x65rosol_height_m\x18\x10 \x01(\x01H\x01\x88\x01\x01\x42\x0f\n\r_dni_w_per_m2B\x13\n\x11_aerosol_height_m\"\xb4\x01\n\x0e\x45stimateSource\x12\x0c\n\x04name\x18\x01 \x01(\t\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\x0e\x65xtinction_pct\x18\x03 \x01(\x01\x12\x17\n\x0funcertainty_pct\x18\x04 \x01(\x01\x12\x0e\n\x06weight\x18\x05 \x01(\x01\x12\x1b\n\x13\x63\x61libration_version\x18\x06 \x01(\x03\x12\x0c\n\x04site\x18\x07 \x01(\t\"g\n\x10\x41ttenuationCurve\x12\x0f\n\x07range_m\x18\x01 \x03(\x02\x12\x1a\n\x12\x63oefficient_per_km\x18\x02 \x03(\x02\x12&\n\x1e\x63oefficient_uncertainty_per_km\x18\x03 \x03(\x02\"\x14\n\x12GetEstimateRequest\"?\n\x13GetEstimateResponse\x12(\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Estimate\"\x9b\x01\n\x14ListEstimatesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12.\n\nstart_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"[\n\x15ListEstimatesResponse\x12)\n\testimates\x18\x01 \x03(\x0b\x32\x16.slantpath.v1.Estimate\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"G\n\x15WatchEstimatesRequest\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x01 \x01(\x03H\x00\x88\x01\x01\x42\x11\n\x0f_after_sequence\"a\n\x16WatchEstimatesResponse\x12(\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Estimate\x12\x1d\n\x15resume_after_sequence\x18\x02 \x01(\x03\x32\xad\x02\n\x0f\x45stimateService\x12W\n\x0bGetEstimate\x12 .slantpath.v1.GetEstimateRequest\x1a!.slantpath.v1.GetEstimateResponse\"\x03\x90\x02\x01\x12]\n\rListEstimates\x12\".slantpath.v1.ListEstimatesRequest\x1a#.slantpath.v1.ListEstimatesResponse\"\x03\x90\x02\x01\x12\x62\n\x0eWatchEstimates\x12#.slantpath.v1.WatchEstimatesRequest\x1a$.slantpath.v1.WatchEstimatesResponse\"\x03\x90\x02\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,23 +40,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ESTIMATESERVICE'].methods_by_name['WatchEstimates']._loaded_options = None
   _globals['_ESTIMATESERVICE'].methods_by_name['WatchEstimates']._serialized_options = b'\220\002\001'
   _globals['_ESTIMATE']._serialized_start=111
-  _globals['_ESTIMATE']._serialized_end=545
-  _globals['_ESTIMATESOURCE']._serialized_start=548
-  _globals['_ESTIMATESOURCE']._serialized_end=728
-  _globals['_ATTENUATIONCURVE']._serialized_start=730
-  _globals['_ATTENUATIONCURVE']._serialized_end=833
-  _globals['_GETESTIMATEREQUEST']._serialized_start=835
-  _globals['_GETESTIMATEREQUEST']._serialized_end=855
-  _globals['_GETESTIMATERESPONSE']._serialized_start=857
-  _globals['_GETESTIMATERESPONSE']._serialized_end=920
-  _globals['_LISTESTIMATESREQUEST']._serialized_start=923
-  _globals['_LISTESTIMATESREQUEST']._serialized_end=1078
-  _globals['_LISTESTIMATESRESPONSE']._serialized_start=1080
-  _globals['_LISTESTIMATESRESPONSE']._serialized_end=1171
-  _globals['_WATCHESTIMATESREQUEST']._serialized_start=1173
-  _globals['_WATCHESTIMATESREQUEST']._serialized_end=1244
-  _globals['_WATCHESTIMATESRESPONSE']._serialized_start=1246
-  _globals['_WATCHESTIMATESRESPONSE']._serialized_end=1343
-  _globals['_ESTIMATESERVICE']._serialized_start=1346
-  _globals['_ESTIMATESERVICE']._serialized_end=1647
+  _globals['_ESTIMATE']._serialized_end=597
+  _globals['_ESTIMATESOURCE']._serialized_start=600
+  _globals['_ESTIMATESOURCE']._serialized_end=780
+  _globals['_ATTENUATIONCURVE']._serialized_start=782
+  _globals['_ATTENUATIONCURVE']._serialized_end=885
+  _globals['_GETESTIMATEREQUEST']._serialized_start=887
+  _globals['_GETESTIMATEREQUEST']._serialized_end=907
+  _globals['_GETESTIMATERESPONSE']._serialized_start=909
+  _globals['_GETESTIMATERESPONSE']._serialized_end=972
+  _globals['_LISTESTIMATESREQUEST']._serialized_start=975
+  _globals['_LISTESTIMATESREQUEST']._serialized_end=1130
+  _globals['_LISTESTIMATESRESPONSE']._serialized_start=1132
+  _globals['_LISTESTIMATESRESPONSE']._serialized_end=1223
+  _globals['_WATCHESTIMATESREQUEST']._serialized_start=1225
+  _globals['_WATCHESTIMATESREQUEST']._serialized_end=1296
+  _globals['_WATCHESTIMATESRESPONSE']._serialized_start=1298
+  _globals['_WATCHESTIMATESRESPONSE']._serialized_end=1395
+  _globals['_ESTIMATESERVICE']._serialized_start=1398
+  _globals['_ESTIMATESERVICE']._serialized_end=1699
 # @@protoc_insertion_point(module_scope)

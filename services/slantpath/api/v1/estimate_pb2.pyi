@@ -41,12 +41,15 @@ class Estimate(_message.Message):
     DNI_W_PER_M2_FIELD_NUMBER: _builtins.int
     SUPERSEDED_FIELD_NUMBER: _builtins.int
     DOUBTS_FIELD_NUMBER: _builtins.int
+    AEROSOL_HEIGHT_M_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Each estimate gets a higher one than all before it."""
     plant: _builtins.str
     """The plant's name."""
     level: _builtins.str
-    """What it rests on, from best to worst: "instruments", "weather", "aod" or "typical_year"."""
+    """What it rests on, from best to worst: "instruments", "visibility", "pyrheliometer", "weather",
+    "aod" or "typical_year".
+    """
     age_s: _builtins.float
     """How long before `time` the newest of the sources' data was observed."""
     path_m: _builtins.float
@@ -57,6 +60,8 @@ class Estimate(_message.Message):
     """The direct normal irradiance, if the weather station gave one just now."""
     superseded: _builtins.bool
     """True once something that it rests on has been corrected or removed."""
+    aerosol_height_m: _builtins.float
+    """For the level "pyrheliometer": the aerosol height that was used, as set or as learnt."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """When it was made."""
@@ -84,7 +89,10 @@ class Estimate(_message.Message):
         value is for the standard sun once it has set. "unadapted": a fallback that has been held against
         this site's instruments for less than three days. "doubtful": a source is in doubt, as `doubts`
         says, and the uncertainty is widened to cover both readings. "below_clean_air": the doubt is
-        that an instrument has read less than clean air takes.
+        that an instrument has read less than clean air takes. "dirty_window": the doubt is a rise that
+        the station's sensors did not see. "held": a sensor's last value, as under cloud, with a widening
+        uncertainty. "dust_or_cloud": as in Measurement. "bounded": the value is held under what a
+        visibility sensor at its ceiling allows.
         """
 
     @_builtins.property
@@ -109,13 +117,19 @@ class Estimate(_message.Message):
         dni_w_per_m2: _builtins.float | None = ...,
         superseded: _builtins.bool = ...,
         doubts: _abc.Iterable[_builtins.str] | None = ...,
+        aerosol_height_m: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "expire_time", b"expire_time", "extinction", b"extinction", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_aerosol_height_m", b"_aerosol_height_m", "_dni_w_per_m2", b"_dni_w_per_m2", "aerosol_height_m", b"aerosol_height_m", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "expire_time", b"expire_time", "extinction", b"extinction", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "age_s", b"age_s", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "doubts", b"doubts", "expire_time", b"expire_time", "extinction", b"extinction", "flags", b"flags", "level", b"level", "path_m", b"path_m", "plant", b"plant", "sequence", b"sequence", "simulated", b"simulated", "sources", b"sources", "superseded", b"superseded", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aerosol_height_m", b"_aerosol_height_m", "_dni_w_per_m2", b"_dni_w_per_m2", "aerosol_height_m", b"aerosol_height_m", "age_s", b"age_s", "curve", b"curve", "dni_w_per_m2", b"dni_w_per_m2", "doubts", b"doubts", "expire_time", b"expire_time", "extinction", b"extinction", "flags", b"flags", "level", b"level", "path_m", b"path_m", "plant", b"plant", "sequence", b"sequence", "simulated", b"simulated", "sources", b"sources", "superseded", b"superseded", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__aerosol_height_m: _TypeAlias = _typing.Literal["aerosol_height_m"]  # noqa: Y015
+    _WhichOneofArgType__aerosol_height_m: _TypeAlias = _typing.Literal["_aerosol_height_m", b"_aerosol_height_m"]  # noqa: Y015
     _WhichOneofReturnType__dni_w_per_m2: _TypeAlias = _typing.Literal["dni_w_per_m2"]  # noqa: Y015
     _WhichOneofArgType__dni_w_per_m2: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__aerosol_height_m) -> _WhichOneofReturnType__aerosol_height_m | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__dni_w_per_m2) -> _WhichOneofReturnType__dni_w_per_m2 | None: ...
 
 Global___Estimate: _TypeAlias = Estimate  # noqa: Y015

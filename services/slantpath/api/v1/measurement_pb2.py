@@ -27,7 +27,7 @@ from slantpath.api.v1 import spectrum_pb2 as slantpath_dot_v1_dot_spectrum__pb2
 from slantpath.api.v1 import weather_pb2 as slantpath_dot_v1_dot_weather__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eslantpath/v1/measurement.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bslantpath/v1/spectrum.proto\x1a\x1aslantpath/v1/weather.proto\"\xfc\x03\n\x0bMeasurement\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05plant\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12 \n\x04\x62\x61nd\x18\x05 \x01(\x0b\x32\x12.slantpath.v1.Band\x12\x0e\n\x06path_m\x18\x06 \x01(\x01\x12\x11\n\tsimulated\x18\x07 \x01(\x08\x12.\n\nextinction\x18\x08 \x01(\x0b\x32\x18.slantpath.v1.ExtinctionH\x00\x12,\n\trejection\x18\t \x01(\x0b\x32\x17.slantpath.v1.RejectionH\x00\x12\x1b\n\x13\x63\x61libration_version\x18\n \x01(\x03\x12\r\n\x05\x66lags\x18\x0b \x03(\t\x12\x19\n\x11replaces_sequence\x18\x0c \x01(\x03\x12%\n\x03raw\x18\r \x01(\x0b\x32\x18.slantpath.v1.RawReading\x12(\n\x08spectrum\x18\x0e \x01(\x0b\x32\x16.slantpath.v1.Spectrum\x12\"\n\x05\x64oubt\x18\x0f \x01(\x0b\x32\x13.slantpath.v1.Doubt\x12\x18\n\x0bsoiling_pct\x18\x10 \x01(\x01H\x01\x88\x01\x01\x42\t\n\x07outcomeB\x0e\n\x0c_soiling_pct\"\xbb\x01\n\x05\x44oubt\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x63hanges\x18\x02 \x03(\t\x12\r\n\x05\x63\x61use\x18\x03 \x01(\t\x12\x30\n\x0ewithout_change\x18\x04 \x01(\x0b\x32\x18.slantpath.v1.Extinction\x12\x16\n\x0e\x65\x61rlier_path_m\x18\x05 \x01(\x01\x12\x18\n\x10step_uncertainty\x18\x06 \x01(\x01\"&\n\x04\x42\x61nd\x12\x0e\n\x06min_nm\x18\x01 \x01(\x01\x12\x0e\n\x06max_nm\x18\x02 \x01(\x01\"\x81\x01\n\nExtinction\x12\x16\n\x0e\x65xtinction_pct\x18\x01 \x01(\x01\x12\x17\n\x0funcertainty_pct\x18\x02 \x01(\x01\x12\x1a\n\x12\x63oefficient_per_km\x18\x03 \x01(\x01\x12&\n\x1e\x63oefficient_uncertainty_per_km\x18\x04 \x01(\x01\"+\n\tRejection\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\"\xec\x01\n\nRawReading\x12+\n\x07\x63\x61meras\x18\x01 \x01(\x0b\x32\x18.slantpath.v1.CameraPairH\x00\x12\x34\n\rspectrometers\x18\x02 \x01(\x0b\x32\x1b.slantpath.v1.SpectralCycleH\x00\x12/\n\x07generic\x18\x03 \x01(\x0b\x32\x1c.slantpath.v1.GenericReadingH\x00\x12\x14\n\x0csetup_digest\x18\x0e \x01(\x07\x12&\n\x07weather\x18\x0f \x01(\x0b\x32\x15.slantpath.v1.WeatherB\x0c\n\ninstrument\"y\n\x0eGenericReading\x12\x38\n\x06values\x18\x01 \x03(\x0b\x32(.slantpath.v1.GenericReading.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"{\n\nCameraPair\x12(\n\x04near\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.TargetLevels\x12\'\n\x03\x66\x61r\x18\x02 \x01(\x0b\x32\x1a.slantpath.v1.TargetLevels\x12\x1a\n\x12path_uncertainty_m\x18\x03 \x01(\x01\"\x8f\x03\n\x0cTargetLevels\x12\x13\n\x0bwhite_level\x18\x01 \x01(\x01\x12\x17\n\x0fwhite_deviation\x18\x02 \x01(\x01\x12\x13\n\x0b\x62lack_level\x18\x03 \x01(\x01\x12\x17\n\x0f\x62lack_deviation\x18\x04 \x01(\x01\x12\x13\n\x0b\x65xposure_ms\x18\x05 \x01(\x01\x12\x1d\n\x15saturated_pixel_count\x18\x06 \x01(\x05\x12\x0f\n\x07\x64\x65lay_s\x18\x07 \x01(\x01\x12\x1a\n\x12\x64\x61rk_frame_version\x18\x08 \x01(\x03\x12\x1a\n\x12\x66lat_field_version\x18\t \x01(\x03\x12\x13\n\x0b\x63\x65ntre_x_px\x18\n \x01(\x01\x12\x13\n\x0b\x63\x65ntre_y_px\x18\x0b \x01(\x01\x12\x15\n\rserial_number\x18\x0c \x01(\t\x12\x18\n\x10saturation_level\x18\r \x01(\x05\x12\x1a\n\x12masked_pixel_count\x18\x0e \x01(\x05\x12\x17\n\x0fwhite_radius_px\x18\x0f \x01(\x01\x12\x16\n\x0evignetting_pct\x18\x10 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eslantpath/v1/measurement.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bslantpath/v1/spectrum.proto\x1a\x1aslantpath/v1/weather.proto\"\x9c\x04\n\x0bMeasurement\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05plant\x18\x03 \x01(\t\x12\x0e\n\x06source\x18\x04 \x01(\t\x12 \n\x04\x62\x61nd\x18\x05 \x01(\x0b\x32\x12.slantpath.v1.Band\x12\x0e\n\x06path_m\x18\x06 \x01(\x01\x12\x11\n\tsimulated\x18\x07 \x01(\x08\x12.\n\nextinction\x18\x08 \x01(\x0b\x32\x18.slantpath.v1.ExtinctionH\x00\x12,\n\trejection\x18\t \x01(\x0b\x32\x17.slantpath.v1.RejectionH\x00\x12\x1b\n\x13\x63\x61libration_version\x18\n \x01(\x03\x12\r\n\x05\x66lags\x18\x0b \x03(\t\x12\x19\n\x11replaces_sequence\x18\x0c \x01(\x03\x12%\n\x03raw\x18\r \x01(\x0b\x32\x18.slantpath.v1.RawReading\x12(\n\x08spectrum\x18\x0e \x01(\x0b\x32\x16.slantpath.v1.Spectrum\x12\"\n\x05\x64oubt\x18\x0f \x01(\x0b\x32\x13.slantpath.v1.Doubt\x12\x18\n\x0bsoiling_pct\x18\x10 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06\x61od550\x18\x11 \x01(\x01H\x02\x88\x01\x01\x42\t\n\x07outcomeB\x0e\n\x0c_soiling_pctB\t\n\x07_aod550\"\xbb\x01\n\x05\x44oubt\x12.\n\nstart_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0f\n\x07\x63hanges\x18\x02 \x03(\t\x12\r\n\x05\x63\x61use\x18\x03 \x01(\t\x12\x30\n\x0ewithout_change\x18\x04 \x01(\x0b\x32\x18.slantpath.v1.Extinction\x12\x16\n\x0e\x65\x61rlier_path_m\x18\x05 \x01(\x01\x12\x18\n\x10step_uncertainty\x18\x06 \x01(\x01\"&\n\x04\x42\x61nd\x12\x0e\n\x06min_nm\x18\x01 \x01(\x01\x12\x0e\n\x06max_nm\x18\x02 \x01(\x01\"\x81\x01\n\nExtinction\x12\x16\n\x0e\x65xtinction_pct\x18\x01 \x01(\x01\x12\x17\n\x0funcertainty_pct\x18\x02 \x01(\x01\x12\x1a\n\x12\x63oefficient_per_km\x18\x03 \x01(\x01\x12&\n\x1e\x63oefficient_uncertainty_per_km\x18\x04 \x01(\x01\"+\n\tRejection\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\"\xec\x01\n\nRawReading\x12+\n\x07\x63\x61meras\x18\x01 \x01(\x0b\x32\x18.slantpath.v1.CameraPairH\x00\x12\x34\n\rspectrometers\x18\x02 \x01(\x0b\x32\x1b.slantpath.v1.SpectralCycleH\x00\x12/\n\x07generic\x18\x03 \x01(\x0b\x32\x1c.slantpath.v1.GenericReadingH\x00\x12\x14\n\x0csetup_digest\x18\x0e \x01(\x07\x12&\n\x07weather\x18\x0f \x01(\x0b\x32\x15.slantpath.v1.WeatherB\x0c\n\ninstrument\"y\n\x0eGenericReading\x12\x38\n\x06values\x18\x01 \x03(\x0b\x32(.slantpath.v1.GenericReading.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"{\n\nCameraPair\x12(\n\x04near\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.TargetLevels\x12\'\n\x03\x66\x61r\x18\x02 \x01(\x0b\x32\x1a.slantpath.v1.TargetLevels\x12\x1a\n\x12path_uncertainty_m\x18\x03 \x01(\x01\"\x8f\x03\n\x0cTargetLevels\x12\x13\n\x0bwhite_level\x18\x01 \x01(\x01\x12\x17\n\x0fwhite_deviation\x18\x02 \x01(\x01\x12\x13\n\x0b\x62lack_level\x18\x03 \x01(\x01\x12\x17\n\x0f\x62lack_deviation\x18\x04 \x01(\x01\x12\x13\n\x0b\x65xposure_ms\x18\x05 \x01(\x01\x12\x1d\n\x15saturated_pixel_count\x18\x06 \x01(\x05\x12\x0f\n\x07\x64\x65lay_s\x18\x07 \x01(\x01\x12\x1a\n\x12\x64\x61rk_frame_version\x18\x08 \x01(\x03\x12\x1a\n\x12\x66lat_field_version\x18\t \x01(\x03\x12\x13\n\x0b\x63\x65ntre_x_px\x18\n \x01(\x01\x12\x13\n\x0b\x63\x65ntre_y_px\x18\x0b \x01(\x01\x12\x15\n\rserial_number\x18\x0c \x01(\t\x12\x18\n\x10saturation_level\x18\r \x01(\x05\x12\x1a\n\x12masked_pixel_count\x18\x0e \x01(\x05\x12\x17\n\x0fwhite_radius_px\x18\x0f \x01(\x01\x12\x16\n\x0evignetting_pct\x18\x10 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,23 +37,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GENERICREADING_VALUESENTRY']._loaded_options = None
   _globals['_GENERICREADING_VALUESENTRY']._serialized_options = b'8\001'
   _globals['_MEASUREMENT']._serialized_start=139
-  _globals['_MEASUREMENT']._serialized_end=647
-  _globals['_DOUBT']._serialized_start=650
-  _globals['_DOUBT']._serialized_end=837
-  _globals['_BAND']._serialized_start=839
-  _globals['_BAND']._serialized_end=877
-  _globals['_EXTINCTION']._serialized_start=880
-  _globals['_EXTINCTION']._serialized_end=1009
-  _globals['_REJECTION']._serialized_start=1011
-  _globals['_REJECTION']._serialized_end=1054
-  _globals['_RAWREADING']._serialized_start=1057
-  _globals['_RAWREADING']._serialized_end=1293
-  _globals['_GENERICREADING']._serialized_start=1295
-  _globals['_GENERICREADING']._serialized_end=1416
-  _globals['_GENERICREADING_VALUESENTRY']._serialized_start=1371
-  _globals['_GENERICREADING_VALUESENTRY']._serialized_end=1416
-  _globals['_CAMERAPAIR']._serialized_start=1418
-  _globals['_CAMERAPAIR']._serialized_end=1541
-  _globals['_TARGETLEVELS']._serialized_start=1544
-  _globals['_TARGETLEVELS']._serialized_end=1943
+  _globals['_MEASUREMENT']._serialized_end=679
+  _globals['_DOUBT']._serialized_start=682
+  _globals['_DOUBT']._serialized_end=869
+  _globals['_BAND']._serialized_start=871
+  _globals['_BAND']._serialized_end=909
+  _globals['_EXTINCTION']._serialized_start=912
+  _globals['_EXTINCTION']._serialized_end=1041
+  _globals['_REJECTION']._serialized_start=1043
+  _globals['_REJECTION']._serialized_end=1086
+  _globals['_RAWREADING']._serialized_start=1089
+  _globals['_RAWREADING']._serialized_end=1325
+  _globals['_GENERICREADING']._serialized_start=1327
+  _globals['_GENERICREADING']._serialized_end=1448
+  _globals['_GENERICREADING_VALUESENTRY']._serialized_start=1403
+  _globals['_GENERICREADING_VALUESENTRY']._serialized_end=1448
+  _globals['_CAMERAPAIR']._serialized_start=1450
+  _globals['_CAMERAPAIR']._serialized_end=1573
+  _globals['_TARGETLEVELS']._serialized_start=1576
+  _globals['_TARGETLEVELS']._serialized_end=1975
 # @@protoc_insertion_point(module_scope)

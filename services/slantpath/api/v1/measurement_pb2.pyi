@@ -47,6 +47,7 @@ class Measurement(_message.Message):
     SPECTRUM_FIELD_NUMBER: _builtins.int
     DOUBT_FIELD_NUMBER: _builtins.int
     SOILING_PCT_FIELD_NUMBER: _builtins.int
+    AOD550_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """The result's place in the journal. Each result gets a higher one than all before it."""
     plant: _builtins.str
@@ -65,6 +66,8 @@ class Measurement(_message.Message):
     """What the windows' dirt would have added to the extinction, in percent of the light. The value
     is corrected for it, and the uncertainty allows for it. Unset where no cleanings are on record.
     """
+    aod550: _builtins.float
+    """The aerosol optical depth at 550 nm that a pyrheliometer's value comes from."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """The instant of the reading."""
@@ -86,6 +89,7 @@ class Measurement(_message.Message):
         """Remarks on an accepted value. "negative": noise took it below zero; it is kept as it is,
         since clipping would bias means. "vis_only": the near infrared is missing, as `band` shows.
         "uncorrected": a spectrometer has no dark levels or no linearity table. "doubtful": see `doubt`.
+        "dust_or_cloud": a pyrheliometer's high AOD, with no diffuse or global irradiance to confirm it.
         """
 
     @_builtins.property
@@ -121,15 +125,20 @@ class Measurement(_message.Message):
         spectrum: _spectrum_pb2.Spectrum | None = ...,
         doubt: Global___Doubt | None = ...,
         soiling_pct: _builtins.float | None = ...,
+        aod550: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_soiling_pct", b"_soiling_pct", "band", b"band", "doubt", b"doubt", "extinction", b"extinction", "outcome", b"outcome", "raw", b"raw", "rejection", b"rejection", "soiling_pct", b"soiling_pct", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_aod550", b"_aod550", "_soiling_pct", b"_soiling_pct", "aod550", b"aod550", "band", b"band", "doubt", b"doubt", "extinction", b"extinction", "outcome", b"outcome", "raw", b"raw", "rejection", b"rejection", "soiling_pct", b"soiling_pct", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_soiling_pct", b"_soiling_pct", "band", b"band", "calibration_version", b"calibration_version", "doubt", b"doubt", "extinction", b"extinction", "flags", b"flags", "outcome", b"outcome", "path_m", b"path_m", "plant", b"plant", "raw", b"raw", "rejection", b"rejection", "replaces_sequence", b"replaces_sequence", "sequence", b"sequence", "simulated", b"simulated", "soiling_pct", b"soiling_pct", "source", b"source", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_aod550", b"_aod550", "_soiling_pct", b"_soiling_pct", "aod550", b"aod550", "band", b"band", "calibration_version", b"calibration_version", "doubt", b"doubt", "extinction", b"extinction", "flags", b"flags", "outcome", b"outcome", "path_m", b"path_m", "plant", b"plant", "raw", b"raw", "rejection", b"rejection", "replaces_sequence", b"replaces_sequence", "sequence", b"sequence", "simulated", b"simulated", "soiling_pct", b"soiling_pct", "source", b"source", "spectrum", b"spectrum", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__aod550: _TypeAlias = _typing.Literal["aod550"]  # noqa: Y015
+    _WhichOneofArgType__aod550: _TypeAlias = _typing.Literal["_aod550", b"_aod550"]  # noqa: Y015
     _WhichOneofReturnType__soiling_pct: _TypeAlias = _typing.Literal["soiling_pct"]  # noqa: Y015
     _WhichOneofArgType__soiling_pct: _TypeAlias = _typing.Literal["_soiling_pct", b"_soiling_pct"]  # noqa: Y015
     _WhichOneofReturnType_outcome: _TypeAlias = _typing.Literal["extinction", "rejection"]  # noqa: Y015
     _WhichOneofArgType_outcome: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__aod550) -> _WhichOneofReturnType__aod550 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__soiling_pct) -> _WhichOneofReturnType__soiling_pct | None: ...
     @_typing.overload

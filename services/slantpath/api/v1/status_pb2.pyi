@@ -110,6 +110,7 @@ class UnconfirmedChange(_message.Message):
     SUMMARY_FIELD_NUMBER: _builtins.int
     STEP_PCT_FIELD_NUMBER: _builtins.int
     BELOW_CLEAN_AIR_FIELD_NUMBER: _builtins.int
+    DIRTY_WINDOW_FIELD_NUMBER: _builtins.int
     source: _builtins.str
     """The instrument."""
     summary: _builtins.str
@@ -118,6 +119,8 @@ class UnconfirmedChange(_message.Message):
     """The value with the change less that without, in percentage points."""
     below_clean_air: _builtins.bool
     """True if no change is known, and the doubt is of a value below clean air's."""
+    dirty_window: _builtins.bool
+    """True if no change is known, and the doubt is of a rise that the station's sensors did not see."""
     def __init__(
         self,
         *,
@@ -125,10 +128,11 @@ class UnconfirmedChange(_message.Message):
         summary: _builtins.str = ...,
         step_pct: _builtins.float = ...,
         below_clean_air: _builtins.bool = ...,
+        dirty_window: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["below_clean_air", b"below_clean_air", "source", b"source", "step_pct", b"step_pct", "summary", b"summary"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["below_clean_air", b"below_clean_air", "dirty_window", b"dirty_window", "source", b"source", "step_pct", b"step_pct", "summary", b"summary"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -25,21 +25,35 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aslantpath/v1/weather.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x14\n\x12ReadWeatherRequest\"=\n\x13ReadWeatherResponse\x12&\n\x07weather\x18\x01 \x01(\x0b\x32\x15.slantpath.v1.Weather\"\xde\x02\n\x07Weather\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tsimulated\x18\x02 \x01(\x08\x12\x19\n\x0c\x64ni_w_per_m2\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0chumidity_pct\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rtemperature_c\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x0cpressure_hpa\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x19\n\x0cwind_m_per_s\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12 \n\x13particles_per_litre\x18\x08 \x01(\x01H\x05\x88\x01\x01\x42\x0f\n\r_dni_w_per_m2B\x0f\n\r_humidity_pctB\x10\n\x0e_temperature_cB\x0f\n\r_pressure_hpaB\x0f\n\r_wind_m_per_sB\x16\n\x14_particles_per_litre2i\n\x0eWeatherService\x12W\n\x0bReadWeather\x12 .slantpath.v1.ReadWeatherRequest\x1a!.slantpath.v1.ReadWeatherResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aslantpath/v1/weather.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x14\n\x12ReadWeatherRequest\"=\n\x13ReadWeatherResponse\x12&\n\x07weather\x18\x01 \x01(\x0b\x32\x15.slantpath.v1.Weather\"@\n\x0eReadLogRequest\x12.\n\nafter_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"N\n\x0fReadLogResponse\x12-\n\x07records\x18\x01 \x01(\x0b\x32\x1c.slantpath.v1.WeatherRecords\x12\x0c\n\x04more\x18\x02 \x01(\x08\"\xc6\x01\n\x0eWeatherRecords\x12\x0f\n\x07time_us\x18\x01 \x03(\x03\x12@\n\nquantities\x18\x02 \x03(\x0b\x32,.slantpath.v1.WeatherRecords.QuantitiesEntry\x12\x11\n\tsimulated\x18\x03 \x01(\x08\x1aN\n\x0fQuantitiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12*\n\x05value\x18\x02 \x01(\x0b\x32\x1b.slantpath.v1.WeatherValues:\x02\x38\x01\"\x1f\n\rWeatherValues\x12\x0e\n\x06values\x18\x01 \x03(\x01\"\xce\x04\n\x07Weather\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tsimulated\x18\x02 \x01(\x08\x12\x19\n\x0c\x64ni_w_per_m2\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0chumidity_pct\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rtemperature_c\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x19\n\x0cpressure_hpa\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x19\n\x0cwind_m_per_s\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12 \n\x13particles_per_litre\x18\x08 \x01(\x01H\x05\x88\x01\x01\x12\x19\n\x0c\x64hi_w_per_m2\x18\t \x01(\x01H\x06\x88\x01\x01\x12\x19\n\x0cghi_w_per_m2\x18\n \x01(\x01H\x07\x88\x01\x01\x12\x19\n\x0cvisibility_m\x18\x0b \x01(\x01H\x08\x88\x01\x01\x12\"\n\x15precipitable_water_mm\x18\x0c \x01(\x01H\t\x88\x01\x01\x12\x12\n\x05lag_s\x18\r \x01(\x01H\n\x88\x01\x01\x12\x0e\n\x06logged\x18\x0e \x01(\x08\x42\x0f\n\r_dni_w_per_m2B\x0f\n\r_humidity_pctB\x10\n\x0e_temperature_cB\x0f\n\r_pressure_hpaB\x0f\n\r_wind_m_per_sB\x16\n\x14_particles_per_litreB\x0f\n\r_dhi_w_per_m2B\x0f\n\r_ghi_w_per_m2B\x0f\n\r_visibility_mB\x18\n\x16_precipitable_water_mmB\x08\n\x06_lag_s2\xb6\x01\n\x0eWeatherService\x12W\n\x0bReadWeather\x12 .slantpath.v1.ReadWeatherRequest\x1a!.slantpath.v1.ReadWeatherResponse\"\x03\x90\x02\x01\x12K\n\x07ReadLog\x12\x1c.slantpath.v1.ReadLogRequest\x1a\x1d.slantpath.v1.ReadLogResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'slantpath.api.v1.weather_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_WEATHERRECORDS_QUANTITIESENTRY']._loaded_options = None
+  _globals['_WEATHERRECORDS_QUANTITIESENTRY']._serialized_options = b'8\001'
   _globals['_WEATHERSERVICE'].methods_by_name['ReadWeather']._loaded_options = None
   _globals['_WEATHERSERVICE'].methods_by_name['ReadWeather']._serialized_options = b'\220\002\001'
+  _globals['_WEATHERSERVICE'].methods_by_name['ReadLog']._loaded_options = None
+  _globals['_WEATHERSERVICE'].methods_by_name['ReadLog']._serialized_options = b'\220\002\001'
   _globals['_READWEATHERREQUEST']._serialized_start=77
   _globals['_READWEATHERREQUEST']._serialized_end=97
   _globals['_READWEATHERRESPONSE']._serialized_start=99
   _globals['_READWEATHERRESPONSE']._serialized_end=160
-  _globals['_WEATHER']._serialized_start=163
-  _globals['_WEATHER']._serialized_end=513
-  _globals['_WEATHERSERVICE']._serialized_start=515
-  _globals['_WEATHERSERVICE']._serialized_end=620
+  _globals['_READLOGREQUEST']._serialized_start=162
+  _globals['_READLOGREQUEST']._serialized_end=226
+  _globals['_READLOGRESPONSE']._serialized_start=228
+  _globals['_READLOGRESPONSE']._serialized_end=306
+  _globals['_WEATHERRECORDS']._serialized_start=309
+  _globals['_WEATHERRECORDS']._serialized_end=507
+  _globals['_WEATHERRECORDS_QUANTITIESENTRY']._serialized_start=429
+  _globals['_WEATHERRECORDS_QUANTITIESENTRY']._serialized_end=507
+  _globals['_WEATHERVALUES']._serialized_start=509
+  _globals['_WEATHERVALUES']._serialized_end=540
+  _globals['_WEATHER']._serialized_start=543
+  _globals['_WEATHER']._serialized_end=1133
+  _globals['_WEATHERSERVICE']._serialized_start=1136
+  _globals['_WEATHERSERVICE']._serialized_end=1318
 # @@protoc_insertion_point(module_scope)

@@ -3,9 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -59,6 +61,137 @@ class ReadWeatherResponse(_message.Message):
 Global___ReadWeatherResponse: _TypeAlias = ReadWeatherResponse  # noqa: Y015
 
 @_typing.final
+class ReadLogRequest(_message.Message):
+    """Where to go on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AFTER_TIME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def after_time(self) -> _timestamp_pb2.Timestamp:
+        """Only records of a later time than this. Unset means all."""
+
+    def __init__(
+        self,
+        *,
+        after_time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["after_time", b"after_time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_time", b"after_time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReadLogRequest: _TypeAlias = ReadLogRequest  # noqa: Y015
+
+@_typing.final
+class ReadLogResponse(_message.Message):
+    """The answer to ReadLog."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RECORDS_FIELD_NUMBER: _builtins.int
+    MORE_FIELD_NUMBER: _builtins.int
+    more: _builtins.bool
+    """True if the logger has written more than was read, so that the next call need not wait."""
+    @_builtins.property
+    def records(self) -> Global___WeatherRecords:
+        """There may be none."""
+
+    def __init__(
+        self,
+        *,
+        records: Global___WeatherRecords | None = ...,
+        more: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["records", b"records"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["more", b"more", "records", b"records"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReadLogResponse: _TypeAlias = ReadLogResponse  # noqa: Y015
+
+@_typing.final
+class WeatherRecords(_message.Message):
+    """Many records of one station, in the order of time, and each time once."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class QuantitiesEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___WeatherValues: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___WeatherValues | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    TIME_US_FIELD_NUMBER: _builtins.int
+    QUANTITIES_FIELD_NUMBER: _builtins.int
+    SIMULATED_FIELD_NUMBER: _builtins.int
+    simulated: _builtins.bool
+    """True if no real station gave them."""
+    @_builtins.property
+    def time_us(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Each record's time, in microseconds since 1970."""
+
+    @_builtins.property
+    def quantities(self) -> _containers.MessageMap[_builtins.str, Global___WeatherValues]:
+        """By the names of Weather's quantities, and `lag_s`. Each has a value for each time."""
+
+    def __init__(
+        self,
+        *,
+        time_us: _abc.Iterable[_builtins.int] | None = ...,
+        quantities: _abc.Mapping[_builtins.str, Global___WeatherValues] | None = ...,
+        simulated: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["quantities", b"quantities", "simulated", b"simulated", "time_us", b"time_us"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WeatherRecords: _TypeAlias = WeatherRecords  # noqa: Y015
+
+@_typing.final
+class WeatherValues(_message.Message):
+    """One quantity of many records."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VALUES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """NaN where a record lacks it."""
+
+    def __init__(
+        self,
+        *,
+        values: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WeatherValues: _TypeAlias = WeatherValues  # noqa: Y015
+
+@_typing.final
 class Weather(_message.Message):
     """One reading of a weather station.
     A quantity is unset if the station lacks it, its sensor is silent, or it gave an error code or a
@@ -75,6 +208,12 @@ class Weather(_message.Message):
     PRESSURE_HPA_FIELD_NUMBER: _builtins.int
     WIND_M_PER_S_FIELD_NUMBER: _builtins.int
     PARTICLES_PER_LITRE_FIELD_NUMBER: _builtins.int
+    DHI_W_PER_M2_FIELD_NUMBER: _builtins.int
+    GHI_W_PER_M2_FIELD_NUMBER: _builtins.int
+    VISIBILITY_M_FIELD_NUMBER: _builtins.int
+    PRECIPITABLE_WATER_MM_FIELD_NUMBER: _builtins.int
+    LAG_S_FIELD_NUMBER: _builtins.int
+    LOGGED_FIELD_NUMBER: _builtins.int
     simulated: _builtins.bool
     """True if no real station gave it."""
     dni_w_per_m2: _builtins.float
@@ -89,9 +228,21 @@ class Weather(_message.Message):
     """The wind's speed."""
     particles_per_litre: _builtins.float
     """The number of particles in a litre of air."""
+    dhi_w_per_m2: _builtins.float
+    """Diffuse horizontal irradiance."""
+    ghi_w_per_m2: _builtins.float
+    """Global horizontal irradiance."""
+    visibility_m: _builtins.float
+    """The meteorological optical range, over which 5 % of the light is left."""
+    precipitable_water_mm: _builtins.float
+    """The water vapour of the whole column, if the station measures it."""
+    lag_s: _builtins.float
+    """How long before `time` the middle of an averaged record lies. Unset for an instant's values."""
+    logged: _builtins.bool
+    """True if it is a record of a data logger, or one that was loaded from a file."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
-        """When it was read, by the driver's clock."""
+        """When it was read, by the driver's clock. If it is `logged`, the time that the logger wrote."""
 
     def __init__(
         self,
@@ -104,33 +255,59 @@ class Weather(_message.Message):
         pressure_hpa: _builtins.float | None = ...,
         wind_m_per_s: _builtins.float | None = ...,
         particles_per_litre: _builtins.float | None = ...,
+        dhi_w_per_m2: _builtins.float | None = ...,
+        ghi_w_per_m2: _builtins.float | None = ...,
+        visibility_m: _builtins.float | None = ...,
+        precipitable_water_mm: _builtins.float | None = ...,
+        lag_s: _builtins.float | None = ...,
+        logged: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "_humidity_pct", b"_humidity_pct", "_particles_per_litre", b"_particles_per_litre", "_pressure_hpa", b"_pressure_hpa", "_temperature_c", b"_temperature_c", "_wind_m_per_s", b"_wind_m_per_s", "dni_w_per_m2", b"dni_w_per_m2", "humidity_pct", b"humidity_pct", "particles_per_litre", b"particles_per_litre", "pressure_hpa", b"pressure_hpa", "temperature_c", b"temperature_c", "time", b"time", "wind_m_per_s", b"wind_m_per_s"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_dhi_w_per_m2", b"_dhi_w_per_m2", "_dni_w_per_m2", b"_dni_w_per_m2", "_ghi_w_per_m2", b"_ghi_w_per_m2", "_humidity_pct", b"_humidity_pct", "_lag_s", b"_lag_s", "_particles_per_litre", b"_particles_per_litre", "_precipitable_water_mm", b"_precipitable_water_mm", "_pressure_hpa", b"_pressure_hpa", "_temperature_c", b"_temperature_c", "_visibility_m", b"_visibility_m", "_wind_m_per_s", b"_wind_m_per_s", "dhi_w_per_m2", b"dhi_w_per_m2", "dni_w_per_m2", b"dni_w_per_m2", "ghi_w_per_m2", b"ghi_w_per_m2", "humidity_pct", b"humidity_pct", "lag_s", b"lag_s", "particles_per_litre", b"particles_per_litre", "precipitable_water_mm", b"precipitable_water_mm", "pressure_hpa", b"pressure_hpa", "temperature_c", b"temperature_c", "time", b"time", "visibility_m", b"visibility_m", "wind_m_per_s", b"wind_m_per_s"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2", "_humidity_pct", b"_humidity_pct", "_particles_per_litre", b"_particles_per_litre", "_pressure_hpa", b"_pressure_hpa", "_temperature_c", b"_temperature_c", "_wind_m_per_s", b"_wind_m_per_s", "dni_w_per_m2", b"dni_w_per_m2", "humidity_pct", b"humidity_pct", "particles_per_litre", b"particles_per_litre", "pressure_hpa", b"pressure_hpa", "simulated", b"simulated", "temperature_c", b"temperature_c", "time", b"time", "wind_m_per_s", b"wind_m_per_s"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_dhi_w_per_m2", b"_dhi_w_per_m2", "_dni_w_per_m2", b"_dni_w_per_m2", "_ghi_w_per_m2", b"_ghi_w_per_m2", "_humidity_pct", b"_humidity_pct", "_lag_s", b"_lag_s", "_particles_per_litre", b"_particles_per_litre", "_precipitable_water_mm", b"_precipitable_water_mm", "_pressure_hpa", b"_pressure_hpa", "_temperature_c", b"_temperature_c", "_visibility_m", b"_visibility_m", "_wind_m_per_s", b"_wind_m_per_s", "dhi_w_per_m2", b"dhi_w_per_m2", "dni_w_per_m2", b"dni_w_per_m2", "ghi_w_per_m2", b"ghi_w_per_m2", "humidity_pct", b"humidity_pct", "lag_s", b"lag_s", "logged", b"logged", "particles_per_litre", b"particles_per_litre", "precipitable_water_mm", b"precipitable_water_mm", "pressure_hpa", b"pressure_hpa", "simulated", b"simulated", "temperature_c", b"temperature_c", "time", b"time", "visibility_m", b"visibility_m", "wind_m_per_s", b"wind_m_per_s"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__dhi_w_per_m2: _TypeAlias = _typing.Literal["dhi_w_per_m2"]  # noqa: Y015
+    _WhichOneofArgType__dhi_w_per_m2: _TypeAlias = _typing.Literal["_dhi_w_per_m2", b"_dhi_w_per_m2"]  # noqa: Y015
     _WhichOneofReturnType__dni_w_per_m2: _TypeAlias = _typing.Literal["dni_w_per_m2"]  # noqa: Y015
     _WhichOneofArgType__dni_w_per_m2: _TypeAlias = _typing.Literal["_dni_w_per_m2", b"_dni_w_per_m2"]  # noqa: Y015
+    _WhichOneofReturnType__ghi_w_per_m2: _TypeAlias = _typing.Literal["ghi_w_per_m2"]  # noqa: Y015
+    _WhichOneofArgType__ghi_w_per_m2: _TypeAlias = _typing.Literal["_ghi_w_per_m2", b"_ghi_w_per_m2"]  # noqa: Y015
     _WhichOneofReturnType__humidity_pct: _TypeAlias = _typing.Literal["humidity_pct"]  # noqa: Y015
     _WhichOneofArgType__humidity_pct: _TypeAlias = _typing.Literal["_humidity_pct", b"_humidity_pct"]  # noqa: Y015
+    _WhichOneofReturnType__lag_s: _TypeAlias = _typing.Literal["lag_s"]  # noqa: Y015
+    _WhichOneofArgType__lag_s: _TypeAlias = _typing.Literal["_lag_s", b"_lag_s"]  # noqa: Y015
     _WhichOneofReturnType__particles_per_litre: _TypeAlias = _typing.Literal["particles_per_litre"]  # noqa: Y015
     _WhichOneofArgType__particles_per_litre: _TypeAlias = _typing.Literal["_particles_per_litre", b"_particles_per_litre"]  # noqa: Y015
+    _WhichOneofReturnType__precipitable_water_mm: _TypeAlias = _typing.Literal["precipitable_water_mm"]  # noqa: Y015
+    _WhichOneofArgType__precipitable_water_mm: _TypeAlias = _typing.Literal["_precipitable_water_mm", b"_precipitable_water_mm"]  # noqa: Y015
     _WhichOneofReturnType__pressure_hpa: _TypeAlias = _typing.Literal["pressure_hpa"]  # noqa: Y015
     _WhichOneofArgType__pressure_hpa: _TypeAlias = _typing.Literal["_pressure_hpa", b"_pressure_hpa"]  # noqa: Y015
     _WhichOneofReturnType__temperature_c: _TypeAlias = _typing.Literal["temperature_c"]  # noqa: Y015
     _WhichOneofArgType__temperature_c: _TypeAlias = _typing.Literal["_temperature_c", b"_temperature_c"]  # noqa: Y015
+    _WhichOneofReturnType__visibility_m: _TypeAlias = _typing.Literal["visibility_m"]  # noqa: Y015
+    _WhichOneofArgType__visibility_m: _TypeAlias = _typing.Literal["_visibility_m", b"_visibility_m"]  # noqa: Y015
     _WhichOneofReturnType__wind_m_per_s: _TypeAlias = _typing.Literal["wind_m_per_s"]  # noqa: Y015
     _WhichOneofArgType__wind_m_per_s: _TypeAlias = _typing.Literal["_wind_m_per_s", b"_wind_m_per_s"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dhi_w_per_m2) -> _WhichOneofReturnType__dhi_w_per_m2 | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__dni_w_per_m2) -> _WhichOneofReturnType__dni_w_per_m2 | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ghi_w_per_m2) -> _WhichOneofReturnType__ghi_w_per_m2 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__humidity_pct) -> _WhichOneofReturnType__humidity_pct | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__lag_s) -> _WhichOneofReturnType__lag_s | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__particles_per_litre) -> _WhichOneofReturnType__particles_per_litre | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__precipitable_water_mm) -> _WhichOneofReturnType__precipitable_water_mm | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pressure_hpa) -> _WhichOneofReturnType__pressure_hpa | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__temperature_c) -> _WhichOneofReturnType__temperature_c | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__visibility_m) -> _WhichOneofReturnType__visibility_m | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__wind_m_per_s) -> _WhichOneofReturnType__wind_m_per_s | None: ...
 

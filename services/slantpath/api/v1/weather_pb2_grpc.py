@@ -40,6 +40,11 @@ class WeatherServiceStub:
                 request_serializer=slantpath_dot_v1_dot_weather__pb2.ReadWeatherRequest.SerializeToString,
                 response_deserializer=slantpath_dot_v1_dot_weather__pb2.ReadWeatherResponse.FromString,
                 _registered_method=True)
+        self.ReadLog = channel.unary_unary(
+                '/slantpath.v1.WeatherService/ReadLog',
+                request_serializer=slantpath_dot_v1_dot_weather__pb2.ReadLogRequest.SerializeToString,
+                response_deserializer=slantpath_dot_v1_dot_weather__pb2.ReadLogResponse.FromString,
+                _registered_method=True)
 
 
 class WeatherServiceServicer:
@@ -55,6 +60,15 @@ class WeatherServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ReadLog(self, request, context):
+        """Returns the next records that a data logger has written.
+
+        INVALID_ARGUMENT: the station keeps no records. UNAVAILABLE: its file cannot be read.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_WeatherServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -62,6 +76,11 @@ def add_WeatherServiceServicer_to_server(servicer, server):
                     servicer.ReadWeather,
                     request_deserializer=slantpath_dot_v1_dot_weather__pb2.ReadWeatherRequest.FromString,
                     response_serializer=slantpath_dot_v1_dot_weather__pb2.ReadWeatherResponse.SerializeToString,
+            ),
+            'ReadLog': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReadLog,
+                    request_deserializer=slantpath_dot_v1_dot_weather__pb2.ReadLogRequest.FromString,
+                    response_serializer=slantpath_dot_v1_dot_weather__pb2.ReadLogResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -92,6 +111,33 @@ class WeatherService:
             '/slantpath.v1.WeatherService/ReadWeather',
             slantpath_dot_v1_dot_weather__pb2.ReadWeatherRequest.SerializeToString,
             slantpath_dot_v1_dot_weather__pb2.ReadWeatherResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReadLog(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/slantpath.v1.WeatherService/ReadLog',
+            slantpath_dot_v1_dot_weather__pb2.ReadLogRequest.SerializeToString,
+            slantpath_dot_v1_dot_weather__pb2.ReadLogResponse.FromString,
             options,
             channel_credentials,
             insecure,

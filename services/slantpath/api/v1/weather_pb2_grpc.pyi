@@ -21,6 +21,11 @@ class WeatherServiceStub:
 
     UNAVAILABLE: the station does not answer. The driver reconnects unaided.
     """
+    ReadLog: _grpc.UnaryUnaryMultiCallable[_weather_pb2.ReadLogRequest, _weather_pb2.ReadLogResponse]
+    """Returns the next records that a data logger has written.
+
+    INVALID_ARGUMENT: the station keeps no records. UNAVAILABLE: its file cannot be read.
+    """
 
 class WeatherServiceServicer(metaclass=_abc_1.ABCMeta):
     """Drives one weather station. Its health is SERVING while the station answers."""
@@ -34,6 +39,17 @@ class WeatherServiceServicer(metaclass=_abc_1.ABCMeta):
         """Reads the station now.
 
         UNAVAILABLE: the station does not answer. The driver reconnects unaided.
+        """
+
+    @_abc_1.abstractmethod
+    def ReadLog(
+        self,
+        request: _weather_pb2.ReadLogRequest,
+        context: _grpc.ServicerContext,
+    ) -> _weather_pb2.ReadLogResponse:
+        """Returns the next records that a data logger has written.
+
+        INVALID_ARGUMENT: the station keeps no records. UNAVAILABLE: its file cannot be read.
         """
 
 def add_WeatherServiceServicer_to_server(servicer: WeatherServiceServicer, server: _grpc.Server) -> None: ...

@@ -37,6 +37,7 @@ def as_json(estimate: Estimate) -> dict[str, Any]:
             field.name: list(getattr(curve, field.name)) for field in curve.DESCRIPTOR.fields
         },
         "dni_w_per_m2": estimate.dni_w_per_m2 if estimate.HasField("dni_w_per_m2") else None,
+        "aerosol_height_m": estimate.aerosol_height_m or None,
         "flags": list(estimate.flags),
         "doubts": list(estimate.doubts),
         "superseded": estimate.superseded,

@@ -27,6 +27,7 @@ def as_json(measurement: Measurement) -> dict[str, Any]:
         "flags": list(measurement.flags),
         "doubt": plain(measurement.doubt) if measurement.HasField("doubt") else None,
         "soiling_pct": measurement.soiling_pct if measurement.HasField("soiling_pct") else None,
+        "aod550": measurement.aod550 if measurement.HasField("aod550") else None,
         "rejection": None if accepted else rejection,
         "simulated": measurement.simulated,
         "sequence": measurement.sequence,
@@ -37,6 +38,8 @@ def as_json(measurement: Measurement) -> dict[str, Any]:
 def as_row(measurement: Measurement) -> list[str]:
     notes = ["simulated"] if measurement.simulated else []
     notes += measurement.flags
+    if measurement.HasField("aod550"):
+        notes.append(f"AOD {measurement.aod550:.3f}")
     if measurement.HasField("doubt"):
         without_pct = measurement.doubt.without_change.extinction_pct
         notes.append(f"{without_pct:.2f} % without {measurement.doubt.cause}")

@@ -14,7 +14,7 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.camera_backends import Camera, ReplayCamera
 from slantpath.config.mounts import Mount
 from slantpath.config.plant import Plant
-from slantpath.config.registry import instrument
+from slantpath.config.registry import instrument, plural
 from slantpath.errors import NotFoundError, SlantpathError
 from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
@@ -140,6 +140,8 @@ class Checklist:
             except NotFoundError as error:
                 remedy = self._command(f"pause {source} --minutes 0") if paused else ""
                 value = Item(f"{source}.value", "missing", str(error), remedy)
+                if recent and recent[-1].rejection.reason in instrument(source).natural_reasons:
+                    value = value._replace(state="advised")
 
         age = now - to_datetime(recent[-1].time) if recent else timedelta.max
         is_current = age <= current_for(interval) and not paused
@@ -158,13 +160,15 @@ class Checklist:
 
     def _reading(self, last: Measurement) -> Item:
         source, reason = last.source, last.rejection.reason
-        if not reason or reason in UNCALIBRATED:
-            return Item(f"{source}.reading", "ok", f"the {source} take valid readings")
+        if not reason or reason in (*UNCALIBRATED, *instrument(source).natural_reasons):
+            return Item(f"{source}.reading", "ok", f"the {plural(source)} take valid readings")
         settings = self._plant.instruments.fitted[source]
         cameras = [name for _, name, kind in settings.device_uses() if kind == "camera"]
         blamed = [name for name in cameras if name in last.rejection.detail] or cameras
         aims = "; ".join(self._command(f"aim {name}") for name in blamed)
-        detail = f"the {source}' last reading was rejected: {last.rejection.detail} [{reason}]"
+        detail = (
+            f"the {plural(source)}' last reading was rejected: {last.rejection.detail} [{reason}]"
+        )
         return Item(
             f"{source}.reading", "missing", detail, "" if reason in NOT_FOR_AIMING else aims
         )
@@ -238,5 +242,5 @@ def _same_setup(recent: list[Measurement], interval: timedelta) -> list[Measurem
 def _value_item(measured: Measurement) -> Item:
     value, label = measured.extinction, " (simulated)" if measured.simulated else ""
     lost = f"{value.extinction_pct:.1f} ± {value.uncertainty_pct:.1f} %"
-    detail = f"the {measured.source} measure {lost}"
+    detail = f"the {plural(measured.source)} measure {lost}"
     return Item(f"{measured.source}.value", "ok", f"{detail} over {measured.path_m:g} m{label}")

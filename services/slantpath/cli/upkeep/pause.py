@@ -19,9 +19,13 @@ def pause(source: str, minutes: float, address: str, as_json: bool) -> None:
     It returns once the cycle under way has ended. From then on a mount moves only to make way for
     the sun.
     """
+    from slantpath.config.registry import plural
+
     with ProcessorClient(address) as processor:
         resume_time = iso(processor.pause(source, 60 * minutes).resume_time)
     if as_json:
         print_json({"source": source, "resume_time": resume_time})
     else:
-        click.echo(f"The {source} measure again {f'from {resume_time}' if minutes else 'now'}.")
+        click.echo(
+            f"The {plural(source)} measure again {f'from {resume_time}' if minutes else 'now'}."
+        )

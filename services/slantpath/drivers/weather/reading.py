@@ -1,37 +1,15 @@
 """One reading of a station, without the values that cannot be true."""
 
-from typing import NamedTuple
+import numpy as np
 
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.drivers.keeper import Keeper
-from slantpath.drivers.weather.device import Station
+from slantpath.drivers.weather.device import Logger, Station
+from slantpath.formats.weather.messages import as_readings
+from slantpath.physics.station.records import POSSIBLE, Records
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.logs import log
-
-
-class PlausibleRange(NamedTuple):
-    lowest: float
-    highest: float
-    overshoot: float = 0
-    """How far outside a working sensor strays: a pyrheliometer at night, a hygrometer in fog."""
-
-
-POSSIBLE = {
-    "dni_w_per_m2": PlausibleRange(0, 1420, overshoot=10),
-    "humidity_pct": PlausibleRange(0, 100, overshoot=5),
-    "temperature_c": PlausibleRange(-60, 65),
-    "pressure_hpa": PlausibleRange(400, 1120),
-    "wind_m_per_s": PlausibleRange(0, 100, overshoot=0.5),
-    "particles_per_litre": PlausibleRange(0, 1e9),
-}
-
-
-def plausible_value(value: float, span: PlausibleRange) -> float | None:
-    """The value clipped to its range, or None if it lies beyond the overshoot."""
-    if not span.lowest - span.overshoot <= value <= span.highest + span.overshoot:
-        return None
-    return min(max(value, span.lowest), span.highest)
 
 
 class Reader:
@@ -48,7 +26,7 @@ class Reader:
         for quantity, value in values.items():
             if isinstance(value, OSError):
                 problems[quantity] = str(value)
-            elif (plausible := plausible_value(value, POSSIBLE[quantity])) is None:
+            elif np.isnan(plausible := float(POSSIBLE[quantity].kept(np.array(value)))):
                 problems[quantity] = (
                     f"{value:g} cannot be true; check the sensor, "
                     "and its register's scale, data_type and word_order"
@@ -69,3 +47,22 @@ class Reader:
             log.warning("read again", quantity=quantity)
         # The first cause stands, or health would log each new absurd number.
         self._problems = {name: self._problems.get(name, now) for name, now in problems.items()}
+
+
+class LogReader:
+    def __init__(self, keeper: Keeper[Logger]) -> None:
+        self._keeper = keeper
+        self._lacking: list[str] = []
+
+    def read(self) -> Weather:
+        newest = self._keeper.use(lambda logger: logger.newest())
+        self._lacking = [name for name in newest.values if not newest.has(name)]
+        return next(as_readings(newest, logged=True))
+
+    def records_after(self, after_us: int) -> tuple[Records, bool]:
+        return self._keeper.use(lambda logger: logger.records_after(after_us))
+
+    def problem(self) -> str | None:
+        """Which quantities the last reading lacked."""
+        names = ", ".join(self._lacking)
+        return f"{names}: empty, an error code, or not possible in its unit" if names else None

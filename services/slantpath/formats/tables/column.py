@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from slantpath.errors import InputError
 from slantpath.formats.tables import units
-from slantpath.formats.tables.dates import DateError, TimeArray, parse_times
+from slantpath.formats.tables.dates import DateError, TimeArray, parse_times, split_off_clocks
 from slantpath.formats.tables.decoding import UNREADABLE
 from slantpath.formats.tables.headings import Unit
 from slantpath.physics.arrays import FloatArray
@@ -51,23 +51,18 @@ class Column:
 
     def labels(self) -> tuple[list[str], _Indices]:
         """The distinct texts, and for each row which of them it holds."""
-        cells, rows = self._runs()
-        indices: dict[str, int] = {}
-        codes = [indices.setdefault(_trimmed(cell), len(indices)) for cell in cells.tolist()]
-        if UNREADABLE in "".join(indices):
-            first = next(code for text, code in indices.items() if UNREADABLE in text)
-            raise self.error(
-                rows[codes.index(first)], "is in an unknown encoding; save the file as UTF-8"
-            )
-        return list(indices), np.repeat(codes, np.diff(rows))
+        return self._labels(self._cells())
 
-    def times(self) -> TimeArray:
+    def times(self, day_first: bool | None = None) -> TimeArray:
         """Each row's time in UTC, which is also the zone of a time that names none."""
-        texts, codes = self.labels()
+        cells = self._cells()
+        seconds = split_off_clocks(cells)
+        texts, codes = self._labels(cells)
         try:
-            return parse_times(texts, self.day_first())[codes]
+            days = parse_times(texts, self.day_first() if day_first is None else day_first)
         except DateError as error:
             raise self.error(int(np.argmax(codes == error.index)), str(error)) from error
+        return (days.view(np.int64)[codes] + 10**6 * seconds).view(days.dtype)
 
     def day_first(self) -> bool | None:
         """Whether the heading puts the day first, as in `date (dd/mm/yyyy)`. None if it is silent.
@@ -90,7 +85,7 @@ class Column:
 
         `ungrouped` says that 1,234 cannot mean 1234 here, given the file's origin or the range.
         """
-        cells, rows = self._runs()
+        cells, rows = _runs(self._cells())
         stated = self.unit.stated
         values = self._plain_numbers(cells)
         if values is None:
@@ -130,11 +125,18 @@ class Column:
             f"give it in {wanted}, and say so in its heading"
         )
 
-    def _runs(self) -> tuple[NDArray[np.bytes_], _Indices]:
-        """Each run of equal cells once, and the rows that bound the runs.
+    def _labels(self, cells: NDArray[np.bytes_]) -> tuple[list[str], _Indices]:
+        cells, rows = _runs(cells)
+        indices: dict[str, int] = {}
+        codes = [indices.setdefault(_trimmed(cell), len(indices)) for cell in cells.tolist()]
+        if UNREADABLE in "".join(indices):
+            first = next(code for text, code in indices.items() if UNREADABLE in text)
+            raise self.error(
+                rows[codes.index(first)], "is in an unknown encoding; save the file as UTF-8"
+            )
+        return list(indices), np.repeat(codes, np.diff(rows))
 
-        Dates, sites and fill values repeat for thousands of rows, and are converted only once.
-        """
+    def _cells(self) -> NDArray[np.bytes_]:
         lengths = self.stops - self.starts
         width = max(int(lengths.max()), 1)
         if width > MAX_CELL_BYTES:
@@ -148,15 +150,16 @@ class Column:
             grid *= np.arange(width, dtype=np.uint32) < lengths[:, np.newaxis]
         for row in np.flatnonzero(self.starts >= count):
             cells[row] = self.text[self.starts[row] : self.stops[row]]
-        if cells[1:].tobytes() == cells[:-1].tobytes():
-            return cells[:1], np.array([0, len(cells)])
-        rows = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1], [True]]))
-        return cells[rows[:-1]], rows
+        return cells
 
     def _plain_numbers(self, cells: NDArray[np.bytes_]) -> FloatArray | None:
         """Convert the cells quickly. None unless the decimal mark can only be a point."""
-        if self.delimiter != "," or b"_" in cells.tobytes():
+        if self.delimiter != "," or b"_" in (content := cells.tobytes()):
             return None
+        if b'"' in content:
+            cells = np.strings.strip(cells, b'"')
+        if (is_empty := cells == b"").any():
+            cells = np.where(is_empty, b"nan", cells)
         try:
             return np.fromiter(map(float, cells.tolist()), dtype=np.float64, count=len(cells))
         except ValueError:
@@ -200,6 +203,17 @@ class Column:
                 row,
                 f"may have {mark!r} for decimals or for thousands; write it like 1234 or 1.2340",
             )
+
+
+def _runs(cells: NDArray[np.bytes_]) -> tuple[NDArray[np.bytes_], _Indices]:
+    """Each run of equal cells once, and the rows that bound the runs.
+
+    Dates, sites and fill values repeat for thousands of rows, and are converted only once.
+    """
+    if cells[1:].tobytes() == cells[:-1].tobytes():
+        return cells[:1], np.array([0, len(cells)])
+    rows = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1], [True]]))
+    return cells[rows[:-1]], rows
 
 
 def is_number(cell: str) -> bool:

@@ -12,6 +12,8 @@ from slantpath.api.times import DAY_US
 
 TimeArray = NDArray[np.datetime64]
 
+AMBIGUOUS = "is ambiguous: no date in the column tells the day from the month"
+
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -70,6 +72,39 @@ def parse_times(texts: Sequence[str], day_first: bool | None = None) -> TimeArra
     return microseconds.view("datetime64[us]")
 
 
+def split_off_clocks(cells: NDArray[np.bytes_]) -> NDArray[np.int64] | int:
+    """Set each cell's time of day to midnight, in place, and return the seconds that it had.
+
+    Years of minutes then have only one text a day to be parsed. Unless all cells have a plain
+    24-hour time after their date, none is changed.
+    """
+    width, colon = cells.itemsize, np.strings.find(cells, b":")
+    if colon.min() < 8 or colon.max() + 3 > width or re.search(rb"(?i)\d ?[ap]\.? ?m", cells[0]):
+        return 0
+    text, seconds = cells.view(np.uint8), np.zeros(len(cells), np.int64)
+    changes = []
+    for at in np.flatnonzero(np.bincount(colon)).tolist():
+        rows = slice(None) if colon.min() == colon.max() else colon == at
+        clock = np.zeros((9, len(seconds[rows])), np.uint8)
+        clock[: width - at + 3] = text.reshape(-1, width)[rows, at - 3 : at + 6].T[:9]
+        digits = clock - np.uint8(ord("0"))
+        is_digit, has_seconds = digits < 10, clock[6] == ord(":")
+        is_digit[7:] &= has_seconds
+        digits *= is_digit
+        hours, minutes, whole_s = (
+            10 * digits[n].astype(np.int32) + digits[n + 1] for n in (1, 4, 7)
+        )
+        after_date = np.isin(np.where(is_digit[1], clock[0], clock[1]), list(b" Tt"))
+        is_plain = after_date & is_digit[[2, 4, 5]].all(axis=0) & (is_digit[8] == has_seconds)
+        if not (is_plain & (hours <= 24) & (minutes < 60) & (whole_s < 60)).all():
+            return 0
+        seconds[rows] = (60 * hours + minutes) * 60 + whole_s
+        changes.append((rows, at, (clock - digits)[1 : width - at + 3].T))
+    for rows, at, midnight in changes:
+        text.reshape(-1, width)[rows, at - 2 : at + 6] = midnight
+    return seconds
+
+
 def _day_comes_first(texts: Sequence[str]) -> bool:
     undecided = None
     for index, text in enumerate(texts):
@@ -82,8 +117,7 @@ def _day_comes_first(texts: Sequence[str]) -> bool:
     if undecided is not None:
         raise DateError(
             undecided,
-            "is ambiguous: no date in the column tells the day from the month; "
-            "write dates like 2024-03-31",
+            f"{AMBIGUOUS}; write dates like 2024-03-31",
         )
     return True
 

@@ -26,9 +26,14 @@ _WRITTEN: dict[str, dict[str, float]] = {
         "pers 1pers s1 persec persecond cps hz countpers countspers countspersec countss1": 1,
         "perms 1perms countsperms": 1e3,
     },
-    "hPa": {"hpa mbar mb": 1, "pa": 0.01, "kpa": 10},
+    "hPa": {"hpa mbar mb millibar millibars": 1, "mmhg": 1.333224, "pa": 0.01, "kpa": 10},
     "DU": {"du dobson dobsons dobsonunits": 1, "cm atmcm": 1e3},
-    "W/m²": {"wperm2 wm2": 1, "kwperm2 kwm2": 1e3},
+    "W/m²": {
+        "wperm2 wm2 wattsperm2 wattspermeter2 wattpermeter2 wpermeter2": 1,
+        "kwperm2 kwm2": 1e3,
+    },
+    "°C": {"degc celsius degreesc degreec degcelsius": 1},
+    "m/s": {"mpers ms1 meterspersecond metrespersecond": 1, "kmperh kmh": 1 / 3.6},
     "UTC": {"utc gmt ut z iso iso8601 utc0 utc0000": 1},
 }
 _FACTORS = {

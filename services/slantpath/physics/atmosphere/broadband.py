@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slantpath.physics.arrays import FloatArray
+from slantpath.physics.arrays import FloatArray, Floats
 from slantpath.physics.atmosphere.aerosol import REFERENCE_NM
 from slantpath.physics.atmosphere.beam import Sky
 from slantpath.physics.atmosphere.spectral_model import BANDS, spectral_beam
@@ -24,6 +24,11 @@ AEROSOL_HEIGHT_KM = 1.5
 WATER_HEIGHT_KM = 2.3
 # Relative uncertainty for the model's own error, and for an aerosol that is no power law.
 MODEL_SHARE = 0.05
+# From dust to fine haze, and from a desert's winter to a coast's summer.
+USUAL_ALPHA = Uncertain(0.9, 0.5)
+USUAL_WATER_MM = Uncertain(16.0, 9.0)
+# The relative uncertainty of the precipitable water that humidity at the ground gives.
+HUMIDITY_WATER_SHARE = 0.25
 
 _NM = BANDS.wavelength_nm
 _WIDTHS_NM = np.gradient(_NM)
@@ -62,10 +67,13 @@ def at_range(values: FloatArray, range_m: float) -> float:
     return float(np.interp(np.log(range_m), np.log(RANGES_M), values))
 
 
-def precipitable_water_mm(humidity_pct: float, temperature_c: float) -> float:
+def precipitable_water_mm(humidity_pct: Floats, temperature_c: Floats) -> Floats:
     """Precipitable water from the vapour density at the ground, by Magnus's formula."""
     saturated_hpa = 6.112 * np.exp(17.62 * temperature_c / (243.12 + temperature_c))
-    return float(WATER_HEIGHT_KM * 2.167 * humidity_pct * saturated_hpa / (273.15 + temperature_c))
+    water_mm: Floats = (
+        WATER_HEIGHT_KM * 2.167 * humidity_pct * saturated_hpa / (273.15 + temperature_c)
+    )
+    return water_mm
 
 
 def from_camera(

@@ -57,8 +57,7 @@ def surface_beams(
     sky: Sky, precision: Precision = np.float64, heights_m: FloatArray | float = AEROSOL_HEIGHT_M
 ) -> Iterator[Beam]:
     """The beams at one aerosol height, at one for each case, or at several rows of such."""
-    layer_km = sky.layer_height_m / 1000
-    aod_per_km = -np.expm1(-sky.layer_height_m / heights_m) / layer_km
+    aod_per_km = ground_share_per_km(sky.layer_height_m, heights_m)
     for batch in blocks(len(sky), BATCH_CASES):
         path = _sun_path(sky[batch], precision)
         shares = (aod_per_km[..., batch] / path.air_mass).astype(precision)[..., np.newaxis]
@@ -67,6 +66,13 @@ def surface_beams(
             per_km = slant_aod * shares[..., cases, :]
             per_km += path.gases_per_km.of(cases)
             yield Beam(BANDS.wavelength_nm, light, per_km)
+
+
+def ground_share_per_km(
+    layer_height_m: FloatArray | float, aerosol_height_m: FloatArray | float
+) -> FloatArray:
+    """The aerosol's mean coefficient below the layer's top, for each unit of AOD."""
+    return np.asarray(-np.expm1(-layer_height_m / aerosol_height_m) / (layer_height_m / 1000))
 
 
 def _sun_path(sky: Sky, precision: Precision) -> SunPath:

@@ -1,5 +1,6 @@
 """Combines several instruments' values, and rates a fallback against their record."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.broadband import RANGES_M, Curve, at_range
-from slantpath.physics.extinction import COVERAGE_FACTOR
+from slantpath.physics.extinction import COVERAGE_FACTOR, Uncertain
 
 # A prior counts as this many days of the site's own. Errors last for days, so hours do not count.
 PRIOR_DAYS = 3
@@ -44,6 +45,16 @@ def widened_to_hold(curve: Curve, others: Sequence[Curve]) -> Curve:
     return curve._replace(own_deviation=deviation)
 
 
+def under(value: Uncertain[float], bound: Uncertain[float]) -> Uncertain[float]:
+    """A normal value's mean and deviation, once it is known to lie under an uncertain bound."""
+    apart = math.hypot(value.deviation, bound.deviation)
+    z = max((bound.value - value.value) / apart, -30)
+    pull = math.sqrt(2 / math.pi) * math.exp(-z * z / 2) / math.erfc(-z / math.sqrt(2))
+    share = value.deviation / apart
+    narrowed = value.deviation * math.sqrt(1 - share**2 * pull * (z + pull))
+    return Uncertain(value.value - value.deviation * share * pull, narrowed)
+
+
 class Skill(NamedTuple):
     factor: float
     """What the predictions must be multiplied by at this site."""
@@ -62,9 +73,25 @@ def skill(predicted: FloatArray, measured: FloatArray, day: FloatArray, prior: f
     if not usable.any():
         return Skill(1, prior, 0)
     ratio = measured[usable] / predicted[usable]
-    _, counts = np.unique(day[usable], return_counts=True)
-    days = float(np.minimum(counts / SAMPLES_IN_A_DAY, 1).sum())
+    days = _days_of_record(day[usable])
     trust = days / (days + PRIOR_DAYS)
     factor = float(np.clip(np.median(ratio), 0.1, 10) ** trust)
     variance = trust * np.mean((ratio / factor - 1) ** 2) + (1 - trust) * prior**2
     return Skill(factor, float(np.sqrt(variance)), days)
+
+
+def aerosol_factor(predicted: FloatArray, measured: FloatArray, day: FloatArray) -> float:
+    """What a sensor's aerosol must be multiplied by at a site, trusted as in `skill`.
+
+    It is a ratio of sums, since single values in clean air are mostly noise.
+    """
+    usable = ~np.isnan(predicted)
+    if not predicted[usable].sum() > 0:
+        return 1
+    ratio, days = measured[usable].sum() / predicted[usable].sum(), _days_of_record(day[usable])
+    return float(np.clip(ratio, 0.1, 10) ** (days / (days + PRIOR_DAYS)))
+
+
+def _days_of_record(day: FloatArray) -> float:
+    _, counts = np.unique(day, return_counts=True)
+    return float(np.minimum(counts / SAMPLES_IN_A_DAY, 1).sum())

@@ -1,14 +1,14 @@
 """Learns the windows' soiling from the cleanings, and has the results follow it."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from slantpath.api.times import DAY_US, iso, to_microseconds, to_timestamp
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.status_pb2 import WindowStatus
-from slantpath.config.registry import instrument, instruments, source_of
+from slantpath.config.registry import instrument, instruments, plural, source_of
 from slantpath.errors import InputError
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.physics.soiling.model import WINDOWS, CleaningStep, Exposure, Soiling
@@ -48,6 +48,7 @@ class WindowSoiling:
         )
         self._reprocessed_id = reprocessor.last_finished_id()
         self._learning = threading.Lock()
+        self.on_cleaned: Callable[[str], None] = lambda source: None
         self._learnt_day = clock.now().date()
         self._calibrations.soiling = self._learnt()
 
@@ -55,7 +56,7 @@ class WindowSoiling:
         """Check and record a cleaning, for one instrument or for all if `source` is empty."""
         now_us = to_microseconds(self._clock.now())
         if source in instruments() and not instrument(source).has_windows:
-            raise InputError(f"the {source} have no windows whose cleanings are recorded")
+            raise InputError(f"the {plural(source)} have no windows whose cleanings are recorded")
         sources = chosen_sources(source, self._sources)
         if window not in ("", *WINDOWS):
             raise InputError(f"there is no window {window!r}; choose near or far")
@@ -68,6 +69,8 @@ class WindowSoiling:
                 began = iso(first.reading.time)[:10]
                 raise InputError(f"that is long before the first value, of {began}; check the date")
         cleanings = [self.record.add(each, window, time_us, author) for each in sources]
+        for each in sources:
+            self.on_cleaned(each)
         self.learn()
         return cleanings
 

@@ -8,7 +8,10 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.config.plant import Plant
 from slantpath.physics.atmosphere.broadband import (
+    HUMIDITY_WATER_SHARE,
     STANDARD_ZENITH_DEG,
+    USUAL_ALPHA,
+    USUAL_WATER_MM,
     Conditions,
     precipitable_water_mm,
 )
@@ -16,11 +19,7 @@ from slantpath.physics.extinction import Uncertain
 from slantpath.physics.sun import sun_elevation_deg
 
 MAX_ZENITH_DEG = 85.0
-# From dust to fine haze, and from a desert's winter to a coast's summer.
-USUAL_ALPHA = Uncertain(0.9, 0.5)
-USUAL_WATER_MM = Uncertain(16.0, 9.0)
 MEASURED_ALPHA_DEVIATION = 0.2
-MEASURED_WATER_SHARE = 0.25
 # A measured value fades to the usual one with this time constant.
 MEMORY = timedelta(hours=12)
 
@@ -42,7 +41,7 @@ class ConditionsTracker:
     def observe_weather(self, weather: Weather, time: datetime) -> None:
         if weather.HasField("humidity_pct") and weather.HasField("temperature_c"):
             water_mm = precipitable_water_mm(weather.humidity_pct, weather.temperature_c)
-            self._water_mm = Uncertain(water_mm, MEASURED_WATER_SHARE * water_mm), time
+            self._water_mm = Uncertain(water_mm, HUMIDITY_WATER_SHARE * water_mm), time
 
     def at(self, time: datetime) -> Conditions:
         return Conditions(

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from slantpath.api.times import DAY_US, EPOCH, HOUR_US, MICROSECOND, to_datetime, to_microseconds
+from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.config.plant import Plant
+from slantpath.config.registry import instrument, sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.estimator import Estimator
@@ -16,6 +18,7 @@ from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import Journal, Selection
 from slantpath.storage.database import Database
+from slantpath.studies.results import Reason
 
 # One step takes at most this much, so that the current estimate waits only a second or so.
 STEP_RESULTS = 20_000
@@ -37,16 +40,25 @@ JOIN results AS first ON first.sequence = (SELECT min(sequence) FROM results WHE
 WHERE new.sequence > ? AND new.sequence <= ? ORDER BY new.sequence LIMIT {STEP_RESULTS}"""
 
 
-def in_full(source: str = "") -> Selection:
-    """A selection of accepted measurements with their raw readings and spectra."""
-    return Selection(source, include_raw=True, include_spectrum=True)
+def in_full(source: str = "", include_rejected: bool = False) -> Selection:
+    """A selection of measurements with their raw readings and spectra."""
+    return Selection(source, include_rejected, include_raw=True, include_spectrum=True)
+
+
+def newest_of(journal: Journal, source: str, until_us: int) -> Measurement | None:
+    """The last measurement up to this time with a value, or the last if that gives a bound."""
+    if instrument(source).has_ceiling:
+        last = journal.newest(in_full(source, include_rejected=True), until_us)
+        if last is None or last.rejection.reason == Reason.AT_CEILING:
+            return last
+    return journal.newest(in_full(source), until_us)
 
 
 def observe_newest(
     estimator: Estimator, journal: Journal, sources: Collection[str], until_us: int
 ) -> None:
     """Give the estimator each instrument's newest measurement up to this time, and the weather."""
-    last = [found for source in sources if (found := journal.newest(in_full(source), until_us))]
+    last = [found for source in sources if (found := newest_of(journal, source, until_us))]
     last.sort(key=lambda each: to_datetime(each.time))
     # At one instant a spectrum comes first, since the others need its Ångström exponent.
     for measurement in sorted(
@@ -54,6 +66,7 @@ def observe_newest(
     ):
         estimator.observe(measurement)
     # Of one instant's weather readings, the last instrument's is the newest.
+    last = [each for each in last if each.source not in sensor_sources()]
     if last and last[-1].raw.HasField("weather"):
         estimator.use_weather(last[-1].raw.weather, to_datetime(last[-1].time))
 

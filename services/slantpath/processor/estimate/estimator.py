@@ -13,6 +13,7 @@ from slantpath.api.v1.estimate_pb2 import AttenuationCurve, Estimate, EstimateSo
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.config.plant import Plant
+from slantpath.config.registry import sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.physics.atmosphere.broadband import RANGES_M, Curve, at_range, from_broadband
 from slantpath.physics.extinction import Uncertain, per_km_of
@@ -21,10 +22,13 @@ from slantpath.physics.statistics.combination import Combined, combine, widened_
 from slantpath.processor.answers import current_for
 from slantpath.processor.estimate.clean_air import CleanAirCheck
 from slantpath.processor.estimate.conditions import ConditionsTracker
+from slantpath.processor.estimate.dirty_windows import DirtyWindowCheck
 from slantpath.processor.estimate.fallbacks import Fallbacks, FallbackValue
 from slantpath.processor.estimate.instruments import InstrumentValues, SourceValue, drifted
+from slantpath.processor.estimate.levels import Choice, Level, choose
 from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.samples import Samples
+from slantpath.processor.estimate.sensors import SensorValues
 from slantpath.runtime.daylight import is_daylight
 from slantpath.studies.results import extinction_over
 
@@ -38,19 +42,16 @@ MAX_UNRECORDED_AGE = timedelta(days=7) / math.sqrt(3)
 HAZIEST_PER_KM = Uncertain(per_km_of(25, 1000), 0.0)
 
 
-class Level(StrEnum):
-    INSTRUMENTS = "instruments"
-    WEATHER = "weather"
-    AOD = "aod"
-    TYPICAL_YEAR = "typical_year"
-
-
 class EstimateFlag(StrEnum):
     INSTRUMENTS_DISAGREE = "instruments_disagree"
     NIGHT = "night"
     UNADAPTED = "unadapted"
     DOUBTFUL = "doubtful"
     BELOW_CLEAN_AIR = "below_clean_air"
+    DIRTY_WINDOW = "dirty_window"
+    HELD = "held"
+    DUST_OR_CLOUD = "dust_or_cloud"
+    BOUNDED = "bounded"
 
 
 class Estimator:
@@ -59,17 +60,30 @@ class Estimator:
         self._samples = samples
         self._path_m = plant.estimate.path_m or plant.model_range_m
         self._lifetime = current_for(timedelta(seconds=plant.estimate.interval_s))
+        self._max_age = {source: current_for(each) for source, each in intervals.items()}
         self._instruments = InstrumentValues(
-            {s: current_for(each) for s, each in intervals.items()}
+            {s: each for s, each in self._max_age.items() if s not in sensor_sources()}
         )
+        max_hold = timedelta(hours=plant.estimate.max_hold_hours)
+        self._sensors = SensorValues(plant.instruments.station_sensors, max_hold)
         self._conditions = ConditionsTracker(plant)
         self._weather, self._weather_time = Weather(), EPOCH
         self._unrecorded = Soiling(0, [], plant.instruments.soiling_pct_per_day / 100)
         self.clean_air = CleanAirCheck(self._path_m)
+        self.dirty_windows = DirtyWindowCheck(
+            {source: each.path_m for source, each in plant.instruments.path_instruments.items()}
+        )
 
     def observe(self, measurement: Measurement) -> None:
-        """Take in an accepted measurement, which must have its raw reading and its spectrum."""
+        """Take in a measurement with its raw reading and its spectrum.
+
+        It must have been accepted, unless it is a sensor's.
+        """
         time = to_datetime(measurement.time)
+        if measurement.source in sensor_sources():
+            if seen := self._sensors.observe(measurement):
+                self.dirty_windows.observe(seen, self._instruments.before(time))
+            return
         if measurement.raw.HasField("weather"):
             self.observe_weather(measurement.raw.weather, time)
         self._conditions.observe_spectrum(measurement)
@@ -79,6 +93,7 @@ class Estimator:
 
     def forget_measurements(self) -> None:
         self._instruments.forget()
+        self._sensors.forget()
 
     def observe_weather(self, weather: Weather, time: datetime) -> None:
         self.use_weather(weather, time)
@@ -86,7 +101,9 @@ class Estimator:
 
     def use_weather(self, weather: Weather, time: datetime) -> None:
         """Take this as the present weather, without updating the water vapour from it."""
-        self._weather, self._weather_time = weather, time
+        # A logger's last record may be minutes old.
+        self._weather = weather
+        self._weather_time = min(to_datetime(weather.time), time) if weather.logged else time
 
     def estimate(self, now: datetime, outlook: Outlook) -> Estimate:
         """The estimate from the instruments, or else a fallback. With none, `NotFoundError`."""
@@ -95,6 +112,7 @@ class Estimator:
         if values := self._instruments.current(now):
             fallback = cache(lambda: self._fallback_curve(weather, outlook, now))
             values = [self.clean_air.checked(value, fallback) for value in values]
+            values = [self.dirty_windows.checked(value) for value in values]
             estimate = self._from_instruments(values, weather, now)
         else:
             estimate = self._from_fallback(weather, outlook, now)
@@ -114,7 +132,8 @@ class Estimator:
         if undoubted and not disagree:
             range_m = self._plant.model_range_m
             per_km = Uncertain(at_range(curve.per_km, range_m), at_range(curve.deviation, range_m))
-            self._samples.offer(newest.time, per_km, weather, any(v.simulated for v in used))
+            simulated, sensors = any(v.simulated for v in used), self._sensors.to_learn_from(now)
+            self._samples.offer(newest.time, per_km, weather, simulated, sensors)
         if len(values) > 1 and not undoubted:
             curve = widened_to_hold(curve, [value.curve for value in values])
         weights = np.zeros(len(values))
@@ -125,44 +144,48 @@ class Estimator:
             EstimateFlag.INSTRUMENTS_DISAGREE: disagree,
             EstimateFlag.DOUBTFUL: len(undoubted) < len(values),
             EstimateFlag.BELOW_CLEAN_AIR: any(value.below_clean_air for value in values),
+            EstimateFlag.DIRTY_WINDOW: any(value.dirty_window for value in values),
         }
         return self._message(Level.INSTRUMENTS, values, combined, flags, now, stale + HANDOVER)
 
     def _fallback_curve(self, weather: Weather, outlook: Outlook, now: datetime) -> Curve:
         try:
-            per_km = self._best_fallback(weather, outlook, now)[1].per_km
+            return self._curve(self._choice(weather, outlook, now).value, now)
         except NotFoundError:
-            per_km = HAZIEST_PER_KM
-        return from_broadband(per_km, self._plant.model_range_m, self._conditions.at(now))
+            return from_broadband(
+                HAZIEST_PER_KM, self._plant.model_range_m, self._conditions.at(now)
+            )
+
+    def _curve(self, fallback: FallbackValue, now: datetime) -> Curve:
+        path_m = fallback.sensor.path_m if fallback.sensor else self._plant.model_range_m
+        return from_broadband(fallback.per_km, path_m, self._conditions.at(now))
 
     def _from_fallback(self, weather: Weather, outlook: Outlook, now: datetime) -> Estimate:
-        level, fallback = self._best_fallback(weather, outlook, now)
-        curve = from_broadband(fallback.per_km, self._plant.model_range_m, self._conditions.at(now))
+        level, fallback, bounded = self._choice(weather, outlook, now)
+        curve, sensor = self._curve(fallback, now), fallback.sensor
         if night := not is_daylight(self._plant, now):
             curve = curve.widened(NIGHT_SHARE * curve.per_km)
         value = SourceValue(
             fallback.name, fallback.time, curve, fallback.simulated, site=fallback.site
         )
-        flags = {EstimateFlag.NIGHT: night, EstimateFlag.UNADAPTED: not fallback.adapted}
+        flags = {
+            EstimateFlag.NIGHT: night,
+            EstimateFlag.UNADAPTED: not fallback.adapted,
+            EstimateFlag.HELD: bool(sensor and now - sensor.time > self._max_age[sensor.name]),
+            EstimateFlag.DUST_OR_CLOUD: bool(sensor and sensor.is_ambiguous),
+            EstimateFlag.BOUNDED: bounded,
+        }
         stale = (fallback.time if level == Level.WEATHER else now) + self._lifetime + HANDOVER
-        return self._message(level, [value], Combined(curve, np.ones(1), False), flags, now, stale)
+        combined = Combined(curve, np.ones(1), False)
+        estimate = self._message(level, [value], combined, flags, now, stale)
+        if level == Level.PYRHELIOMETER and (own := self._plant.instruments.pyrheliometer):
+            estimate.aerosol_height_m = own.aerosol_height_m / fallback.aerosol_factor
+        return estimate
 
-    def _best_fallback(
-        self, weather: Weather, outlook: Outlook, now: datetime
-    ) -> tuple[Level, FallbackValue]:
+    def _choice(self, weather: Weather, outlook: Outlook, now: datetime) -> Choice:
         fallbacks = Fallbacks(self._samples.until(now), now)
-        max_age_days = self._plant.estimate.max_aod_age_days
-        if fallback := fallbacks.weather(weather, self._weather_time):
-            return Level.WEATHER, fallback
-        if fallback := fallbacks.aod(outlook.aod, max_age_days):
-            return Level.AOD, fallback
-        if fallback := fallbacks.typical_year(outlook.typical):
-            return Level.TYPICAL_YEAR, fallback
-        raise NotFoundError(
-            "no instrument has a current value, no weather station gives humidity and particles, "
-            f"there is no AOD of the last {max_age_days} days, and no typical year or history "
-            "covers this month; `slantpath import` gives the validator AOD"
-        )
+        known = weather, self._weather_time, outlook
+        return choose(self._plant, fallbacks, self._sensors, *known, now)
 
     def _message(
         self,

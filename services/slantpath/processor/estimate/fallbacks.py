@@ -15,11 +15,12 @@ from slantpath.physics.atmosphere.weather_model import (
     observations,
     regress,
 )
-from slantpath.physics.extinction import Uncertain
-from slantpath.physics.statistics.combination import PRIOR_DAYS, skill
+from slantpath.physics.extinction import Uncertain, drift_share
+from slantpath.physics.statistics.combination import PRIOR_DAYS, aerosol_factor, skill
 from slantpath.physics.sun import DAY_S
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
 from slantpath.processor.estimate.samples import WEATHER, Rows
+from slantpath.processor.estimate.sensors import SensorValue
 
 LEARNING_DAYS = 60
 SEASON_DAYS = 30
@@ -47,6 +48,14 @@ class FallbackValue(NamedTuple):
     adapted: bool
     """Whether the adaptation rests on at least `PRIOR_DAYS` of samples."""
     site: str = ""
+    sensor: SensorValue | None = None
+    aerosol_factor: float = 1
+    """What the sensor's aerosol was multiplied by."""
+
+    @property
+    def share(self) -> float:
+        """Its relative uncertainty."""
+        return self.per_km.deviation / self.per_km.value
 
 
 class Fallbacks:
@@ -57,6 +66,25 @@ class Fallbacks:
         self._all = samples
         self._recent = samples[samples["unix_s"] > now.timestamp() - LEARNING_DAYS * DAY_S]
         self._days = self._recent["unix_s"] // DAY_S
+
+    def sensors(self, values: Iterable[SensorValue]) -> FallbackValue | None:
+        """The value of the most certain of the station's sensors, widened for its age."""
+        return _most_certain(map(self._sensor, values))
+
+    def _sensor(self, seen: SensorValue) -> FallbackValue:
+        gases, aerosol = (
+            self._recent[f"{seen.name}_{part}_per_km"] for part in ("gases", "aerosol")
+        )
+        factor = aerosol_factor(aerosol, self._recent["per_km"] - gases, self._days)
+        per_km, prior = seen.gases_per_km + factor * seen.aerosol_per_km, seen.per_km
+        record, share = gases + factor * aerosol, prior.deviation / prior.value
+        time = min(seen.time, self._now)
+        found = self._adapted(seen.name, time, per_km, record, share, seen.simulated)
+        value, deviation = found.per_km
+        drift = min(drift_share((self._now - seen.time).total_seconds()), 1) * value
+        maybe_cloud = factor * seen.aerosol_per_km / 2 if seen.is_ambiguous and found.adapted else 0
+        held = Uncertain(value, math.hypot(deviation, drift, maybe_cloud))
+        return found._replace(per_km=held, sensor=seen, aerosol_factor=factor)
 
     def weather(self, weather: Weather, time: datetime) -> FallbackValue | None:
         """The value from humidity and particles, by the site's fit or else the published one."""
@@ -78,13 +106,19 @@ class Fallbacks:
         """
         return _most_certain(self._one_aod(each, max_age_days) for each in series)
 
-    def typical_year(self, year: TypicalMonths | None) -> FallbackValue | None:
-        """This month's mean in the typical year, or else the plant's own mean for the season."""
+    def typical_year(
+        self, year: TypicalMonths | None, own: TypicalMonths | None = None
+    ) -> FallbackValue | None:
+        """This month's mean in the AOD's typical year, or else from the plant's own past.
+
+        That is the instruments' mean for the season, or else `own`, the pyrheliometer's year.
+        """
         found = year and _by_either_model(
             self._typical(year, year.surface_per_km, year.surface_spread_share),
             self._typical(year, year.per_km, year.spread_share),
         )
-        return found or self._own_season()
+        found = found or self._own_season()
+        return found or (self._typical(own, own.per_km, own.spread_share) if own else None)
 
     def _typical(
         self, year: TypicalMonths, per_km: dict[int, float], spread_share: dict[int, float]
@@ -172,6 +206,4 @@ def _by_either_model(
 
 
 def _most_certain(values: Iterable[FallbackValue | None]) -> FallbackValue | None:
-    return min(
-        filter(None, values), key=lambda v: v.per_km.deviation / v.per_km.value, default=None
-    )
+    return min(filter(None, values), key=lambda each: each.share, default=None)

@@ -32,6 +32,7 @@ class SourceValue:
     doubt: str = ""
     """Why its curve is widened to hold another reading, if it is."""
     below_clean_air: bool = False
+    dirty_window: bool = False
 
 
 def drifted(curve: Curve, age: timedelta) -> Curve:
@@ -77,6 +78,14 @@ class InstrumentValues:
     def forget(self) -> None:
         for values in self._recent.values():
             values.clear()
+
+    def before(self, time: datetime) -> list[SourceValue]:
+        """Each instrument's last value up to this time, if it was current then."""
+        last = (
+            next((v for v in reversed(own) if v.time <= time), None)
+            for own in self._recent.values()
+        )
+        return [value for value in last if value and time <= self.stale_after(value)]
 
     def stale_after(self, value: SourceValue) -> datetime:
         return value.time + self._max_age[value.name]

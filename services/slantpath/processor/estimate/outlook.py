@@ -10,7 +10,13 @@ from pydantic import BaseModel
 
 from slantpath.api.times import DAY_US, to_datetime, to_microseconds
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
-from slantpath.api.v1.validator_pb2 import AodChoice, AodValue, ListAodSeriesResponse, StoredSeries
+from slantpath.api.v1.validator_pb2 import (
+    AodChoice,
+    AodValue,
+    ListAodSeriesResponse,
+    MeasuredChoice,
+    StoredSeries,
+)
 from slantpath.api.validator import ValidatorClient
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, NotFoundError, UnavailableError
@@ -76,9 +82,13 @@ class TypicalMonths(BaseModel):
     def of(cls, year: TypicalYear, plant: Plant) -> "TypicalMonths":
         months = [to_datetime(day.time).month for day in year.daily]
         modelled = [per_km_of(day.extinction_pct, year.range_m) for day in year.daily]
-        surface = _surface_per_km(plant, [day.aod550 for day in year.daily], [DEFAULT_ALPHA])
         per_km, spread_share = _by_month(months, modelled)
-        surface_per_km, surface_spread_share = _by_month(months, surface)
+        aod550 = [day.aod550 for day in year.daily if day.HasField("aod550")]
+        surface_per_km, surface_spread_share = (
+            _by_month(months, _surface_per_km(plant, aod550, [DEFAULT_ALPHA]))
+            if aod550
+            else ({}, {})
+        )
         return cls(
             name=year.name,
             site=year.site,
@@ -118,6 +128,8 @@ def _surface_per_km(plant: Plant, aod550: list[float], angstrom_alpha: list[floa
 class Outlook(BaseModel):
     aod: list[AodDays] = []
     typical: TypicalMonths | None = None
+    own_typical: TypicalMonths | None = None
+    """That of the plant's pyrheliometer."""
 
 
 class KnownOutlook:
@@ -129,6 +141,7 @@ class KnownOutlook:
         self._validator = validator
         self._fetched: list[StoredSeries] | None = None
         self._refetch_at = 0.0
+        self._asked_count = self._answered_count = 0
         self.removed: frozenset[tuple[str, str]] = frozenset()
         kept = database.value("SELECT json FROM estimate_outlook")
         self.snapshot = Outlook.model_validate_json(kept) if kept else Outlook()
@@ -137,14 +150,29 @@ class KnownOutlook:
         try:
             listing = self._validator.listing()
             series = [each for each in listing.series if self._is_chosen(each)]
-            if series != self._fetched or time.monotonic() > self._refetch_at:
-                self._keep(self._fetch(series))
+            is_due = self._asked_count > self._answered_count or time.monotonic() > self._refetch_at
+            if series != self._fetched or is_due:
+                asked = self._asked_count
+                self._keep(self._fetch(series).model_copy(update={"own_typical": self._own_year()}))
                 self._fetched, self._refetch_at = series, time.monotonic() + REFETCH_S
+                self._answered_count = asked
             self.removed = _origins_removed(listing)
         except UnavailableError:
             # Measuring does not need the validator, and what it said last still holds.
             return min(self._settings.interval_s, 2)
         return min(self._settings.interval_s, POLL_S)
+
+    def refetch_soon(self) -> None:
+        self._asked_count += 1
+
+    def _own_year(self) -> TypicalMonths | None:
+        if self._plant.instruments.pyrheliometer is None:
+            return None
+        try:
+            year = self._validator.typical_year(MeasuredChoice(instrument="pyrheliometer"))
+        except (InputError, NotFoundError):
+            return None
+        return TypicalMonths.of(year, self._plant)
 
     def _is_chosen(self, series: StoredSeries) -> bool:
         key = series.key

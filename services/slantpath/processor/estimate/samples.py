@@ -1,7 +1,7 @@
 """One estimate from the instruments for each hour: what the fallbacks learn from."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import datetime
 from typing import Final
 
@@ -11,10 +11,15 @@ from numpy.typing import NDArray
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.sun import HOUR_S
+from slantpath.processor.estimate.sensors import SensorValue
 from slantpath.storage.database import Database
 
 WEATHER: Final = ("humidity_pct", "particles_per_litre")
-COLUMNS = ("unix_s", "per_km", "deviation_per_km", *WEATHER, "simulated")
+OF_SENSORS = (
+    *("pyrheliometer_gases_per_km", "pyrheliometer_aerosol_per_km"),
+    *("visibility_gases_per_km", "visibility_aerosol_per_km"),
+)
+COLUMNS = ("unix_s", "per_km", "deviation_per_km", *WEATHER, "simulated", *OF_SENSORS)
 ROW = np.dtype([(name, float) for name in COLUMNS])
 
 Rows = NDArray[np.void]
@@ -46,12 +51,22 @@ class Samples:
         self._saved_count, self._forgotten = len(self._rows), list(hours)
 
     def offer(
-        self, time: datetime, per_km: Uncertain[float], weather: Weather, simulated: bool
+        self,
+        time: datetime,
+        per_km: Uncertain[float],
+        weather: Weather,
+        simulated: bool,
+        sensors: Iterable[SensorValue] = (),
     ) -> None:
         """Keep this coefficient as its hour's sample, unless the hour has one."""
         if not (self._rows["unix_s"] // HOUR_S == time.timestamp() // HOUR_S).any():
             air = (getattr(weather, name) if weather.HasField(name) else None for name in WEATHER)
-            row = np.array([(time.timestamp(), *per_km, *air, simulated)], ROW)
+            row = np.array(
+                [(time.timestamp(), *per_km, *air, simulated, *[None] * len(OF_SENSORS))], ROW
+            )
+            for each in sensors:
+                row[f"{each.name}_gases_per_km"] = each.gases_per_km
+                row[f"{each.name}_aerosol_per_km"] = each.aerosol_per_km
             self._rows = np.append(self._rows, row)
 
     def save(self) -> None:

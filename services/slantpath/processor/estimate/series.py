@@ -6,7 +6,8 @@ import numpy as np
 
 from slantpath.api.message_numbers import EXTINCTION_FIELDS, numbers_of
 from slantpath.api.v1.estimate_pb2 import Estimate
-from slantpath.processor.estimate.estimator import EstimateFlag, Level
+from slantpath.processor.estimate.estimator import EstimateFlag
+from slantpath.processor.estimate.levels import Level
 from slantpath.processor.field.values import attenuation_of
 from slantpath.storage.points import Feed, Fields, Point, truth_tag
 
@@ -31,6 +32,7 @@ def _points(row: Row) -> list[Point]:
         "instruments_disagree": EstimateFlag.INSTRUMENTS_DISAGREE in estimate.flags,
         "doubtful": EstimateFlag.DOUBTFUL in estimate.flags,
         "site": " ".join(source.site for source in estimate.sources if source.site),
+        **numbers_of(estimate, ("aerosol_height_m",)),
         **mark,
     }
     points = [Point("estimate", tags, fields, time_us)]

@@ -1,24 +1,29 @@
 """Keeps the served estimate current: after each measurement, and at intervals without one."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from slantpath.api.times import EPOCH, to_datetime, to_microseconds
 from slantpath.api.validator import ValidatorClient
+from slantpath.config.registry import sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.processor.estimate.corrections import CorrectionFollower, in_full, observe_newest
-from slantpath.processor.estimate.estimator import HANDOVER, Estimator, Level
+from slantpath.processor.estimate.estimator import HANDOVER, Estimator
+from slantpath.processor.estimate.levels import Level
 from slantpath.processor.estimate.outlook import KnownOutlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import EARLIEST_US, Journal
-from slantpath.processor.weather import WeatherStation
+from slantpath.processor.weather.station import WeatherStation
+from slantpath.runtime.daylight import is_daylight
 from slantpath.runtime.host import Host
 from slantpath.storage.database import Database
 
 # The longest wait, so that a step of the clock is noticed.
 MAX_WAIT_S = 0.25
 RETRY = timedelta(seconds=2)
+# A plant that starts gets this long for its first estimate, before health tells of the lack.
+GRACE = timedelta(seconds=30)
 
 
 class EstimateUpdater:
@@ -36,7 +41,7 @@ class EstimateUpdater:
         station: WeatherStation | None,
         intervals: Mapping[str, timedelta],
     ) -> None:
-        self._clock = host.clock
+        self._plant, self._clock = host.plant, host.clock
         self._journal = journal
         self._estimates = estimates
         self._station = station
@@ -55,12 +60,20 @@ class EstimateUpdater:
         self._corrected = self.followed = self._corrections.stored_position()
         self._removed = self._outlook.removed
         self.clean_air = self._estimator.clean_air
+        self.dirty_windows = self._estimator.dirty_windows
+        self._level = ""
+        self._has_new_history = False
+        self._lacking: tuple[datetime, str] | None = None
         self._reload_newest()
+        host.health.add("daylight_estimate", self._lack_in_daylight, vital=False)
         host.repeat("outlook", self._outlook.refresh, vital=False, stuck_s=3600)
         host.repeat("estimate", self.step, vital=False)
 
     def step(self) -> float:
         through = self._journal.last_sequence
+        if self._has_new_history:
+            self._has_new_history, self._due = False, EPOCH
+            self._reload_newest()
         self._follow_measurements(through)
         self._follow_corrections(through)
         if (removed := self._outlook.removed) != self._removed:
@@ -75,6 +88,17 @@ class EstimateUpdater:
     def update_soon(self) -> None:
         self._due = EPOCH
         self._journal.wake()
+
+    def history_added(self) -> None:
+        """Take in readings that came too late to be followed."""
+        self._has_new_history = True
+        self._outlook.refetch_soon()
+
+    def _lack_in_daylight(self) -> str | None:
+        now, lacking = self._clock.now(), self._lacking
+        if lacking and now - lacking[0] > GRACE and is_daylight(self._plant, now):
+            return f"there is no estimate in daylight: {lacking[1]}"
+        return None
 
     def _follow_corrections(self, through: int) -> None:
         """Pass on corrected results. `followed` moves only once the estimate is corrected too."""
@@ -96,12 +120,21 @@ class EstimateUpdater:
 
     def _follow_measurements(self, through: int) -> None:
         after, self._position = self._position, through
-        new = self._journal.in_sequence(in_full(), after, through) if through > after else []
+        wanted = in_full(include_rejected=True)
+        new = self._journal.in_sequence(wanted, after, through) if through > after else []
+        is_measured = is_sensed = False
         for measurement in new:
+            if measurement.source in sensor_sources():
+                is_sensed = True
+            elif measurement.HasField("extinction"):
+                is_measured = True
+            else:
+                continue
             self._estimator.observe(measurement)
-        if new:
+        is_due = not self._made <= self._clock.now() < self._due
+        if is_measured:
             self._update()
-        elif not self._made <= self._clock.now() < self._due:
+        elif is_due or (is_sensed and self._level != Level.INSTRUMENTS):
             self._ask_station()
             self._update()
 
@@ -115,11 +148,15 @@ class EstimateUpdater:
             estimate = self._estimator.estimate(now, self._outlook.snapshot)
         except NotFoundError as error:
             self._estimates.withdraw(str(error))
+            since = self._lacking[0] if self._lacking else now
+            self._level, self._lacking = "", (min(since, now), str(error))
             self._made, self._due = now, now + min(RETRY, self._interval)
             return
         self._estimates.publish(estimate)
-        # While the instruments work, their next measurement should come first.
-        pause = self._interval * (2 if estimate.level == Level.INSTRUMENTS else 1)
+        self._level, self._lacking = estimate.level, None
+        # While instruments or sensors work, their next reading should come first.
+        has_readings = self._plant.instruments.station_sensors and is_daylight(self._plant, now)
+        pause = self._interval * (2 if has_readings or self._level == Level.INSTRUMENTS else 1)
         last_chance = to_datetime(estimate.expire_time) - HANDOVER
         self._made, self._due = now, min(now + pause, last_chance)
         self._samples.save()

@@ -1,4 +1,4 @@
-"""What the processor asks of an instrument. Each has a subclass of `Method` in its own folder."""
+"""What the processor asks of an instrument. Each has a subclass of a method in its own folder."""
 
 import math
 from abc import ABC, abstractmethod
@@ -88,16 +88,8 @@ class Batch:
     """Columns for the table `results`."""
 
 
-class Method(ABC, Generic[S]):
-    """How one kind of instrument measures. It keeps no state: one object serves a process."""
-
-    @abstractmethod
-    def start(self, settings: S, parts: ProcessorParts) -> Cycle:
-        """Connect to the devices, and add any background work to the host."""
-
-    @abstractmethod
-    def band_nm(self, settings: S, raw: RawReading) -> tuple[float, float]:
-        """The shortest and the longest wavelength that this reading saw."""
+class BaseMethod(ABC, Generic[S]):
+    """What is made of an instrument's readings. It keeps no state: one object serves a process."""
 
     @abstractmethod
     def evaluate(self, reading: Reading, calibrations: Calibrations, settings: S | None) -> Result:
@@ -138,17 +130,35 @@ class Method(ABC, Generic[S]):
         return False
 
 
+class Method(BaseMethod[S]):
+    """An instrument that measures a path, in cycles of its own."""
+
+    @abstractmethod
+    def start(self, settings: S, parts: ProcessorParts) -> Cycle:
+        """Connect to the devices, and add any background work to the host."""
+
+    @abstractmethod
+    def band_nm(self, settings: S, raw: RawReading) -> tuple[float, float]:
+        """The shortest and the longest wavelength that this reading saw."""
+
+
 @cache
-def method_of(source: str) -> Method[Any]:
+def method_of(source: str) -> BaseMethod[Any]:
     """Raises `InputError` for a source that the registry does not know."""
-    method: Method[Any] = load(source, instrument(source).method)()
+    method: BaseMethod[Any] = load(source, instrument(source).method)()
+    return method
+
+
+def cycling_method(source: str) -> Method[Any]:
+    method = method_of(source)
+    assert isinstance(method, Method)
     return method
 
 
 def reading_of(
     source: str, settings: InstrumentSettings, time: datetime, seen: Observation
 ) -> Reading:
-    band_nm = method_of(source).band_nm(settings, seen.raw)
+    band_nm = cycling_method(source).band_nm(settings, seen.raw)
     return Reading(time, source, seen.simulated, settings.path_m, band_nm, seen.raw, seen.fault)
 
 

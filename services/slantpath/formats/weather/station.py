@@ -1,0 +1,103 @@
+"""A weather station's records: Campbell's TOA5, NREL's MIDC, NOAA's SURFRAD, or a plain table."""
+
+import re
+from datetime import UTC
+from typing import NamedTuple
+
+import numpy as np
+
+from slantpath.config.logger import LoggerTable
+from slantpath.formats.tables import plain_table
+from slantpath.formats.tables.column import Column
+from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.table import Table
+from slantpath.formats.weather.station_columns import HEADINGS, StationTable, advice, find_columns
+from slantpath.formats.weather.station_times import in_utc, written_times, zone_of
+from slantpath.physics.arrays import FloatArray
+from slantpath.physics.station.records import LAG, POSSIBLE, Records
+
+# The loggers' codes that lie within some quantity's possible range. All others lie outside.
+CODES = {"visibility_m": (6999, 7999, 99_999), "particles_per_litre": (6999, 7999)}
+# So many of a column's values that cannot be true are no stray codes, but a wrong unit.
+MOSTLY = 0.5
+MAX_STEP_S = 3600
+
+_SURFRAD_PLACE = re.compile(rb"[^\n]*\n *-?[\d.]+ +-?[\d.]+ +-?\d+ m version")
+# Each value is followed by its flag, which is 0 if it is good.
+_SURFRAD_TIMES = ("year", "", "month", "day", "hour", "minute")
+_SURFRAD_VALUES = {
+    8: "ghi_w_per_m2",
+    12: "dni_w_per_m2",
+    14: "dhi_w_per_m2",
+    38: "temperature_c",
+    40: "humidity_pct",
+    42: "wind_m_per_s",
+    46: "pressure_hpa",
+}
+
+
+class StationFile(NamedTuple):
+    name: str
+    records: Records
+    """Times of an unknown zone are taken as UTC."""
+    is_local: bool
+    """Whether its times are a logger's own, of a zone that nothing names."""
+    written: dict[str, str]
+    """The file's own name of each column that was used."""
+    others: str
+    warnings: list[str]
+
+
+def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
+    found = station_table(upload, settings)
+    table, written, warnings = found.table, found.written, list(found.warnings)
+    columns = table.columns([name for name in table.names if name])
+    times_us = written_times(columns, written, settings.day_first)
+    zone = zone_of(columns, written, settings.time_zone)
+    times_us = in_utc(times_us, zone or UTC)
+    values = {}
+    for quantity in (each for each in HEADINGS if each in columns):
+        values[quantity], problem = _values(columns.pop(quantity))
+        if flags := columns.pop(f"{quantity} flag", None):
+            values[quantity][flags.numbers(0, np.inf) != 0] = np.nan
+        warnings += [f"{table.file}: {written[quantity]} {problem}"] if problem else []
+    averaging_s = settings.averaging_s
+    if averaging_s is None and found.averaged and len(times_us) > 1:
+        averaging_s = min(float(np.median(np.abs(np.diff(times_us)))) / 1e6, MAX_STEP_S)
+    if averaging_s:
+        values[LAG] = np.full(len(times_us), averaging_s / 2)
+    simulated = plain_table.simulated_rows(columns, len(times_us))
+    records = Records(times_us, values, plain_table.all_or_none_simulated(table.file, simulated))
+    is_local = zone is None and found.is_toa5
+    return StationFile(
+        table.file, Records.joined([records]), is_local, written, found.others, warnings
+    )
+
+
+def station_table(upload: Upload, settings: LoggerTable) -> StationTable:
+    if not _SURFRAD_PLACE.match(upload.content.removeprefix(b"\xef\xbb\xbf")[:200]):
+        return find_columns(upload, settings.columns)
+    names = [*_SURFRAD_TIMES, *[""] * 42]
+    for index, quantity in _SURFRAD_VALUES.items():
+        names[index : index + 2] = quantity, f"{quantity} flag"
+    table = Table.without_header(upload, names, "a whole file of SURFRAD; download it again")
+    written = {quantity: f"column {index + 1}" for index, quantity in _SURFRAD_VALUES.items()}
+    return StationTable(table, written, "", averaged=True, warnings=[])
+
+
+def _values(column: Column) -> tuple[FloatArray, str]:
+    """Without error codes and what else cannot be true, and a remark if that is most of them."""
+    quantity = column.name
+    given = column.numbers(-np.inf, np.inf, CODES.get(quantity, ()), ungrouped=True)
+    with np.errstate(invalid="ignore"):
+        kept = POSSIBLE[quantity].kept(given)
+    if np.isnan(kept).mean() <= MOSTLY:
+        return kept, ""
+    is_impossible = np.isnan(kept) & ~np.isnan(given)
+    if is_impossible.mean() <= MOSTLY:
+        return kept, "" if np.isfinite(kept).any() else "is empty"
+    example = column.cell(int(is_impossible.argmax()))
+    return kept, (
+        f"holds mostly error codes or values that cannot be true, such as {example}; "
+        f"if it is in another unit, give that with {advice(quantity)}:UNIT"
+    )

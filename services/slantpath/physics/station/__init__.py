@@ -1,0 +1,1 @@
+"""Extinction from a weather station's own sensors: a pyrheliometer, and a visibility sensor."""

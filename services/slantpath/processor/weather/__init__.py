@@ -1,0 +1,1 @@
+"""The weather: asked for beside each measurement, and recorded in its own right."""
