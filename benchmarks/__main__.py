@@ -10,6 +10,7 @@ from benchmarks import (
     month,
     running,
     site_assessment,
+    station,
 )
 from benchmarks.harness import bench
 
@@ -22,6 +23,7 @@ bench(
         "field": field.BENCHMARKS,
         "site": site_assessment.BENCHMARKS,
         "map": maps.BENCHMARKS,
+        "station": station.BENCHMARKS,
         "month": month.BENCHMARKS,
         "latest": latest.BENCHMARKS,
     },

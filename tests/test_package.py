@@ -22,6 +22,7 @@ PUBLIC = {
     "__version__",
     "assess_field",
     "assess_site",
+    "assess_station",
     "errors",
     "extinction",
     "map_extinction",

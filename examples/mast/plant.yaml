@@ -2,7 +2,6 @@
 # Run it with `slantpath up --config examples/mast/plant.yaml`. docs/station.md explains it.
 name: mast
 site: {latitude_deg: 37.097, longitude_deg: -2.365, elevation_m: 490}
-state_dir: mast-state
 
 devices:
   mast:

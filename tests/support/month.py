@@ -98,7 +98,10 @@ def simulated_estimates(state, seed, start, days, faults, spectral_interval=2 * 
     fill_state(plant, start, end, HOUR / 2, spectral_interval=spectral_interval)
     times_us = range(to_microseconds(start), to_microseconds(end), 1800 * 10**6)
     with Database(state / "processor.sqlite", MIGRATIONS) as database:
-        estimates = list(replay(plant, database, times_us, outlook(plant, start, days)))
+        return estimate_table(plant, replay(plant, database, times_us, outlook(plant, start, days)))
+
+
+def estimate_table(plant, estimates):
     table = pd.DataFrame(
         {
             "unix_s": float(each.time.seconds),
@@ -106,6 +109,8 @@ def simulated_estimates(state, seed, start, days, faults, spectral_interval=2 * 
             "sources": " ".join(source.name for source in each.sources),
             "night": "night" in each.flags,
             "disagree": "instruments_disagree" in each.flags,
+            "flags": " ".join(each.flags),
+            "aerosol_height_m": each.aerosol_height_m,
             "value": each.extinction.extinction_pct,
             "stated": each.extinction.uncertainty_pct,
         }

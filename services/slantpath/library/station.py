@@ -48,7 +48,10 @@ class StationAssessment(Result):
     def __init__(self, fields: Mapping[str, Any], found: StationDays) -> None:
         self._records = found.records
         label = {"path_m": fields["range_m"], "simulated": fields["simulated"]}
-        super().__init__(fields, days=found.days.assign(**label), clear=found.clear.assign(**label))
+        days, clear = found.days.assign(**label), found.clear.assign(**label)
+        super().__init__(
+            fields, days=days, clear=clear, left_out=fields["left_out"], columns=fields["columns"]
+        )
 
     @public()
     def write_csv(self, path: FilePath) -> None:

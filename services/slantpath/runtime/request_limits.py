@@ -1,5 +1,6 @@
 """The limits that hold for every request of every method. A method may have narrower ones."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -22,7 +23,8 @@ def within_limits(request: Message, path: str = "") -> Message:
         if field.is_repeated:
             most = MAX_LISTED_MESSAGES if field.message_type else MAX_LISTED_VALUES
             _require_at_most(name, len(value), most, "entries")
-            for index, entry in enumerate(value if field.message_type else ()):
+            entries = value.values() if isinstance(value, Mapping) else value
+            for index, entry in enumerate(entries if field.message_type else ()):
                 within_limits(entry, f"{name}[{index}].")
         elif not field.message_type:
             most = MAX_TEXT_CHARACTERS if field.name in TEXTS else MAX_NAME_CHARACTERS

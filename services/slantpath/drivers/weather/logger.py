@@ -152,6 +152,8 @@ class LoggerStation:
             lines = head.splitlines(keepends=True)
             if len(lines) <= 4 and b"TOA5" in lines[0]:
                 return _NONE
+            # A power cut can leave binary junk among the first records.
+            head = re.sub(rb"[\0-\x08\x0e-\x19]", b"", head)
             table = station_table(Upload(str(file.path), head), self._settings).table
             header = b"".join(lines[: table.text.count(b"\n", 0, table.body_offset)])
             stop = start + size_bytes

@@ -28,7 +28,7 @@ def from_message(message: WeatherRecords) -> Records:
     for name, each in message.quantities.items():
         if name not in _RANGES or len(each.values) != len(message.time_us):
             raise InputError(
-                f"the quantity {name!r} must be one of {', '.join(_RANGES)}, "
+                f"the quantity {name[:40]!r} must be one of {', '.join(_RANGES)}, "
                 "with a value for each time"
             )
         values[name] = _RANGES[name].kept(np.array(each.values, float))

@@ -1,6 +1,7 @@
 """A weather station's records: Campbell's TOA5, NREL's MIDC, NOAA's SURFRAD, or a plain table."""
 
 import re
+from dataclasses import replace
 from datetime import UTC
 from typing import NamedTuple
 
@@ -52,6 +53,8 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
     found = station_table(upload, settings)
     table, written, warnings = found.table, found.written, list(found.warnings)
     columns = table.columns([name for name in table.names if name])
+    if "stamp" in columns:
+        columns["stamp"] = replace(columns["stamp"], name=written["stamp"])
     times_us = written_times(columns, written, settings.day_first)
     zone = zone_of(columns, written, settings.time_zone)
     times_us = in_utc(times_us, zone or UTC)

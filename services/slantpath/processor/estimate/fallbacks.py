@@ -80,10 +80,10 @@ class Fallbacks:
         record, share = gases + factor * aerosol, prior.deviation / prior.value
         time = min(seen.time, self._now)
         found = self._adapted(seen.name, time, per_km, record, share, seen.simulated)
-        value, deviation = found.per_km
-        drift = min(drift_share((self._now - seen.time).total_seconds()), 1) * value
-        maybe_cloud = factor * seen.aerosol_per_km / 2 if seen.is_ambiguous and found.adapted else 0
-        held = Uncertain(value, math.hypot(deviation, drift, maybe_cloud))
+        (value, deviation), haze = found.per_km, factor * seen.aerosol_per_km
+        change = held_share(self._now - seen.time) * value
+        maybe_cloud = haze / 2 if seen.is_ambiguous and found.adapted else 0
+        held = Uncertain(value, math.hypot(deviation, change, maybe_cloud))
         return found._replace(per_km=held, sensor=seen, aerosol_factor=factor)
 
     def weather(self, weather: Weather, time: datetime) -> FallbackValue | None:
@@ -194,6 +194,11 @@ class Fallbacks:
 
     def _noon(self, day: int) -> datetime:
         return min(EPOCH + timedelta(days=day + 0.5), self._now)
+
+
+def held_share(age: timedelta) -> float:
+    """The air's likely relative change in this time, which levels off at that of any day."""
+    return min(drift_share(age.total_seconds()), TYPICAL_PRIOR)
 
 
 def _by_either_model(

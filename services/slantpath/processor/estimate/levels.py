@@ -8,13 +8,13 @@ from typing import NamedTuple
 from slantpath.api.v1.weather_pb2 import Weather
 from slantpath.config.plant import Plant
 from slantpath.errors import NotFoundError
-from slantpath.physics.extinction import Uncertain, drift_share
+from slantpath.physics.extinction import Uncertain
 from slantpath.physics.statistics.combination import under
-from slantpath.processor.estimate.fallbacks import Fallbacks, FallbackValue
+from slantpath.processor.estimate.fallbacks import EPISODE_S, Fallbacks, FallbackValue, held_share
 from slantpath.processor.estimate.outlook import Outlook
 from slantpath.processor.estimate.sensors import RECENT, SensorValue, SensorValues
 
-# For so long a sensor's own value beats a model that has never been checked at the site.
+# For so long a sensor's own value beats a model, unless that follows the weather and is adapted.
 SENSOR_FIRST = timedelta(hours=6)
 # A bound that moves the value by less than this share is left aside, lest it narrow it for nothing.
 MIN_BOUNDED_SHARE = 0.02
@@ -49,9 +49,7 @@ def choose(
     """The best that is at hand without instruments. With nothing, `NotFoundError`."""
     chosen = _modelled(plant, fallbacks, weather, weather_time, outlook)
     if seen := fallbacks.sensors(sensors.held(now)):
-        may_win = chosen and (chosen.value.adapted or now - seen.time > SENSOR_FIRST)
-        if not (chosen and may_win and chosen.value.share < seen.share):
-            chosen = Choice(Level(seen.name), seen)
+        chosen = _model_or_sensor(chosen, seen, now)
     bound = sensors.bound(now)
     if chosen:
         return _bounded(chosen, bound) if bound and now - bound.time <= RECENT else chosen
@@ -72,6 +70,21 @@ def _modelled(
     return None
 
 
+def _model_or_sensor(model: Choice | None, seen: FallbackValue, now: datetime) -> Choice:
+    """The sensor's value, unless the model may compete with it and is the more certain."""
+    sensed, age = Choice(Level(seen.name), seen), now - seen.time
+    if model is None:
+        return sensed
+    if model.level != Level.WEATHER:
+        # It cannot know of the dust that the sensor last saw.
+        per_km = model.value.per_km
+        gap = math.exp(-age.total_seconds() / EPISODE_S) * (seen.per_km.value - per_km.value)
+        widened = Uncertain(per_km.value, math.hypot(per_km.deviation, gap))
+        model = model._replace(value=model.value._replace(per_km=widened))
+    competes = age > SENSOR_FIRST or (model.level == Level.WEATHER and model.value.adapted)
+    return model if competes and model.value.share < seen.share else sensed
+
+
 def _bounded(chosen: Choice, bound: SensorValue) -> Choice:
     value = chosen.value
     per_km = under(value.per_km, bound.per_km)
@@ -85,7 +98,7 @@ def _anywhere_under(bound: SensorValue, now: datetime) -> Choice:
     """With nothing else known, all values from clean air's up to the bound are equally likely."""
     span_per_km = bound.aerosol_per_km + bound.deviation_per_km
     middle = bound.gases_per_km + span_per_km / 2
-    drift = min(drift_share((now - bound.time).total_seconds()), 1) * middle
+    drift = held_share(now - bound.time) * middle
     per_km = Uncertain(middle, math.hypot(span_per_km / math.sqrt(12), drift))
     value = FallbackValue(
         bound.name, min(bound.time, now), per_km, bound.simulated, False, sensor=bound

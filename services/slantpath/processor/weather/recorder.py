@@ -95,7 +95,8 @@ class WeatherRecorder:
         if due_us != self._polled_us:
             if (weather := self._station.read()) is None:
                 return min(RETRY_S, self._interval_s)
-            time_us = due_us if now_us - due_us <= ON_TIME // MICROSECOND else now_us
+            is_on_time = now_us - due_us <= ON_TIME // MICROSECOND
+            time_us = due_us if is_on_time else now_us - now_us % 10**6
             self._take(replace(from_reading(weather), time_us=np.array([time_us])))
             self._polled_us = due_us
         return min(max((due_us + interval_us - self._now_us()) / 1e6, 0), MAX_PAUSE_S)
