@@ -6,11 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.harness import Benchmark, Figures, RunError
-from benchmarks.usage import Usage, cpu_s, slantpath
+from benchmarks.usage import Usage, python, slantpath
 from slantpath.config.loading import check_settings
 from slantpath.simulation.weather import station_readings
 
 _LIMIT_MB = 1500
+_READ_CSV = "import pandas, sys; pandas.read_csv(sys.argv[1], parse_dates=['time'])"
 _SITE = {"latitude_deg": 37.097, "longitude_deg": -2.365, "elevation_m": 490}
 _MAST = {
     "name": "mast",
@@ -20,12 +21,15 @@ _MAST = {
 }
 
 
-def _run(years: int, path: Path, only_dni: bool = False) -> Usage:
+def _written(years: int, folder: Path, only_dni: bool = False) -> Path:
     times = pd.date_range(f"{2025 - years}-01-01", "2025-01-01", freq="min", name="time", unit="s")
     values = station_readings(check_settings(_MAST, ""), "mast", times.to_numpy().astype(float))
-    del values["particles_per_litre"]
-    table = pd.DataFrame({"dni_w_per_m2": values["dni_w_per_m2"]} if only_dni else values, times)
-    table.round(2).to_csv(path)
+    table = pd.DataFrame(values, times).drop(columns="particles_per_litre").round(2)
+    (table[["dni_w_per_m2"]] if only_dni else table).to_csv(folder / "mast.csv")
+    return folder / "mast.csv"
+
+
+def _station(years: int, path: Path) -> Usage:
     flags = zip(("--lat", "--lon", "--elevation"), _SITE.values(), strict=True)
     used = slantpath("station", path, *(each for pair in flags for each in pair))
     if len(used.answer["days"]) < 250 * years:
@@ -34,15 +38,14 @@ def _run(years: int, path: Path, only_dni: bool = False) -> Usage:
 
 
 def _time(years: int, folder: Path, only_dni: bool = False) -> Figures:
-    """The whole command, against pandas reading the file and parsing its dates."""
-    used = _run(years, folder / "mast.csv", only_dni)
-    return Figures(
-        used.cpu_s, cpu_s(lambda: pd.read_csv(folder / "mast.csv", parse_dates=["time"]))
-    )
+    """The whole command, against a process in which pandas reads the file and parses its dates."""
+    path = _written(years, folder, only_dni)
+    runs = [(_station(years, path).cpu_s, python("-c", _READ_CSV, path).cpu_s) for _ in range(3)]
+    return Figures(*map(min, zip(*runs, strict=True)))
 
 
 def _memory(years: int, folder: Path) -> Figures:
-    return Figures(_run(years, folder / "mast.csv").peak_mb, _LIMIT_MB)
+    return Figures(_station(years, _written(years, folder)).peak_mb, _LIMIT_MB)
 
 
 BENCHMARKS = [

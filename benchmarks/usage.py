@@ -29,13 +29,18 @@ class Usage(NamedTuple):
 
 def slantpath(*arguments: object) -> Usage:
     """Runs the command with --json in a process of its own, so that start-up counts."""
-    command = [sys.executable, "-m", "slantpath", *map(str, arguments), "--json"]
+    return python("-m", "slantpath", *arguments, "--json")
+
+
+def python(*arguments: object) -> Usage:
+    """Runs Python in a process of its own. It prints one JSON object, or nothing."""
+    command = [sys.executable, *map(str, arguments)]
     run = subprocess.run([sys.executable, "-c", _LAUNCHER, *command], capture_output=True)
     if run.returncode:
-        raise RunError(f"slantpath {arguments[0]} failed: {run.stderr.decode().strip()}")
+        raise RunError(f"{' '.join(command[2:4])} failed: {run.stderr.decode().strip()}")
     answer, _, used = run.stdout.rpartition(b"\n")
     cpu_s, maxrss = map(float, used.split())
-    return Usage(json.loads(answer), cpu_s, maxrss * _MAXRSS_BYTES / 1e6)
+    return Usage(json.loads(answer or "{}"), cpu_s, maxrss * _MAXRSS_BYTES / 1e6)
 
 
 def cpu_s(work: Callable[[], object]) -> float:

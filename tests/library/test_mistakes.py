@@ -8,6 +8,7 @@ import pytest
 
 import slantpath
 from slantpath.errors import InputError, SlantpathError
+from tests.support.mast import TUCSON
 
 SCREENS = {
     "near_white": "nw.txt",
@@ -31,6 +32,7 @@ GOOD = {
     "map_extinction": {"paths": "merra2_monthly.nc4"},
     "measure_frames": {"near": "near.tif", "far": "far.tif", "path_m": 700},
     "measure_spectra": SCREENS | {"path_m": 600},
+    "assess_station": {"paths": "mast.csv", **TUCSON},
     "assess_field": {"layout": "layout.csv", "tower_height_m": 150, "coefficient_per_km": 0.1},
     "sam_cubic": {"ranges_m": (100, 900), "coefficient_per_km": 0.1},
     "sam_losses": {"weather": "weather.csv", "ranges_m": (100, 900), "coefficient_per_km": 0.1},

@@ -6,6 +6,7 @@ import tifffile
 
 from slantpath.config.loading import DEMO_PLANT
 from tests.support import air_files, aod_files, grids, sam, spectrum_files
+from tests.support.mast import clear_day
 from tests.support.scenes import random_scene
 from tests.support.site_files import hourly_merra2
 
@@ -22,6 +23,10 @@ def write_example_files(folder):
     layout = (f"{n},{n % 50 * 20 - 500},{100 + n // 50 * 20},0" for n in range(1, 2001))
     write("\n".join(["id,x,y,z", *layout]), "layout.csv", "field.csv")
     sam.sam_csv(folder / "weather.csv", zone=0)
+    sunshine = clear_day(0.1, step="5min").assign(simulated=True)
+    write(sunshine.to_csv(), "mast.csv")
+    renamed = sunshine.tz_convert("Etc/GMT+7").tz_localize(None)
+    write(renamed.rename(columns={"dni_w_per_m2": "CHP1_Avg"}).to_csv(), "mast.dat")
 
     aod550 = dict(zip(DAYS.strftime("%d:%m:%Y"), AOD550, strict=True))
     station = aod_files.aeronet_days(aod550, site="Tucson")

@@ -6,6 +6,7 @@ from datetime import timedelta
 from slantpath.alerting.engine import Engine
 from slantpath.alerting.status import Poller
 from slantpath.alerting.store import MIGRATIONS, Store
+from slantpath.api.times import to_microseconds
 from slantpath.errors import NotFoundError
 from slantpath.processor.estimate.estimator import Estimator
 from slantpath.processor.estimate.outlook import Outlook
@@ -13,6 +14,7 @@ from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.updater import in_full
 from slantpath.runtime.host import Host
 from slantpath.storage.state import attach_state
+from tests.support.waiting import eventually
 
 
 def paced(changes, cycle_s):
@@ -34,7 +36,7 @@ class WatchedPlant:
         self._poller = Poller(host)
         host.start()
         self._sources = [str(each.source) for each in local.processor.instruments]
-        intervals = dict.fromkeys(self._sources, self.cycle)
+        intervals = dict.fromkeys(self.plant.instruments.fitted, self.cycle)
         self._estimator = Estimator(self.plant, intervals, Samples(local.processor._database))
 
     def run(self, cycles, *, measuring=True):
@@ -61,11 +63,21 @@ class WatchedPlant:
 
     def _measure(self, instant):
         made = list(filter(None, (self.local.measure(instant, each) for each in self._sources)))
+        for source in self.plant.instruments.station_sensors:
+            made.append(eventually(lambda source=source: self._sensed(source, instant)))
         for each in made:
             for full in self.local.processor.journal.in_sequence(
-                in_full(), each.sequence - 1, each.sequence
+                in_full(include_rejected=each.source not in self._sources),
+                each.sequence - 1,
+                each.sequence,
             ):
                 self._estimator.observe(full)
         with suppress(NotFoundError):
             made.append(self._estimator.estimate(instant, Outlook()))
         self.engine.take(made)
+
+    def _sensed(self, source, instant):
+        """The reading that the processor makes by itself, once the clock has come to it."""
+        wanted, time_us = in_full(source, include_rejected=True), to_microseconds(instant)
+        found = self.local.processor.journal.newest(wanted)
+        return found if found and to_microseconds(found.time) >= time_us else None

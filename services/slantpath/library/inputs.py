@@ -96,7 +96,7 @@ def measured_over_path(measured: Values, path_m: float | None) -> tuple[str, Mea
 def is_simulated(given: object) -> bool:
     """By a table's column `simulated`, or else by the same key in its `attrs`."""
     if isinstance(given, pd.DataFrame) and "simulated" in given:
-        labels = given["simulated"].dropna().astype(str).str.lower()
+        labels = given["simulated"].dropna().drop_duplicates().astype(str).str.lower()
         return not labels.isin(["false", "no", "0", "0.0", ""]).all()
     return isinstance(given, pd.DataFrame | pd.Series) and bool(given.attrs.get("simulated"))
 

@@ -9,7 +9,6 @@ from pydantic import ValidationError
 
 from slantpath.api.addresses import default_address
 from slantpath.api.credentials import Credentials
-from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import iso, to_timestamp
 from slantpath.config.base import Settings
 from slantpath.config.logger import LoggerTable
@@ -22,7 +21,6 @@ from slantpath.library.boundary import public
 from slantpath.library.inputs import FilePath, Values, upload
 from slantpath.library.result import Result, save, warned
 from slantpath.physics.station.clear_sky import Layout
-from slantpath.reports.station import station_report
 from slantpath.studies.checks import Progress, check_range
 from slantpath.studies.station.days import StationDays, StationQuestion, study_station
 from slantpath.studies.station.files import StationFiles, read_files
@@ -61,6 +59,8 @@ class StationAssessment(Result):
     @public()
     def write_report(self, path: FilePath) -> None:
         """Write one HTML page that needs no other file."""
+        from slantpath.reports.station import station_report
+
         page = station_report(self._fields, self.days, self.clear, datetime.now(UTC))
         save(path, lambda file: file.write(page))
 
@@ -82,6 +82,8 @@ class StationAssessment(Result):
         -------
         A `Result` with the ``record_count`` and the ``measurement_count`` that were new.
         """
+        from slantpath.api.processor import ProcessorClient
+
         place = self._fields["latitude_deg"], self._fields["longitude_deg"]
         counts = {"record_count": 0, "measurement_count": 0}
         with ProcessorClient(address, credentials=credentials) as processor:

@@ -21,6 +21,27 @@ def sun_elevation_deg(
     return elevation_deg
 
 
+def sun_elevations_deg(unix_s: FloatArray, latitude_deg: float, longitude_deg: float) -> FloatArray:
+    """As `sun_elevation_deg` to 0.002°, and several times as quick for years of minutes."""
+    if not len(unix_s):
+        return unix_s
+    days = np.arange(unix_s.min() // DAY_S, unix_s.max() // DAY_S + 2)
+    declination, hour_angle = _declination_and_hour_angle(DAY_S * days, longitude_deg)
+    latitude, turn = np.radians(latitude_deg), 2 * np.pi
+    terms = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    starts = np.array([*terms, hour_angle % turn])
+    steps = np.diff(starts)
+    steps[2] = (steps[2] + np.pi) % turn + np.pi
+    in_days = unix_s / DAY_S
+    whole = np.floor(in_days)
+    day, share = (whole - days[0]).astype(np.intp), (in_days - whole).astype(np.float32)
+    level, swing, angle = (
+        start.take(day) + share * step.take(day)
+        for start, step in zip(starts.astype(np.float32), steps.astype(np.float32), strict=True)
+    )
+    return np.degrees(np.arcsin(np.clip(level + swing * np.cos(angle), -1, 1), dtype=float))
+
+
 def sun_azimuth_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -> Floats:
     """Azimuth from true north through east, by the same formulas."""
     declination, hour_angle = _declination_and_hour_angle(unix_s, longitude_deg)
@@ -32,8 +53,8 @@ def sun_azimuth_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -
 
 def sun_distance_au(unix_s: FloatArray) -> FloatArray:
     """The Earth's distance from the sun in astronomical units, by the same formulas."""
-    anomaly = _anomaly((unix_s - J2000_UNIX_S) / DAY_S)
-    return np.asarray(1.00014 - 0.01671 * np.cos(anomaly) - 0.00014 * np.cos(2 * anomaly))
+    cosine = np.cos(_anomaly((unix_s - J2000_UNIX_S) / DAY_S), dtype=np.float32).astype(float)
+    return np.asarray(1.00014 - 0.01671 * cosine - 0.00014 * (2 * cosine * cosine - 1))
 
 
 def _anomaly(days: Floats) -> Floats:

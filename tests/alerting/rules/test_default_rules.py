@@ -22,6 +22,7 @@ from slantpath.simulated_history.aerosol import fill_aod
 from slantpath.simulated_history.state import fill_state
 from tests.support.calibrations import gain_ratio
 from tests.support.influxd import Influxd
+from tests.support.mast import NO_CAMERAS, PYRHELIOMETER
 from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, demo_plant, fault
 from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
@@ -312,6 +313,43 @@ def model_drift(watched):
     plant.local.start("calibration", "processor", "validator")
     compared_until(plant.clock.time)
     eventually(lambda: plant.poll() or "model_drift" not in plant.states())
+
+
+@case
+def dirty_window(watched):
+    dirt = fault("dirty-window", NOON + 25 * MINUTE, 15, "far-camera") | {"loss_pct": 2.6}
+    plant = watched(dirt, changes=PYRHELIOMETER | {"instruments.pyrheliometer.steady_s": 60})
+    yield plant.run(8)
+    plant.run(1)
+
+
+@case
+def no_estimate(watched):
+    def polled_until(has_none):
+        return eventually(lambda: plant.poll() or ("no_estimate" in plant.states()) == has_none)
+
+    mast = NO_CAMERAS | PYRHELIOMETER | {"instruments.weather": None}
+    plant = watched(
+        fault("overcast", NOON, 30), changes=mast | {"instruments.pyrheliometer.steady_s": 60}
+    )
+    plant.run(1)
+    polled_until(True)
+    yield plant.run(4)
+    plant.run(4)
+    polled_until(False)
+
+
+def test_a_mast_alerts_of_dust_and_of_a_stalled_tracker_but_not_of_cloud(watched):
+    troubles = [("overcast", 20, 60), ("stalled-tracker", 80, 30), ("dust", 110, 60)]
+    faults = [fault(name, NOON + start * MINUTE, minutes) for name, start, minutes in troubles]
+    plant = watched(
+        *faults,
+        changes=NO_CAMERAS | PYRHELIOMETER | {"instruments.pyrheliometer.aerosol_height_m": 1300},
+    )
+
+    assert [each for each in plant.run(16).told() if each[0] != "no_estimate"] == []
+    assert plant.run(6).told()[-1] == ("no_valid_reading", "firing")
+    assert plant.run(10).states() == {"high_extinction": "firing"}
 
 
 def store(plant, calibration):

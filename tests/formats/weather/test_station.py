@@ -10,7 +10,9 @@ from pytest import approx
 
 from slantpath.config.logger import LoggerTable
 from slantpath.errors import InputError
+from slantpath.formats.tables import bulk
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.weather import station
 from slantpath.formats.weather.station import read_station
 from tests.support.mast import TOA5, toa5_line
 
@@ -127,3 +129,36 @@ def test_a_real_surfrad_file_is_read_as_pvlib_reads_it(real_data):
     assert times(found) == expected.index.tz_localize(None).tolist()
     for own, theirs in {"dni_w_per_m2": "dni", "humidity_pct": "relative_humidity"}.items():
         assert found.records.of(own) == approx(expected[theirs].clip(lower=0).values, nan_ok=True)
+
+
+ROWS = [toa5_line(NOON + timedelta(minutes=n), 900 + n) for n in range(4000)]
+
+
+@pytest.mark.parametrize(
+    ("last", "is_regular"),
+    [
+        ('"2025-07-01 12:00:00",0,"NAN",,-7999\n', True),
+        (TOA5 + ROWS[5], True),
+        ('"2025-07-01 12:00:00",0,9', False),
+        ('"2025-07-01 12:00:00",0,9,1,2,3\n', False),
+        ('"2025-07-01 12:00:00",0,high,1,2\n', False),
+        ('"2025-07-01 12:00:00+02:00",0,9,1,2\n', False),
+        ('"2025-07-32 12:00:00",0,9,1,2\n', False),
+        (",0,9,1,2\n", False),
+        ("# cleaned\n", False),
+    ],
+)
+def test_a_large_file_is_read_as_a_small_one_is(monkeypatch, last, is_regular):
+    def outcome():
+        try:
+            found = read(TOA5 + "".join(ROWS) + last, time_zone="UTC+1")
+        except InputError as error:
+            return str(error)
+        return pd.DataFrame(found.records.values, times(found)).to_csv()
+
+    small, used = outcome(), []
+    monkeypatch.setattr(bulk, "MIN_BYTES", 0)
+    monkeypatch.setattr(station, "read_bulk", lambda *a: used.append(bulk.read_bulk(*a)) or used[0])
+
+    assert outcome() == small
+    assert bool(used[0]) == is_regular

@@ -16,7 +16,7 @@ from slantpath.physics.station.clear_sky import BEYOND_MODEL_W_PER_M2, Layout, a
 from slantpath.physics.station.records import Records
 from slantpath.physics.station.screening import _spans
 from slantpath.physics.statistics.combination import under
-from slantpath.physics.sun import sun_distance_au
+from slantpath.physics.sun import sun_distance_au, sun_elevations_deg
 
 # The sun is at its mean distance.
 APRIL_US = pd.Timestamp("2025-04-04 12:00").value // 1000
@@ -37,6 +37,17 @@ def test_the_suns_distance_and_air_mass_are_pvlibs():
     assert distance_au == approx(pvlib.solarposition.nrel_earthsun_distance(times).values, abs=1e-4)
     expected = pvlib.atmosphere.get_relative_airmass(90 - sun_deg, "young1994")
     assert air_mass_of(sun_deg) == approx(expected)
+
+
+@pytest.mark.parametrize("place", [(37.1, -2.4), (-23.5, 179), (78, 15)])
+def test_the_quick_sun_is_pvlibs(place):
+    times = pd.date_range("2020-01-01", "2026-01-01", freq="1237min", tz="UTC", unit="s")
+
+    found_deg = sun_elevations_deg(times.astype("int64").to_numpy(float), *place)
+
+    assert found_deg == approx(
+        pvlib.solarposition.spa_python(times, *place).elevation.values, abs=0.03
+    )
 
 
 def test_the_infrared_beyond_the_model_is_astm_g173s():

@@ -110,8 +110,6 @@ def station(
     FILES are Campbell's TOA5, NREL's MIDC, NOAA's SURFRAD, or a table time,dni_w_per_m2 with any
     further weather. With --config, the place and the station's settings are that plant's.
     """
-    from slantpath.reports import station as tables
-
     given = {name: value for name, value in options.items() if value is not None}
     config = context.meta.get(CONFIG_KEY)
     known = _of_plant(config, device) if config else {}
@@ -128,6 +126,8 @@ def station(
     if as_json:
         print_json(fields)
         return
+    from slantpath.reports import station as tables
+
     click.secho(tables.answer(fields), bold=True)
     click.echo(f"{tables.subject(fields)}.\n{tables.conditions(fields)}")
     for table in filter(

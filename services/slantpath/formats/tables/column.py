@@ -94,13 +94,7 @@ class Column:
             if self.unit.heading.unit and given and all(text.endswith("%") for text in given):
                 stated, texts = ("%",), [text.removesuffix("%").rstrip() for text in texts]
             values = self._spelled_numbers(texts, rows, ungrouped)
-        for fill in fills:
-            # A fill value that has passed through single precision is no longer exact.
-            values[np.abs(values - fill) <= 1e-6 * abs(fill)] = np.nan
-        if (factor := self._factor(stated)) != 1:
-            with np.errstate(over="ignore"):
-                # Rounded, so that 0.4 µm is not a hair beside 400 nm.
-                values = np.round(values * factor, 10)
+        values = self.converted(values, fills, stated)
         if (outside := (values < low) | (values > high)).any():
             raise self.error(
                 rows[outside.argmax()], f"is outside {low:g} to {high:g}; check the value and unit"
@@ -110,6 +104,19 @@ class Column:
                 rows[missing.argmax()], "is not a number; fill it in or delete the row"
             )
         return np.repeat(values, np.diff(rows))
+
+    def converted(
+        self, values: FloatArray, fills: Collection[float], stated: tuple[str, ...] | None = None
+    ) -> FloatArray:
+        """Numbers of this column in the unit that is wanted, with NaN for a fill value."""
+        for fill in fills:
+            # A fill value that has passed through single precision is no longer exact.
+            values = np.where(np.abs(values - fill) <= 1e-6 * abs(fill), np.nan, values)
+        if (factor := self._factor(self.unit.stated if stated is None else stated)) == 1:
+            return values
+        with np.errstate(over="ignore"):
+            # Rounded, so that 0.4 µm is not a hair beside 400 nm.
+            return np.round(values * factor, 10)
 
     def _factor(self, stated: tuple[str, ...]) -> float:
         """The factor from the unit that the file states to the one that is wanted."""

@@ -1,15 +1,13 @@
 """A weather station's records: Campbell's TOA5, NREL's MIDC, NOAA's SURFRAD, or a plain table."""
 
 import re
-from dataclasses import replace
-from datetime import UTC
 from typing import NamedTuple
 
 import numpy as np
 
 from slantpath.config.logger import LoggerTable
 from slantpath.formats.tables import plain_table
-from slantpath.formats.tables.column import Column
+from slantpath.formats.tables.bulk import read_bulk
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather.station_columns import HEADINGS, StationTable, advice, find_columns
@@ -52,18 +50,28 @@ class StationFile(NamedTuple):
 def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
     found = station_table(upload, settings)
     table, written, warnings = found.table, found.written, list(found.warnings)
-    columns = table.columns([name for name in table.names if name])
-    if "stamp" in columns:
-        columns["stamp"] = replace(columns["stamp"], name=written["stamp"])
-    times_us = written_times(columns, written, settings.day_first)
+    keys = [name for name in table.names if name]
+    quantities = [each for each in HEADINGS if each in keys]
+    is_plain = set(keys) == {"stamp", *quantities}
+    if bulk := read_bulk(table, "stamp", quantities) if is_plain else None:
+        columns, times_us = bulk.first_rows, bulk.time_us
+    else:
+        columns = table.columns(keys)
+        times_us = written_times(columns, written, settings.day_first)
     zone = zone_of(columns, written, settings.time_zone)
-    times_us = in_utc(times_us, zone or UTC)
+    times_us = in_utc(times_us, zone) if zone else times_us
     values = {}
-    for quantity in (each for each in HEADINGS if each in columns):
-        values[quantity], problem = _values(columns.pop(quantity))
+    for quantity in quantities:
+        column, codes = columns.pop(quantity), CODES.get(quantity, ())
+        if bulk:
+            given = column.converted(bulk.numbers.pop(quantity), codes)
+        else:
+            given = column.numbers(-np.inf, np.inf, codes, ungrouped=True)
         if flags := columns.pop(f"{quantity} flag", None):
-            values[quantity][flags.numbers(0, np.inf) != 0] = np.nan
-        warnings += [f"{table.file}: {written[quantity]} {problem}"] if problem else []
+            given[flags.numbers(0, np.inf) != 0] = np.nan
+        values[quantity] = POSSIBLE[quantity].kept(given)
+        if problem := _problem(quantity, given, values[quantity]):
+            warnings.append(f"{table.file}: {written[quantity]} {problem}")
     averaging_s = settings.averaging_s
     if averaging_s is None and found.averaged and len(times_us) > 1:
         averaging_s = min(float(np.median(np.abs(np.diff(times_us)))) / 1e6, MAX_STEP_S)
@@ -88,19 +96,13 @@ def station_table(upload: Upload, settings: LoggerTable) -> StationTable:
     return StationTable(table, written, "", averaged=True, warnings=[])
 
 
-def _values(column: Column) -> tuple[FloatArray, str]:
-    """Without error codes and what else cannot be true, and a remark if that is most of them."""
-    quantity = column.name
-    given = column.numbers(-np.inf, np.inf, CODES.get(quantity, ()), ungrouped=True)
-    with np.errstate(invalid="ignore"):
-        kept = POSSIBLE[quantity].kept(given)
-    if np.isnan(kept).mean() <= MOSTLY:
-        return kept, ""
-    is_impossible = np.isnan(kept) & ~np.isnan(given)
-    if is_impossible.mean() <= MOSTLY:
-        return kept, "" if np.isfinite(kept).any() else "is empty"
-    example = column.cell(int(is_impossible.argmax()))
-    return kept, (
-        f"holds mostly error codes or values that cannot be true, such as {example}; "
+def _problem(quantity: str, given: FloatArray, kept: FloatArray) -> str:
+    """A remark on a column of which most is lost."""
+    if np.count_nonzero(is_lost := np.isnan(kept)) <= MOSTLY * len(kept):
+        return ""
+    if len(impossible := given[is_lost & ~np.isnan(given)]) <= MOSTLY * len(kept):
+        return "is empty" if is_lost.all() else ""
+    return (
+        f"holds mostly error codes or values that cannot be true, such as {impossible[0]:g}; "
         f"if it is in another unit, give that with {advice(quantity)}:UNIT"
     )

@@ -1,6 +1,7 @@
 """The times of a weather station's records, from their columns and their zone."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
@@ -32,7 +33,7 @@ def written_times(
     ):
         day_first = bool(order[1])
     if "stamp" in columns:
-        return columns["stamp"].times(day_first).view(np.int64)
+        return replace(columns["stamp"], name=written["stamp"]).times(day_first).view(np.int64)
     if "date" in columns:
         return columns["date"].times(day_first).view(np.int64) + _clock_us(columns["time"])
     years = _whole(columns["year"], 1900, 2199) - 1970
@@ -69,7 +70,7 @@ def zone_of(
 def in_utc(local_us: Microseconds, zone: tzinfo) -> Microseconds:
     """An hour that comes twice in autumn is the second from where the times step back."""
     if (fixed := zone.utcoffset(None)) is not None:
-        return local_us - fixed // MICROSECOND
+        return local_us - fixed // MICROSECOND if fixed else local_us
     quarters, of_row = np.unique(local_us // (15 * MINUTE_US), return_inverse=True)
     midnight = datetime(1970, 1, 1, tzinfo=zone)
     starts = [midnight + timedelta(minutes=15 * each) for each in quarters.tolist()]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +19,13 @@ class PlausibleRange(NamedTuple):
 
     def kept(self, values: FloatArray) -> FloatArray:
         """The values clipped to the range, with NaN for those beyond the overshoot."""
-        clipped = np.clip(values, self.lowest, self.highest)
-        return np.where(np.abs(values - clipped) <= self.overshoot, clipped, np.nan)
+        if not ((values < self.lowest).any() or (values > self.highest).any()):
+            return values
+        clipped = np.array(np.clip(values, self.lowest, self.highest))
+        clipped[
+            (values < self.lowest - self.overshoot) | (values > self.highest + self.overshoot)
+        ] = np.nan
+        return clipped
 
 
 # By the names of the `Weather` message.
@@ -50,7 +56,7 @@ class Records:
     @classmethod
     def joined(cls, parts: Sequence["Records"]) -> "Records":
         """Parts in any order. Of several records of one time, the first stands."""
-        if len(parts) == 1 and (np.diff(parts[0].time_us) > 0).all():
+        if len(parts) == 1 and (parts[0].time_us[1:] > parts[0].time_us[:-1]).all():
             return parts[0]
         times_us = np.concatenate([np.empty(0, np.int64), *(each.time_us for each in parts)])
         time_us, rows = np.unique(times_us, return_index=True)
@@ -62,6 +68,8 @@ class Records:
         return len(self.time_us)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> "Records":
+        if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)
         values = {name: each[rows] for name, each in self.values.items()}
         return Records(self.time_us[rows], values, self.simulated)
 
@@ -72,8 +80,8 @@ class Records:
     def has(self, quantity: str) -> bool:
         return quantity in self.values and not np.isnan(self.values[quantity]).all()
 
-    @property
+    @cached_property
     def middle_s(self) -> FloatArray:
         """The instant that each record stands for, in seconds since 1970."""
-        lag_s = np.nan_to_num(self.values[LAG]) if LAG in self.values else 0
-        return np.asarray(self.time_us / 1e6 - lag_s)
+        unix_s = self.time_us / 1e6
+        return unix_s - np.nan_to_num(self.values[LAG]) if LAG in self.values else unix_s

@@ -12,7 +12,7 @@ from slantpath.physics.station.air import Air
 from slantpath.physics.station.clear_sky import Layout
 from slantpath.physics.station.records import Records
 from slantpath.physics.station.screening import shines_at_night
-from slantpath.physics.sun import sun_elevation_deg
+from slantpath.physics.sun import sun_elevations_deg
 from slantpath.processor.instruments.sensor import sensor_method
 from slantpath.processor.journal import Journal
 from slantpath.processor.records import Reading
@@ -89,6 +89,6 @@ class WeatherIntake:
         plant, zenith_deg = self._plant, self._plant.estimate.zenith_deg
         if records.simulated and plant.simulation.sun == "always-up" and zenith_deg is not None:
             return np.full(len(records), 90 - zenith_deg)
-        return sun_elevation_deg(
+        return sun_elevations_deg(
             records.middle_s, plant.site.latitude_deg, plant.site.longitude_deg
         )

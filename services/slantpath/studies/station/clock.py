@@ -38,7 +38,7 @@ def mistimed(records: Records, sun_deg: FloatArray, days: FloatArray) -> tuple[B
 
 def hours_ahead(records: Records, latitude_deg: float, longitude_deg: float) -> float | None:
     """By how much the times are ahead of the sun's, to half an hour. None with no sunshine."""
-    sunny_s = records[records.of("dni_w_per_m2") >= SUNSHINE_W_PER_M2].middle_s
+    sunny_s = records.middle_s[records.of("dni_w_per_m2") >= SUNSHINE_W_PER_M2]
     if not len(sunny_s):
         return None
     tried_s = sunny_s[:: len(sunny_s) // MAX_TRIED_RECORDS + 1] - 3600 * _SHIFTS_H[:, np.newaxis]

@@ -2,26 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from slantpath.api.times import DAY_US
 from slantpath.config.sensors import Pyrheliometer, Visibility
 from slantpath.errors import InputError
 from slantpath.physics.arrays import BoolArray, FloatArray
+from slantpath.physics.atmosphere.beam import blocks
 from slantpath.physics.extinction import Uncertain, pct_of_per_km
 from slantpath.physics.station import visibility
 from slantpath.physics.station.air import MAX_PRESSURE_CHANGE_HPA, Air
 from slantpath.physics.station.clear_sky import Layout, clear_sky
 from slantpath.physics.station.records import Records
-from slantpath.physics.station.screening import AMBIGUOUS_AOD, MIN_SUN_DEG, Sky
-from slantpath.physics.sun import sun_elevation_deg
+from slantpath.physics.station.screening import AMBIGUOUS_AOD, MIN_SUN_DEG, Sky, Verdicts
+from slantpath.physics.sun import sun_elevations_deg
 from slantpath.studies.checks import Warn
 from slantpath.studies.station import clock
 from slantpath.studies.station.files import StationFiles
 from slantpath.studies.station.retrieval import REJECTIONS, retrieve, skies
 
+# The arrays of so many records stay in a processor's cache.
+BLOCK_RECORDS = 40_000
 # A day on which the sensor was more often at its ceiling has no mean.
 MAX_CEILING_SHARE = 0.1
 # A highest visibility that comes so often is the sensor's ceiling.
@@ -59,9 +64,8 @@ def study_station(files: StationFiles, asked: StationQuestion, warn: Warn) -> St
         water_mm = records.of("precipitable_water_mm")
         water_mm = np.where(np.isnan(water_mm), asked.precipitable_water_mm, water_mm)
         used = replace(records, values={**records.values, "precipitable_water_mm": water_mm})
-    verdicts = skies(used, sun_deg, asked.layout, asked.pyrheliometer)
+    verdicts, clear = _screened(used, sun_deg, asked)
     is_clear, is_high = verdicts == Sky.CLEAR, sun_deg >= MIN_SUN_DEG
-    clear = _clear_values(Air(used[is_clear], sun_deg[is_clear], asked.layout), asked)
     found = _pyrheliometer_days(clear, days[is_clear])
     if records.has("visibility_m"):
         seen = _visibility_days(files.name, used, sun_deg, days, asked, warn)
@@ -82,7 +86,8 @@ def _rightly_timed(
 ) -> tuple[Records, FloatArray, FloatArray]:
     """The records, the sun's elevation and the solar day, less days with sunshine at night."""
     records, place = files.records, (asked.latitude_deg, asked.longitude_deg)
-    sun_deg = sun_elevation_deg(records.middle_s, *place)
+    parts_s = (records.middle_s[rows] for rows in blocks(len(records), BLOCK_RECORDS))
+    sun_deg = np.concatenate([sun_elevations_deg(each, *place) for each in parts_s])
     days = clock.solar_days(records, asked.longitude_deg)
     wrong, share = clock.mistimed(records, sun_deg, days)
     if not share:
@@ -98,19 +103,39 @@ def _rightly_timed(
 
 
 def _check_pressure(name: str, records: Records, layout: Layout, warn: Warn) -> None:
-    if not records.has("pressure_hpa"):
+    sample_hpa = records.of("pressure_hpa")[:: len(records) // BLOCK_RECORDS + 1]
+    if np.isnan(sample_hpa).all():
         return
-    mean_hpa, usual_hpa = np.nanmean(records.of("pressure_hpa")), clear_sky(layout).standard_hpa
-    if abs(mean_hpa - usual_hpa) > MAX_PRESSURE_CHANGE_HPA:
+    own_hpa, usual_hpa = np.nanmedian(sample_hpa), clear_sky(layout).standard_hpa
+    if abs(own_hpa - usual_hpa) > MAX_PRESSURE_CHANGE_HPA:
         warn(
-            f"{name}: its pressure of {mean_hpa:.0f} hPa is not used, since {usual_hpa:.0f} is "
+            f"{name}: its pressure of {own_hpa:.0f} hPa is not used, since {usual_hpa:.0f} is "
             "usual at that height; it is reduced to sea level, or --elevation is wrong"
         )
 
 
-def _clear_values(air: Air, asked: StationQuestion) -> pd.DataFrame:
+def _screened(
+    records: Records, sun_deg: FloatArray, asked: StationQuestion
+) -> tuple[Verdicts, pd.DataFrame]:
+    """Each record's `Sky`, and the values of the clear ones."""
+    verdicts, parts = np.empty(len(records), np.int8), []
+    for rows in blocks(len(records), BLOCK_RECORDS):
+        first = int(np.searchsorted(records.time_us, records.time_us[rows.start] - DAY_US))
+        known = slice(first, rows.stop)
+        found = skies(records[known], sun_deg[known], asked.layout, asked.pyrheliometer)
+        verdicts[rows] = found[rows.start - first :]
+        clear = verdicts[rows] == Sky.CLEAR
+        parts.append(_values(Air(records[rows][clear], sun_deg[rows][clear], asked.layout), asked))
+    columns = {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+    times = records.time_us[verdicts == Sky.CLEAR].view("datetime64[us]")
+    return verdicts, pd.DataFrame(
+        columns, pd.DatetimeIndex(times, tz="UTC", name="time"), copy=False
+    )
+
+
+def _values(air: Air, asked: StationQuestion) -> dict[str, NDArray[Any]]:
     aod550, found, ambiguous = retrieve(air, asked.pyrheliometer)
-    columns = {
+    return {
         "aod550": aod550.value,
         "aod550_uncertainty": aod550.deviation,
         **_loss(found.per_km, asked.layout.range_m),
@@ -118,8 +143,6 @@ def _clear_values(air: Air, asked: StationQuestion) -> pd.DataFrame:
         "dni_w_per_m2": air.records.of("dni_w_per_m2"),
         "dust_or_cloud": ambiguous,
     }
-    times = pd.DatetimeIndex(air.records.time_us.view("datetime64[us]"), tz="UTC", name="time")
-    return pd.DataFrame(columns, times, copy=False)
 
 
 def _loss(per_km: Uncertain[FloatArray], range_m: float) -> dict[str, FloatArray]:
@@ -175,9 +198,7 @@ def _visibility_days(
     return found[~beyond]
 
 
-def _remarks(
-    days: pd.DataFrame, counts: np.ndarray[tuple[int], np.dtype[np.intp]]
-) -> Iterator[str]:
+def _remarks(days: pd.DataFrame, counts: NDArray[np.intp]) -> Iterator[str]:
     for sky in _FAULTS:
         if counts[sky] > MIN_FAULT_SHARE * counts.sum():
             yield f"{counts[sky]:,} records are left out, since {REJECTIONS[sky][1]}"

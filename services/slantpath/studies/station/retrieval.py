@@ -61,7 +61,7 @@ def skies(records: Records, sun_deg: FloatArray, layout: Layout, own: Pyrheliome
     verdicts = np.where(has_dni, np.int8(Sky.LOW_SUN), np.int8(Sky.NO_DNI))
     watched = has_dni & (sun_deg >= screening.WATCHED_SUN_DEG)
     air = Air(records[watched], sun_deg[watched], layout)
-    night_sunshine_s = records[screening.shines_at_night(records, sun_deg)].middle_s
+    night_sunshine_s = records.middle_s[screening.shines_at_night(records, sun_deg)]
     verdicts[watched] = screening.screen(
         air, column_of(air, own.gain), own.steady_s, night_sunshine_s
     )
