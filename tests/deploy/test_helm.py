@@ -132,6 +132,14 @@ def test_a_driver_is_pinned_to_its_node_and_asks_for_its_device():
     assert container_of(pod)["resources"]["limits"]["devices.example.org/rs485"] == 1
 
 
+def test_a_loggers_share_is_mounted_for_its_driver_to_read():
+    pod = rendered("mast").pods["mast"]
+    claim = {"claimName": "logger-share", "readOnly": True}
+    mount = {"name": "logger", "mountPath": "/var/lib/logger", "readOnly": True}
+    assert {"name": "logger", "persistentVolumeClaim": claim} in pod["spec"]["volumes"]
+    assert mount in container_of(pod)["volumeMounts"]
+
+
 def test_a_secret_is_mounted_only_where_it_is_read():
     def readers(secret):
         return {
@@ -229,6 +237,7 @@ SAME_UNIT = device("near-nir", backend={"serial_number": "FLMS00002"})
         ("genicam", {"drivers": {"far-camera": {"network": "a"}}}, "or hostNetwork, not both"),
         ("genicam", {"drivers": {"near-camera": ON_FAR_PC}}, "far-camera has the ports of far-pc"),
         ("genicam", device("spare", kind="camera", backend=ON_USB), "plugged into one machine"),
+        ("mast", {"drivers": {"mast": None}}, "give the loggerClaim"),
         ("spectral", SAME_UNIT, "near-vis: is the same device as near-nir on near-pc"),
         ("spectral", {"tls": {"existingSecret": "keys"}}, "or certManager, not both"),
         ("both", {"plant": {"field": {"layout": "new.csv"}}}, "`files` has no new.csv"),

@@ -14,7 +14,7 @@ from slantpath.drivers.modbus_frames import RtuAnswerFilter
 from slantpath.drivers.modbus_values import RegisterError
 from slantpath.drivers.weather.modbus import ModbusStation
 from slantpath.errors import UnavailableError
-from slantpath.processor.weather import WeatherStation
+from slantpath.processor.weather.station import WeatherStation
 from tests.support.modbus import COOLER_REGISTERS, words
 from tests.support.plants import ManualClock
 from tests.support.rs485 import Line, framed

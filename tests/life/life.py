@@ -10,7 +10,7 @@ from slantpath.api.times import to_microseconds
 from slantpath.api.validator import ValidatorClient
 from slantpath.errors import NotFoundError
 from slantpath.processor.estimate import updater as renewal
-from slantpath.processor.weather import WeatherStation
+from slantpath.processor.weather.station import WeatherStation
 from slantpath.runtime.daylight import is_daylight
 from slantpath.simulated_history.state import readings
 from slantpath.simulated_history.weather import weather_readings

@@ -37,6 +37,7 @@ TUCSON_NOON = datetime(2025, 4, 15, 19, tzinfo=UTC)
 def quick_polls(monkeypatch):
     monkeypatch.setattr("slantpath.processor.weather.recorder.LOG_POLL_S", 0.05)
     monkeypatch.setattr("slantpath.processor.estimate.outlook.POLL_S", 0.1)
+    monkeypatch.setattr("slantpath.processor.estimate.updater.GRACE_S", 0)
 
 
 def estimate_that(plant, fits):
@@ -152,7 +153,6 @@ def test_a_logger_in_the_wrong_zone_gives_no_value_and_health_says_that_there_is
     plant = local_plant(AT_TUCSON | logger(tmp_path / "mast.dat"), ManualClock(TUCSON_NOON)).start()
 
     last = eventually(lambda: list(plant.client().history(TUCSON_NOON, include_rejected=True)))
-    plant.clock.time += MINUTE
 
     assert last[0].rejection.reason == "sunshine_at_night"
     assert not list(plant.client().history())

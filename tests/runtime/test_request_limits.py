@@ -65,6 +65,8 @@ def requests(message_type, values_for):
 
 
 def too_long(field):
+    if field.message_type and field.message_type.GetOptions().map_entry:
+        return [{str(key): {} for key in range(1001)}]
     if field.is_repeated:
         filler = "" if field.type == Kind.TYPE_STRING else 0
         return [[{}] * 1001 if field.message_type else [filler] * 200_001]

@@ -1,5 +1,6 @@
 """Plants for tests: the demo's settings with changes, and their services inside this process."""
 
+import copy
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -66,7 +67,7 @@ def demo_settings(changes=None):
         section = settings
         for name in above:
             section = section.setdefault(name, {})
-        section[key] = value
+        section[key] = copy.deepcopy(value)
         if value is None:
             del section[key]
     return settings

@@ -12,7 +12,7 @@ from pytest import approx
 
 from slantpath.api.times import to_microseconds
 from slantpath.config.loading import load_plant
-from tests.support.commands import refusal
+from tests.support.commands import refusal, run
 from tests.support.plants import true_pct
 from tests.support.processes import have_ended, history
 from tests.support.waiting import eventually
@@ -154,3 +154,17 @@ def test_a_foreign_client_finds_the_api_by_reflection(spawn, port):
     )
 
     assert '"extinctionPct"' in answer
+
+
+def test_the_example_with_only_a_mast_gives_a_value_by_each_sensor(spawn, port, tmp_path):
+    config = Path(__file__).parents[2] / "examples/mast/plant.yaml"
+    up = spawn("up", "--config", config, "--state", tmp_path, "--port", port, "--interval", 1)
+
+    eventually(
+        lambda: {each["source"] for each in history(port)} == {"pyrheliometer", "visibility"}
+    )
+    eventually(lambda: "simulated; from " in up.stdout)
+    checked = run("check", "--config", config, "--port", port)
+
+    assert checked.exit_code == 0, checked.output
+    assert "the visibility sensors measure" in checked.stdout

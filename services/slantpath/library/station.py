@@ -155,7 +155,7 @@ def assess_station(
     Examples
     --------
     >>> times = pd.date_range("2025-06-21 11:00", periods=120, freq="min", tz="UTC")
-    >>> dni = pd.Series(900 + 0.05 * np.arange(120), times)
+    >>> dni = 900 + 0.05 * pd.Series(range(120), times)
     >>> place = {"latitude_deg": 37.1, "longitude_deg": -2.4, "elevation_m": 490}
     >>> found = slantpath.assess_station(dni, **place)
     >>> found.days[["aod550", "extinction_pct"]].round(1)

@@ -324,10 +324,11 @@ def dirty_window(watched):
 
 
 @case
-def no_estimate(watched):
+def no_estimate(watched, monkeypatch):
     def polled_until(has_none):
         return eventually(lambda: plant.poll() or ("no_estimate" in plant.states()) == has_none)
 
+    monkeypatch.setattr("slantpath.processor.estimate.updater.GRACE_S", 0)
     mast = NO_CAMERAS | PYRHELIOMETER | {"instruments.weather": None}
     plant = watched(
         fault("overcast", NOON, 30), changes=mast | {"instruments.pyrheliometer.steady_s": 60}
@@ -347,8 +348,8 @@ def test_a_mast_alerts_of_dust_and_of_a_stalled_tracker_but_not_of_cloud(watched
         changes=NO_CAMERAS | PYRHELIOMETER | {"instruments.pyrheliometer.aerosol_height_m": 1300},
     )
 
-    assert [each for each in plant.run(16).told() if each[0] != "no_estimate"] == []
-    assert plant.run(6).told()[-1] == ("no_valid_reading", "firing")
+    assert plant.run(16).told() == []
+    assert plant.run(6).told() == [("no_valid_reading", "firing")]
     assert plant.run(10).states() == {"high_extinction": "firing"}
 
 

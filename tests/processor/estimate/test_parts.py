@@ -17,7 +17,7 @@ from slantpath.physics.statistics.combination import combine, skill, widened_to_
 from slantpath.processor.estimate.fallbacks import Fallbacks
 from slantpath.processor.estimate.instruments import InstrumentValues, drifted
 from slantpath.processor.estimate.outlook import AodDays, TypicalMonths
-from slantpath.processor.estimate.samples import ROW
+from slantpath.processor.estimate.samples import OF_SENSORS, ROW
 from slantpath.processor.instruments.cameras.method import TwoCameraMethod
 from slantpath.studies.frames.evaluation import evaluate
 from slantpath.studies.results import accept
@@ -66,7 +66,8 @@ def samples(per_km, days=57):
         for day in range(2, days + 2)
         for hour in range(6)
     ]
-    return np.array([(unix_s, per_km, 0.004, np.nan, np.nan, False) for unix_s in times_s], ROW)
+    row = per_km, 0.004, np.nan, np.nan, False, *[np.nan] * len(OF_SENSORS)
+    return np.array([(unix_s, *row) for unix_s in times_s], ROW)
 
 
 def test_instruments_are_weighted_by_inverse_variance_and_share_the_models_error():

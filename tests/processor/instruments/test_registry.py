@@ -232,7 +232,7 @@ def test_the_built_in_declarations_agree_with_the_code_and_the_protos():
     assert shared.union(*(each.reasons for each in declared)) == set(Reason)
     kinds = [kind for each in declared for kind in each.calibration_kinds]
     assert sorted([*kinds, "distance"]) == sorted(KINDS)
-    assert all(Rules().named(each.pointing.rule) for each in declared)
+    assert all(Rules().named(each.pointing.rule) for each in declared if not each.is_sensor)
 
 
 def test_a_declaration_loads_none_of_the_processor():
@@ -242,5 +242,7 @@ def test_a_declaration_loads_none_of_the_processor():
     assert set(re.findall(r"slantpath\.processor\.(\S+)", run.stdout)) == {
         "instruments",
         "instruments.cameras",
+        "instruments.pyrheliometer",
         "instruments.telescopes",
+        "instruments.visibility",
     }

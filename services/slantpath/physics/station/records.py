@@ -21,7 +21,7 @@ class PlausibleRange(NamedTuple):
         """The values clipped to the range, with NaN for those beyond the overshoot."""
         if not ((values < self.lowest).any() or (values > self.highest).any()):
             return values
-        clipped = np.array(np.clip(values, self.lowest, self.highest))
+        clipped = np.array(np.clip(values, self.lowest, self.highest), float)
         clipped[
             (values < self.lowest - self.overshoot) | (values > self.highest + self.overshoot)
         ] = np.nan

@@ -1,7 +1,9 @@
 """Keeps the served estimate current: after each measurement, and at intervals without one."""
 
+import math
+import time
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from slantpath.api.times import EPOCH, to_datetime, to_microseconds
 from slantpath.api.validator import ValidatorClient
@@ -23,7 +25,7 @@ from slantpath.storage.database import Database
 MAX_WAIT_S = 0.25
 RETRY = timedelta(seconds=2)
 # A plant that starts gets this long for its first estimate, before health tells of the lack.
-GRACE = timedelta(seconds=30)
+GRACE_S = 30.0
 
 
 class EstimateUpdater:
@@ -63,7 +65,7 @@ class EstimateUpdater:
         self.dirty_windows = self._estimator.dirty_windows
         self._level = ""
         self._has_new_history = False
-        self._lacking: tuple[datetime, str] | None = None
+        self._lacking: tuple[float, str] | None = None
         self._reload_newest()
         host.health.add("daylight_estimate", self._lack_in_daylight, vital=False)
         host.repeat("outlook", self._outlook.refresh, vital=False, stuck_s=3600)
@@ -95,10 +97,11 @@ class EstimateUpdater:
         self._outlook.refetch_soon()
 
     def _lack_in_daylight(self) -> str | None:
-        now, lacking = self._clock.now(), self._lacking
-        if lacking and now - lacking[0] > GRACE and is_daylight(self._plant, now):
-            return f"there is no estimate in daylight: {lacking[1]}"
-        return None
+        since_s, why = self._lacking or (math.inf, "")
+        is_due = time.monotonic() - since_s > GRACE_S and is_daylight(
+            self._plant, self._clock.now()
+        )
+        return f"there is no estimate in daylight: {why}" if is_due else None
 
     def _follow_corrections(self, through: int) -> None:
         """Pass on corrected results. `followed` moves only once the estimate is corrected too."""
@@ -148,8 +151,8 @@ class EstimateUpdater:
             estimate = self._estimator.estimate(now, self._outlook.snapshot)
         except NotFoundError as error:
             self._estimates.withdraw(str(error))
-            since = self._lacking[0] if self._lacking else now
-            self._level, self._lacking = "", (min(since, now), str(error))
+            since_s = self._lacking[0] if self._lacking else time.monotonic()
+            self._level, self._lacking = "", (since_s, str(error))
             self._made, self._due = now, now + min(RETRY, self._interval)
             return
         self._estimates.publish(estimate)
