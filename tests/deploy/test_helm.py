@@ -237,7 +237,7 @@ SAME_UNIT = device("near-nir", backend={"serial_number": "FLMS00002"})
         ("genicam", {"drivers": {"far-camera": {"network": "a"}}}, "or hostNetwork, not both"),
         ("genicam", {"drivers": {"near-camera": ON_FAR_PC}}, "far-camera has the ports of far-pc"),
         ("genicam", device("spare", kind="camera", backend=ON_USB), "plugged into one machine"),
-        ("mast", {"drivers": {"mast": None}}, "give the loggerClaim"),
+        ("mast", device("mast", backend={"path": "/data/mast.dat"}), "give the loggerClaim"),
         ("spectral", SAME_UNIT, "near-vis: is the same device as near-nir on near-pc"),
         ("spectral", {"tls": {"existingSecret": "keys"}}, "or certManager, not both"),
         ("both", {"plant": {"field": {"layout": "new.csv"}}}, "`files` has no new.csv"),

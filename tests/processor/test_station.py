@@ -162,12 +162,30 @@ def test_a_logger_in_the_wrong_zone_gives_no_value_and_health_says_that_there_is
     eventually(lambda: not problem(plant, "daylight_estimate"))
 
 
+def test_a_logger_whose_clock_is_a_little_ahead_still_has_a_current_value(local_plant, tmp_path):
+    dni = clear_day(0.1).dni_w_per_m2[TUCSON_NOON - HOUR : TUCSON_NOON + 2 * MINUTE]
+    append(tmp_path / "mast.dat", TOA5 + as_toa5(dni))
+    plant = local_plant(AT_TUCSON | logger(tmp_path / "mast.dat"), ManualClock(TUCSON_NOON)).start()
+
+    estimate = estimate_that(plant, bool)
+
+    assert (estimate.level, estimate.age_s, estimate.flags) == ("pyrheliometer", 0, ["unadapted"])
+    assert plant.client().latest().time.ToDatetime(UTC) == TUCSON_NOON
+
+
 def test_a_corrected_gain_reaches_the_past_by_reprocessing(local_plant, tmp_path):
     dni = clear_day(0.1).dni_w_per_m2[TUCSON_NOON - HOUR : TUCSON_NOON]
     append(tmp_path / "mast.dat", TOA5 + as_toa5(0.95 * dni))
     changes = AT_TUCSON | logger(tmp_path / "mast.dat", averaging_s=0)
     plant = local_plant(changes, ManualClock(TUCSON_NOON)).start()
     dimmed = estimate_that(plant, bool).extinction.extinction_pct
+    job = plant.client().start_reprocessing()
+    assert (
+        eventually(
+            lambda: (now := plant.client().reprocessing(job.id)).finished and now
+        ).changed_count
+        == 0
+    )
 
     plant.stop("processor")
     plant.plant = local_plant(changes | {"instruments.pyrheliometer.gain": 0.95}).plant

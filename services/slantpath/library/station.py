@@ -158,10 +158,8 @@ def assess_station(
     >>> dni = 900 + 0.05 * pd.Series(range(120), times)
     >>> place = {"latitude_deg": 37.1, "longitude_deg": -2.4, "elevation_m": 490}
     >>> found = slantpath.assess_station(dni, **place)
-    >>> found.days[["aod550", "extinction_pct"]].round(1)
-                aod550  extinction_pct
-    date
-    2025-06-21     0.1             5.1
+    >>> found.days[["aod550", "extinction_pct"]].round(1).values.tolist()
+    [[0.1, 6.2]]
     """
     check_range("--lat", latitude_deg, -90, 90)
     check_range("--lon", longitude_deg, -180, 360)

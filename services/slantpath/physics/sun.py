@@ -39,7 +39,8 @@ def sun_elevations_deg(unix_s: FloatArray, latitude_deg: float, longitude_deg: f
         start.take(day) + share * step.take(day)
         for start, step in zip(starts.astype(np.float32), steps.astype(np.float32), strict=True)
     )
-    return np.degrees(np.arcsin(np.clip(level + swing * np.cos(angle), -1, 1), dtype=float))
+    sine = np.clip(level + swing * np.cos(angle), -1, 1)
+    return np.asarray(np.degrees(np.arcsin(sine, dtype=float)))
 
 
 def sun_azimuth_deg(unix_s: Floats, latitude_deg: float, longitude_deg: float) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from slantpath.api.times import iso, to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.config.logger import MAX_AHEAD
 from slantpath.config.plant import Plant
 from slantpath.config.registry import plural, sensor_sources
 from slantpath.errors import NotFoundError
@@ -87,7 +88,8 @@ class CurrentMeasurements:
 
     def _is_replayed(self, measurement: Measurement, now: datetime) -> bool:
         """Whether the measurement only looks recent, because the clock was set back to its time."""
-        return self._journal.has_later_reading(measurement, to_microseconds(now + LEAD))
+        lead = MAX_AHEAD if measurement.source in sensor_sources() else LEAD
+        return self._journal.has_later_reading(measurement, to_microseconds(now + lead))
 
     def _why_not(self, source: str, accepted: Measurement | None) -> str:
         """Say in words why an instrument has no current value. `accepted` is its last one."""

@@ -341,7 +341,7 @@ def no_estimate(watched, monkeypatch):
 
 
 def test_a_mast_alerts_of_dust_and_of_a_stalled_tracker_but_not_of_cloud(watched):
-    troubles = [("overcast", 20, 60), ("stalled-tracker", 80, 30), ("dust", 110, 60)]
+    troubles = [("overcast", 20, 60), ("stalled-tracker", 80, 35), ("dust", 115, 60)]
     faults = [fault(name, NOON + start * MINUTE, minutes) for name, start, minutes in troubles]
     plant = watched(
         *faults,
@@ -349,7 +349,7 @@ def test_a_mast_alerts_of_dust_and_of_a_stalled_tracker_but_not_of_cloud(watched
     )
 
     assert plant.run(16).told() == []
-    assert plant.run(6).told() == [("no_valid_reading", "firing")]
+    assert plant.run(7).told() == [("no_valid_reading", "firing")]
     assert plant.run(10).states() == {"high_extinction": "firing"}
 
 

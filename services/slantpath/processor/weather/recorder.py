@@ -20,6 +20,7 @@ from slantpath.processor.schedule import MAX_PAUSE_S, Recorder
 from slantpath.processor.weather.intake import WeatherIntake
 from slantpath.processor.weather.station import WeatherStation
 from slantpath.runtime.clock import Clock
+from slantpath.studies.checks import check_range
 
 RETRY_S = LOG_POLL_S = 2.0
 # A reading this soon after a whole interval counts as taken on it, as the instruments' are.
@@ -62,8 +63,10 @@ class WeatherRecorder:
             raise LimitError(f"send at most {MAX_LOADED_RECORDS:,} records at a time")
         records, plant = from_message(request.records), self._plant
         here = plant.site.latitude_deg, plant.site.longitude_deg
+        check_range("latitude_deg", request.latitude_deg, -90, 90)
+        check_range("longitude_deg", request.longitude_deg, -180, 180)
         apart_km = distance_km(here, (request.latitude_deg, request.longitude_deg))
-        if not apart_km <= MAX_DISTANCE_KM:
+        if apart_km > MAX_DISTANCE_KM:
             raise InputError(
                 f"the records are of a place {apart_km:,.0f} km from the plant {plant.name}, at "
                 f"{here[0]:g}, {here[1]:g}; load only its own"
