@@ -37,6 +37,7 @@ ARGUMENT_OF_FLAG = {
     "--lat": "latitude_deg",
     "--libradtran-data": 'libradtran["data"]',
     "--lon": "longitude_deg",
+    "--month-first": "day_first=False",
     "--near-centre": "near_centre_px",
     "--far-centre": "far_centre_px",
     "--min-contrast": "min_contrast_levels",

@@ -44,6 +44,7 @@ def times(found):
             {"columns": {"time": "Zeit", "dni_w_per_m2": {"name": "Rohr", "unit": "kW/m2"}}},
         ),
         (TOA5 + toa5_line(NOON, 900), {}),
+        ("sep=,\n" + TOA5.replace('"TS"', ',,,,\n"TS"') + toa5_line(NOON, 900), {}),
     ],
 )
 def test_each_spelling_gives_the_same_record(text, settings):
@@ -102,7 +103,7 @@ def test_times_of_any_width_are_read_exactly(written, form):
         ("time,DNI (mV)\n2025-06-21 12:00,7\n", {}, "is in mv; give its unit"),
         ("time,a\n2025-06-21 12:00,7\n", {"columns": {"dni_w_per_m2": "b"}}, "has no column 'b'"),
         ("time,dni\n2025-06-21 12:61,7\n", {}, "line 2: time '2025-06-21 12:61' is not a date"),
-        ("time,dni\n01/02/2025 12:00,7\n", {}, "is ambiguous"),
+        ("time,dni\n01/02/2025 12:00,7\n", {}, "give --day-first or --month-first"),
         ("Year,DOY,MST,dni\n2025,1,1275,7\n", {}, "is no time of day"),
         ("when,dni\n2025-06-21 12:00,7\n", {}, "--column time=NAME"),
     ],

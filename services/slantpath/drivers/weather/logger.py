@@ -18,9 +18,8 @@ from slantpath.api.times import MICROSECOND, iso, to_microseconds, to_timestamp
 from slantpath.config.logger import MAX_AHEAD, LoggerFile
 from slantpath.drivers.keeper import MissedError
 from slantpath.errors import InputError
-from slantpath.formats.tables.dates import AMBIGUOUS
 from slantpath.formats.tables.intake import Upload
-from slantpath.formats.weather.station import read_station, station_table
+from slantpath.formats.weather.station import AMBIGUOUS_ADVICE, read_station, station_table
 from slantpath.formats.weather.station_columns import SHORT_NAMES
 from slantpath.physics.station.records import Records
 from slantpath.runtime.clock import Clock
@@ -174,7 +173,7 @@ class LoggerStation:
         try:
             return read_station(Upload(name, header + b"\n".join(lines)), self._settings).records
         except InputError as error:
-            if AMBIGUOUS in str(error):
+            if AMBIGUOUS_ADVICE in str(error):
                 raise InputError(
                     f"{name}: its dates can be read two ways; set day_first"
                 ) from error

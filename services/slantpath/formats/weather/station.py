@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.config.logger import LoggerTable
+from slantpath.errors import InputError
 from slantpath.formats.tables import plain_table
 from slantpath.formats.tables.bulk import read_bulk
+from slantpath.formats.tables.dates import AMBIGUOUS
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather.station_columns import HEADINGS, StationTable, advice, find_columns
@@ -15,10 +17,11 @@ from slantpath.formats.weather.station_times import in_utc, written_times, zone_
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.station.records import LAG, POSSIBLE, Records
 
-# The loggers' codes that lie within some quantity's possible range. All others lie outside.
+# Only these reach the thousands, where loggers have their codes and people group their digits.
 CODES = {"visibility_m": (6999, 7999, 99_999), "particles_per_litre": (6999, 7999)}
 # So many of a column's values that cannot be true are no stray codes, but a wrong unit.
 MOSTLY = 0.5
+AMBIGUOUS_ADVICE = "its dates can be read two ways; give --day-first or --month-first"
 MAX_STEP_S = 3600
 
 _SURFRAD_PLACE = re.compile(rb"[^\n]*\n *-?[\d.]+ +-?[\d.]+ +-?\d+ m version")
@@ -57,7 +60,12 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
         columns, times_us = bulk.first_rows, bulk.time_us
     else:
         columns = table.columns(keys)
-        times_us = written_times(columns, written, settings.day_first)
+        try:
+            times_us = written_times(columns, written, settings.day_first)
+        except InputError as error:
+            if AMBIGUOUS not in str(error):
+                raise
+            raise InputError(f"{table.file}: {AMBIGUOUS_ADVICE}") from error
     zone = zone_of(columns, written, settings.time_zone)
     times_us = in_utc(times_us, zone) if zone else times_us
     values = {}
@@ -66,7 +74,7 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
         if bulk:
             given = column.converted(bulk.numbers.pop(quantity), codes)
         else:
-            given = column.numbers(-np.inf, np.inf, codes, ungrouped=True)
+            given = column.numbers(-np.inf, np.inf, codes, ungrouped=quantity not in CODES)
         if flags := columns.pop(f"{quantity} flag", None):
             given[flags.numbers(0, np.inf) != 0] = np.nan
         values[quantity] = POSSIBLE[quantity].kept(given)

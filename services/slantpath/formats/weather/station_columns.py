@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from slantpath.config.logger import LoggerColumn, LoggerColumns
@@ -136,19 +137,20 @@ def advice(quantity: str) -> str:
 
 
 def _is_toa5(table: Table) -> bool:
-    return bool(table.titles and table.titles[0][:1] == ["TOA5"])
+    return any("TOA5" in cells for cells in table.titles)
 
 
 def _below_further_headers(table: Table) -> tuple[Table, list[str], list[str]]:
     """The table from its first record on, its row of units, and TOA5's row of processing."""
-    lines = table.text[table.body_offset : table.body_offset + HEAD_BYTES].split(b"\n", 2)[:2]
-    rows = [cells_of(line, table.delimiter) for line in lines] + [[], []]
-    if _is_toa5(table) or rows[0][:1] == ["TS"]:
+    head = table.text[table.body_offset : table.body_offset + HEAD_BYTES]
+    lines = list(islice(re.finditer(rb"(?m)^.*[^\s,;|].*\n?", head), 2))
+    rows = [cells_of(line[0].rstrip(b"\n"), table.delimiter) for line in lines] + [[], []]
+    if _is_toa5(table) or "TS" in rows[0]:
         count, unit_row, processing = 2, rows[0], rows[1]
     else:
         unit_row, processing = as_unit_row(rows[0]), []
         count = 1 if unit_row else 0
-    offset = table.body_offset + sum(len(line) + 1 for line in lines[:count])
+    offset = table.body_offset + max((line.end() for line in lines[:count]), default=0)
     # Files that were joined end to end repeat their header, which must leave the lines' numbers.
     text, header = table.text, table.text[:offset]
     if text.find(header, offset) >= 0:
