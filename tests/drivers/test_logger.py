@@ -102,6 +102,43 @@ def test_a_damaged_line_costs_at_most_the_record_that_it_runs_into(path, damage)
     assert follower.follow() == [0, 1, *([3] if damage.endswith("\n") else []), 4, 5]
 
 
+def test_many_damaged_lines_stop_nothing(path):
+    damage = ['"2025-06-21 12:0\r\n', toa5_line(NOON, "high"), '"2025-06-21 12:00:00",0,1,"2\r\n']
+    text = "".join(lines(n, n + 20) + damage[n % 3] for n in range(0, 4000, 20))
+    append(path, TOA5 + text + damage[0] * 500 + lines(4000, 4010))
+
+    assert Follower(path).follow() == list(range(4010))
+
+
+def test_a_record_of_the_future_is_not_taken_once_its_time_has_come(path):
+    follower = Follower(path)
+    append(path, TOA5 + lines(0, 2) + toa5_line(NOON + 60 * MINUTE, 1))
+
+    for minute in range(2, 62):
+        follower.clock.time = NOON + minute * MINUTE
+        follower.follow()
+        append(path, lines(minute, minute + 1))
+
+    assert follower.follow() == list(range(62))
+    assert follower.station.records_after(0)[0].of("dni_w_per_m2").min() == 900
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (TOA5 + lines(800, 900), TOA5 + lines(0, 1000)),
+        (TOA5 + lines(0, 999) + lines(9000, 9002), TOA5 + lines(999, 1000)),
+        (TOA5 + lines(0, 1000), lines(1000, 1002)),
+    ],
+    ids=["within the new", "ends in the future", "new has no header"],
+)
+def test_one_odd_file_costs_none_of_the_others_records(path, old, new):
+    append(path.with_name("mast.dat.1"), old)
+    append(path, new)
+
+    assert Follower(path).follow() == list(range(1000))
+
+
 def test_a_csv_file_in_local_time_with_its_own_names(path):
     columns = {"time": "Fecha", "dni_w_per_m2": {"name": "Directa", "unit": "kW/m2"}}
     append(path, "Fecha;Directa\n06/07/2025 14:00;0,85\n")
@@ -112,7 +149,7 @@ def test_a_csv_file_in_local_time_with_its_own_names(path):
     assert follower.follow() == [15 * 1440]
     assert follower.station.newest().of("dni_w_per_m2").tolist() == [850]
     with pytest.raises(MissedError, match="set day_first"):
-        Follower(path, **settings).follow()
+        Follower(path, **settings).station.check()
 
 
 @pytest.mark.parametrize(

@@ -162,6 +162,20 @@ def test_a_logger_in_the_wrong_zone_gives_no_value_and_health_says_that_there_is
     eventually(lambda: not problem(plant, "daylight_estimate"))
 
 
+@pytest.mark.parametrize(
+    ("values", "reason"), [((30, 31), "implausible"), ((9000, 9000), "frozen")]
+)
+def test_a_visibility_in_km_or_frozen_is_rejected(local_plant, tmp_path, values, reason):
+    times = pd.date_range(end=TUCSON_NOON, periods=30, freq="10min", name="time")
+    pd.DataFrame({"dni": 900, "visibility_m": values * 15}, times).to_csv(tmp_path / "mast.csv")
+    changes = ONLY_MAST | VISIBILITY | {"site": TUCSON} | logger(tmp_path / "mast.csv")
+    plant = local_plant(changes, ManualClock(TUCSON_NOON)).start()
+
+    (last,) = eventually(lambda: list(plant.client().history(TUCSON_NOON, include_rejected=True)))
+
+    assert last.rejection.reason == reason
+
+
 def test_a_logger_whose_clock_is_a_little_ahead_still_has_a_current_value(local_plant, tmp_path):
     dni = clear_day(0.1).dni_w_per_m2[TUCSON_NOON - HOUR : TUCSON_NOON + 2 * MINUTE]
     append(tmp_path / "mast.dat", TOA5 + as_toa5(dni))
@@ -202,7 +216,9 @@ def test_loaded_years_give_a_typical_year_on_the_first_day(local_plant, plant_fi
     past = pd.concat([week.shift(-365 * years, "D") for years in (2, 1)])
     past.to_csv(tmp_path / "past.csv")
     append(tmp_path / "mast.dat", TOA5 + toa5_line(TUCSON_NOON, 0))
-    changes = AT_TUCSON | logger(tmp_path / "mast.dat")
+    changes = (
+        AT_TUCSON | logger(tmp_path / "mast.dat") | {"instruments.pyrheliometer.steady_s": 3600}
+    )
     plant = local_plant(changes, ManualClock(TUCSON_NOON)).start().start("validator")
     command = "station", tmp_path / "past.csv", "--config", plant_file(changes), "--load"
 

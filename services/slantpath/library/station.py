@@ -35,6 +35,7 @@ _FLAGS = {
     "gain": "--gain",
     "path_m": "--range",
     "time_zone": "--time-zone",
+    "uncertainty_pct": "dni_uncertainty_pct",
 }
 
 S = TypeVar("S", bound=Settings)
@@ -107,7 +108,11 @@ def assess_station(
     aerosol_height_m: float = 3000.0,
     aerosol_spread: float = 1.9,
     gain: float = 1,
+    dni_uncertainty_pct: float = 1.5,
+    soiling_pct: float = 1.0,
+    steady_s: float = 1200.0,
     max_visibility_m: float | None = None,
+    visibility_uncertainty_pct: float = 15.0,
     columns: Mapping[str, str] | None = None,
     time_zone: str | None = None,
     day_first: bool | None = None,
@@ -133,8 +138,12 @@ def assess_station(
         The AOD over the aerosol's coefficient at the ground, and the factor of its 90 % interval.
     gain
         What the pyrheliometer reads over the true DNI.
-    max_visibility_m
-        The visibility sensor's ceiling. By default the highest value, if that repeats.
+    dni_uncertainty_pct, soiling_pct
+        Of its calibration, and the usual dirt on it. Both only widen the uncertainty.
+    steady_s
+        How long the beam must have been steady.
+    max_visibility_m, visibility_uncertainty_pct
+        The visibility sensor's ceiling, by default the highest value that repeats, and its error.
     columns
         The files' own names, such as ``{"dni": "Pyrh_Avg"}``, or with a unit ``"Pyrh_Avg:kW/m2"``.
         The keys are time, dni, dhi, ghi, humidity, temperature, pressure, wind, particles,
@@ -167,14 +176,24 @@ def assess_station(
     check_range("--tower-height", tower_height_m, 10, 1000)
     check_range("--water", precipitable_water_mm, 0.1, 90)
     check_range("--max-visibility", max_visibility_m, 1000, 400_000)
+    check_range("visibility_uncertainty_pct", visibility_uncertainty_pct, 0, 100)
     longitude_deg = longitude_deg - 360 if longitude_deg > 180 else longitude_deg
     heights = {"aerosol_height_m": aerosol_height_m, "aerosol_spread": aerosol_spread}
-    sensor = _settings(Pyrheliometer, device="", path_m=range_m, gain=gain, **heights)
+    own = {"gain": gain, "uncertainty_pct": dni_uncertainty_pct, "soiling_pct": soiling_pct}
+    sensor = _settings(
+        Pyrheliometer, device="", path_m=range_m, steady_s=steady_s, **own, **heights
+    )
     times = {"time_zone": time_zone, "day_first": day_first, "averaging_s": averaging_s}
     table = _settings(LoggerTable, columns=_columns(columns or {}), **times)
     layout = Layout(elevation_m, range_m, tower_height_m)
     asked = StationQuestion(
-        latitude_deg, longitude_deg, layout, sensor, precipitable_water_mm, max_visibility_m
+        latitude_deg,
+        longitude_deg,
+        layout,
+        sensor,
+        precipitable_water_mm,
+        max_visibility_m,
+        visibility_uncertainty_pct,
     )
     warnings: list[str] = []
     uploads = (upload("paths", each, "dni_w_per_m2", "time") for each in paths)
@@ -189,7 +208,8 @@ def _settings(kind: type[S], **given: Any) -> S:
     except ValidationError as error:
         first = error.errors()[0]
         problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        raise InputError(f"{_FLAGS[str(first['loc'][0])]}: {problem}") from error
+        key = str(first["loc"][0])
+        raise InputError(f"{_FLAGS.get(key, key)}: {problem}") from error
 
 
 def _columns(given: Mapping[str, str]) -> dict[str, dict[str, str]]:

@@ -201,8 +201,10 @@ def test_coarse_averages_need_the_middle_of_their_step(day, saved):
 
 
 def test_visibility_gives_days_unless_it_is_at_its_ceiling(day, saved):
+    hazy, clear = 20 + np.arange(1440) % 2 / 10, np.append(np.full(1439, 75.0), 120)
     days = [
-        pd.DataFrame({"MOR (km)": km}, day.index).shift(n, "D") for n, km in enumerate([20, 75.0])
+        pd.DataFrame({"MOR (km)": km}, day.index).shift(n, "D")
+        for n, km in enumerate([hazy, clear])
     ]
 
     found = run_json("station", saved(pd.concat(days)), *AT_TUCSON)
@@ -212,6 +214,47 @@ def test_visibility_gives_days_unless_it_is_at_its_ceiling(day, saved):
     # At 550 nm the air takes 14 % over 1 km, and the whole beam is redder.
     assert 11 < only["extinction_pct"] < 14
     assert "ceiling of 75 km, which is only a bound" in found["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "problem"),
+    [
+        ("visibility", [30, 31], "is in no stated unit"),
+        ("visibility_m", [30, 31], "if it is in km"),
+        ("visibility_m", [30_000, 30_000], "frozen"),
+    ],
+)
+def test_a_visibility_that_cannot_be_trusted_gives_no_value(day, name, values, problem):
+    table = day.assign(**{name: values * 720})
+
+    found = slantpath.assess_station(table, **TUCSON, max_visibility_m=75_000)
+
+    assert problem in found.warnings[0]
+    assert found.to_dict()["days"][0].get("visibility_extinction_pct") is None
+
+
+def test_humidity_as_a_fraction_is_no_dry_air(day):
+    percent, fraction = (
+        slantpath.assess_station(day.assign(rh=rh, temperature=25), **TUCSON) for rh in (25, 0.25)
+    )
+
+    assert fraction.aod550 == approx(percent.aod550)
+    assert "taken to be a fraction" in fraction.warnings[0]
+
+
+def test_a_sensor_that_loses_a_seventh_of_the_beam_does_not_fit_the_other_two(day):
+    found = assess(day.assign(dni_w_per_m2=day.dni_w_per_m2 * 6 / 7))
+
+    assert found.days.empty
+    assert "check the tracker" in found.warnings[0]
+
+
+def test_a_half_cloudy_day_leaves_the_zone_open(day, saved):
+    dull = day.where(pd.Series(day.index >= "2025-04-15 19:00Z", day.index), 0, axis=0)
+
+    message = refusal("station", saved(dull.shift(1, "h")), *AT_TUCSON)
+
+    assert "they are 1 to " in message
 
 
 def test_named_columns_the_report_and_a_table_that_gives_a_typical_year(day, saved, tmp_path):

@@ -14,13 +14,15 @@ from slantpath.formats.tables import bulk
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.weather import station
 from slantpath.formats.weather.station import read_station
+from slantpath.physics.station.records import Records
 from tests.support.mast import TOA5, toa5_line
 
 NOON = datetime.fromisoformat("2025-06-21 12:00")
 
 
 def read(text, **settings):
-    return read_station(Upload("mast.dat", text.encode()), LoggerTable(**settings))
+    found = read_station(Upload("mast.dat", text.encode()), LoggerTable(**settings))
+    return found._replace(records=Records.joined([found.records]))
 
 
 def times(found):

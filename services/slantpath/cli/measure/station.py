@@ -154,9 +154,10 @@ def _of_plant(config: Path, device: str) -> dict[str, Any]:
         known["tower_height_m"] = plant.field.tower_height_m
     if sensor := instruments.visibility:
         known |= {"max_visibility_m": sensor.max_range_m, "range_m": sensor.path_m}
+        known["visibility_uncertainty_pct"] = sensor.uncertainty_pct
     if own := instruments.pyrheliometer:
-        known |= own.model_dump(include={"gain", "aerosol_height_m", "aerosol_spread"})
-        known["range_m"] = own.path_m
+        known |= own.model_dump(exclude={"device", "interval_s", "path_m", "uncertainty_pct"})
+        known |= {"range_m": own.path_m, "dni_uncertainty_pct": own.uncertainty_pct}
     station = plant.devices.get(device or next(iter(instruments.stations), ""))
     if station and isinstance(logger := station.backend, LoggerFile):
         known |= logger.model_dump(include={"time_zone", "day_first", "averaging_s"})

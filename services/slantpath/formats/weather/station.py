@@ -18,7 +18,7 @@ from slantpath.physics.arrays import FloatArray
 from slantpath.physics.station.records import LAG, POSSIBLE, Records
 
 # Only these reach the thousands, where loggers have their codes and people group their digits.
-CODES = {"visibility_m": (6999, 7999, 99_999), "particles_per_litre": (6999, 7999)}
+CODES = {"visibility_m": (6999, 7999, 9999, 65_535, 99_999), "particles_per_litre": (6999, 7999)}
 # So many of a column's values that cannot be true are no stray codes, but a wrong unit.
 MOSTLY = 0.5
 AMBIGUOUS_ADVICE = "its dates can be read two ways; give --day-first or --month-first"
@@ -41,7 +41,7 @@ _SURFRAD_VALUES = {
 class StationFile(NamedTuple):
     name: str
     records: Records
-    """Times of an unknown zone are taken as UTC."""
+    """In the order of the lines, until they are `joined`. An unknown zone is taken as UTC."""
     is_local: bool
     """Whether its times are a logger's own, of a zone that nothing names."""
     written: dict[str, str]
@@ -88,9 +88,7 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
     simulated = plain_table.simulated_rows(columns, len(times_us))
     records = Records(times_us, values, plain_table.all_or_none_simulated(table.file, simulated))
     is_local = zone is None and found.is_toa5
-    return StationFile(
-        table.file, Records.joined([records]), is_local, written, found.others, warnings
-    )
+    return StationFile(table.file, records, is_local, written, found.others, warnings)
 
 
 def station_table(upload: Upload, settings: LoggerTable) -> StationTable:

@@ -34,7 +34,7 @@ HEADINGS = {
     ),
     "wind_m_per_s": Heading(r"(avg_)?wind(_?(speed|spd))?(_\d+m|_s_wvt)?|ws(_ms)?", "m/s", "mpers"),
     "particles_per_litre": Heading("particles(_per_lit(re|er))?"),
-    "visibility_m": Heading("vis(ibility)?|mor|meteorological_optical_range", "m", "m"),
+    "visibility_m": Heading("vis(ibility)?|mor|meteorological_optical_range", "m"),
     "precipitable_water_mm": Heading("precipitable_water|pwv|iwv|tcwv", "mm"),
 }
 SHORT_NAMES = {quantity.partition("_")[0]: quantity for quantity in ("time", *HEADINGS)}

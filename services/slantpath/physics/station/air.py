@@ -17,6 +17,7 @@ from slantpath.physics.station.clear_sky import Layout, air_mass_of, clear_sky
 from slantpath.physics.station.records import Records
 
 GIVEN_WATER_SHARE = 0.15
+MIN_HUMIDITY_PCT, MAX_WATER_MM = 1.05, 80.0
 # Weather does not take the pressure further from the usual. A reduction to sea level does.
 MAX_PRESSURE_CHANGE_HPA = 45.0
 
@@ -60,6 +61,10 @@ def _water_mm(records: Records, elevation_m: float) -> Uncertain[FloatArray]:
     known = []
     if records.has("humidity_pct"):
         humid_mm = precipitable_water_mm(records.of("humidity_pct"), records.of("temperature_c"))
+        # Such air does not exist: the humidity is a fraction, or the temperature is in °F.
+        humid_mm[(records.of("humidity_pct") <= MIN_HUMIDITY_PCT) | (humid_mm > MAX_WATER_MM)] = (
+            np.nan
+        )
         known.append((humid_mm, HUMIDITY_WATER_SHARE))
     known.append((records.of("precipitable_water_mm"), GIVEN_WATER_SHARE))
     for better_mm, own_share in known:

@@ -35,6 +35,8 @@ AMBIGUOUS_AOD, MAX_UNCONFIRMED_AOD = 0.4, 1.0
 CLEAN_DIFFUSE_W_PER_M2, DIFFUSE_ALLOWANCE_W_PER_M2 = 55.0, 35.0
 # The share of what aerosol takes from the beam that reaches the ground all the same.
 LEAST_SCATTERED, MOST_SCATTERED = 0.4, 0.85
+# The global irradiance may be so many times the sum of its parts, unless the beam is weak for it.
+CLOSURE, MIN_UNCLOSED_AOD = 1.08, 0.06
 # With no beam, a global irradiance above this share of the beam's shows that the sun is out.
 SUNNY_GLOBAL_SHARE = 0.9
 
@@ -97,10 +99,11 @@ def screen(air: Air, column: Column, steady_s: float, night_sunshine_s: FloatArr
     unsteady = _spans(aod, first) > np.maximum(STEADY_AOD, STEADY_SHARE * aod)
     sun_is_out = np.fmax(ghi, dhi) > SUNNY_GLOBAL_SHARE * clean_dni * sine
     dark_sky = is_hazy & (least < LEAST_SCATTERED * lost - DIFFUSE_ALLOWANCE_W_PER_M2)
+    unclosed = (aod > MIN_UNCLOSED_AOD) & (ghi > CLOSURE * (dni * sine + dhi))
     verdicts = {
         Sky.SUNSHINE_AT_NIGHT: until - since >= MIN_NIGHT_RECORDS,
         Sky.LOW_SUN: air.sun_elevation_deg < MIN_SUN_DEG,
-        Sky.TRACKER: np.where(has_beam, dark_sky & ~unsteady & ~too_few, sun_is_out),
+        Sky.TRACKER: np.where(has_beam, (dark_sky | unclosed) & ~unsteady & ~too_few, sun_is_out),
         Sky.NO_BEAM: ~has_beam,
         Sky.TOO_BRIGHT: aod < MIN_AOD,
         Sky.TOO_FEW: too_few,

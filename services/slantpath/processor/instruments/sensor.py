@@ -41,6 +41,10 @@ class SensorMethod(BaseMethod[S]):
         """For each record: zero if it gives a value. Earlier records may bear on a later one."""
 
     @abstractmethod
+    def looks_back_s(self, settings: S) -> float:
+        """The span of earlier records that a verdict needs."""
+
+    @abstractmethod
     def rejection(self, verdict: int, raw: RawReading, settings: S) -> Rejection:
         """A verdict other than zero, in words."""
 

@@ -68,10 +68,8 @@ class WeatherIntake:
         by_day = sun_deg >= plant.instruments.min_sun_elevation_deg
         if not (sources and by_day.any()):
             return
-        steady_s = (
-            plant.instruments.pyrheliometer.steady_s if plant.instruments.pyrheliometer else 0
-        )
-        earlier = self.log.leading_up_to(int(new.time_us[0]), round(1e6 * steady_s))
+        span_s = max(sensor_method(each).looks_back_s(self.sensors[each]) for each in sources)
+        earlier = self.log.leading_up_to(int(new.time_us[0]), round(1e6 * span_s))
         known, known_deg = (
             Records.joined([earlier, new]),
             np.append(self._sun_deg(earlier), sun_deg),

@@ -19,7 +19,7 @@ MAX_MISTIMED_SHARE = 0.2
 MAX_TRIED_RECORDS = 5000
 # No country's clocks are further from the sun than this.
 MAX_ZONE_FROM_SUN_H = 2.5
-_SHIFTS_H = np.arange(-12, 12.5, 0.5)
+_SHIFTS_H = np.arange(-11.5, 12.5, 0.5)
 
 
 def solar_days(records: Records, longitude_deg: float) -> FloatArray:
@@ -36,23 +36,29 @@ def mistimed(records: Records, sun_deg: FloatArray, days: FloatArray) -> tuple[B
     return np.isin(days, wrong), len(wrong) / max(len(sunny), len(wrong))
 
 
-def hours_ahead(records: Records, latitude_deg: float, longitude_deg: float) -> float | None:
-    """By how much the times are ahead of the sun's, to half an hour. None with no sunshine."""
+def fitting_hours(records: Records, latitude_deg: float, longitude_deg: float) -> list[float]:
+    """By how many hours the times can be ahead, for their sunshine to fall by day.
+
+    Whole hours, or if none fits half hours. They are several unless dawn and dusk were sunny.
+    """
     sunny_s = records.middle_s[records.of("dni_w_per_m2") >= SUNSHINE_W_PER_M2]
     if not len(sunny_s):
-        return None
+        return []
     tried_s = sunny_s[:: len(sunny_s) // MAX_TRIED_RECORDS + 1] - 3600 * _SHIFTS_H[:, np.newaxis]
-    lowest_deg = np.percentile(sun_elevation_deg(tried_s, latitude_deg, longitude_deg), 1, axis=1)
-    return float(_SHIFTS_H[lowest_deg.argmax()])
+    sun_deg = sun_elevation_deg(tried_s, latitude_deg, longitude_deg)
+    fitting: list[float] = _SHIFTS_H[np.percentile(sun_deg, 0.2, axis=1) > -1].tolist()
+    return [each for each in fitting if each.is_integer()] or fitting
 
 
 def loggers_zone_h(records: Records, latitude_deg: float, longitude_deg: float) -> int | None:
-    """The zone of a logger's own times, if the sun shows one that a clock there may keep."""
-    ahead_h = hours_ahead(records, latitude_deg, longitude_deg)
-    if ahead_h is None or not ahead_h.is_integer():
-        return None
-    is_likely = ahead_h == 0 or abs(ahead_h - longitude_deg / 15) <= MAX_ZONE_FROM_SUN_H
-    return int(ahead_h) if is_likely else None
+    """The zone of a logger's own times, if the sun allows only one that a clock there may keep."""
+    likely = [
+        int(each)
+        for each in fitting_hours(records, latitude_deg, longitude_deg)
+        if each.is_integer()
+        and (each == 0 or abs(each - longitude_deg / 15) <= MAX_ZONE_FROM_SUN_H)
+    ]
+    return likely[0] if len(likely) == 1 else None
 
 
 def set_back(records: Records, hours: int) -> Records:
@@ -60,20 +66,14 @@ def set_back(records: Records, hours: int) -> Records:
 
 
 def night_sunshine_advice(records: Records, latitude_deg: float, longitude_deg: float) -> str:
-    ahead_h = hours_ahead(records, latitude_deg, longitude_deg) or 0
-    if ahead_h and hours_ahead(records, latitude_deg, -longitude_deg) == 0:
-        return (
-            f"they fit --lon {-longitude_deg:g}, since west is negative; or else they are "
-            f"{_offset(ahead_h)}, and need --time-zone"
-        )
-    if not ahead_h:
+    fitting = fitting_hours(records, latitude_deg, longitude_deg)
+    if not fitting or 0 in fitting:
         return "check --time-zone, with any summer time, and --lat and --lon"
-    example = f"UTC{ahead_h:+g}"
+    if 0 in fitting_hours(records, latitude_deg, -longitude_deg):
+        return f"they fit --lon {-longitude_deg:g}, as west is negative; or else give --time-zone"
+    ends = dict.fromkeys([min(fitting, key=abs), max(fitting, key=abs)])
+    hours, zones = (" to ".join(map(f, ends)) for f in (lambda h: f"{abs(h):g}", "UTC{:+g}".format))
     return (
-        f"they are {_offset(ahead_h)}; name their zone with --time-zone, which is {example} "
-        "if they were read as UTC, or check --lon"
+        f"they are {hours} h {'late' if fitting[0] > 0 else 'early'}; name their zone with "
+        f"--time-zone, which is {zones} if they were read as UTC, or check --lon"
     )
-
-
-def _offset(ahead_h: float) -> str:
-    return f"about {abs(ahead_h):g} h {'late' if ahead_h > 0 else 'early'}"

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from slantpath.api.times import DAY_US
-from slantpath.config.sensors import Pyrheliometer, Visibility
+from slantpath.config.sensors import Pyrheliometer
 from slantpath.errors import InputError
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.atmosphere.beam import blocks
@@ -42,8 +42,9 @@ class StationQuestion:
     longitude_deg: float
     layout: Layout
     pyrheliometer: Pyrheliometer
-    precipitable_water_mm: float | None = None
-    max_visibility_m: float | None = None
+    precipitable_water_mm: float | None
+    max_visibility_m: float | None
+    visibility_uncertainty_pct: float
 
 
 class StationDays(NamedTuple):
@@ -173,13 +174,15 @@ def _visibility_days(
     asked: StationQuestion,
     warn: Warn,
 ) -> pd.DataFrame:
-    visibility_m, ceiling_m = records.of("visibility_m"), asked.max_visibility_m
-    if ceiling_m is None:
-        ceiling_m = float(np.nanmax(visibility_m))
-        if np.sum(visibility_m == ceiling_m) < MIN_CEILING_RECORDS:
-            ceiling_m = np.inf
+    visibility_m = records.of("visibility_m")
+    ceiling_m = asked.max_visibility_m or _ceiling_m(visibility_m[~np.isnan(visibility_m)])
+    faulty = visibility.is_frozen(records) | visibility.is_too_thick(records)
+    faulty &= ~visibility.at_ceiling(visibility_m, ceiling_m)
     rows = (sun_deg >= MIN_SUN_DEG) & ~np.isnan(visibility_m)
-    share = Visibility.model_fields["uncertainty_pct"].default / 100
+    if count := np.count_nonzero(rows & faulty):
+        warn(f"{name}: {count:,} visibilities are left out, as frozen, or as dense fog in sunshine")
+    rows &= ~faulty
+    share = asked.visibility_uncertainty_pct / 100
     air = Air(records[rows], sun_deg[rows], asked.layout)
     per_km = visibility.near_ground(air, visibility_m[rows], share).per_km
     at_ceiling = visibility.at_ceiling(visibility_m[rows], ceiling_m)
@@ -196,6 +199,15 @@ def _visibility_days(
             f"at most {found['extinction_pct'][beyond].max():.1f} %"
         )
     return found[~beyond]
+
+
+def _ceiling_m(visibility_m: FloatArray) -> float:
+    """The highest value if it repeats, or nearly the highest if it is common. Else infinity."""
+    high_m = float(np.percentile(visibility_m, 99, method="nearest"))
+    for value_m, least in (high_m, len(visibility_m) / 100), (float(visibility_m.max()), 0):
+        if np.count_nonzero(visibility_m == value_m) >= max(least, MIN_CEILING_RECORDS):
+            return value_m
+    return np.inf
 
 
 def _remarks(days: pd.DataFrame, counts: NDArray[np.intp]) -> Iterator[str]:

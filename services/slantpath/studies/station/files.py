@@ -10,8 +10,10 @@ from slantpath.config.logger import LoggerTable
 from slantpath.errors import InputError
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.weather.station import StationFile, read_station
+from slantpath.physics.station.air import MIN_HUMIDITY_PCT
 from slantpath.physics.station.records import LAG, POSSIBLE, Records
 from slantpath.physics.station.screening import KW_PER_M2, MIN_SUN_DEG, NIGHT_SUN_DEG
+from slantpath.physics.station.visibility import DENSE_FOG_M
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.studies.checks import Warn
 from slantpath.studies.station import clock
@@ -19,8 +21,6 @@ from slantpath.studies.station import clock
 _IRRADIANCES = ("dni_w_per_m2", "dhi_w_per_m2", "ghi_w_per_m2")
 # In kW/m², a sensor's offset at night is less than this.
 MAX_NIGHT_KW_PER_M2 = 0.02
-# Air is not always so thick that the visibility stays under this many metres.
-MAX_VISIBILITY_KM = 400
 # In half of such a step the sun moves enough to matter.
 COARSE_STEP_S = 900
 
@@ -76,6 +76,8 @@ def _unpacked(uploads: Iterable[Upload]) -> Iterator[Upload]:
 
 def _checked(file: StationFile, warn: Warn) -> StationFile:
     if not file.written.keys() & {"dni_w_per_m2", "visibility_m"}:
+        if unitless := next((each for each in file.warnings if "visibility=" in each), None):
+            raise InputError(unitless.removesuffix(", or it is left out"))
         raise InputError(
             f"{file.name}: has no column of direct normal irradiance (DNI), nor of visibility; "
             f"if one of its others is that, name it with --column dni=NAME. They are: {file.others}"
@@ -88,7 +90,7 @@ def _checked(file: StationFile, warn: Warn) -> StationFile:
 def _in_usual_units(
     name: str, records: Records, is_local: bool, place: tuple[float, float], warn: Warn
 ) -> Records:
-    """Numbers that make sense only in kW/m² or km are taken so, whatever their heading says."""
+    """Numbers that make sense only in another unit are not taken as their heading says."""
     values = dict(records.values)
     if (
         records.has("dni_w_per_m2")
@@ -102,9 +104,15 @@ def _in_usual_units(
         if _looks_like_sunshine(replace(records, values=values | scaled), is_local, place):
             warn(f"{name}: no DNI is above {KW_PER_M2[1]:g}, so it is taken to be in kW/m²")
             values |= scaled
-    if records.has("visibility_m") and np.nanmax(values["visibility_m"]) < MAX_VISIBILITY_KM:
-        warn(f"{name}: no visibility is above {MAX_VISIBILITY_KM}, so it is taken to be in km")
-        values["visibility_m"] = 1000 * values["visibility_m"]
+    if records.has("visibility_m") and np.nanpercentile(values["visibility_m"], 90) < DENSE_FOG_M:
+        warn(
+            f"{name}: its visibility is left out, since it is nearly always that of dense fog; "
+            "if it is in km, say so with --column visibility=NAME:km"
+        )
+        del values["visibility_m"]
+    if records.has("humidity_pct") and np.nanmax(values["humidity_pct"]) <= MIN_HUMIDITY_PCT:
+        warn(f"{name}: no humidity is above 1, so it is taken to be a fraction")
+        values["humidity_pct"] = POSSIBLE["humidity_pct"].kept(100 * values["humidity_pct"])
     return replace(records, values=values)
 
 

@@ -24,6 +24,9 @@ class PyrheliometerMethod(SensorMethod[Pyrheliometer]):
     ) -> Verdicts:
         return skies(records, sun_deg, layout, settings)
 
+    def looks_back_s(self, settings: Pyrheliometer) -> float:
+        return settings.steady_s
+
     def rejection(self, verdict: int, raw: RawReading, settings: Pyrheliometer) -> Rejection:
         reason, detail = REJECTIONS[Sky(verdict)]
         is_weak = verdict in (Sky.NO_BEAM, Sky.TRACKER)

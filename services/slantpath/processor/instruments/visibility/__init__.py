@@ -8,7 +8,7 @@ INSTRUMENT = Instrument(
     plural="visibility sensors",
     settings=Visibility,
     method="slantpath.processor.instruments.visibility.method:VisibilityMethod",
-    reasons=("at_ceiling",),
+    reasons=("at_ceiling", "frozen"),
     natural_reasons=("at_ceiling",),
     has_ceiling=True,
 )

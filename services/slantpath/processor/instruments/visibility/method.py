@@ -10,11 +10,27 @@ from slantpath.physics.extinction import COVERAGE_FACTOR, pct_of_per_km
 from slantpath.physics.station.air import Air, NearGround
 from slantpath.physics.station.clear_sky import Layout
 from slantpath.physics.station.records import Records
-from slantpath.physics.station.visibility import at_ceiling, near_ground
+from slantpath.physics.station.visibility import (
+    FROZEN_S,
+    at_ceiling,
+    is_frozen,
+    is_too_thick,
+    near_ground,
+)
+from slantpath.physics.sun import HOUR_S
 from slantpath.processor.instruments.sensor import SensorMethod, air_of
 from slantpath.studies.results import Reason
 
-MISSING, AT_CEILING = 1, 2
+MISSING, AT_CEILING, TOO_THICK, FROZEN = 1, 2, 3, 4
+_FAULTS = {
+    MISSING: Reason.DEVICE_UNAVAILABLE.because("the station gives no visibility"),
+    TOO_THICK: Reason.IMPLAUSIBLE.because(
+        "the visibility is that of dense fog, and the sun shines; check that it is in metres"
+    ),
+    FROZEN: Reason.FROZEN.because(
+        "the visibility has not changed for hours; check the sensor, and max_range_m"
+    ),
+}
 
 
 class VisibilityMethod(SensorMethod[Visibility]):
@@ -23,11 +39,15 @@ class VisibilityMethod(SensorMethod[Visibility]):
     ) -> NDArray[np.int8]:
         visibility_m = records.of("visibility_m")
         faults = [np.isnan(visibility_m), at_ceiling(visibility_m, settings.max_range_m)]
-        return np.select(faults, [MISSING, AT_CEILING]).astype(np.int8)
+        faults += [is_too_thick(records), is_frozen(records)]
+        return np.select(faults, [MISSING, AT_CEILING, TOO_THICK, FROZEN]).astype(np.int8)
+
+    def looks_back_s(self, settings: Visibility) -> float:
+        return FROZEN_S + HOUR_S
 
     def rejection(self, verdict: int, raw: RawReading, settings: Visibility) -> Rejection:
-        if verdict == MISSING:
-            return Reason.DEVICE_UNAVAILABLE.because("the station gives no visibility")
+        if verdict != AT_CEILING:
+            return _FAULTS[verdict]
         per_km, deviation = self.near_ground(air_of(raw, settings.path_m), settings).per_km
         (most_pct,) = pct_of_per_km(per_km + COVERAGE_FACTOR * deviation, settings.path_m)
         return Reason.AT_CEILING.because(
