@@ -110,6 +110,16 @@ def test_many_damaged_lines_stop_nothing(path):
     assert Follower(path).follow() == list(range(4010))
 
 
+def test_a_spell_with_the_loggers_clock_reset_costs_no_other_record(path):
+    follower = Follower(path)
+    append(path, TOA5 + lines(0, 10))
+    follower.follow()
+
+    append(path, lines(10, 2000) + lines(-900_000, -896_000) + lines(6000, 7000))
+
+    assert follower.follow() == [*range(2000), *range(6000, 7000)]
+
+
 def test_a_record_of_the_future_is_not_taken_once_its_time_has_come(path):
     follower = Follower(path)
     append(path, TOA5 + lines(0, 2) + toa5_line(NOON + 60 * MINUTE, 1))

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from slantpath.api.times import MICROSECOND, iso, to_microseconds, to_timestamp
+from slantpath.api.times import iso, to_microseconds, to_timestamp
 from slantpath.config.logger import MAX_AHEAD, LoggerFile
 from slantpath.drivers.keeper import MissedError
 from slantpath.drivers.weather.logger_blocks import (
@@ -48,9 +48,8 @@ class LoggerStation:
             found = next(filter(len, map(self._tail, self._files())), NO_RECORDS)[-1:]
         if not len(found):
             raise MissedError(f"{self._settings.path}: has no record yet")
-        if (
-            age_s := self._clock.now().timestamp() - found.time_us[0] / 1e6
-        ) > self._settings.max_age_s:
+        age_s = self._clock.now().timestamp() - found.time_us[0] / 1e6
+        if age_s > self._settings.max_age_s:
             raise MissedError(
                 f"{self._settings.path}: its last record is of {_iso(found)}, {age_s / 60:,.0f} "
                 "minutes ago; check the logger, the program that collects from it, and time_zone"
@@ -123,8 +122,9 @@ class LoggerStation:
 
     def _after(self, file: FileState, after_us: int) -> Records:
         def is_before(start: int) -> bool:
-            probe = self._readable(file, start)
-            return bool(len(probe) and np.median(probe.time_us) <= after_us)
+            # Times from before the file's first are of a clock that was reset, and show no place.
+            probe_us, (first_us, _) = self._readable(file, start).time_us, self._spans[file]
+            return bool(len(probe_us) and first_us <= np.median(probe_us) <= after_us)
 
         low, high = 0, max(file.size_bytes - BLOCK_BYTES, 0)
         if is_before(high):
@@ -138,9 +138,7 @@ class LoggerStation:
         return NO_RECORDS
 
     def _past(self, records: Records) -> Records:
-        return records[
-            records.time_us <= to_microseconds(self._clock.now()) + MAX_AHEAD // MICROSECOND
-        ]
+        return records[records.time_us <= to_microseconds(self._clock.now() + MAX_AHEAD)]
 
 
 @contextmanager
