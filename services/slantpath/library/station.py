@@ -20,6 +20,7 @@ from slantpath.formats.weather.station_columns import SHORT_NAMES
 from slantpath.library.boundary import public
 from slantpath.library.inputs import FilePath, Values, upload
 from slantpath.library.result import Result, save, warned
+from slantpath.physics.atmosphere.surface_model import AEROSOL_HEIGHT_M, AEROSOL_SPREAD
 from slantpath.physics.station.clear_sky import Layout
 from slantpath.studies.checks import Progress, check_range
 from slantpath.studies.station.days import StationDays, StationQuestion, study_station
@@ -105,8 +106,8 @@ def assess_station(
     range_m: float = 1000.0,
     tower_height_m: float = 150.0,
     precipitable_water_mm: float | None = None,
-    aerosol_height_m: float = 3000.0,
-    aerosol_spread: float = 1.9,
+    aerosol_height_m: float = AEROSOL_HEIGHT_M,
+    aerosol_spread: float = AEROSOL_SPREAD,
     gain: float = 1,
     dni_uncertainty_pct: float = 1.5,
     soiling_pct: float = 1.0,

@@ -114,7 +114,7 @@ class CurrentMeasurements:
         elif source in sensor_sources():
             cause = f"the {name}' station has given no recent record"
         else:
-            cause = f"the {source} have measured nothing since the start"
+            cause = f"the {name} have measured nothing since the start"
         return f"{cause}, and their last value is from {iso(accepted.time)}" if accepted else cause
 
 

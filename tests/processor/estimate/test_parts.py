@@ -53,7 +53,8 @@ def measured(source, time, per_km, version=1):
 def views_of(*measurements, now):
     instruments = InstrumentValues(dict.fromkeys(("cameras", "spectrometers"), 6 * MINUTE))
     # Both are converted as cameras, so that the same coefficient gives the same curve.
-    with patch("slantpath.processor.estimate.instruments.method_of", lambda _: TwoCameraMethod()):
+    lookup = "slantpath.processor.estimate.instruments.cycling_method"
+    with patch(lookup, lambda _: TwoCameraMethod()):
         for each in measurements:
             instruments.observe(each, KNOWN_AIR)
     return {view.name: view.curve for view in instruments.current(now)}

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from slantpath.alerting.rules.air import DIRTY
 from slantpath.alerting.rules.memory import RecentReadings
 from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
@@ -110,7 +111,7 @@ def instruments_disagree(estimate: Estimate, rule: Rule) -> Verdict | None:
     causes = (
         Key("below_clean_air", low.name),
         Key("ratio_drift", "spectrometers"),
-        Key("dirty_window"),
+        DIRTY,
     )
     state = condition(gap_pct, rule)
     if state != Condition.CLEAR and "instruments_disagree" not in estimate.flags:
@@ -125,4 +126,4 @@ def dirty_window(estimate: Estimate) -> Verdict | None:
     if "dirty_window" in estimate.flags:
         doubts = "; ".join(estimate.doubts)
         state, summary = Condition.BREACHED, doubts[:1].upper() + doubts[1:]
-    return Verdict(Key("dirty_window"), state, summary, simulated=estimate.simulated)
+    return Verdict(DIRTY, state, summary, simulated=estimate.simulated)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from slantpath.alerting.rules.air import DIRTY
 from slantpath.alerting.status import Answer
 from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
@@ -57,7 +58,7 @@ def unconfirmed_change(source: str, report: GetStatusResponse, rule: Rule) -> Ve
         causes: tuple[Key, ...] = (
             (Key("below_clean_air", source),) if change.below_clean_air else ()
         )
-        causes = (Key("dirty_window"),) if change.dirty_window else causes
+        causes = (DIRTY,) if change.dirty_window else causes
         state = Condition.BREACHED if step_pct >= rule.threshold else Condition.LINGERING
         return Verdict(key, state, change.summary, step_pct, causes=causes)
     return Verdict(

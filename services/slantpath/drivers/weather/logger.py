@@ -97,14 +97,15 @@ class LoggerStation:
 
     def _tail(self, file: FileState) -> Records:
         self._refuse_future(file)
-        return self._past(
-            self._blocks.read(file, max(file.size_bytes - BLOCK_BYTES, 0), BLOCK_BYTES)
-        )
+        return self._past(self._last_block(file))
+
+    def _last_block(self, file: FileState) -> Records:
+        return self._blocks.read(file, max(file.size_bytes - BLOCK_BYTES, 0), BLOCK_BYTES)
 
     def _refuse_future(self, file: FileState) -> None:
         found = NO_RECORDS
         with suppress(InputError):
-            found = self._blocks.read(file, max(file.size_bytes - BLOCK_BYTES, 0), BLOCK_BYTES)
+            found = self._last_block(file)
         # One such record is a slip of the logger's clock, and several are a wrong zone.
         if len(found) - len(self._past(found)) > 1:
             raise InputError(

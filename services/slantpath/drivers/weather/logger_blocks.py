@@ -10,7 +10,7 @@ import numpy as np
 
 from slantpath.config.logger import LoggerFile
 from slantpath.errors import InputError
-from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.intake import NOT_TEXT, Upload
 from slantpath.formats.weather.station import AMBIGUOUS_ADVICE, read_station, station_table
 from slantpath.formats.weather.station_columns import SHORT_NAMES
 from slantpath.physics.station.records import Records
@@ -19,8 +19,6 @@ from slantpath.runtime.logs import log
 HEAD_BYTES = 2**16
 # More whole lines than this that one block has refused are no accident, but a wrong setting.
 MAX_BAD_LINES = 200
-# A power cut can leave such bytes.
-_JUNK = re.compile(rb"[\0-\x08\x0e-\x19]")
 _LINE = re.compile(r", line (\d+)")
 NO_RECORDS = Records.joined([])
 
@@ -49,7 +47,8 @@ class BlockReader:
             lines = head.splitlines(keepends=True)
             if len(lines) <= 4 and b"TOA5" in lines[0]:
                 return NO_RECORDS
-            head = _JUNK.sub(b"", head)
+            # A power cut can leave such bytes.
+            head = NOT_TEXT.sub(b"", head)
             table = station_table(Upload(str(file.path), head), self._settings).table
             header = b"".join(lines[: table.text.count(b"\n", 0, table.body_offset)])
             stop = min(start + size_bytes, file.size_bytes)
@@ -58,7 +57,7 @@ class BlockReader:
         whole = []
         for line in filter(bytes.strip, body):
             is_cut = line.count(table.delimiter.encode()) < len(table.names) - 1
-            if _JUNK.search(line) or (is_cut and table.delimiter.encode() in header):
+            if NOT_TEXT.search(line) or (is_cut and table.delimiter.encode() in header):
                 self.report(f"{file.path}: the line {line[:40]!r} is damaged")
             else:
                 whole.append(line)

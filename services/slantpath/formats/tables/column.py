@@ -10,7 +10,13 @@ from numpy.typing import NDArray
 
 from slantpath.errors import InputError
 from slantpath.formats.tables import units
-from slantpath.formats.tables.dates import DateError, TimeArray, parse_times, split_off_clocks
+from slantpath.formats.tables.dates import (
+    DateError,
+    TimeArray,
+    parse_times,
+    split_off_clocks,
+    stated_day_first,
+)
 from slantpath.formats.tables.decoding import UNREADABLE
 from slantpath.formats.tables.headings import Unit
 from slantpath.physics.arrays import FloatArray
@@ -70,8 +76,7 @@ class Column:
         A heading that names a zone other than UTC is refused.
         """
         self._factor(self.unit.stated)
-        order = re.search(r"(?i)(dd)\Wmm\Wyy|mm\Wdd\Wyy", " ".join(self.unit.stated))
-        return bool(order[1]) if order else None
+        return stated_day_first(" ".join(self.unit.stated))
 
     def numbers(
         self,

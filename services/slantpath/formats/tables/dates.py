@@ -53,6 +53,12 @@ class DateError(ValueError):
         self.index = index
 
 
+def stated_day_first(heading: str) -> bool | None:
+    """Whether a pattern such as `dd/mm/yyyy` puts the day first. None if there is no pattern."""
+    order = re.search(r"(?i)(dd)\Wmm\Wyy|mm\Wdd\Wyy", heading)
+    return bool(order[1]) if order else None
+
+
 def parse_times(texts: Sequence[str], day_first: bool | None = None) -> TimeArray:
     """A column's times in UTC. A month with no day stands for its first."""
     if day_first is None:

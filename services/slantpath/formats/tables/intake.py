@@ -26,6 +26,7 @@ MAX_HTML_TAGS = 6_000_000
 SHEET = ", sheet "
 
 _HEAD_BYTES = 4096
+NOT_TEXT = re.compile(rb"[\0-\x08\x0e-\x19]")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError)
 _OTHER_KINDS: dict[bytes | tuple[bytes, ...], str] = {
@@ -160,7 +161,7 @@ class Upload:
             if self.content.startswith(signature):
                 raise WrongKindError(f"{self.name}: is {kind}")
         text = as_utf8(self.name, self.content)
-        if b"\0" in text or re.search(rb"[\x01-\x08\x0e-\x19]", text[:_HEAD_BYTES]):
+        if b"\0" in text or NOT_TEXT.search(text[:_HEAD_BYTES]):
             raise WrongKindError(
                 f"{self.name}: is binary or damaged; give a text table such as CSV"
             )

@@ -11,7 +11,7 @@ from slantpath.api.times import DAY_US, HOUR_US, MICROSECOND
 from slantpath.config.logger import zone_named
 from slantpath.errors import InputError
 from slantpath.formats.tables.column import Column
-from slantpath.formats.tables.dates import DateError, parse_times
+from slantpath.formats.tables.dates import DateError, parse_times, stated_day_first
 from slantpath.formats.weather.station_columns import ZONE_HOURS
 
 Microseconds = NDArray[np.int64]
@@ -26,12 +26,8 @@ def written_times(
     columns: dict[str, Column], written: dict[str, str], day_first: bool | None
 ) -> Microseconds:
     """As the file has them. Only a time with a zone of its own is brought to UTC."""
-    if day_first is None and (
-        order := re.search(
-            r"(dd)\Wmm\Wyy|mm\Wdd\Wyy", written.get("date", "") + written.get("stamp", "")
-        )
-    ):
-        day_first = bool(order[1])
+    if day_first is None:
+        day_first = stated_day_first(written.get("date", "") + written.get("stamp", ""))
     if "stamp" in columns:
         return replace(columns["stamp"], name=written["stamp"]).times(day_first).view(np.int64)
     if "date" in columns:

@@ -6,6 +6,8 @@ import numpy as np
 
 from slantpath.physics.arrays import FloatArray, Precision
 
+SEA_LEVEL_HPA = 1013.25
+
 _LEVELS_KM = np.array([-1, *range(26), 30, 35], dtype=float)
 
 # The US standard atmosphere (Anderson et al. 1986), continued to 1 km below the sea.

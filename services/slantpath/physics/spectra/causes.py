@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.atmosphere.profiles import SEA_LEVEL_HPA
 from slantpath.physics.atmosphere.spectral_model import rayleigh_depth
 from slantpath.physics.extinction import pct_of_depth
 from slantpath.physics.spectra.bands import WATER_BANDS_NM, WINDOWS_NM, inside
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.physics.spectra.weighting import band_weights
 
-SEA_LEVEL_HPA = 1013.25
 SEA_LEVEL_K = 288.15
 LAPSE_K_PER_M = 0.0065
 # The atmosphere's height, if all of it were as dense as at sea level.

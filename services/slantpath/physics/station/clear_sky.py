@@ -9,7 +9,7 @@ import numpy as np
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import Optics, Sky, losses
 from slantpath.physics.atmosphere.broadband import USUAL_ALPHA
-from slantpath.physics.atmosphere.profiles import air_above
+from slantpath.physics.atmosphere.profiles import SEA_LEVEL_HPA, air_above
 from slantpath.physics.atmosphere.surface_model import (
     AEROSOL_HEIGHT_M,
     ground_share_per_km,
@@ -17,7 +17,6 @@ from slantpath.physics.atmosphere.surface_model import (
 )
 from slantpath.physics.extinction import per_km_of
 
-SEA_LEVEL_HPA = 1013.25
 # A pyrheliometer sees beyond the model's 2500 nm. This is what ASTM G173's direct beam has there.
 BEYOND_MODEL_W_PER_M2 = 7.8
 # The effect of pressure is taken from a site so much higher.

@@ -4,9 +4,9 @@ import numpy as np
 
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.atmosphere.broadband import AEROSOL_HEIGHT_KM
+from slantpath.physics.atmosphere.profiles import SEA_LEVEL_HPA
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.station.air import Air, NearGround
-from slantpath.physics.station.clear_sky import SEA_LEVEL_HPA
 from slantpath.physics.station.records import Records
 from slantpath.physics.station.screening import SUNSHINE_W_PER_M2
 from slantpath.physics.sun import HOUR_S

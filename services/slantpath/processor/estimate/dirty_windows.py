@@ -10,7 +10,7 @@ import numpy as np
 
 from slantpath.api.times import iso
 from slantpath.api.v1.status_pb2 import UnconfirmedChange
-from slantpath.config.registry import instrument
+from slantpath.config.registry import instrument, plural
 from slantpath.physics.atmosphere.broadband import at_range
 from slantpath.physics.extinction import pct_of_per_km
 from slantpath.physics.statistics.combination import widened_to_hold
@@ -124,7 +124,7 @@ class DirtyWindowCheck:
     def _cause(self, source: str, rise: _Rise) -> str:
         return (
             f"the {source} rose by {iso(rise.time.replace(microsecond=0))}, and the "
-            f"{instrument(rise.witness).plural} saw no such haze; the far window may be dirty"
+            f"{plural(rise.witness)} saw no such haze; the far window may be dirty"
         )
 
     def _per_km(self, value: SourceValue) -> float:

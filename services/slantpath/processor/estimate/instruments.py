@@ -14,7 +14,7 @@ from slantpath.physics.atmosphere.broadband import Conditions, Curve
 from slantpath.physics.extinction import Uncertain, drift_share
 from slantpath.physics.imaging.gain_ratio import least_possible_pct
 from slantpath.physics.statistics.combination import widened_to_hold
-from slantpath.processor.instruments.method import method_of
+from slantpath.processor.instruments.method import cycling_method
 
 REMEMBERED_VALUES = 512
 
@@ -137,4 +137,4 @@ def _broadband(measurement: Measurement, conditions: Conditions) -> Curve:
 def _converted(measurement: Measurement, value: Extinction, conditions: Conditions) -> Curve:
     """A value as a broadband curve, with the uncertainty of the conversion alone."""
     per_km = Uncertain(value.coefficient_per_km, 0.0)
-    return method_of(measurement.source).broadband(measurement, per_km, conditions)
+    return cycling_method(measurement.source).broadband(measurement, per_km, conditions)

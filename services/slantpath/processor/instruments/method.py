@@ -95,12 +95,6 @@ class BaseMethod(ABC, Generic[S]):
     def evaluate(self, reading: Reading, calibrations: Calibrations, settings: S | None) -> Result:
         """The result of a reading with no fault. `settings` is None once the instrument is gone."""
 
-    @abstractmethod
-    def broadband(
-        self, measurement: Measurement, per_km: Uncertain[float], conditions: Conditions
-    ) -> Curve:
-        """The loss of all direct sunlight by range, had the measurement this coefficient."""
-
     def points(self, raw: RawReading, tags: Mapping[str, str], time_us: int) -> Iterable[Point]:
         """A raw reading as InfluxDB points."""
         if raw.generic.values:
@@ -140,6 +134,12 @@ class Method(BaseMethod[S]):
     @abstractmethod
     def band_nm(self, settings: S, raw: RawReading) -> tuple[float, float]:
         """The shortest and the longest wavelength that this reading saw."""
+
+    @abstractmethod
+    def broadband(
+        self, measurement: Measurement, per_km: Uncertain[float], conditions: Conditions
+    ) -> Curve:
+        """The loss of all direct sunlight by range, had the measurement this coefficient."""
 
 
 @cache

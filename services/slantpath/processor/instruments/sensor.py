@@ -2,19 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.api.times import to_datetime
-from slantpath.api.v1.measurement_pb2 import GenericReading, Measurement, RawReading, Rejection
+from slantpath.api.v1.measurement_pb2 import GenericReading, RawReading, Rejection
 from slantpath.config.sensors import SensorSettings
 from slantpath.formats.weather.messages import as_readings, from_reading
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import BROADBAND_NM
-from slantpath.physics.atmosphere.broadband import Conditions, Curve, from_broadband
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.station.air import Air, NearGround
 from slantpath.physics.station.clear_sky import Layout
@@ -63,13 +61,14 @@ class SensorMethod(BaseMethod[S]):
     def entries(
         self,
         source: str,
-        air: Air,
+        records: Records,
+        sun_deg: FloatArray,
+        layout: Layout,
         verdicts: NDArray[np.int8],
         settings: S,
         logged: bool,
     ) -> Iterator[tuple[Reading, Result]]:
-        """The reading of each of the air's records, with its result."""
-        layout, records, sun_deg = air.sky.layout, air.records, air.sun_elevation_deg
+        """The reading of each record, with its result."""
         results = self.results(
             Air(records[verdicts == 0], sun_deg[verdicts == 0], layout), settings
         )
@@ -91,17 +90,11 @@ class SensorMethod(BaseMethod[S]):
             return Result(Reason.NO_CALIBRATION.because("plant.yaml no longer has its settings"))
         return next(self.results(air_of(reading.raw, reading.path_m), settings))
 
-    def broadband(
-        self, measurement: Measurement, per_km: Uncertain[float], conditions: Conditions
-    ) -> Curve:
-        return from_broadband(per_km, measurement.path_m, conditions)
-
     def points(self, raw: RawReading, tags: Mapping[str, str], time_us: int) -> Iterable[Point]:
         """None: the record is in the series `weather` already."""
         return ()
 
 
-@cache
 def sensor_method(source: str) -> SensorMethod[Any]:
     method = method_of(source)
     assert isinstance(method, SensorMethod)

@@ -8,7 +8,6 @@ import numpy as np
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.broadband import LAYER_HEIGHT_M
-from slantpath.physics.station.air import Air
 from slantpath.physics.station.clear_sky import Layout
 from slantpath.physics.station.records import Records
 from slantpath.physics.station.screening import shines_at_night
@@ -80,8 +79,9 @@ class WeatherIntake:
             layout = Layout(plant.site.elevation_m, settings.path_m, tower_height_m)
             verdicts = method.verdicts(known, known_deg, layout, settings)[len(earlier) :]
             kept = by_day & (verdicts == 0) if loaded else by_day
-            air = Air(new[kept], sun_deg[kept], layout)
-            yield from method.entries(source, air, verdicts[kept], settings, logged)
+            yield from method.entries(
+                source, new[kept], sun_deg[kept], layout, verdicts[kept], settings, logged
+            )
 
     def _sun_deg(self, records: Records) -> FloatArray:
         plant, zenith_deg = self._plant, self._plant.estimate.zenith_deg

@@ -88,7 +88,8 @@ class WeatherRecorder:
     def _follow(self) -> float:
         answer = self._client.read_log(self.log.last_from_driver_us(self._latest_us()))
         records = from_message(answer.records)
-        self._take(records := records[records.time_us <= self._latest_us()])
+        records = records[records.time_us <= self._latest_us()]
+        self._take(records)
         is_behind = answer.more and len(records) == len(answer.records.time_us)
         return 0 if is_behind else min(LOG_POLL_S, self._interval_s)
 
