@@ -22,7 +22,10 @@ def sun_elevation_deg(
 
 
 def sun_elevations_deg(unix_s: FloatArray, latitude_deg: float, longitude_deg: float) -> FloatArray:
-    """As `sun_elevation_deg` to 0.002°, and several times as quick for years of minutes."""
+    """As `sun_elevation_deg`, and several times as quick for years of minutes.
+
+    The two agree to 0.005°, and to 0.1° within 5° of the zenith or the nadir.
+    """
     if not len(unix_s):
         return unix_s
     days = np.arange(unix_s.min() // DAY_S, unix_s.max() // DAY_S + 2)

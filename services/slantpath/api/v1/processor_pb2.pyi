@@ -289,7 +289,9 @@ class WatchMeasurementsRequest(_message.Message):
     include_raw: _builtins.bool
     """Fill in each measurement's `raw`."""
     include_reprocessed: _builtins.bool
-    """Also send the new results of old readings, of which one reprocessing can make millions."""
+    """Also send the new results of old readings, of which one reprocessing can make millions.
+    A station's records count as old if they were loaded, or arrived over six hours late.
+    """
     include_spectrum: _builtins.bool
     """Fill in each measurement's `spectrum`."""
     def __init__(
