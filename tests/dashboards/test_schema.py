@@ -1,15 +1,13 @@
 """The dashboards against the TypeScript types that Grafana publishes."""
 
 import json
-import shutil
 import subprocess
 from pathlib import Path
 
-import filelock
 import pytest
 
 from slantpath.dashboards.catalogue import dashboards
-from tests.support.peers import TOOLS, unavailable
+from tests.support.peers import npm_project
 
 TYPES = {
     "stat": "StatPanelCfg",
@@ -28,19 +26,7 @@ type Json<T> = T extends string ? `${T}` : T extends object ? { [K in keyof T]: 
 
 @pytest.fixture(scope="module")
 def packages():
-    folder, source = TOOLS / "grafana-schema", Path(__file__).with_name("schema")
-    folder.mkdir(parents=True, exist_ok=True)
-    lock, stamp = (source / "package-lock.json").read_bytes(), folder / "installed"
-    with filelock.FileLock(TOOLS / "grafana-schema.lock"):
-        if not (shutil.which("node") and stamp.exists() and stamp.read_bytes() == lock):
-            shutil.copytree(source, folder, dirs_exist_ok=True)
-            install = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
-            try:
-                subprocess.run(install, cwd=folder, check=True, capture_output=True, timeout=200)
-            except (OSError, subprocess.SubprocessError) as error:
-                unavailable(f"cannot install @grafana/schema ({error}); it needs node and npm")
-            stamp.write_bytes(lock)
-    return folder / "node_modules"
+    return npm_project(Path(__file__).with_name("schema")) / "node_modules"
 
 
 def typed(dashboard):

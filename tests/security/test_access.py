@@ -141,7 +141,7 @@ def test_files_are_replaced_on_a_running_plant(local_plant, secured, keys, envir
     with ProcessorClient(address, credentials=holder) as client:
         assert list(client.history())
         run("credentials", "rotate", keys, "--finish")
-        plant.hosts["processor"]._access.refresh()
+        plant.hosts["processor"].access.refresh()
         with pytest.raises(UnauthenticatedError):
             client.latest()
 

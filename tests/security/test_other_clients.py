@@ -2,18 +2,16 @@
 
 import json
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import filelock
 import pytest
 
 from slantpath.api.field import FieldClient
 from slantpath.api.v1.field_pb2 import Heliostats
 from slantpath.config.security import Role
-from tests.support.peers import TOOLS, unavailable
+from tests.support.peers import TOOLS, npm_project
 from tests.support.plants import MINUTE, NOON
 from tests.support.waiting import eventually
 
@@ -21,20 +19,7 @@ ROOT = TOOLS.parent
 
 
 def node_example():
-    folder, source = TOOLS / "node-example", ROOT / "examples/node"
-    folder.mkdir(parents=True, exist_ok=True)
-    lock, stamp = (source / "package-lock.json").read_bytes(), folder / "installed"
-    with filelock.FileLock(TOOLS / "node.lock"):
-        for file in source.glob("*.js*"):
-            shutil.copy(file, folder)
-        if not (shutil.which("node") and stamp.exists() and stamp.read_bytes() == lock):
-            install = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
-            try:
-                subprocess.run(install, cwd=folder, check=True, capture_output=True, timeout=200)
-            except (OSError, subprocess.SubprocessError) as error:
-                unavailable(f"cannot install the Node example ({error}); it needs node and npm")
-            stamp.write_bytes(lock)
-    return "node", folder / "plant-control.js"
+    return "node", npm_project(ROOT / "examples/node") / "plant-control.js"
 
 
 def python_example():

@@ -20,7 +20,7 @@ def test_an_open_stream_ends_when_its_token_is_withdrawn(local_plant, secured, k
 
         run("credentials", "rotate", keys)
         run("credentials", "rotate", keys, "--finish")
-        plant.hosts["processor"]._access.refresh()
+        plant.hosts["processor"].access.refresh()
         plant.measure(NOON + MINUTE)
 
         with pytest.raises(UnauthenticatedError):

@@ -2,6 +2,8 @@
 
 import ctypes
 import os
+import re
+import shutil
 import subprocess
 import tempfile
 from functools import partial
@@ -23,6 +25,39 @@ def unavailable(reason):
 def debian_program(package, program):
     """A program out of a Debian package, or the one that SLANTPATH_TEST_<PROGRAM> names."""
     return _program(package, f"usr/bin/{program}", _unpack_from_debian)
+
+
+def debian_command(package, path):
+    """Likewise, the start of a command line, for a program whose libraries the system may lack."""
+
+    def unpack(package, scratch):
+        _unpack_from_debian(package, scratch, with_what_it_needs=True)
+
+    program = _program(package, path, unpack)
+    root = TOOLS / package
+    if not program.is_relative_to(root):
+        return [program]
+    folders = sorted({str(each.parent) for each in root.rglob("*.so*")})
+    return ["env", f"LD_LIBRARY_PATH={':'.join(folders)}", program]
+
+
+def npm_project(source):
+    """A copy of the folder `source`, with the packages of its lock file installed."""
+    folder = TOOLS / f"npm-{source.name}"
+    folder.mkdir(parents=True, exist_ok=True)
+    lock, stamp = (source / "package-lock.json").read_bytes(), folder / "installed"
+    with filelock.FileLock(f"{folder}.lock"):
+        for file in filter(Path.is_file, source.iterdir()):
+            copy = folder / file.name
+            if not copy.exists() or copy.read_bytes() != file.read_bytes():
+                shutil.copy(file, copy)
+        if not (shutil.which("node") and stamp.exists() and stamp.read_bytes() == lock):
+            try:
+                _run(["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"], cwd=folder)
+            except (OSError, subprocess.SubprocessError) as error:
+                unavailable(f"cannot install what {source} needs ({error}); it takes node and npm")
+            stamp.write_bytes(lock)
+    return folder
 
 
 def conda_program(package, program):
@@ -72,13 +107,18 @@ def _unpacked(package, unpack, advice):
 _run = partial(subprocess.run, check=True, capture_output=True, text=True, timeout=200)
 
 
-def _unpack_from_debian(package, scratch):
+def _unpack_from_debian(package, scratch, with_what_it_needs=False):
     # Package lists of our own: the machine's may be empty or old, and only root can renew them.
     (scratch / "lists/partial").mkdir(parents=True)
     apt = ["apt-get", f"-oDir::State::Lists={scratch}/lists", f"-oDir::Cache={scratch}"]
     _run([*apt, "-oAcquire::Retries=3", "update"], cwd=scratch)
-    _run([*apt, "-oAcquire::Retries=3", "download", package], cwd=scratch)
-    _run(["dpkg", "-x", *scratch.glob("*.deb"), "root"], cwd=scratch)
+    packages = {package}
+    if with_what_it_needs:
+        plan = _run([*apt, "install", "--simulate", "--no-install-recommends", package]).stdout
+        packages |= set(re.findall(r"(?m)^Inst (\S+) \(", plan))
+    _run([*apt, "-oAcquire::Retries=3", "download", *packages], cwd=scratch)
+    for archive in scratch.glob("*.deb"):
+        _run(["dpkg", "-x", archive, "root"], cwd=scratch)
 
 
 def _unpack_from_conda_forge(package, scratch):

@@ -9,6 +9,8 @@ DEFAULT_PORT = 7410
 
 # In the order of their ports. The drivers' ports follow.
 SERVICES = ("processor", "calibration", "validator", "alerting")
+# It keeps no state, runs only where it is asked for, and has its port after the drivers'.
+GATEWAY = "gateway"
 
 
 def default_address(service: str) -> str:

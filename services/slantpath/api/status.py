@@ -1,9 +1,23 @@
 """The Python client of any service's status."""
 
+from enum import StrEnum
+
 from slantpath.api.channel import Peer
 from slantpath.api.credentials import Credentials
 from slantpath.api.v1.status_pb2 import GetStatusRequest, GetStatusResponse
 from slantpath.api.v1.status_pb2_grpc import StatusServiceStub
+
+
+class InstrumentState(StrEnum):
+    """The states of `InstrumentStatus`, which status.proto explains."""
+
+    MEASURING = "measuring"
+    DOUBTFUL = "doubtful"
+    NIGHT = "night"
+    PAUSED = "paused"
+    WAITING = "waiting"
+    REJECTED = "rejected"
+    SILENT = "silent"
 
 
 class StatusClient(Peer):

@@ -1,8 +1,8 @@
 """Reads `plant.yaml`, and blames an error on its key and line."""
 
 import difflib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +28,17 @@ class Overrides:
     port: int | None = None
     interval_s: float | None = None
     faults: Sequence[str] = ()
+    gateway_ports: Mapping[str, int | None] = field(default_factory=dict)
+    """By the key of the gateway's part, which a port turns on."""
 
     def applied_to(self, plant: Plant) -> Plant:
         settings = plant.model_dump()
         settings["state_dir"] = self.state_dir or plant.state_dir
         settings["network"]["port"] = self.port or plant.network.port
         settings["simulation"]["faults"] += tuple({"name": name} for name in self.faults)
+        for part, port in self.gateway_ports.items():
+            if port:
+                settings["gateway"][part] = (settings["gateway"][part] or {}) | {"port": port}
         if self.interval_s is not None:
             _set_everywhere(settings, "interval_s", self.interval_s)
         return check_settings(settings, "as the command line sets it")

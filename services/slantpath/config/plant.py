@@ -6,12 +6,13 @@ from typing import Annotated, Self, TypeVar, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from slantpath.api.addresses import DEFAULT_PORT, LOOPBACK, SERVICES, split_address
+from slantpath.api.addresses import DEFAULT_PORT, GATEWAY, LOOPBACK, SERVICES, split_address
 from slantpath.config.alerting import Alerting
 from slantpath.config.base import Device, FilePath, HttpUrl, Secret, SettingError, Settings, Text
 from slantpath.config.devices import AnyDevice
 from slantpath.config.estimate import Estimate
 from slantpath.config.field import HeliostatField
+from slantpath.config.gateway import Gateway
 from slantpath.config.instruments import Instruments
 from slantpath.config.security import Security
 from slantpath.config.simulation import Simulation
@@ -136,6 +137,7 @@ class Plant(Settings):
     estimate: Estimate = Estimate()
     validator: Validator = Validator()
     alerting: Alerting = Field(default_factory=Alerting)
+    gateway: Gateway = Gateway()
     simulation: Simulation = Simulation()
 
     @model_validator(mode="after")
@@ -149,6 +151,8 @@ class Plant(Settings):
         for name in self.simulation.windows:
             if name not in self.devices:
                 raise SettingError(("simulation", "windows", name), "is not in `devices`")
+        if self.gateway.parts and GATEWAY in self.devices:
+            raise SettingError(("devices", GATEWAY), "rename it, so that the gateway can run")
         for name in self.network.addresses:
             if name not in self.service_names:
                 raise SettingError(("network", "addresses", name), "is no service or device")
@@ -164,9 +168,24 @@ class Plant(Settings):
             raise SettingError(("network", "metrics_port_offset"), message)
         return self
 
+    @model_validator(mode="after")
+    def _gateway_has_its_own_ports(self) -> Self:
+        places = {name: split_address(self.address_of(name)) for name in self.service_names}
+        taken = {
+            port + offset: name
+            for name, (host, port) in places.items()
+            for offset in (0, self.network.metrics_port_offset or 0)
+            if self.gateway.parts and host == places[GATEWAY][0]
+        }
+        for key, part in self.gateway.parts.items():
+            if taken.setdefault(part.port, f"gateway.{key}") != f"gateway.{key}":
+                message = f"{part.port} is taken by {taken[part.port]}; choose another"
+                raise SettingError(("gateway", key, "port"), message)
+        return self
+
     @property
     def service_names(self) -> list[str]:
-        return [*SERVICES, *self.devices]
+        return [*SERVICES, *self.devices, *([GATEWAY] if self.gateway.parts else [])]
 
     def sensors(self, source: str = "") -> list[str]:
         """The devices that measure, of one instrument or of all."""

@@ -106,6 +106,7 @@ class Processor:
             host.repeat(instrument.source, schedule.step, vital=True, stuck_s=1800)
 
         self.latest = CurrentMeasurements(plant, self.journal, intervals, self.pauses, host.clock)
+        host.status.add(self.latest.status)
         self._updater = EstimateUpdater(
             host, self._database, self.journal, self.estimates, station, intervals
         )

@@ -97,10 +97,14 @@ class Journal(JournalEnd):
             (sequence,) = connection.execute("SELECT max(sequence) FROM results").fetchone()
         self.wake(sequence or 0)
 
-    def newest(self, selection: Selection, until_us: int = LATEST_US) -> Measurement | None:
+    def newest(
+        self, selection: Selection, until_us: int = LATEST_US, since_us: int = EARLIEST_US
+    ) -> Measurement | None:
         found = self._select(
-            f"time_us <= :until_us AND {IS_CURRENT} ORDER BY time_us DESC LIMIT 1",
+            f"time_us BETWEEN :since_us AND :until_us AND {IS_CURRENT}"
+            " ORDER BY time_us DESC LIMIT 1",
             selection,
+            since_us=since_us,
             until_us=until_us,
         )
         return found[0] if found else None

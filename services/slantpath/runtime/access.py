@@ -15,7 +15,7 @@ from slantpath.api.tls import Pem, read_pem
 from slantpath.api.watched import Watched
 from slantpath.config.base import Secret
 from slantpath.config.plant import Plant
-from slantpath.config.security import Role, Tls
+from slantpath.config.security import Role, Security, Tls
 from slantpath.errors import (
     InputError,
     PermissionDeniedError,
@@ -46,7 +46,7 @@ class Access:
     """A plant's tokens and certificates, as its services use them. Refuses unsafe settings."""
 
     def __init__(self, plant: Plant) -> None:
-        _require_safe_listening(plant)
+        require_safe_listening("network", plant.network.listen_host, plant.security)
         tls, tokens = plant.security.tls, plant.security.tokens
         secrets = {Role.READ: tokens.read, Role.OPERATE: tokens.operate} if tokens else {}
         self._digests = {
@@ -59,7 +59,7 @@ class Access:
         ):
             raise InputError("security.tokens: read and operate hold the same token")
         self._mutual = bool(tls and tls.mutual)
-        self._pem = _watched_pem(tls) if tls else None
+        self.pem = _watched_pem(tls) if tls else None
 
     def refusal(self, needed: Role, metadata: Metadata) -> SlantpathError | None:
         """Why this call may not be made, if it may not."""
@@ -83,7 +83,7 @@ class Access:
         return None
 
     def listen(self, server: grpc.Server, address: str) -> None:
-        if (pem := self._pem) is None:
+        if (pem := self.pem) is None:
             server.add_insecure_port(address)
             return
         in_use = pem.content
@@ -107,9 +107,9 @@ class Access:
         """
         self._refresh_tokens()
         problems = [watched.problem for watched in self._digests.values()]
-        if self._pem:
-            self._pem.refreshed()
-            problems.append(self._pem.problem)
+        if self.pem:
+            self.pem.refreshed()
+            problems.append(self.pem.problem)
         if any(problems):
             raise InputError("; ".join(filter(None, problems)))
         return REFRESH_EVERY_S
@@ -128,19 +128,20 @@ class Access:
         return min(matches, default=Role.NONE)
 
 
-def _require_safe_listening(plant: Plant) -> None:
-    host, security = plant.network.listen_host, plant.security
+def require_safe_listening(section: str, host: str, security: Security) -> None:
+    """Refuse a host beyond loopback that the plant's TLS and tokens do not guard."""
     if is_loopback(host):
         return
     if security.tokens and not security.tls:
         raise InputError(
-            f"network.listen_host: tokens would reach {host} in clear; set security.tls too"
+            f"{section}.listen_host: tokens would reach {host} in clear; set security.tls too"
         )
     if not (
         security.tokens or (security.tls and security.tls.mutual) or security.allow_unauthenticated
     ):
+        harm = "operate" if section == "network" else "read"
         raise InputError(
-            f"network.listen_host: anyone who reaches {host} could operate the plant; run"
+            f"{section}.listen_host: anyone who reaches {host} could {harm} the plant; run"
             " `slantpath credentials create`, or set security.allow_unauthenticated"
         )
 

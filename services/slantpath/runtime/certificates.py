@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Self
+from urllib.parse import quote
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from slantpath.api.credentials import split_tokens
@@ -26,6 +27,7 @@ TOKEN_FILES = ("read.token", "operate.token")
 
 _HOST = re.compile(r"(\*\.)?[\w-]{1,63}(\.[\w-]{1,63})*", re.ASCII)
 _PEM = serialization.Encoding.PEM
+_Key = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,26 @@ class Authority:
         return files
 
 
+def opcua_files(plant: str, hosts: Iterable[str], days: int) -> dict[str, bytes]:
+    """A self-signed certificate for the gateway. OPC UA's usual policies take only RSA keys."""
+    key, name = rsa.generate_private_key(65_537, 2048), _name("Slantpath gateway")
+    uri = x509.UniformResourceIdentifier(f"urn:slantpath:gateway:{quote(plant, safe='')}")
+    names = x509.SubjectAlternativeName([uri, *map(_host_name, dict.fromkeys(hosts))])
+    # Part 6 of OPC UA asks for these uses, and for that of signing itself.
+    uses = x509.KeyUsage(True, True, True, True, False, True, False, False, False)
+    roles = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
+    issuer = x509.AuthorityKeyIdentifier.from_issuer_public_key(key.public_key())
+    draft = (
+        _draft(name, name, key, timedelta(days=days))
+        .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
+        .add_extension(uses, critical=True)
+        .add_extension(x509.ExtendedKeyUsage(roles), critical=False)
+        .add_extension(issuer, critical=False)
+        .add_extension(names, critical=False)
+    )
+    return _pair("opcua", key, draft.sign(key, hashes.SHA256()))
+
+
 def hosts_in(certificate_file: Path) -> list[str]:
     """The host names and addresses in a certificate, which a renewal keeps."""
     try:
@@ -145,7 +167,7 @@ def _host_name(host: str) -> x509.GeneralName:
 
 
 def _draft(
-    subject: x509.Name, issuer: x509.Name, key: ec.EllipticCurvePrivateKey, life: timedelta
+    subject: x509.Name, issuer: x509.Name, key: _Key, life: timedelta
 ) -> x509.CertificateBuilder:
     now, public = datetime.now(UTC), key.public_key()
     return (
@@ -156,8 +178,6 @@ def _draft(
     )
 
 
-def _pair(
-    stem: str, key: ec.EllipticCurvePrivateKey, certificate: x509.Certificate
-) -> dict[str, bytes]:
+def _pair(stem: str, key: _Key, certificate: x509.Certificate) -> dict[str, bytes]:
     plain = key.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     return {f"{stem}.key": plain, f"{stem}.crt": certificate.public_bytes(_PEM)}

@@ -68,8 +68,8 @@ class Host:
         self._workers: list[Worker] = []
         self._restart_checks: list[Check] = []
         self._on_stop: list[Callable[[], None]] = []
-        self._access = Access(plant)
-        self._interceptor = Interceptor(self.metrics, self._access)
+        self.access = Access(plant)
+        self._interceptor = Interceptor(self.metrics, self.access)
         self._server = grpc.server(
             ThreadPoolExecutor(MAX_THREADS),
             interceptors=[self._interceptor],
@@ -125,9 +125,9 @@ class Host:
         host = self.plant.network.listen_host
         _, port = split_address(self.plant.address_of(self.name))
         require_free_port(self.plant, self.name)
-        self._access.listen(self._server, join_address(host, port))
+        self.access.listen(self._server, join_address(host, port))
         if self.plant.security.tls or self.plant.security.tokens:
-            self.repeat("credentials", self._access.refresh, vital=False)
+            self.repeat("credentials", self.access.refresh, vital=False)
         add_status = status_pb2_grpc.add_StatusServiceServicer_to_server
         self.offer(status_pb2.DESCRIPTOR, add_status, self.status)
         health_pb2_grpc.add_HealthServicer_to_server(self.health.servicer, self._server)
@@ -182,14 +182,17 @@ class Host:
 
 def require_free_port(plant: Plant, service: str) -> None:
     """Refuse a port that cannot be bound, with the cause, which gRPC's own error leaves out."""
-    host = plant.network.listen_host
     _, port = split_address(plant.address_of(service))
+    require_free(service, plant.network.listen_host, port, "--port")
+
+
+def require_free(listener: str, host: str, port: int, option: str) -> None:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         socket.create_server((host, port), family=family).close()
     except OSError as error:
         cause = str(error.strerror).partition(" (")[0]
         raise StateError(
-            f"{service} cannot listen on {join_address(host, port)}: {cause}; "
-            "stop what is there, or choose another --port"
+            f"{listener} cannot listen on {join_address(host, port)}: {cause}; "
+            f"stop what is there, or choose another {option}"
         ) from error

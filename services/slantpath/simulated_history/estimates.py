@@ -29,9 +29,9 @@ PERIOD = timedelta(days=31)
 STEP = timedelta(minutes=30)
 
 
-def fill_estimates(plant: Plant, start: datetime, end: datetime) -> None:
-    """Store an estimate for each half hour of the period's last 31 days that has none yet."""
-    step_us, start_us = STEP // MICROSECOND, to_microseconds(end - min(end - start, PERIOD))
+def fill_estimates(plant: Plant, start: datetime, end: datetime, step: timedelta = STEP) -> None:
+    """Store an estimate for each step of the period's last 31 days that has none yet."""
+    step_us, start_us = step // MICROSECOND, to_microseconds(end - min(end - start, PERIOD))
     times_us = range(start_us + -start_us % step_us, to_microseconds(end), step_us)
     outlook = _stored_aod(plant)
     with Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database:

@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
+from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Doubt, Extinction, Rejection
 from slantpath.api.v1.spectrum_pb2 import Spectrum
 from slantpath.physics.arrays import Floats
+from slantpath.physics.atmosphere.attenuation import Attenuation
 from slantpath.physics.extinction import Uncertain, extinction_pct, pct_of_depth, transmittance_over
 
 IMPLAUSIBLE_DEVIATIONS = 4
@@ -117,3 +121,10 @@ def accept(
         return Result(Reason.IMPLAUSIBLE.because(f"{detail} or the near window is dirty"), version)
     flags = (ResultFlag.NEGATIVE, *flags) if value.extinction_pct < 0 else flags
     return Result(value, version, flags, spectrum)
+
+
+def attenuation_of(estimate: Estimate) -> Attenuation:
+    # NumPy reads a list several times as fast as a repeated field.
+    return Attenuation._make(
+        np.array(getattr(estimate.curve, name)[:], np.float64) for name in Attenuation._fields
+    )

@@ -8,6 +8,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from slantpath.api.v1 import measurement_pb2 as _measurement_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -50,6 +51,7 @@ class GetStatusResponse(_message.Message):
     UNCONFIRMED_CHANGES_FIELD_NUMBER: _builtins.int
     WINDOWS_FIELD_NUMBER: _builtins.int
     NEWEST_CALIBRATION_VERSION_FIELD_NUMBER: _builtins.int
+    INSTRUMENTS_FIELD_NUMBER: _builtins.int
     newest_calibration_version: _builtins.int
     """The highest version of a calibration that the processor has a copy of."""
     @_builtins.property
@@ -80,6 +82,10 @@ class GetStatusResponse(_message.Message):
     def windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___WindowStatus]:
         """The instruments' windows. Only the processor has any."""
 
+    @_builtins.property
+    def instruments(self) -> _containers.RepeatedCompositeFieldContainer[Global___InstrumentStatus]:
+        """What each instrument is doing. Only the processor has any."""
+
     def __init__(
         self,
         *,
@@ -91,14 +97,54 @@ class GetStatusResponse(_message.Message):
         unconfirmed_changes: _abc.Iterable[Global___UnconfirmedChange] | None = ...,
         windows: _abc.Iterable[Global___WindowStatus] | None = ...,
         newest_calibration_version: _builtins.int = ...,
+        instruments: _abc.Iterable[Global___InstrumentStatus] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "outbox", b"outbox", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "newest_calibration_version", b"newest_calibration_version", "outbox", b"outbox", "paused_instruments", b"paused_instruments", "problems", b"problems", "time", b"time", "unconfirmed_changes", b"unconfirmed_changes", "windows", b"windows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "instruments", b"instruments", "newest_calibration_version", b"newest_calibration_version", "outbox", b"outbox", "paused_instruments", b"paused_instruments", "problems", b"problems", "time", b"time", "unconfirmed_changes", b"unconfirmed_changes", "windows", b"windows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetStatusResponse: _TypeAlias = GetStatusResponse  # noqa: Y015
+
+@_typing.final
+class InstrumentStatus(_message.Message):
+    """What one instrument is doing."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    DETAIL_FIELD_NUMBER: _builtins.int
+    MEASUREMENT_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """The instrument."""
+    state: _builtins.str
+    """"measuring": it has a current value. "doubtful": it has one, in doubt. "night", "paused" and
+    "waiting", as for its first cycle or a clear sky, are no faults. "rejected": its last reading
+    gave no value. "silent": it gives no readings. Be ready for new ones.
+    """
+    detail: _builtins.str
+    """Why, for people. The wording may change."""
+    @_builtins.property
+    def measurement(self) -> _measurement_pb2.Measurement:
+        """Its current value, without the raw reading and the spectrum. Unset if it has none."""
+
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        state: _builtins.str = ...,
+        detail: _builtins.str = ...,
+        measurement: _measurement_pb2.Measurement | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["measurement", b"measurement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["detail", b"detail", "measurement", b"measurement", "source", b"source", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___InstrumentStatus: _TypeAlias = InstrumentStatus  # noqa: Y015
 
 @_typing.final
 class UnconfirmedChange(_message.Message):

@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
+from slantpath.api.estimates import BEST, estimate_json
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.cli.live import estimate_view
 from slantpath.cli.live import measurement_view as view
-from slantpath.cli.live.estimate_view import BEST
 from slantpath.cli.shared.options import address_option, period_options
 from slantpath.cli.shared.output import json_option, print_json, print_table, warn
 
@@ -129,7 +129,7 @@ def _warn_of_outage(error: Exception) -> None:
 
 
 def _as_json(value: Measurement | Estimate) -> dict[str, Any]:
-    return estimate_view.as_json(value) if isinstance(value, Estimate) else view.as_json(value)
+    return estimate_json(value) if isinstance(value, Estimate) else view.as_json(value)
 
 
 def _as_row(value: Measurement | Estimate) -> list[str]:

@@ -3,14 +3,20 @@
 import os
 import shlex
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from slantpath.api.addresses import LOOPBACK, SERVICES, split_address
+from slantpath.api.addresses import GATEWAY, LOOPBACK, SERVICES, split_address
 from slantpath.cli.shared.output import json_option, print_json
 from slantpath.cli.shared.plant_options import PlantChoice, config_option
 from slantpath.errors import InputError
 
+if TYPE_CHECKING:
+    from slantpath.config.plant import Plant
+
+_EVERYWHERE = "0.0.0.0", "::"
+_OPCUA_FILES = {"cert_file": "crt", "key_file": "key"}
 _folder = click.argument("folder", type=click.Path(readable=False, path_type=Path))
 _hosts = click.option(
     "--host", "hosts", multiple=True, help="Another name or address by which services are reached."
@@ -92,9 +98,39 @@ def rotate(folder: Path, finish: bool) -> None:
     )
 
 
+@credentials.command()
+@_folder
+@config_option
+@_hosts
+@_days
+def opcua(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) -> None:
+    """Make the gateway's OPC UA certificate in FOLDER, and print the settings that use it."""
+    import yaml
+
+    from slantpath.runtime.certificates import opcua_files, save
+
+    if taken := [name for name in ("opcua.crt", "opcua.key") if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder}: already holds {taken[0]}; move it away to make a new one")
+    plant = PlantChoice(config).load()
+    names = ["localhost", LOOPBACK, "::1", *_gateway_hosts(plant), *hosts]
+    files = opcua_files(plant.name, names, days)
+    trusted = folder.absolute() / "opcua-clients"
+    save(folder, files)
+    save(trusted, {})
+    paths = {key: str(folder.absolute() / f"opcua.{end}") for key, end in _OPCUA_FILES.items()}
+    settings = {"gateway": {"opcua": paths | {"trusted_clients": [str(trusted)]}}}
+    click.echo(f"# Add this to plant.yaml:\n{yaml.safe_dump(settings, sort_keys=False)}")
+    click.echo(f"# Put each client's certificate into {trusted}, and have it trust opcua.crt.")
+
+
+def _gateway_hosts(plant: "Plant") -> list[str]:
+    hosts = (part.listen_host for part in plant.gateway.parts.values())
+    return [GATEWAY, *(host for host in hosts if host not in _EVERYWHERE)]
+
+
 def _plant_hosts(config: Path | None) -> list[str]:
     plant = PlantChoice(config).load()
     hosts = [split_address(address)[0] for address in plant.network.addresses.values()]
-    if plant.network.listen_host not in ("0.0.0.0", "::"):
+    if plant.network.listen_host not in _EVERYWHERE:
         hosts.append(plant.network.listen_host)
-    return ["localhost", LOOPBACK, "::1", *SERVICES, *plant.devices, *hosts]
+    return ["localhost", LOOPBACK, "::1", *SERVICES, *plant.devices, *_gateway_hosts(plant), *hosts]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from slantpath.api.addresses import GATEWAY
 from slantpath.cli.shared.plant_options import PlantChoice, plant_options
 from slantpath.errors import InputError
 
@@ -28,7 +29,10 @@ RESTART_ME = 70
 )
 @click.option("--supervised", is_flag=True, hidden=True, help="End when standard input closes.")
 def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> None:
-    """Run the service NAME: processor, calibration, validator, alerting, or a device's driver."""
+    """Run one service, or a device's driver.
+
+    NAME is processor, calibration, validator, alerting, gateway, or that of the device.
+    """
     from slantpath.runtime.clock import SystemClock
     from slantpath.runtime.host import Host
     from slantpath.runtime.logs import configure_logs, log
@@ -36,6 +40,11 @@ def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> N
     from slantpath.runtime.signals import stop_on_signals, stop_when_input_closes
 
     plant = choice.load()
+    if name == GATEWAY and name not in plant.service_names:
+        raise InputError(
+            "the gateway has nothing to serve; give --web-port, --modbus-port or --opcua-port,"
+            " or give plant.yaml a `gateway` section"
+        )
     if name not in plant.service_names:
         known = ", ".join(plant.service_names)
         raise InputError(f"the plant {plant.name} has no service {name!r}; it has {known}")

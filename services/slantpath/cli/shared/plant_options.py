@@ -75,6 +75,19 @@ _OPTIONS = (
         help="The period of every cycle and poll.",
     ),
     fault_option,
+    *(
+        click.option(
+            f"--{part}-port",
+            type=click.IntRange(1, 65_535),
+            metavar="PORT",
+            help=f"Have the gateway serve {what} at this port.",
+        )
+        for part, what in (
+            ("web", "the live page and HTTP"),
+            ("modbus", "Modbus TCP"),
+            ("opcua", "OPC UA"),
+        )
+    ),
 )
 
 
@@ -85,11 +98,15 @@ class PlantChoice:
     port: int | None = None
     interval: float | None = None
     fault: tuple[str, ...] = ()
+    web_port: int | None = None
+    modbus_port: int | None = None
+    opcua_port: int | None = None
 
     def load(self) -> "Plant":
         from slantpath.config.loading import DEMO_PLANT, Overrides, load_plant
 
-        overrides = Overrides(self.state, self.port, self.interval, self.fault)
+        ports = {"web": self.web_port, "modbus": self.modbus_port, "opcua": self.opcua_port}
+        overrides = Overrides(self.state, self.port, self.interval, self.fault, ports)
         return overrides.applied_to(load_plant(self.config or DEMO_PLANT))
 
     def load_or_warn(self) -> "Plant":
@@ -100,7 +117,8 @@ class PlantChoice:
 
     def arguments(self) -> list[str]:
         """The options that give another command the same plant."""
-        single = [f"--{n}={v}" for n, v in vars(self).items() if v is not None and n != "fault"]
+        given = {n.replace("_", "-"): v for n, v in vars(self).items() if n != "fault"}
+        single = [f"--{name}={value}" for name, value in given.items() if value is not None]
         return single + [f"--fault={name}" for name in self.fault]
 
 

@@ -8,8 +8,8 @@ from slantpath.api.message_numbers import EXTINCTION_FIELDS, numbers_of
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.processor.estimate.estimator import EstimateFlag
 from slantpath.processor.estimate.levels import Level
-from slantpath.processor.field.values import attenuation_of
 from slantpath.storage.points import Feed, Fields, Point, truth_tag
+from slantpath.studies.results import attenuation_of
 
 DRAWN_RANGES_M = np.array([100.0, 250, 500, 750, 1000, 1500, 2000, 3000])
 # The tag keeps the ranges of one instant apart and in order; the field is the plot's x.

@@ -7,7 +7,8 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.physics.atmosphere.attenuation import Transmittance
 from slantpath.processor.field.heliostats import LoadedField, checked_ranges
 from slantpath.processor.field.store import Fields
-from slantpath.processor.field.values import attenuation_of, pack
+from slantpath.processor.field.values import pack
+from slantpath.studies.results import attenuation_of
 
 Request = messages.GetTransmittancesRequest | messages.WatchTransmittancesRequest
 

@@ -13,7 +13,8 @@ from slantpath.formats.tables.column import MAX_CELL_BYTES
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.attenuation import Transmittance
 from slantpath.physics.field import MAX_RANGE_M, mean_loss
-from slantpath.processor.field.values import attenuation_of, loss_message, mirrors_of, pack
+from slantpath.processor.field.values import loss_message, mirrors_of, pack
+from slantpath.studies.results import attenuation_of
 
 
 class LoadedField:

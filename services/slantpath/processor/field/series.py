@@ -9,8 +9,9 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.field_pb2 import Field
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.field import mean_loss
-from slantpath.processor.field.values import attenuation_of, loss_message
+from slantpath.processor.field.values import loss_message
 from slantpath.storage.points import Feed, Point, truth_tag
+from slantpath.studies.results import attenuation_of
 
 RINGS = 256
 POWER = ("reflected_mw", "lost_mw", "received_mw", "uncertainty_mw")

@@ -1,12 +1,10 @@
 """Converts between the field's messages and arrays."""
 
-import numpy as np
 from google.protobuf.message import Message
 
 from slantpath.api.v1 import field_pb2
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.atmosphere.attenuation import Attenuation
 from slantpath.physics.field import FieldLoss, Mirrors, power
 
 _LENGTH_DELIMITED = 2
@@ -18,13 +16,6 @@ def pack(message: Message, **arrays: FloatArray) -> None:
         tag = message.DESCRIPTOR.fields_by_name[name].number << 3 | _LENGTH_DELIMITED
         values = array.astype("<f4").tobytes()
         message.MergeFromString(_varint(tag) + _varint(len(values)) + values)
-
-
-def attenuation_of(estimate: Estimate) -> Attenuation:
-    # NumPy reads a list several times as fast as a repeated field.
-    return Attenuation._make(
-        np.array(getattr(estimate.curve, name)[:], np.float64) for name in Attenuation._fields
-    )
 
 
 def loss_message(

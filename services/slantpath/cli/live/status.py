@@ -1,0 +1,58 @@
+"""`slantpath status`: a running plant at a glance."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+
+import click
+
+from slantpath.api.addresses import SERVICES, join_address, split_address
+from slantpath.cli.shared.options import address_option
+from slantpath.cli.shared.output import json_option, print_json
+from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice
+from slantpath.errors import SlantpathError
+
+# A service that hangs is given up on after this long.
+WAIT_S = 2.5
+
+
+@click.command()
+@address_option("processor")
+@json_option
+def status(address: str, as_json: bool) -> None:
+    """The loss, the field, the instruments and the alarms at a glance."""
+    from slantpath.cli.live import status_view
+    from slantpath.config.gateway import Gateway
+    from slantpath.gateway.feed import Feed, connected
+    from slantpath.gateway.overview import overview
+    from slantpath.runtime.clock import SystemClock
+
+    config = click.get_current_context().meta.get(CONFIG_KEY)
+    plant = PlantChoice(config).load() if config else None
+    host, port = split_address(address)
+    alerting = join_address(host, min(port + SERVICES.index("alerting"), 65_535))
+    if plant and "alerting" in plant.network.addresses:
+        alerting = plant.address_of("alerting")
+    with connected(address, alerting) as clients:
+        feed = Feed(clients, SystemClock(), (plant.gateway if plant else Gateway()).ranges_m)
+        steps = feed.steps
+        # The day can take longest, and the others must be fresh when they are shown.
+        _run_once([steps.pop("day")])
+        _run_once(steps.values())
+        found = overview(feed, plant.name if plant else address, bool(plant and plant.simulated))
+    if found.alerts is not None or found.condition != "stale":
+        if as_json:
+            print_json(found.model_dump(mode="json"))
+        else:
+            status_view.console().print(status_view.display(found, feed.day.points))
+    if found.problem:
+        raise SlantpathError(found.problem)
+
+
+def _run_once(steps: Iterable[Callable[[], float]]) -> None:
+    threads = [threading.Thread(target=step, daemon=True) for step in steps]
+    for thread in threads:
+        thread.start()
+    until_s = time.monotonic() + WAIT_S
+    for thread in threads:
+        thread.join(max(until_s - time.monotonic(), 0))

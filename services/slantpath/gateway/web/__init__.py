@@ -1,0 +1,1 @@
+"""HTTP: the JSON, the gauges and the live page."""
