@@ -68,6 +68,7 @@ services:
   calibration: {<<: *service, command: [serve, calibration], ports: ["127.0.0.1:7411:7410"]}
   validator: {<<: *service, command: [serve, validator], ports: ["127.0.0.1:7412:7410"]}
   alerting: {<<: *service, command: [serve, alerting], ports: ["127.0.0.1:7413:7410"]}
+  gateway: {<<: *driver, command: [serve, gateway], ports: ["127.0.0.1:7480:7480"]}
 
   near-camera: {<<: *driver, command: [serve, near-camera]}
   far-camera: {<<: *driver, command: [serve, far-camera]}

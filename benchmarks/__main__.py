@@ -3,6 +3,7 @@
 from benchmarks import (
     backlog,
     field,
+    gateway,
     inputs,
     journal,
     latest,
@@ -26,6 +27,7 @@ bench(
         "station": station.BENCHMARKS,
         "month": month.BENCHMARKS,
         "latest": latest.BENCHMARKS,
+        "gateway": gateway.BENCHMARKS,
     },
     prog_name="scripts/bench",
 )

@@ -16,10 +16,10 @@ START_S = 180
 
 
 @contextmanager
-def running_plant(folder: Path, interval_s: int = 600) -> Iterator[str]:
+def running_plant(folder: Path, interval_s: int = 600, *more: str) -> Iterator[str]:
     """Gives the processor's address, once it has an estimate from both instruments."""
     options = ["--state", str(folder / "state"), "--port", str(PORT), f"--interval={interval_s}"]
-    command = [sys.executable, "-m", "slantpath", "up", *options]
+    command = [sys.executable, "-m", "slantpath", "up", *options, *more]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as up:
         try:
             with ProcessorClient(f"127.0.0.1:{PORT}") as client:

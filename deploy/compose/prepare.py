@@ -9,9 +9,11 @@ from typing import Any
 import click
 import yaml
 
+from slantpath.api.addresses import GATEWAY
 from slantpath.config.loading import DEMO_PLANT, load_plant
+from slantpath.config.plant import Plant
 from slantpath.errors import InputError
-from slantpath.runtime.certificates import save
+from slantpath.runtime.certificates import hosts_in, save
 
 PORT = 7410
 SERVICES_FILES = ("ca.crt", "tls.crt", "tls.key", "read.token", "operate.token")
@@ -30,14 +32,17 @@ def prepare(
     """Each folder is a volume, which only the containers that need its secrets mount."""
     source = own / "plant.yaml" if own else DEMO_PLANT
     try:
-        names = load_plant(source).service_names
+        given = load_plant(source)
     except InputError as error:
         raise click.ClickException(str(error)) from error
+    if given.gateway.modbus and not given.gateway.modbus.allowed:
+        raise click.ClickException("gateway.modbus.allowed: list the addresses that may read")
 
     if not (authority / "ca.crt").exists():
-        create = ["credentials", "create", str(authority), "--config", str(source)]
-        if subprocess.call([sys.executable, "-m", "slantpath", *create], stdout=subprocess.DEVNULL):
-            sys.exit(1)
+        _credentials("create", authority, source)
+    elif GATEWAY not in hosts_in(authority / "tls.crt"):
+        # Those of release 0.1.0 do not name it.
+        _credentials("renew", authority, source)
     files = {name: (authority / name).read_bytes() for name in SERVICES_FILES}
     files["influxdb.password"] = _secret(influxdb / "slantpath.password")
     _share(grafana / "influxdb.password", _secret(influxdb / "grafana.password"))
@@ -52,9 +57,15 @@ def prepare(
     else:
         # At the demo's own pace the spectra would take 500 MB a day.
         plant["instruments"]["spectrometers"]["interval_s"] = 120
-    text = yaml.safe_dump(_in_containers(plant, names), sort_keys=False)
+    text = yaml.safe_dump(_in_containers(plant, given), sort_keys=False)
     save(settings, files | {"plant.yaml": text.encode()})
     click.echo(f"Prepared the plant {plant['name']}.")
+
+
+def _credentials(action: str, authority: Path, source: Path) -> None:
+    command = ["credentials", action, str(authority), "--config", str(source)]
+    if subprocess.call([sys.executable, "-m", "slantpath", *command], stdout=subprocess.DEVNULL):
+        sys.exit(1)
 
 
 def _copy_companions(own: Path, settings: Path) -> None:
@@ -68,9 +79,16 @@ def _copy_companions(own: Path, settings: Path) -> None:
                 raise click.ClickException(f"{path}: {error.strerror}; {advice}") from error
 
 
-def _in_containers(plant: dict[str, Any], names: list[str]) -> dict[str, Any]:
+def _in_containers(plant: dict[str, Any], given: Plant) -> dict[str, Any]:
     """The plant's own InfluxDB, and its addresses of drivers elsewhere, are kept."""
     network, security = plant.get("network", {}), plant.get("security", {})
+    names, gateway = given.service_names, plant.get("gateway", {})
+    if GATEWAY not in given.devices:
+        names = [*names, GATEWAY]
+        for part in {"web", *given.gateway.parts}:
+            gateway[part] = (gateway.get(part) or {}) | {"listen_host": "0.0.0.0"}
+            # docker-compose.yml publishes the usual ones.
+            gateway[part].pop("port", None)
     addresses = {name: f"{name}:{PORT}" for name in names} | network.get("addresses", {})
     tls = {"ca_file": "ca.crt", "cert_file": "tls.crt", "key_file": "tls.key"}
     tokens = {role: {"file": f"{role}.token"} for role in ("read", "operate")}
@@ -79,6 +97,7 @@ def _in_containers(plant: dict[str, Any], names: list[str]) -> dict[str, Any]:
         "state_dir": "/var/lib/slantpath",
         "network": network | {"listen_host": "0.0.0.0", "addresses": addresses},
         "security": security | {"tls": security.get("tls", {}) | tls, "tokens": tokens},
+        "gateway": gateway,
         "influxdb": plant.get("influxdb", {"url": "http://influxdb:8086", **user}),
     }
 

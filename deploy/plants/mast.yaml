@@ -21,7 +21,23 @@ plant:
     weather: mast
     pyrheliometer: {device: mast}
     visibility: {device: mast, max_range_m: 75000}
+  gateway:
+    web: {}
+    modbus: {allowed: [192.0.2.16/28]}
+    # Two Secrets: the files of `slantpath credentials opcua`, and the clients' certificates.
+    opcua:
+      cert_file: /run/secrets/opcua/opcua.crt
+      key_file: /run/secrets/opcua/opcua.key
+      trusted_clients: [/run/secrets/opcua-clients]
 
 drivers:
   # A PersistentVolumeClaim of that share. The driver has it at /var/lib/logger, and only reads.
   mast: {loggerClaim: logger-share}
+
+gateway:
+  enabled: true
+  serviceType: LoadBalancer
+  clients:
+    web: [{ipBlock: {cidr: 198.51.100.0/24}}]
+    modbus: [{ipBlock: {cidr: 192.0.2.16/28}}]
+    opcua: [{ipBlock: {cidr: 192.0.2.16/28}}]

@@ -39,6 +39,14 @@ services:
     storage: 1Gi
     resources: {requests: {cpu: 25m, memory: 128Mi}, limits: {memory: 384Mi}}
 
+# Modbus, OPC UA, HTTP and the live page. `plant.gateway` names the parts; with none, it is `web`.
+gateway:
+  enabled: false
+  serviceType: ClusterIP
+  resources: {requests: {cpu: 50m, memory: 192Mi}, limits: {memory: 512Mi}}
+  # Who may reach each part: lists of NetworkPolicy peers.
+  clients: {web: [], modbus: [], opcua: []}
+
 # The cluster's default if empty. SQLite needs a local or block volume, and not NFS.
 storageClass: ""
 

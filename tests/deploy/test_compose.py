@@ -12,16 +12,19 @@ import pytest
 import yaml
 
 from slantpath.config.loading import DEMO_PLANT, load_plant
+from slantpath.runtime.certificates import Authority, hosts_in, save
 from tests.support import commands
 from tests.support.compose import ROOT, compose_config, container, rendered
+from tests.support.gateway import get
 from tests.support.influxd import Influxd
 from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
 
 HARDWARE = "deploy/compose/hardware.yml"
 GENICAM = "deploy/compose/genicam.yml"
+CONTROL = "deploy/compose/control.yml"
 INITS = ("prepare", "history")
-NAMES = load_plant(DEMO_PLANT).service_names
+NAMES = [*load_plant(DEMO_PLANT).service_names, "gateway"]
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +50,7 @@ def contents(folder):
 
 def test_the_files_follow_the_specification():
     schema = ["--builtin-schema", "vendor.compose-spec"]
-    files = ["docker-compose.yml", HARDWARE, GENICAM]
+    files = ["docker-compose.yml", HARDWARE, GENICAM, CONTROL]
     command = [sys.executable, "-m", "check_jsonschema", *schema, *files]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
@@ -134,6 +137,43 @@ def test_the_genicam_override_starts_two_cameras_and_no_other_driver(tmp_path):
     assert all(services[name]["read_only"] for name in names)
 
 
+def test_the_control_override_offers_modbus_to_those_listed(tmp_path):
+    own, volumes = tmp_path / "plant", tmp_path / "volumes"
+    own.mkdir()
+    assert "control network" in compose_config(CONTROL).stderr
+    variables = {"SLANTPATH_PLANT": str(own), "SLANTPATH_CONTROL_ADDRESS": "192.0.2.2"}
+    services = rendered(HARDWARE, CONTROL, **variables)
+    given = yaml.safe_load(DEMO_PLANT.read_text()) | {"gateway": {"modbus": {"port": 1502}}}
+    (own / "plant.yaml").write_text(yaml.safe_dump(given))
+    assert "gateway.modbus.allowed" in run_init(services["prepare"], volumes, status=1).stderr
+
+    given["gateway"]["modbus"]["allowed"] = ["192.0.2.7"]
+    (own / "plant.yaml").write_text(yaml.safe_dump(given))
+    run_init(services["prepare"], volumes)
+
+    parts = load_plant(volumes / "settings/plant.yaml").gateway.parts
+    published = {each["target"]: each["host_ip"] for each in services["gateway"]["ports"]}
+    assert {key: published[each.port] for key, each in parts.items()} == {
+        "web": "127.0.0.1",
+        "modbus": "192.0.2.2",
+    }
+    assert {each.listen_host for each in parts.values()} == {"0.0.0.0"}
+    assert "state" not in [each["source"] for each in services["gateway"]["volumes"]]
+
+
+def test_certificates_from_before_the_gateway_are_renewed_under_their_ca(services, tmp_path):
+    authority = tmp_path / "authority"
+    commands.run("credentials", "create", authority)
+    save(authority, Authority.load(authority).issue(["processor", "tower.example"], 10))
+    before = contents(authority)
+
+    run_init(services["prepare"], tmp_path)
+
+    assert {"gateway", "tower.example"} <= set(hosts_in(tmp_path / "settings/tls.crt"))
+    changed = {path.stem for path, old in before.items() if path.read_bytes() != old}
+    assert changed == {"tls", "client"}
+
+
 def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn):
     volumes, ports = tmp_path / "volumes", {name: port + n for n, name in enumerate(NAMES)}
     run_init(services["prepare"], volumes)
@@ -173,7 +213,12 @@ def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn)
             lambda: influxd.query("SELECT * FROM extinction WHERE time < now() - 12h LIMIT 1")
         )
 
-        for name in "processor", "far-camera":
+        page = f"https://127.0.0.1:{load_plant(settings).gateway.web.port}/api/v1/estimate"
+        ca, token = settings.with_name("ca.crt"), settings.with_name("read.token").read_text()
+        eventually(lambda: get(page, verify=ca, auth=("", token.strip())).ok)
+        assert get(page, verify=ca).status_code == 401
+
+        for name in "processor", "far-camera", "gateway":
             _, program, *arguments = services[name]["healthcheck"]["test"]
             assert program == "slantpath"
             local = [a.replace(":7410", f":{ports[name]}") for a in arguments]

@@ -249,3 +249,51 @@ def test_wrong_values_are_refused_by_name(example, values, message):
     result = helm("template", "plant", *source_of(example), values=values)
     assert result.returncode == 1
     assert message in result.stderr
+
+
+def test_the_gateway_keeps_no_state_and_each_part_admits_only_its_own_clients(tmp_path):
+    release = rendered("mast")
+    parts = load_plant(
+        release.write("ConfigMap", "settings", tmp_path) / "plant.yaml"
+    ).gateway.parts
+    pod, service = release.pods["gateway"], release.of_kind("Service")["gateway"]["spec"]
+    declared = {each["name"]: each["containerPort"] for each in container_of(pod)["ports"]}
+
+    assert {each["port"]: declared[each["targetPort"]] for each in service["ports"][1:]} == {
+        7480: parts["web"].port,
+        502: parts["modbus"].port,
+        4840: parts["opcua"].port,
+    }
+    assert service["externalTrafficPolicy"] == "Local"
+    assert container_of(pod)["readinessProbe"]["httpGet"]["path"] == "/readyz"
+    volumes = pod["spec"]["volumes"]
+    assert not any("persistentVolumeClaim" in each for each in volumes)
+    secrets = {each["secret"]["secretName"] for each in volumes if "secret" in each}
+    assert secrets == {"mast-tls", "mast-tokens", "opcua", "opcua-clients"}
+    for key, part in parts.items():
+        policy = release.of_kind("NetworkPolicy")[f"gateway-{key}"]["spec"]
+        peers = written("mast")["gateway"]["clients"][key]
+        assert policy["podSelector"]["matchLabels"].items() <= pod["metadata"]["labels"].items()
+        assert policy["ingress"] == [{"ports": [{"port": part.port}], "from": peers}]
+    assert "gateway" not in rendered(None).pods
+
+
+@pytest.mark.parametrize(
+    ("enabled", "section", "message"),
+    [
+        (False, {"web": {}}, "set gateway.enabled"),
+        (True, {"modbus": {}}, "list who may read"),
+        (True, {"opcua": {}}, "give cert_file"),
+        (True, {"web": {"port": 80}}, "the chart writes this"),
+    ],
+)
+def test_an_unsafe_or_idle_gateway_is_refused(enabled, section, message):
+    values = {"gateway": {"enabled": enabled}, "plant": {"gateway": section}}
+    assert message in helm("template", "demo", CHART, values=values).stderr
+
+
+def test_a_device_may_still_be_named_gateway():
+    devices = written("cameras")["plant"]["devices"]
+    devices["gateway"] = {"kind": "weather", "backend": {"type": "simulated"}}
+    pod = Release("cameras", {"plant": {"devices": devices}}).pods["gateway"]
+    assert [each["name"] for each in container_of(pod)["ports"]] == ["grpc", "http"]

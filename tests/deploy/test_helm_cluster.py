@@ -37,7 +37,7 @@ def certificate(secret):
     return x509.load_pem_x509_certificate(base64.b64decode(secret["tls.crt"]))
 
 
-@pytest.mark.parametrize("example", [None, "cameras", "both", "central"])
+@pytest.mark.parametrize("example", [None, "cameras", "both", "mast", "central"])
 def test_a_restricted_namespace_admits_every_pod(example, cluster):
     namespace, wanted = Namespace(cluster, example), set(Release(example).pods)
     namespace.install()

@@ -3,13 +3,14 @@
 from pathlib import Path
 
 import pytest
-import requests
 
 from slantpath.api.addresses import SERVICES
 from slantpath.api.credentials import Credentials
 from slantpath.api.processor import ProcessorClient
+from slantpath.config.loading import load_plant
 from slantpath.errors import UnauthenticatedError
 from tests.support import commands
+from tests.support.gateway import get
 from tests.support.helm import Release
 from tests.support.waiting import eventually
 
@@ -26,11 +27,11 @@ class Pods:
 
     def passes(self, name, probe):
         (container,) = self.release.pods[name]["spec"]["containers"]
-        get = container[probe]["httpGet"]
+        asked = container[probe]["httpGet"]
         declared = {each["name"]: each["containerPort"] for each in container["ports"]}
         assert self.release.plant["network"]["addresses"][name].endswith(f":{declared['grpc']}")
-        port = self.ports[name] + declared[get["port"]] - declared["grpc"]
-        return answer(port, get["path"]) == 200
+        port = self.ports[name] + declared[asked["port"]] - declared["grpc"]
+        return answer(port, asked["path"]) == 200
 
     def execute(self, name, *arguments):
         """As `kubectl exec` would."""
@@ -41,16 +42,11 @@ class Pods:
 
 
 def answer(port, path):
-    with requests.Session() as session:
-        session.trust_env = False
-        try:
-            return session.get(f"http://127.0.0.1:{port}{path}", timeout=10).status_code
-        except requests.ConnectionError:
-            return None
+    return get(f"http://127.0.0.1:{port}{path}").status_code
 
 
 def test_the_default_release_measures_over_tls_and_passes_its_probes(spawn, tmp_path, port):
-    pods = Pods(Release(), tmp_path, port)
+    pods = Pods(Release(None, {"gateway": {"enabled": True}}), tmp_path, port)
     # The kubelet asks at the pod's address, and not on loopback.
     assert pods.release.plant["network"]["listen_host"] == "0.0.0.0"
     assert pods.release.plant["security"]["public_metrics"]
@@ -72,6 +68,9 @@ def test_the_default_release_measures_over_tls_and_passes_its_probes(spawn, tmp_
         pytest.raises(UnauthenticatedError),
     ):
         stranger.latest()
+    web = load_plant(Path(files("/etc/slantpath/plant.yaml"))).gateway.web
+    page = f"https://localhost:{web.port}/api/v1/estimate"
+    eventually(lambda: get(page, verify=trust["ca_file"], auth=("", reader.read_token())).ok)
     assert Path(files("/var/lib/slantpath/processor.sqlite")).exists()
     assert all(each.process.poll() is None for each in running)
 

@@ -32,6 +32,9 @@ class Container:
         network = plant["network"]
         network["listen_host"] = "127.0.0.1"
         network["addresses"] = {name: f"127.0.0.1:{ports[name]}" for name in network["addresses"]}
+        parts = sorted(plant.get("gateway", {}).keys() & {"web", "modbus", "opcua"})
+        for port, key in enumerate(parts, max(ports.values()) + 1):
+            plant["gateway"][key] |= {"listen_host": "127.0.0.1", "port": port}
         path.write_text(yaml.safe_dump(plant, sort_keys=False))
 
     def start(self, spawn):

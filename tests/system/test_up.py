@@ -1,18 +1,25 @@
 """Whole plants, each service in a process of its own, on the real clock."""
 
 import os
+import pty
+import re
+import select
 import signal
 import socket
 import subprocess
 import sys
+import termios
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
+import pyte
 from pytest import approx
 
 from slantpath.api.times import to_microseconds
 from slantpath.config.loading import load_plant
 from tests.support.commands import refusal, run
+from tests.support.gateway import WEB, get
 from tests.support.plants import true_pct
 from tests.support.processes import have_ended, history
 from tests.support.waiting import eventually
@@ -134,9 +141,11 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(spawn, port, tmp_path, mon
     stubs = sorted(site.glob("slantpath/api/v1/*_pb2.py"))
     assert protos == sorted(each.name.replace("_pb2.py", ".proto") for each in stubs) != []
 
-    running = spawn("up", "--port", port, "--interval", 1, program=[site / "bin/slantpath"])
+    running = spawn("up", "--port", port, "--page", program=[site / "bin/slantpath"])
 
     eventually(lambda: "±" in running.stdout)
+    (page,) = re.findall(r"Live page: (\S+)", running.stdout)
+    eventually(lambda: get(page).ok and get(f"{page}/page/main.js").ok)
 
 
 def test_a_foreign_client_finds_the_api_by_reflection(spawn, port):
@@ -168,3 +177,40 @@ def test_the_example_with_only_a_mast_gives_a_value_by_each_sensor(spawn, port, 
 
     assert checked.exit_code == 0, checked.output
     assert "the visibility sensors measure" in checked.stdout
+
+
+def test_in_a_terminal_the_demo_is_one_calm_display_and_its_page_has_a_day(spawn, port):
+    terminal, device = pty.openpty()
+    termios.tcsetwinsize(device, (40, 80))
+    screen = pyte.Screen(80, 40)
+    stream = pyte.ByteStream(screen)
+
+    def shown():
+        while select.select([terminal], [], [], 0)[0]:
+            stream.feed(os.read(terminal, 65_536))
+        return "\n".join(line.rstrip() for line in screen.display).strip()
+
+    script = f'exec "$0" -m slantpath "$@" > {os.ttyname(device)} 2>&1'
+    program = "env", "TERM=xterm", "COLUMNS=80", "sh", "-c", script, sys.executable
+    running = spawn("up", "--port", port, "--web-port", port + WEB, program=program)
+    text = eventually(
+        lambda: "Measured by the" in (text := shown()) and "Ctrl-C" in text and text, 120
+    )
+
+    site = f"http://127.0.0.1:{port + WEB}"
+    assert text.count("Plant demo (simulated)") == 1
+    assert all(words in text for words in (site, "Try next", "--fault dust", "Last 24 hours"))
+    stretches = eventually(
+        lambda: (day := get(f"{site}/api/v1/day")).ok and day.json()["stretches"]
+    )
+    times_s = [each for stretch in stretches for each in stretch["unix_s"]]
+    assert times_s[-1] - times_s[0] > 23 * 3600
+    assert max(np.diff(times_s)) < 1800
+
+    running.services()["weather"].kill()
+    eventually(lambda: "up: restarting a service that ended name=weather" in shown())
+    running.process.terminate()
+    eventually(lambda: shown().endswith("The plant has stopped. Its state is in slantpath-state."))
+    assert "Loss over" not in shown()
+    os.close(device)
+    os.close(terminal)

@@ -5,6 +5,23 @@
 {{- range $key, $_ := pick $values.plant "state_dir" "network" "security" -}}
   {{- fail (printf "plant.%s: the chart writes this; remove it, and see `drivers`, `tls` and `tokens`" $key) -}}
 {{- end -}}
+{{- if and (hasKey $values.plant "gateway") (not ($values.gateway | default dict).enabled) -}}
+  {{- fail "plant.gateway: set gateway.enabled too, or remove this" -}}
+{{- end -}}
+{{- range $name, $part := pick ($values.plant.gateway | default dict) "web" "modbus" "opcua" -}}
+  {{- range $key, $_ := pick ($part | default dict) "listen_host" "port" -}}
+    {{- fail (printf "plant.gateway.%s.%s: the chart writes this; remove it" $name $key) -}}
+  {{- end -}}
+{{- end -}}
+{{- with .plant.gateway -}}
+  {{- if hasKey $devices "gateway" -}}
+    {{- fail "plant.devices.gateway: rename it, so that the gateway can run" -}}
+  {{- else if and .modbus (not .modbus.allowed) -}}
+    {{- fail "plant.gateway.modbus.allowed: Modbus has no security, so list who may read" -}}
+  {{- else if and .opcua (not (and .opcua.cert_file .opcua.key_file .opcua.trusted_clients)) -}}
+    {{- fail "plant.gateway.opcua: give cert_file, key_file and trusted_clients; `slantpath credentials opcua` makes the first two" -}}
+  {{- end -}}
+{{- end -}}
 {{- if not .plant.site -}}
   {{- fail "plant.site: is required with a plant's own devices or instruments" -}}
 {{- end -}}

@@ -9,6 +9,17 @@
 {{- $_ := set $plant "name" ($plant.name | default .Release.Name) -}}
 {{- $_ := set $plant "devices" ($plant.devices | default dict) -}}
 {{- $addresses := dict -}}
+{{- if (.Values.gateway | default dict).enabled -}}
+  {{- $gateway := $plant.gateway | default dict -}}
+  {{- $ports := include "slantpath.gatewayPorts" . | fromYaml -}}
+  {{- if not (pick $gateway "web" "modbus" "opcua") }}{{ $_ := set $gateway "web" dict }}{{ end -}}
+  {{- range $name, $part := pick $gateway "web" "modbus" "opcua" -}}
+    {{- $place := dict "listen_host" "0.0.0.0" "port" (get $ports $name).pod -}}
+    {{- $_ := set $gateway $name (merge $place ($part | default dict)) -}}
+  {{- end -}}
+  {{- $_ := set $plant "gateway" $gateway -}}
+  {{- $_ := set $addresses "gateway" (printf "%s-gateway:7410" .Release.Name) -}}
+{{- end -}}
 {{- range $name := concat (keys .Values.services) (keys $plant.devices) -}}
   {{- $inside := printf "%s-%s:7410" $.Release.Name $name -}}
   {{- $_ := set $addresses $name (dig $name "address" $inside ($.Values.drivers | default dict)) -}}
@@ -31,9 +42,25 @@ security:
     operate: {file: /run/slantpath/tokens/operate.token}
 {{- end }}
 
+{{/* A pod cannot bind Modbus's usual port, so the Service maps it. */}}
+{{- define "slantpath.gatewayPorts" -}}
+web: {pod: 7480, service: 7480}
+modbus: {pod: 5020, service: 502}
+opcua: {pod: 4840, service: 4840}
+{{- end }}
+
+{{/* Those of the parts that run, in one service's pod. Only the gateway's has any. */}}
+{{- define "slantpath.parts" -}}
+{{- range $part, $ports := include "slantpath.gatewayPorts" . | fromYaml }}
+{{- if and (eq $.name "gateway") (hasKey ($.plant.gateway | default dict) $part) }}
+{{ $part }}: {{ toJson $ports }}
+{{- end }}
+{{- end }}
+{{- end }}
+
 {{/* A digest of what one service reads only as it starts. Its pod is replaced when this changes. */}}
 {{- define "slantpath.checksum" -}}
-{{- $read := omit .plant "alerting" -}}
+{{- $read := omit .plant "alerting" "gateway" -}}
 {{- $device := get .plant.devices .name -}}
 {{- if and $device (hasPrefix "simulated" $device.backend.type) -}}
   {{- $read = pick .plant "name" "site" "security" "simulation" "devices" "instruments" -}}
@@ -41,6 +68,8 @@ security:
   {{- $read = set (pick .plant "name" "security") "device" $device -}}
 {{- else if eq .name "calibration" -}}
   {{- $read = pick .plant "name" "security" "influxdb" "initial_calibrations" -}}
+{{- else if eq .name "gateway" -}}
+  {{- $read = pick .plant "name" "security" "devices" "instruments" "gateway" -}}
 {{- else if eq .name "alerting" -}}
   {{- $_ := set $read "alerting" (omit (.plant.alerting | default dict) "rules" "receivers") -}}
 {{- end -}}
@@ -54,6 +83,7 @@ security:
 {{/* The Secrets that one service's settings name as /run/secrets/SECRET/KEY, as a JSON list. */}}
 {{- define "slantpath.namedSecrets" -}}
 {{- $own := get .plant.devices .name | default (list .plant.influxdb (get .plant .name)) -}}
+{{- if and (eq .name "gateway") .plant.gateway }}{{ $own = .plant.gateway }}{{ end -}}
 {{- $names := list -}}
 {{- range regexFindAll "/run/secrets/[a-z0-9.-]+" (toJson $own) -1 -}}
   {{- $names = append $names (base .) -}}

@@ -1,4 +1,4 @@
-{{/* One service's pod. `own` is its entry in `services` or `drivers`. */}}
+{{/* One service's pod. `own` is its entry in `services` or `drivers`, or `gateway`. */}}
 {{- define "slantpath.pod" -}}
 {{- $values := .root.Values -}}
 {{- $release := .root.Release.Name -}}
@@ -77,6 +77,9 @@ containers:
     ports:
       - {name: grpc, containerPort: 7410}
       - {name: http, containerPort: 8410}
+      {{- range $part, $ports := include "slantpath.parts" . | fromYaml }}
+      - {name: {{ $part }}, containerPort: {{ $ports.pod }}}
+      {{- end }}
     resources: {{- toYaml $resources | nindent 6 }}
     terminationMessagePolicy: FallbackToLogsOnError
     {{- if .own.hostPath }}
@@ -98,7 +101,7 @@ containers:
       - {name: tls, mountPath: /run/slantpath/tls, readOnly: true}
       - {name: tokens, mountPath: /run/slantpath/tokens, readOnly: true}
       - {name: tmp, mountPath: /tmp}
-      {{- if not $device }}
+      {{- if hasKey $values.services .name }}
       - {name: state, mountPath: /var/lib/slantpath}
       {{- end }}
       {{- with .own.hostPath }}
@@ -119,7 +122,7 @@ volumes:
     secret: {secretName: {{ $values.tokens.existingSecret | default (print $release "-tokens") | quote }}, defaultMode: 288}
   - name: tmp
     emptyDir: {}
-  {{- if not $device }}
+  {{- if hasKey $values.services .name }}
   - name: state
     persistentVolumeClaim: {claimName: {{ .own.existingClaim | default (print $release "-" .name) | quote }}}
   {{- end }}

@@ -44,4 +44,23 @@ spec:
     - ports: [{port: 7410}]
       from: {{- toYaml . | nindent 8 }}
 {{- end }}
+{{- $plant := include "slantpath.plant" . | fromYaml }}
+{{- range $part, $ports := include "slantpath.parts" (dict "plant" $plant "name" "gateway") | fromYaml }}
+{{- with get ($.Values.gateway.clients | default dict) $part }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: {{ $.Release.Name }}-gateway-{{ $part }}
+  labels: {{- include "slantpath.labels" $ | nindent 4 }}
+spec:
+  podSelector:
+    matchLabels: {{- include "slantpath.selector" $ | nindent 6 }}
+      app.kubernetes.io/component: gateway
+  policyTypes: [Ingress]
+  ingress:
+    - ports: [{port: {{ $ports.pod }}}]
+      from: {{- toYaml . | nindent 8 }}
+{{- end }}
+{{- end }}
 {{- end }}

@@ -1,6 +1,8 @@
 {{- $release := .Release.Name -}}
 {{- $names := list .Values.tls.serverName "localhost" -}}
-{{- range $name, $_ := .Values.services -}}
+{{- $served := keys .Values.services | sortAlpha -}}
+{{- if (.Values.gateway | default dict).enabled }}{{ $served = append $served "gateway" }}{{ end -}}
+{{- range $name := $served -}}
   {{- $host := printf "%s-%s" $release $name -}}
   {{- $inNamespace := printf "%s.%s" $host $.Release.Namespace -}}
   {{- $names = concat $names (list $host $inNamespace (print $inNamespace ".svc") (print $inNamespace ".svc.cluster.local")) -}}

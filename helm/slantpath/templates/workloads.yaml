@@ -1,6 +1,7 @@
 {{- $plant := include "slantpath.plant" . | fromYaml -}}
 {{- range $name, $_ := $plant.network.addresses }}
 {{- $own := get $.Values.services $name | default (get ($.Values.drivers | default dict) $name) | default dict }}
+{{- if and (eq $name "gateway") $plant.gateway }}{{ $own = $.Values.gateway }}{{ end }}
 {{- if not $own.address }}
 {{- $service := dict "root" $ "plant" $plant "name" $name "own" $own }}
 {{- $full := printf "%s-%s" $.Release.Name $name }}
@@ -39,11 +40,19 @@ metadata:
     app.kubernetes.io/component: {{ quote $name }}
 spec:
   type: {{ $own.serviceType | default "ClusterIP" }}
+  {{- $parts := include "slantpath.parts" $service | fromYaml }}
+  {{- if and $parts (ne ($own.serviceType | default "ClusterIP") "ClusterIP") }}
+  # Keeps each caller's address, by which Modbus and the policies admit it.
+  externalTrafficPolicy: Local
+  {{- end }}
   # A service that cannot do its job must still be able to say why.
   publishNotReadyAddresses: true
   selector: {{- include "slantpath.selector" $ | nindent 4 }}
     app.kubernetes.io/component: {{ quote $name }}
   ports:
     - {name: grpc, port: 7410, targetPort: grpc}
+    {{- range $part, $ports := $parts }}
+    - {name: {{ $part }}, port: {{ $ports.service }}, targetPort: {{ $part }}}
+    {{- end }}
 {{- end }}
 {{- end }}

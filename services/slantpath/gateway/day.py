@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -12,7 +12,6 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.errors import SlantpathError
 from slantpath.gateway.values import KILOMETRE_M, Loss, Quality, Values
-from slantpath.runtime.clock import Clock
 
 SPAN = timedelta(hours=24)
 # Of the estimates in so long a slot, the last is kept.
@@ -46,8 +45,8 @@ class DayPoint(NamedTuple):
 
 
 class Day:
-    def __init__(self, processor: ProcessorClient, clock: Clock) -> None:
-        self._processor, self._clock = processor, clock
+    def __init__(self, processor: ProcessorClient, now: Callable[[], datetime]) -> None:
+        self._processor, self._now = processor, now
         self._reread_s = -math.inf
         self.points: tuple[DayPoint, ...] = ()
         """The earliest first. Superseded estimates are left out."""
@@ -60,7 +59,7 @@ class Day:
         return 1
 
     def _read(self) -> None:
-        now = self._clock.now()
+        now = self._now()
         kept = [each for each in self.points if now - SPAN <= each.time <= now]
         if time.monotonic() - self._reread_s > REREAD_EVERY_S:
             kept, self._reread_s = [], time.monotonic()

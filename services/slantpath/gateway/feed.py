@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Generic, NamedTuple, TypeVar
 
 from slantpath.api.alerting import AlertingClient
 from slantpath.api.credentials import Credentials
 from slantpath.api.field import FieldClient
 from slantpath.api.status import StatusClient
-from slantpath.api.times import iso
+from slantpath.api.times import iso, to_datetime
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.status_pb2 import InstrumentStatus
@@ -102,13 +102,14 @@ class Feed:
     def __init__(self, clients: Clients, clock: Clock, ranges_m: tuple[float, ...]) -> None:
         self._processor, self._status, alerting = clients
         self._clock, self.ranges_m = clock, ranges_m
+        self._processor_ahead = timedelta()
         self._started_s = time.monotonic()
         self._values: Values | None = None
         self._spectrum: Measurement | None = None
         self._estimate = Poll(self._ask_estimate, "processor", ESTIMATE_EVERY_S)
         self._alerts = Poll(alerting.alerts, "alerting service", OTHERS_EVERY_S)
         self._instruments = Poll(self._ask_instruments, "processor", OTHERS_EVERY_S)
-        self.day = Day(self._processor, clock)
+        self.day = Day(self._processor, self.now)
 
     @property
     def steps(self) -> dict[str, Step]:
@@ -119,8 +120,12 @@ class Feed:
             "instruments": self._instruments.step,
         }
 
+    def now(self) -> datetime:
+        """The processor's time, so that this machine's clock makes no estimate old or young."""
+        return self._clock.now() + self._processor_ahead
+
     def snapshot(self) -> Snapshot:
-        now, outcome = self._clock.now(), self._estimate.outcome
+        now, outcome = self.now(), self._estimate.outcome
         if isinstance(outcome, Values) and now > outcome.expire_time:
             outcome = UnavailableError(f"the estimate expired at {iso(outcome.expire_time)}")
         values, problem = (outcome, None) if isinstance(outcome, Values) else (None, outcome)
@@ -153,7 +158,10 @@ class Feed:
         return known
 
     def _ask_instruments(self) -> list[InstrumentStatus]:
-        found = list(self._status.status().instruments)
+        before, status, after = self._clock.now(), self._status.status(), self._clock.now()
+        theirs = to_datetime(status.time)
+        self._processor_ahead = theirs - min(max(theirs, before), after)
+        found = list(status.instruments)
         spectral = {source for source, each in instruments().items() if each.has_spectra}
         current = (each for each in found if each.HasField("measurement"))
         newest = next((each.measurement for each in current if each.source in spectral), None)

@@ -36,8 +36,10 @@ def status(address: str, as_json: bool) -> None:
     with connected(address, alerting) as clients:
         feed = Feed(clients, SystemClock(), (plant.gateway if plant else Gateway()).ranges_m)
         steps = feed.steps
-        # The day can take longest, and the others must be fresh when they are shown.
-        _run_once([steps.pop("day")])
+        # The day needs the processor's time and can take long. The others must be fresh.
+        if _run_once([steps["instruments"]]):
+            _run_once([steps["day"]])
+        del steps["day"]
         _run_once(steps.values())
         found = overview(feed, plant.name if plant else address, bool(plant and plant.simulated))
     if found.alerts is not None or found.condition != "stale":
@@ -49,10 +51,12 @@ def status(address: str, as_json: bool) -> None:
         raise SlantpathError(found.problem)
 
 
-def _run_once(steps: Iterable[Callable[[], float]]) -> None:
+def _run_once(steps: Iterable[Callable[[], float]]) -> bool:
+    """Whether all ended in time."""
     threads = [threading.Thread(target=step, daemon=True) for step in steps]
     for thread in threads:
         thread.start()
     until_s = time.monotonic() + WAIT_S
     for thread in threads:
         thread.join(max(until_s - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in threads)

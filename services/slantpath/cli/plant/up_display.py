@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from rich.console import Console, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
@@ -48,7 +48,8 @@ def showing(
         if time.monotonic() < ready_s and (status.alerts is None or status.instruments is None):
             return words(f"Starting the plant {plant.name}; Ctrl-C stops it.")
         ready_s = 0
-        return display(status, feed.day.points, advice)
+        # The last line is short, or the terminal's echo of Ctrl-C would wrap and shift it all.
+        return Group(display(status, feed.day.points, advice), words("Ctrl-C stops the plant."))
 
     with ExitStack() as stack:
         live = Live(
@@ -81,7 +82,6 @@ def _advice(plant: Plant, choice: PlantChoice) -> Iterator[Row]:
         yield "", words("start with --page for the live page")
     elif plant.simulated and not choice.fault:
         yield "", words("start with --fault dust to see an alarm")
-    yield "To stop", words("Ctrl-C")
 
 
 @contextmanager

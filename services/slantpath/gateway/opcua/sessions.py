@@ -100,7 +100,7 @@ class Session(InternalSession):
 def _tame(asked: ua.MonitoringParameters) -> None:
     asked.QueueSize = min(max(asked.QueueSize, 1), MAX_QUEUED)
     # Under a deadband, asyncua would hide both a change of status and a slow drift.
-    if isinstance(asked.Filter, ua.DataChangeFilter):
+    if hasattr(asked.Filter, "DeadbandType"):
         asked.Filter.DeadbandType = ua.DeadbandType.None_
 
 

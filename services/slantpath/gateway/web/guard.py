@@ -11,8 +11,8 @@ from slantpath.config.security import Role
 from slantpath.runtime.access import Access
 
 MAX_HEAD_BYTES = 16_384
-# A browser asks its user for the token, as the password of any name.
-CHALLENGE = {"WWW-Authenticate": 'Bearer, Basic realm="Slantpath: the password is the read token"'}
+# A browser asks for the token as a password. Chromium reads only one challenge from each header.
+CHALLENGES = "Bearer", 'Basic realm="Slantpath: the password is the read token"'
 
 
 class Guard:
@@ -30,7 +30,10 @@ class Guard:
             return _problem(431, "the headers are too long")
         metadata = [("authorization", _as_bearer(headers.get("authorization", "")))]
         if refusal := self._access.refusal(Role.READ, metadata):
-            return _problem(401, str(refusal), CHALLENGE)
+            answer = _problem(401, str(refusal))
+            for challenge in CHALLENGES:
+                answer.headers.append("WWW-Authenticate", challenge)
+            return answer
         if scope["method"] not in ("GET", "HEAD"):
             return _problem(405, "the gateway is read-only", {"Allow": "GET"})
         if headers.get("content-length", "0") != "0" or "transfer-encoding" in headers:

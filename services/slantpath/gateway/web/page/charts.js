@@ -46,9 +46,9 @@ function line(parent, points) {
 }
 
 // Empties a plot and gives its SVG, unless it shows this already.
-function cleared(section, body, note, minute) {
+function cleared(section, body, note, ...more) {
   const svg = find(`${section} svg`);
-  const key = [body, innerWidth, svg.getBoundingClientRect().height, minute];
+  const key = [body, innerWidth, svg.getBoundingClientRect().height, ...more];
   write(`${section} .empty`, body ? "" : note);
   if (svg.drawn?.every((each, n) => each === key[n])) return null;
   svg.drawn = key;
@@ -58,7 +58,8 @@ function cleared(section, body, note, minute) {
 
 export function drawDay(day, status) {
   const nowS = Date.parse(status.time) / 1000;
-  const svg = cleared("#day", day?.stretches.length ? day : null, "No estimate yet", Math.floor(nowS / 60));
+  const known = day?.stretches.length ? day : null;
+  const svg = cleared("#day", known, "No estimate yet", Math.floor(nowS / 60), status.estimate?.attention);
   if (!svg) return;
   const mostPct = Math.max(...day.stretches.flatMap((each) => each.high_95_pct));
   const place = axes(svg, [nowS - DAY_S, nowS], mostPct, function* (widthRem) {
@@ -73,6 +74,11 @@ export function drawDay(day, status) {
     const outline = [...place(unix_s, high_95_pct), ...place(unix_s, low_95_pct).reverse()];
     add(group, "polygon", { class: "band", points: outline.join(" ") });
     line(group, place(unix_s, extinction_pct));
+  }
+  if (status.estimate) {
+    const { unix_s, extinction_pct } = day.stretches.at(-1);
+    const [cx, cy] = place(unix_s, extinction_pct).at(-1).split(",");
+    add(svg, "circle", { class: `newest ${status.estimate.attention}`, cx, cy, r: "0.3em" });
   }
 }
 

@@ -86,11 +86,12 @@ function trend({ trend, trend_pct }) {
 
 function showPower({ field, estimate }) {
   const isKnown = field?.lost_mw != null;
+  const isLit = field?.lost_mw >= 0.05;
   const reach = COVERAGE_FACTOR * field?.uncertainty_mw;
   write("#lost", isKnown ? field.lost_mw.toFixed(1) : "–");
-  write("#lost-interval", isKnown && reach ? interval(field.lost_mw - reach, field.lost_mw + reach, "MW") : "");
+  write("#lost-interval", isLit ? interval(field.lost_mw - reach, field.lost_mw + reach, "MW") : "");
   let note = "";
-  if (isKnown) note = field.reflected_mw ? `of ${field.reflected_mw.toFixed(0)} MW reflected` : "There is no direct sun.";
+  if (isKnown) note = `of ${field.reflected_mw.toFixed(1)} MW reflected`;
   else if (estimate) note = field ? "This needs the mirrors and a pyrheliometer." : "No field is loaded.";
   write("#reflected", note);
 }
@@ -100,8 +101,8 @@ function instruments({ instruments }) {
   return instruments.map((each) => {
     const hasValue = each.extinction_pct != null;
     const value = hasValue && `${each.extinction_pct.toFixed(1)} % over ${each.path_m.toFixed(0)} m`;
-    const detail = [value, each.detail].filter(Boolean).join("; ");
-    const parts = [element("span", "", each.source), element("strong", "", each.state)];
-    return element("li", each.attention, ...parts, element("small", "", detail));
+    const detail = [value, each.state !== "night" && each.detail].filter(Boolean).join("; ");
+    const parts = [element("span", "", each.source), element("small", "", detail)];
+    return element("li", each.attention, ...parts, element("strong", "", each.state));
   });
 }
