@@ -40,18 +40,22 @@ StartTcpServer(SimDevice(0, registers), address=("127.0.0.1", int(sys.argv[1])))
 
 
 def modbus_read(reads: int, folder: Path) -> Figures:
-    with running_plant(folder, 600, *PARTS), _bare_server():
-        with _connected(MODBUS) as ours, _connected(BARE) as bare:
-            times_us: tuple[list[float], list[float]] = [], []
-            # In turns, so that both meet the same load on the machine.
-            for _ in range(reads):
-                for server, taken_us in zip((ours, bare), times_us, strict=True):
-                    started = time.perf_counter()
-                    server.sendall(READ)
-                    answer = server.recv(1024)
-                    taken_us.append(1e6 * (time.perf_counter() - started))
-                    if len(answer) != ANSWER_BYTES:
-                        raise RunError(f"a read was answered with {answer.hex()}")
+    with (
+        running_plant(folder, 600, *PARTS),
+        _bare_server(),
+        _connected(MODBUS) as ours,
+        _connected(BARE) as bare,
+    ):
+        times_us: tuple[list[float], list[float]] = [], []
+        # In turns, so that both meet the same load on the machine.
+        for _ in range(reads):
+            for server, taken_us in zip((ours, bare), times_us, strict=True):
+                started = time.perf_counter()
+                server.sendall(READ)
+                answer = server.recv(1024)
+                taken_us.append(1e6 * (time.perf_counter() - started))
+                if len(answer) != ANSWER_BYTES:
+                    raise RunError(f"a read was answered with {answer.hex()}")
     return Figures(*map(median, times_us))
 
 

@@ -98,7 +98,7 @@ def test_every_part_is_drawn_and_fits_a_wall_and_a_phone(browser, served, tmp_pa
     plant.local.clock.time = NOON + 10 * MINUTE
     expect(page.locator("#origin")).to_contain_text("Modelled from the weather", **WAIT)
     expect(page.locator("#day svg .modelled")).to_have_count(1, **WAIT)
-    expect(page.locator("#day svg .measured")).to_have_count(1)
+    expect(page.locator("#day svg .measured")).to_have_count(1, **WAIT)
     expect(page.locator("#spectrum .empty")).to_have_text("No current spectrum", **WAIT)
     page.set_viewport_size({"width": 390, "height": 844})
     assert page.evaluate("document.documentElement.scrollWidth") == 390

@@ -33,6 +33,8 @@ class ReadOnlyServer(InternalServer):
         self.max_subscriptions = SUBSCRIPTIONS_PER_CLIENT * max_clients
         self.max_monitored_item_queue_size = MAX_QUEUED
         self.max_unacked_messages_per_subscription = MAX_QUEUED
+        # After a restart, a client that deletes its old subscription must not hit another's new one.
+        self.subscription_service._sub_id_counter = secrets.randbelow(2**31)
 
     def create_session(self, name: str, user: Any = None, external: bool = False) -> "Session":
         session = Session(self, self.aspace, self.subscription_service, name, User(UserRole.User))
@@ -95,6 +97,21 @@ class Session(InternalSession):
         for item in params.ItemsToModify:
             _tame(item.RequestedParameters)
         return await super().modify_monitored_items(params)
+
+    def republish(self, params: ua.RepublishParameters) -> ua.NotificationMessage:
+        """For one that it lacks, asyncua would give an empty message, and be asked for ever."""
+        if params.SubscriptionId not in self.subscription_service.subscriptions:
+            raise ServiceError(ua.StatusCodes.BadSubscriptionIdInvalid)
+        if not (message := super().republish(params)).NotificationData:
+            raise ServiceError(ua.StatusCodes.BadMessageNotAvailable)
+        return message
+
+    async def transfer_subscriptions(
+        self, params: ua.TransferSubscriptionsParameters, *_: object
+    ) -> list[ua.TransferResult]:
+        """asyncua's transferred subscriptions fall silent. A refused client makes new ones."""
+        refused = ua.TransferResult(ua.StatusCode(ua.StatusCodes.BadSubscriptionIdInvalid))
+        return [refused for _ in params.SubscriptionIds]
 
 
 def _tame(asked: ua.MonitoringParameters) -> None:
