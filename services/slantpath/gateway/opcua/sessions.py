@@ -33,7 +33,7 @@ class ReadOnlyServer(InternalServer):
         self.max_subscriptions = SUBSCRIPTIONS_PER_CLIENT * max_clients
         self.max_monitored_item_queue_size = MAX_QUEUED
         self.max_unacked_messages_per_subscription = MAX_QUEUED
-        # After a restart, a client that deletes its old subscription must not hit another's new one.
+        # After a restart, a client that deletes its old subscription must not hit another's.
         self.subscription_service._sub_id_counter = secrets.randbelow(2**31)
 
     def create_session(self, name: str, user: Any = None, external: bool = False) -> "Session":
