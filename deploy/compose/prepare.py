@@ -37,6 +37,12 @@ def prepare(
         raise click.ClickException(str(error)) from error
     if given.gateway.modbus and not given.gateway.modbus.allowed:
         raise click.ClickException("gateway.modbus.allowed: list the addresses that may read")
+    if given.gateway.opcua and not (
+        given.gateway.opcua.cert_file or given.security.allow_unauthenticated
+    ):
+        raise click.ClickException(
+            "gateway.opcua: needs a certificate; see `slantpath credentials opcua`"
+        )
 
     if not (authority / "ca.crt").exists():
         _credentials("create", authority, source)
@@ -82,13 +88,13 @@ def _copy_companions(own: Path, settings: Path) -> None:
 def _in_containers(plant: dict[str, Any], given: Plant) -> dict[str, Any]:
     """The plant's own InfluxDB, and its addresses of drivers elsewhere, are kept."""
     network, security = plant.get("network", {}), plant.get("security", {})
-    names, gateway = given.service_names, plant.get("gateway", {})
-    if GATEWAY not in given.devices:
-        names = [*names, GATEWAY]
-        for part in {"web", *given.gateway.parts}:
-            gateway[part] = (gateway.get(part) or {}) | {"listen_host": "0.0.0.0"}
-            # docker-compose.yml publishes the usual ones.
-            gateway[part].pop("port", None)
+    gateway = plant.get("gateway", {} if GATEWAY in given.devices else {"web": {}})
+    parts = [gateway[key] for key in ("web", "modbus", "opcua") if key in gateway]
+    for part in parts:
+        part["listen_host"] = "0.0.0.0"
+        # The Compose files publish the usual ones.
+        part.pop("port", None)
+    names = [*given.service_names, *([GATEWAY] if parts else [])]
     addresses = {name: f"{name}:{PORT}" for name in names} | network.get("addresses", {})
     tls = {"ca_file": "ca.crt", "cert_file": "tls.crt", "key_file": "tls.key"}
     tokens = {role: {"file": f"{role}.token"} for role in ("read", "operate")}

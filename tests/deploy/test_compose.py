@@ -143,7 +143,9 @@ def test_the_control_override_offers_modbus_to_those_listed(tmp_path):
     assert "control network" in compose_config(CONTROL).stderr
     variables = {"SLANTPATH_PLANT": str(own), "SLANTPATH_CONTROL_ADDRESS": "192.0.2.2"}
     services = rendered(HARDWARE, CONTROL, **variables)
-    given = yaml.safe_load(DEMO_PLANT.read_text()) | {"gateway": {"modbus": {"port": 1502}}}
+    given = yaml.safe_load(DEMO_PLANT.read_text()) | {
+        "gateway": {"web": {}, "modbus": {"port": 1502}}
+    }
     (own / "plant.yaml").write_text(yaml.safe_dump(given))
     assert "gateway.modbus.allowed" in run_init(services["prepare"], volumes, status=1).stderr
 

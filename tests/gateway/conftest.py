@@ -32,7 +32,7 @@ class Served:
 
 
 @pytest.fixture
-def served(local_plant, port):
+def served(local_plant, port, patient):
     """Takes the gateway's parts as keywords, each with its settings."""
     made = []
 

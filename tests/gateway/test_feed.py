@@ -18,7 +18,7 @@ def test_values_age_and_expire_though_nothing_asks_again(local_plant, monkeypatc
     plant.measure(NOON)
     clock = ManualClock(NOON + ahead)
     with connected(plant.plant.address_of("processor"), plant.plant.address_of("alerting")) as both:
-        fed = Feed(both, clock, ())
+        fed = Feed(both, clock)
         fed.steps["instruments"]()
         eventually(lambda: fed.steps["estimate"]() and fed.snapshot().quality == 2)
 

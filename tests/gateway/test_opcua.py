@@ -10,9 +10,11 @@ from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyAes256Sha256RsaPss
 from pytest import approx
 
+from slantpath.api.v1.field_pb2 import Heliostats
 from tests.support.commands import refusal, run
 from tests.support.gateway import connect, loss_pct, rest_of
 from tests.support.plants import MINUTE, NOON
+from tests.support.waiting import eventually
 
 LOSS, ARRAY = "Estimate.Extinction1kmPct", "Heliostats.Transmittance"
 
@@ -85,6 +87,22 @@ def test_the_nodes_give_what_grpc_gives_and_a_deadband_hides_no_status(served):
             array = await node(client, ARRAY).read_data_value(raise_on_bad_status=False)
             assert (array.StatusCode.name, array.Value.Value) == ("BadNoCommunication", None)
             assert await node(client, "Estimate.Quality").read_value() == 0
+
+    asyncio.run(use())
+
+
+def test_an_answer_may_be_larger_than_any_request(served):
+    plant = served(opcua={})
+    ids = [f"{number:0128}" for number in range(10_000)]
+    plant.grpc.load_field(Heliostats(ids=ids, x_m=10_000 * [0], y_m=10_000 * [500]), 100)
+    eventually(lambda: (now := plant.feed.snapshot().values) and now.layout.version == 2)
+
+    async def use():
+        async with client_of(plant) as client:
+            assert await node(client, "Heliostats.Ids").read_value() == ids
+            with pytest.raises((ua.UaError, ConnectionError)) as refused:
+                await node(client, 2**21 * "x").read_value()
+            assert not isinstance(refused.value, ua.uaerrors.BadNodeIdUnknown)
 
     asyncio.run(use())
 

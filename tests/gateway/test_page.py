@@ -38,7 +38,8 @@ def is_grey(page):
 
 def test_it_updates_shows_the_alarm_in_dust_and_turns_stale(browser, spawn, plant_file, port):
     rule = {"duration_s": 0, "action": NAME}
-    config = plant_file({"name": NAME, "alerting.rules.high_extinction": rule})
+    air = {"simulation.aerosol_per_km": 0.05}
+    config = plant_file(air | {"name": NAME, "alerting.rules.high_extinction": rule})
     site = f"http://127.0.0.1:{port + WEB}"
     options = ["--config", config, "--web-port", port + WEB, "--interval", 1]
     calm = spawn("up", *options)
@@ -77,7 +78,6 @@ def test_every_part_is_drawn_and_fits_a_wall_and_a_phone(browser, served, tmp_pa
     tokens = run_json("credentials", "create", tmp_path / "keys")["security"]["tokens"]
     token = (tmp_path / "keys/operate.token").read_text().strip()
     monkeypatch.setenv("SLANTPATH_TOKEN", token)
-    # The telescopes' drivers take the ports from the seventh to the eighteenth.
     plant = served(WITH_TELESCOPES | {"security.tokens": tokens}, also=["alerting"], web={})
     plant.local.measure(NOON, "spectrometers")
     site = f"http://127.0.0.1:{plant.gateway.web.port}"

@@ -35,7 +35,7 @@ def test_it_moves_no_port_and_stays_on_loopback_whatever_the_services_do():
         ({"gateway.web": {"port": 4840}, "gateway.opcua": {}}, "4840 is taken by gateway.web"),
         ({"gateway.web": {}, "gateway.ranges_m": [5, 5]}, "has a range twice"),
         ({"gateway.web": {}, "devices.gateway": WEATHER}, "rename it"),
-        ({"gateway.web": None, "gateway.ranges_m": [5]}, "has nothing to serve"),
+        ({"gateway": {"modbus": None}}, "write {} to turn it on"),
     ],
 )
 def test_what_is_unsafe_or_unclear_is_refused(plant_file, changes, message):

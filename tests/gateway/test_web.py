@@ -73,6 +73,8 @@ def test_bad_requests_and_clients_past_the_limit(served, monkeypatch):
         assert get(f"{site}/api/v1/estimate", method, data="x").status_code == 405
     for path in "api/v1/nothing", "page/..%2Froutes.py", "page/index.html", "docs":
         assert get(f"{site}/{path}").status_code == 404
+    assert (head := get(f"{site}/api/v1/status", "HEAD")).ok
+    assert head.content == b""
     assert get(site, data="x").status_code == 413
     assert get(f"{site}/{20_000 * 'x'}").status_code == 414
     assert get(site, headers={"X-Note": 20_000 * "x"}).status_code == 431

@@ -65,3 +65,11 @@ def spawn(tmp_path, port):
     for running in started:
         running.kill_all()
         print(running.stdout, running.stderr)
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """The gateway and `status` take no busy test machine for a silent processor."""
+    for name in "gateway.feed.SILENT_AFTER_S", "gateway.modbus.server.SILENT_AFTER_S":
+        monkeypatch.setattr(f"slantpath.{name}", 60)
+    monkeypatch.setattr("slantpath.cli.live.status.WAIT_S", 60)

@@ -14,7 +14,7 @@ import requests
 
 from tests.support.peers import debian_command, npm_project
 
-# Within a test's block of ports, beyond those of a plant without telescopes.
+# Within a test's block of ports, beyond those of the demo's services.
 WEB, MODBUS, OPCUA = 20, 21, 22
 
 

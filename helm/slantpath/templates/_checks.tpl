@@ -14,6 +14,11 @@
   {{- end -}}
 {{- end -}}
 {{- with .plant.gateway -}}
+  {{- range $part, $peers := $values.gateway.clients -}}
+    {{- if and $peers (not (hasKey $.plant.gateway $part)) -}}
+      {{- fail (printf "gateway.clients.%s: plant.gateway does not turn that part on" $part) -}}
+    {{- end -}}
+  {{- end -}}
   {{- if hasKey $devices "gateway" -}}
     {{- fail "plant.devices.gateway: rename it, so that the gateway can run" -}}
   {{- else if and .modbus (not .modbus.allowed) -}}

@@ -3,7 +3,7 @@
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from slantpath.api.addresses import LOOPBACK, is_loopback
 from slantpath.config.base import FilePath, SettingError, Settings, Text
@@ -69,6 +69,13 @@ class Gateway(Settings):
     ranges_m: tuple[Annotated[float, Field(gt=0, le=10_000)], ...] = Field(
         (250.0, 500.0, 1000.0, 1500.0, 2000.0), max_length=MAX_RANGES
     )
+
+    @field_validator("web", "modbus", "opcua", mode="before")
+    @classmethod
+    def _is_not_bare(cls, given: object) -> object:
+        if given is None:
+            raise ValueError("is empty; write {} to turn it on, or leave it out")
+        return given
 
     @model_validator(mode="after")
     def _repeats_no_range(self) -> Self:

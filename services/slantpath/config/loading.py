@@ -36,9 +36,10 @@ class Overrides:
         settings["state_dir"] = self.state_dir or plant.state_dir
         settings["network"]["port"] = self.port or plant.network.port
         settings["simulation"]["faults"] += tuple({"name": name} for name in self.faults)
+        settings["gateway"] = gateway = plant.gateway.model_dump(exclude_none=True)
         for part, port in self.gateway_ports.items():
             if port:
-                settings["gateway"][part] = (settings["gateway"][part] or {}) | {"port": port}
+                gateway[part] = gateway.get(part, {}) | {"port": port}
         if self.interval_s is not None:
             _set_everywhere(settings, "interval_s", self.interval_s)
         return check_settings(settings, "as the command line sets it")

@@ -14,6 +14,8 @@ from slantpath.api.times import iso, to_datetime
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.status_pb2 import InstrumentStatus
+from slantpath.config.gateway import Gateway
+from slantpath.config.plant import Plant
 from slantpath.config.registry import instruments
 from slantpath.errors import NotFoundError, SlantpathError, UnavailableError
 from slantpath.gateway.day import Day
@@ -99,9 +101,13 @@ def connected(
 class Feed:
     """Someone must run each of `steps` over and over, on a thread of its own."""
 
-    def __init__(self, clients: Clients, clock: Clock, ranges_m: tuple[float, ...]) -> None:
+    def __init__(self, clients: Clients, clock: Clock, plant: Plant | None = None) -> None:
+        """Without the plant's settings, its name is known only once the processor has told it."""
         self._processor, self._status, alerting = clients
-        self._clock, self.ranges_m = clock, ranges_m
+        self._clock = clock
+        self.ranges_m = (plant.gateway if plant else Gateway()).ranges_m
+        self.plant_name = plant.name if plant else f"at {self._processor.address}"
+        self.simulated = bool(plant and plant.simulated)
         self._processor_ahead = timedelta()
         self._started_s = time.monotonic()
         self._values: Values | None = None
@@ -161,6 +167,7 @@ class Feed:
         before, status, after = self._clock.now(), self._status.status(), self._clock.now()
         theirs = to_datetime(status.time)
         self._processor_ahead = theirs - min(max(theirs, before), after)
+        self.plant_name, self.simulated = status.plant or self.plant_name, status.simulated
         found = list(status.instruments)
         spectral = {source for source, each in instruments().items() if each.has_spectra}
         current = (each for each in found if each.HasField("measurement"))

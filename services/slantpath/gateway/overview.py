@@ -133,15 +133,14 @@ class Overview(Part):
     """Changes with the spectrum. Null while there is none."""
 
 
-def overview(feed: Feed, plant: str, simulated: bool = False) -> Overview:
-    """`plant` and `simulated` stand in while there is no estimate to tell them."""
+def overview(feed: Feed) -> Overview:
     now, instruments, spectrum = feed.snapshot(), feed.instruments, feed.spectrum
     values = now.values
     alerts = None if now.alerts is None else sorted(map(_alert, now.alerts), key=_urgency)
     return Overview(
         time=now.time,
-        plant=values.estimate.plant if values else plant,
-        simulated=simulated or bool(values and values.simulated),
+        plant=feed.plant_name,
+        simulated=feed.simulated or bool(values and values.simulated),
         quality=now.quality,
         condition=_condition(now),
         problem=str(now.problem) if now.problem else None,

@@ -22,7 +22,7 @@ def attach(host: Host) -> Feed:
     check_listeners(host.plant)
     peers = host.plant.address_of("processor"), host.plant.address_of("alerting")
     clients = host.resources.enter_context(connected(*peers, host.plant.security.credentials()))
-    feed = Feed(clients, host.clock, host.plant.gateway.ranges_m)
+    feed = Feed(clients, host.clock, host.plant)
     for name, step in feed.steps.items():
         host.repeat(name, step, vital=False)
     host.metrics.register(Gauges(feed))

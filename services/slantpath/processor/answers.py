@@ -5,13 +5,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from slantpath.api.status import InstrumentState
 from slantpath.api.times import iso, to_datetime, to_microseconds
 from slantpath.api.v1.measurement_pb2 import Measurement
-from slantpath.api.v1.status_pb2 import GetStatusResponse, InstrumentStatus
 from slantpath.config.logger import MAX_AHEAD
 from slantpath.config.plant import Plant
-from slantpath.config.registry import instrument, plural, sensor_sources
+from slantpath.config.registry import plural, sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.processor.journal import Journal, Selection
 from slantpath.processor.pauses import Pauses
@@ -22,8 +20,6 @@ from slantpath.studies.results import Reason
 
 CURRENT_FOR_CYCLES = 3
 CURRENT_FOR_AT_LEAST = timedelta(seconds=10)
-# A plant's drivers may need this long to open their devices.
-START_UP = timedelta(seconds=90)
 
 
 def current_for(interval: timedelta) -> timedelta:
@@ -56,7 +52,6 @@ class CurrentMeasurements:
         self._pauses = pauses
         self._clock = clock
         self._max_age = {source: current_for(interval) for source, interval in intervals.items()}
-        self._started = clock.now()
         self._answers: dict[Selection, _Answer] = {}
 
     def current(self, selection: Selection) -> Measurement:
@@ -72,22 +67,6 @@ class CurrentMeasurements:
             end = time + self._max_age[found.source]
             self._answers[selection] = _Answer(found, last_sequence, time, end)
         return found
-
-    def status(self) -> GetStatusResponse:
-        return GetStatusResponse(instruments=map(self._status_of, self._max_age))
-
-    def _status_of(self, source: str) -> InstrumentStatus:
-        now = self._clock.now()
-        # This is asked every second, so it searches no further back than a value is current.
-        until_us, since_us = to_microseconds(now), to_microseconds(now - self._max_age[source])
-        found = self._journal.newest(Selection(source), until_us, since_us)
-        if not found or self._is_replayed(found, now) or self._pauses.until(source):
-            state, cause = self._lack(source, found, now)
-            return InstrumentStatus(source=source, state=state, detail=cause)
-        state = InstrumentState.DOUBTFUL if found.HasField("doubt") else InstrumentState.MEASURING
-        return InstrumentStatus(
-            source=source, state=state, detail=found.doubt.cause, measurement=found
-        )
 
     def _look_up(self, selection: Selection, now: datetime) -> Measurement:
         sources = [source for source in self._max_age if selection.source in ("", source)]
@@ -114,39 +93,29 @@ class CurrentMeasurements:
 
     def _why_not(self, source: str, accepted: Measurement | None) -> str:
         """Say in words why an instrument has no current value. `accepted` is its last one."""
-        _, cause = self._lack(source, accepted, self._clock.now())
-        return f"{cause}, and their last value is from {iso(accepted.time)}" if accepted else cause
-
-    def _lack(
-        self, source: str, accepted: Measurement | None, now: datetime
-    ) -> tuple[InstrumentState, str]:
-        name = plural(source)
-        if not is_daylight(self._plant, now):
-            return InstrumentState.NIGHT, f"the {name} rest at night"
-        if until := self._pauses.until(source):
-            return InstrumentState.PAUSED, f"the {name} are paused until {iso(until)}"
-        everything = Selection(source, include_rejected=True)
+        everything, now_us = (
+            Selection(source, include_rejected=True),
+            to_microseconds(self._clock.now()),
+        )
         last = self._journal.newest(everything)
         if last and last.rejection.reason == Reason.CLOCK_AHEAD:
-            last = self._journal.newest(everything, to_microseconds(now))
-        if last and accepted and self._is_replayed(accepted, now):
+            last = self._journal.newest(everything, now_us)
+        name = plural(source)
+        if not is_daylight(self._plant, self._clock.now()):
+            cause = f"the {name} rest at night"
+        elif until := self._pauses.until(source):
+            cause = f"the {name} are paused until {iso(until)}"
+        elif last and accepted and self._is_replayed(accepted, self._clock.now()):
             cause = f"the clock was set back, and the {name} have readings until {iso(last.time)}"
-            return InstrumentState.SILENT, cause
-        state = InstrumentState.SILENT if self._is_due(source, now) else InstrumentState.WAITING
-        if last and last.HasField("rejection"):
-            if now - to_datetime(last.time) <= self._max_age[source]:
-                is_natural = last.rejection.reason in instrument(source).natural_reasons
-                state = InstrumentState.WAITING if is_natural else InstrumentState.REJECTED
-            detail = last.rejection.detail
-            return state, f"the {name}' reading of {iso(last.time)} was rejected ({detail})"
-        if source in sensor_sources():
-            return state, f"the {name}' station has given no recent record"
-        return state, f"the {name} have measured nothing since the start"
-
-    def _is_due(self, source: str, now: datetime) -> bool:
-        """Whether a reading is due: the start and the sunrise lie some cycles back."""
-        since = now - max(self._max_age[source], START_UP)
-        return self._started <= since and is_daylight(self._plant, since)
+        elif last and last.HasField("rejection"):
+            cause = (
+                f"the {name}' reading of {iso(last.time)} was rejected ({last.rejection.detail})"
+            )
+        elif source in sensor_sources():
+            cause = f"the {name}' station has given no recent record"
+        else:
+            cause = f"the {name} have measured nothing since the start"
+        return f"{cause}, and their last value is from {iso(accepted.time)}" if accepted else cause
 
 
 def _preference(measurement: Measurement) -> tuple[bool, int]:

@@ -25,6 +25,7 @@ from slantpath.processor.doubts.trial import try_calibration
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.estimate.updater import EstimateUpdater
 from slantpath.processor.field.store import Fields
+from slantpath.processor.instrument_states import InstrumentStates
 from slantpath.processor.instruments.cameras.reference import derive_gain_ratio
 from slantpath.processor.instruments.method import ProcessorParts, evaluators
 from slantpath.processor.journal import MIGRATIONS, Journal, Period
@@ -106,7 +107,8 @@ class Processor:
             host.repeat(instrument.source, schedule.step, vital=True, stuck_s=1800)
 
         self.latest = CurrentMeasurements(plant, self.journal, intervals, self.pauses, host.clock)
-        host.status.add(self.latest.status)
+        states = InstrumentStates(plant, self.journal, self.latest, self.pauses, host.clock)
+        host.status.add(states.status)
         self._updater = EstimateUpdater(
             host, self._database, self.journal, self.estimates, station, intervals
         )

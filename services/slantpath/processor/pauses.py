@@ -24,11 +24,13 @@ class Pauses:
 
     def until(self, source: str) -> datetime | None:
         """The end of the instrument's pause, if it is in one."""
-        sql = "SELECT until_us FROM pauses WHERE source = ? AND until_us > ?"
-        until_us: int | None = self._database.value(
-            sql, [source, to_microseconds(self._clock.now())]
-        )
-        return EPOCH + until_us * MICROSECOND if until_us else None
+        return end if (end := self.last_end(source)) > self._clock.now() else None
+
+    def last_end(self, source: str) -> datetime:
+        """The end of its present or last pause. With none, it is long past."""
+        sql = "SELECT until_us FROM pauses WHERE source = ?"
+        until_us: int | None = self._database.value(sql, [source])
+        return EPOCH + (until_us or 0) * MICROSECOND
 
     def undo_clock_jump(self) -> None:
         """Restart, from now, each pause that began while the clock was ahead."""

@@ -6,7 +6,7 @@ from tests.support.plants import MINUTE, NOON, REAL_SUN, fault
 from tests.support.waiting import eventually
 
 
-def test_it_fits_80_columns_and_fails_with_no_value(local_plant, plant_file):
+def test_it_fits_80_columns_and_fails_with_no_value(local_plant, plant_file, patient):
     changes = {"name": "[red]Sol[/red] " + 70 * "x"}
     config = plant_file(changes)
     assert "nothing answers for the processor" in refusal("status", "--config", config)
@@ -28,23 +28,29 @@ def test_it_fits_80_columns_and_fails_with_no_value(local_plant, plant_file):
     assert (result.exit_code, "STALE" in result.stdout, "%" in result.stdout) == (1, True, False)
 
 
-def test_night_and_a_pause_are_states_and_not_faults(local_plant, port):
+def test_night_and_a_pause_are_states_and_not_faults(local_plant, port, patient):
     glare = fault("glare", NOON + 5 * MINUTE)
     plant = local_plant(REAL_SUN | {"simulation.faults": [glare]}).start()
 
     def cameras():
         eventually(lambda: run("status", "--address", f"127.0.0.1:{port}").exit_code == 0)
-        (found,) = run_json("status", "--address", f"127.0.0.1:{port}")["instruments"]
+        status = run_json("status", "--address", f"127.0.0.1:{port}")
+        assert (status["plant"], status["simulated"]) == ("demo", True)
+        (found,) = status["instruments"]
         return found["state"], found["attention"], found["extinction_pct"]
 
     assert cameras() == ("waiting", "normal", None)
     measured = plant.measure(NOON)
     assert cameras() == ("measuring", "normal", measured.extinction.extinction_pct)
+    plant.clock.time = NOON + MINUTE
+    assert cameras() == ("silent", "warning", None)
     plant.measure(NOON + 5.5 * MINUTE)
     assert cameras() == ("rejected", "warning", None)
     plant.clock.time = NOON + 10 * MINUTE
     assert cameras() == ("silent", "warning", None)
     plant.client().pause("cameras", 60)
     assert cameras() == ("paused", "normal", None)
+    plant.clock.time = NOON + 12 * MINUTE
+    assert cameras() == ("waiting", "normal", None)
     plant.clock.time = NOON + 12 * 60 * MINUTE
     assert cameras() == ("night", "normal", None)

@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from slantpath.api.v1 import measurement_pb2 as slantpath_dot_v1_dot_measurement__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19slantpath/v1/status.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1eslantpath/v1/measurement.proto\"\x12\n\x10GetStatusRequest\"\x9e\x03\n\x11GetStatusResponse\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x08problems\x18\x02 \x03(\x0b\x32\x19.slantpath.v1.PartProblem\x12*\n\x06outbox\x18\x03 \x01(\x0b\x32\x1a.slantpath.v1.OutboxStatus\x12&\n\x04\x64isk\x18\x04 \x01(\x0b\x32\x18.slantpath.v1.DiskStatus\x12\x1a\n\x12paused_instruments\x18\x05 \x03(\t\x12<\n\x13unconfirmed_changes\x18\x06 \x03(\x0b\x32\x1f.slantpath.v1.UnconfirmedChange\x12+\n\x07windows\x18\x07 \x03(\x0b\x32\x1a.slantpath.v1.WindowStatus\x12\"\n\x1anewest_calibration_version\x18\x08 \x01(\x03\x12\x33\n\x0binstruments\x18\t \x03(\x0b\x32\x1e.slantpath.v1.InstrumentStatus\"q\n\x10InstrumentStatus\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05state\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\x12.\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x19.slantpath.v1.Measurement\"u\n\x11UnconfirmedChange\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12\x10\n\x08step_pct\x18\x03 \x01(\x01\x12\x17\n\x0f\x62\x65low_clean_air\x18\x04 \x01(\x08\x12\x14\n\x0c\x64irty_window\x18\x05 \x01(\x08\"\xc5\x01\n\x0cWindowStatus\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06window\x18\x02 \x01(\t\x12\x30\n\x0c\x63leaned_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x61ge_days\x18\x04 \x01(\x01\x12\x1b\n\x13soiling_pct_per_day\x18\x05 \x01(\x01\x12\x1f\n\x17uncertainty_pct_per_day\x18\x06 \x01(\x01\x12\x13\n\x0bsoiling_pct\x18\x07 \x01(\x01\";\n\x0bPartProblem\x12\x0c\n\x04part\x18\x01 \x01(\t\x12\x0f\n\x07problem\x18\x02 \x01(\t\x12\r\n\x05vital\x18\x03 \x01(\x08\"F\n\x0cOutboxStatus\x12\x19\n\x11\x62\x61\x63klog_row_count\x18\x01 \x01(\x03\x12\x1b\n\x13refused_point_count\x18\x02 \x01(\x03\"4\n\nDiskStatus\x12\x12\n\nused_bytes\x18\x01 \x01(\x03\x12\x12\n\nfree_bytes\x18\x02 \x01(\x03\x32\x62\n\rStatusService\x12Q\n\tGetStatus\x12\x1e.slantpath.v1.GetStatusRequest\x1a\x1f.slantpath.v1.GetStatusResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19slantpath/v1/status.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1eslantpath/v1/measurement.proto\"\x12\n\x10GetStatusRequest\"\xc0\x03\n\x11GetStatusResponse\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x08problems\x18\x02 \x03(\x0b\x32\x19.slantpath.v1.PartProblem\x12*\n\x06outbox\x18\x03 \x01(\x0b\x32\x1a.slantpath.v1.OutboxStatus\x12&\n\x04\x64isk\x18\x04 \x01(\x0b\x32\x18.slantpath.v1.DiskStatus\x12\x1a\n\x12paused_instruments\x18\x05 \x03(\t\x12<\n\x13unconfirmed_changes\x18\x06 \x03(\x0b\x32\x1f.slantpath.v1.UnconfirmedChange\x12+\n\x07windows\x18\x07 \x03(\x0b\x32\x1a.slantpath.v1.WindowStatus\x12\"\n\x1anewest_calibration_version\x18\x08 \x01(\x03\x12\x33\n\x0binstruments\x18\t \x03(\x0b\x32\x1e.slantpath.v1.InstrumentStatus\x12\r\n\x05plant\x18\n \x01(\t\x12\x11\n\tsimulated\x18\x0b \x01(\x08\"q\n\x10InstrumentStatus\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\r\n\x05state\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x03 \x01(\t\x12.\n\x0bmeasurement\x18\x04 \x01(\x0b\x32\x19.slantpath.v1.Measurement\"u\n\x11UnconfirmedChange\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12\x10\n\x08step_pct\x18\x03 \x01(\x01\x12\x17\n\x0f\x62\x65low_clean_air\x18\x04 \x01(\x08\x12\x14\n\x0c\x64irty_window\x18\x05 \x01(\x08\"\xc5\x01\n\x0cWindowStatus\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0e\n\x06window\x18\x02 \x01(\t\x12\x30\n\x0c\x63leaned_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x61ge_days\x18\x04 \x01(\x01\x12\x1b\n\x13soiling_pct_per_day\x18\x05 \x01(\x01\x12\x1f\n\x17uncertainty_pct_per_day\x18\x06 \x01(\x01\x12\x13\n\x0bsoiling_pct\x18\x07 \x01(\x01\";\n\x0bPartProblem\x12\x0c\n\x04part\x18\x01 \x01(\t\x12\x0f\n\x07problem\x18\x02 \x01(\t\x12\r\n\x05vital\x18\x03 \x01(\x08\"F\n\x0cOutboxStatus\x12\x19\n\x11\x62\x61\x63klog_row_count\x18\x01 \x01(\x03\x12\x1b\n\x13refused_point_count\x18\x02 \x01(\x03\"4\n\nDiskStatus\x12\x12\n\nused_bytes\x18\x01 \x01(\x03\x12\x12\n\nfree_bytes\x18\x02 \x01(\x03\x32\x62\n\rStatusService\x12Q\n\tGetStatus\x12\x1e.slantpath.v1.GetStatusRequest\x1a\x1f.slantpath.v1.GetStatusResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,19 +38,19 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETSTATUSREQUEST']._serialized_start=108
   _globals['_GETSTATUSREQUEST']._serialized_end=126
   _globals['_GETSTATUSRESPONSE']._serialized_start=129
-  _globals['_GETSTATUSRESPONSE']._serialized_end=543
-  _globals['_INSTRUMENTSTATUS']._serialized_start=545
-  _globals['_INSTRUMENTSTATUS']._serialized_end=658
-  _globals['_UNCONFIRMEDCHANGE']._serialized_start=660
-  _globals['_UNCONFIRMEDCHANGE']._serialized_end=777
-  _globals['_WINDOWSTATUS']._serialized_start=780
-  _globals['_WINDOWSTATUS']._serialized_end=977
-  _globals['_PARTPROBLEM']._serialized_start=979
-  _globals['_PARTPROBLEM']._serialized_end=1038
-  _globals['_OUTBOXSTATUS']._serialized_start=1040
-  _globals['_OUTBOXSTATUS']._serialized_end=1110
-  _globals['_DISKSTATUS']._serialized_start=1112
-  _globals['_DISKSTATUS']._serialized_end=1164
-  _globals['_STATUSSERVICE']._serialized_start=1166
-  _globals['_STATUSSERVICE']._serialized_end=1264
+  _globals['_GETSTATUSRESPONSE']._serialized_end=577
+  _globals['_INSTRUMENTSTATUS']._serialized_start=579
+  _globals['_INSTRUMENTSTATUS']._serialized_end=692
+  _globals['_UNCONFIRMEDCHANGE']._serialized_start=694
+  _globals['_UNCONFIRMEDCHANGE']._serialized_end=811
+  _globals['_WINDOWSTATUS']._serialized_start=814
+  _globals['_WINDOWSTATUS']._serialized_end=1011
+  _globals['_PARTPROBLEM']._serialized_start=1013
+  _globals['_PARTPROBLEM']._serialized_end=1072
+  _globals['_OUTBOXSTATUS']._serialized_start=1074
+  _globals['_OUTBOXSTATUS']._serialized_end=1144
+  _globals['_DISKSTATUS']._serialized_start=1146
+  _globals['_DISKSTATUS']._serialized_end=1198
+  _globals['_STATUSSERVICE']._serialized_start=1200
+  _globals['_STATUSSERVICE']._serialized_end=1298
 # @@protoc_insertion_point(module_scope)

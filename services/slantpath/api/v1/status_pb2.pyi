@@ -52,8 +52,14 @@ class GetStatusResponse(_message.Message):
     WINDOWS_FIELD_NUMBER: _builtins.int
     NEWEST_CALIBRATION_VERSION_FIELD_NUMBER: _builtins.int
     INSTRUMENTS_FIELD_NUMBER: _builtins.int
+    PLANT_FIELD_NUMBER: _builtins.int
+    SIMULATED_FIELD_NUMBER: _builtins.int
     newest_calibration_version: _builtins.int
     """The highest version of a calibration that the processor has a copy of."""
+    plant: _builtins.str
+    """The plant's name. Only the processor gives it."""
+    simulated: _builtins.bool
+    """True if the plant's devices are simulated. Only the processor gives it."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
         """By the service's own clock."""
@@ -98,10 +104,12 @@ class GetStatusResponse(_message.Message):
         windows: _abc.Iterable[Global___WindowStatus] | None = ...,
         newest_calibration_version: _builtins.int = ...,
         instruments: _abc.Iterable[Global___InstrumentStatus] | None = ...,
+        plant: _builtins.str = ...,
+        simulated: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "outbox", b"outbox", "time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "instruments", b"instruments", "newest_calibration_version", b"newest_calibration_version", "outbox", b"outbox", "paused_instruments", b"paused_instruments", "problems", b"problems", "time", b"time", "unconfirmed_changes", b"unconfirmed_changes", "windows", b"windows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["disk", b"disk", "instruments", b"instruments", "newest_calibration_version", b"newest_calibration_version", "outbox", b"outbox", "paused_instruments", b"paused_instruments", "plant", b"plant", "problems", b"problems", "simulated", b"simulated", "time", b"time", "unconfirmed_changes", b"unconfirmed_changes", "windows", b"windows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

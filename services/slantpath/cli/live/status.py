@@ -22,7 +22,6 @@ WAIT_S = 2.5
 def status(address: str, as_json: bool) -> None:
     """The loss, the field, the instruments and the alarms at a glance."""
     from slantpath.cli.live import status_view
-    from slantpath.config.gateway import Gateway
     from slantpath.gateway.feed import Feed, connected
     from slantpath.gateway.overview import overview
     from slantpath.runtime.clock import SystemClock
@@ -34,21 +33,22 @@ def status(address: str, as_json: bool) -> None:
     if plant and "alerting" in plant.network.addresses:
         alerting = plant.address_of("alerting")
     with connected(address, alerting) as clients:
-        feed = Feed(clients, SystemClock(), (plant.gateway if plant else Gateway()).ranges_m)
+        feed = Feed(clients, SystemClock(), plant)
         steps = feed.steps
         # The day needs the processor's time and can take long. The others must be fresh.
         if _run_once([steps["instruments"]]):
             _run_once([steps["day"]])
         del steps["day"]
         _run_once(steps.values())
-        found = overview(feed, plant.name if plant else address, bool(plant and plant.simulated))
-    if found.alerts is not None or found.condition != "stale":
-        if as_json:
-            print_json(found.model_dump(mode="json"))
-        else:
-            status_view.console().print(status_view.display(found, feed.day.points))
-    if found.problem:
+        found = overview(feed)
+    if found.alerts is None and found.condition == "stale":
         raise SlantpathError(found.problem)
+    if as_json:
+        print_json(found.model_dump(mode="json"))
+    else:
+        status_view.console().print(status_view.display(found, feed.day.points))
+    if found.estimate is None:
+        raise SlantpathError("there is no current value")
 
 
 def _run_once(steps: Iterable[Callable[[], float]]) -> bool:

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from slantpath.gateway.day import SPAN, DayPoint
 from slantpath.gateway.overview import FieldSummary, Headline, InstrumentSummary, Overview
+from slantpath.gateway.values import Quality
 from slantpath.physics.extinction import COVERAGE_FACTOR
 
 WIDTH = 80
@@ -45,8 +46,8 @@ def _loss(status: Overview, day: Sequence[DayPoint]) -> Iterator[Row]:
         yield "Loss over 1 km", _headline(estimate)
         yield "", words(estimate.origin)
     else:
-        cause = "STALE" if status.condition == "stale" else "No estimate"
-        yield "Loss over 1 km", words(f"{cause}: {status.problem}", STYLES["warning"])
+        cause = "STALE: " if status.condition == "stale" else ""
+        yield "Loss over 1 km", words(f"{cause}{status.problem}", STYLES["warning"])
     if status.field:
         yield from _field(status.field)
     if day:
@@ -70,7 +71,7 @@ def _field(field: FieldSummary) -> Iterator[Row]:
 
 
 def _bars(status: Overview, day: Sequence[DayPoint]) -> Text:
-    """Each half hour's last estimate, from zero up. A modelled one is dim."""
+    """Each half hour's last estimate, from zero up. A modelled or doubtful one is dim."""
     last = {min(int((status.time - each.time) / SPAN * BAR_COUNT), BAR_COUNT): each for each in day}
     most_pct = max(max(each.loss.extinction_pct for each in last.values()), 0.1)
     text = Text()
@@ -79,7 +80,7 @@ def _bars(status: Overview, day: Sequence[DayPoint]) -> Text:
             text.append(" ")
         else:
             bar = BARS[round(point.loss.extinction_pct / most_pct * (len(BARS) - 1))]
-            text.append(bar, "" if point.level == "instruments" else "dim")
+            text.append(bar, "" if point.quality is Quality.MEASURED else "dim")
     return text.append(f" up to {most_pct:.1f} %")
 
 

@@ -35,7 +35,7 @@ def is_possible() -> bool:
 def showing(
     plant: Plant, choice: PlantChoice, clients: Clients, stopping: threading.Event
 ) -> Iterator[None]:
-    feed, terminal = Feed(clients, SystemClock(), ()), console()
+    feed, terminal = Feed(clients, SystemClock(), plant), console()
     for name, step in feed.steps.items():
         Worker(name, step, stopping, stuck_s=60).start()
     advice, ready_s = list(_advice(plant, choice)), time.monotonic() + START_UP_S
@@ -44,7 +44,7 @@ def showing(
         nonlocal ready_s
         if stopping.is_set():
             return words(f"Stopping the plant {plant.name}.")
-        status = overview(feed, plant.name, bool(plant.simulated))
+        status = overview(feed)
         if time.monotonic() < ready_s and (status.alerts is None or status.instruments is None):
             return words(f"Starting the plant {plant.name}; Ctrl-C stops it.")
         ready_s = 0

@@ -4,18 +4,22 @@ import math
 import struct
 from collections.abc import Iterator
 
+from slantpath.api.times import EPOCH
 from slantpath.gateway.feed import Feed, Snapshot
 from slantpath.gateway.points import FIRST_RANGE_REGISTER, Point, points
 
 COLUMNS = ("address", "registers", "type", "name", "unit", "no_value", "meaning")
 # Each kind's format, and what stands for no value.
 ENCODINGS = {"float32": (">f", math.nan), "uint16": (">H", 2**16 - 1), "uint32": (">I", 2**32 - 1)}
+_NOTHING_KNOWN = Snapshot(EPOCH, 0, None, None, None)
 
 
 def register_map(ranges_m: tuple[float, ...]) -> Iterator[tuple[object, ...]]:
     """A row of `COLUMNS` for each point."""
     for point in points(ranges_m):
         no_value = "NaN" if point.kind == "float32" else ENCODINGS[point.kind][1]
+        if point.read(_NOTHING_KNOWN) is not None:
+            no_value = ""
         place = point.register, point.register_count, point.kind
         yield *place, point.name, point.unit, no_value, point.meaning
 

@@ -1,6 +1,7 @@
 """pymodbus's TCP server, made to answer the two reads of registers and nothing else."""
 
 import struct
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, cast
@@ -14,7 +15,7 @@ from pymodbus.simulator import SimData, SimDevice
 
 from slantpath.config.gateway import Modbus
 from slantpath.gateway.connections import Connection, Door, MalformedError
-from slantpath.gateway.feed import Feed
+from slantpath.gateway.feed import SILENT_AFTER_S, Feed
 from slantpath.gateway.modbus.registers import Registers
 
 # The transaction, the protocol, the length of the rest, the unit and the function.
@@ -71,7 +72,7 @@ class _Client(ServerRequestHandler):
     def __init__(self, server: _Server) -> None:
         super().__init__(server, None, None, None)  # type: ignore[no-untyped-call]
         self._registers = server.registers
-        self._other_half: tuple[int, int] | None = None
+        self._other_half: tuple[int, int, float] | None = None
 
     def data_received(self, data: bytes) -> None:
         """pymodbus would also acknowledge writes of file records, and obey diagnostics."""
@@ -98,9 +99,10 @@ class _Client(ServerRequestHandler):
         image = registers.now()
         words = image[address:end]
         if address in registers.low_words:
-            if held is None or held[0] != address:
+            held_address, word, until_s = held or (0, 0, 0)
+            if held_address != address or time.monotonic() > until_s:
                 return ExcCodes.ILLEGAL_ADDRESS
-            words[0] = held[1]
+            words[0] = word
         if end in registers.low_words:
-            self._other_half = end, image[end]
+            self._other_half = end, image[end], time.monotonic() + SILENT_AFTER_S
         return words

@@ -25,7 +25,9 @@ from slantpath.gateway.opcua.trust import Identity
 HEADER = struct.Struct("<3scI")
 REQUESTS = b"HEL", b"OPN", b"MSG", b"CLO"
 MIN_CHUNK_BYTES, MAX_CHUNK_BYTES = 16, 65_535
-MAX_CHUNKS = 16
+MAX_REQUEST_CHUNKS = 16
+# Clients hold answers to the limit that is announced too, and the largest field's ids take 26 MB.
+ANNOUNCED_CHUNKS = 1024
 REFRESH_EVERY_S = 0.1
 SECURED = [
     ua.SecurityPolicyType.Basic256Sha256_Sign,
@@ -92,7 +94,7 @@ class _Server(Server):
         self.application_type = ua.ApplicationType.Server
         self.set_endpoint(f"opc.tcp://{join_address(settings.listen_host, settings.port)}")
         self.limits = TransportLimits(
-            MAX_CHUNK_BYTES, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_CHUNKS * MAX_CHUNK_BYTES
+            MAX_CHUNK_BYTES, MAX_CHUNK_BYTES, ANNOUNCED_CHUNKS, ANNOUNCED_CHUNKS * MAX_CHUNK_BYTES
         )
 
     async def start(self) -> None:
@@ -119,8 +121,14 @@ class _Listener(BinaryServer):
 
 
 class _Channel(OPCUAProtocol):
+    _unfinished_chunks = 0
+
     async def _process_one_msg(self, header: Any, buf: Any) -> bool:
+        is_unfinished = header.ChunkType == ua.ChunkType.Intermediate
+        self._unfinished_chunks = self._unfinished_chunks + 1 if is_unfinished else 0
         try:
+            if self._unfinished_chunks >= MAX_REQUEST_CHUNKS:
+                raise ua.UaStatusCodeError(ua.StatusCodes.BadRequestTooLarge)
             return await super()._process_one_msg(header, buf)
         except Exception as error:
             # asyncua would only log it, and leave the client waiting.

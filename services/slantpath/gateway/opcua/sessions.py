@@ -87,6 +87,8 @@ class Session(InternalSession):
         whole = [each for each in items if not each.ItemToMonitor.IndexRange]
         for item in whole:
             _tame(item.RequestedParameters)
+            if str(item.ItemToMonitor.NodeId.Identifier).startswith("Heliostats."):
+                item.RequestedParameters.QueueSize = 1
         made = iter(await super().create_monitored_items(replace(params, ItemsToCreate=whole)))
         refused = ua.MonitoredItemCreateResult(ua.StatusCode(ua.StatusCodes.BadNotSupported))
         return [refused if each.ItemToMonitor.IndexRange else next(made) for each in items]

@@ -20,7 +20,8 @@ class Guard:
         self._app, self._access = app, access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await (self._refusal(scope) or self._app)(scope, receive, send)
+        # The routes know only GET, and uvicorn leaves the body out of the answer to a HEAD.
+        await (self._refusal(scope) or self._app)({**scope, "method": "GET"}, receive, send)
 
     def _refusal(self, scope: Scope) -> JSONResponse | None:
         headers = Headers(scope=scope)
@@ -35,7 +36,7 @@ class Guard:
                 answer.headers.append("WWW-Authenticate", challenge)
             return answer
         if scope["method"] not in ("GET", "HEAD"):
-            return _problem(405, "the gateway is read-only", {"Allow": "GET"})
+            return _problem(405, "the gateway is read-only", {"Allow": "GET, HEAD"})
         if headers.get("content-length", "0") != "0" or "transfer-encoding" in headers:
             return _problem(413, "a request has no body")
         return None

@@ -42,7 +42,7 @@ def application(plant: Plant, feed: Feed, metrics: CollectorRegistry) -> FastAPI
         redoc_url=None,
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
-    app.include_router(_json_routes(plant, feed), prefix="/api/v1")
+    app.include_router(_json_routes(feed), prefix="/api/v1")
     app.include_router(_page_routes(), include_in_schema=False)
 
     @app.get("/metrics", response_class=PlainTextResponse)
@@ -53,7 +53,7 @@ def application(plant: Plant, feed: Feed, metrics: CollectorRegistry) -> FastAPI
     return app
 
 
-def _json_routes(plant: Plant, feed: Feed) -> APIRouter:
+def _json_routes(feed: Feed) -> APIRouter:
     routes = APIRouter()
 
     def current() -> Values:
@@ -75,7 +75,7 @@ def _json_routes(plant: Plant, feed: Feed) -> APIRouter:
     @routes.get("/status")
     async def status() -> Overview:
         """The plant at a glance, as `slantpath status --json` prints it."""
-        return overview(feed, plant.name, bool(plant.simulated))
+        return overview(feed)
 
     @routes.get("/heliostats", response_model=schemas.Heliostats, responses=NO_ESTIMATE | NO_FIELD)
     async def heliostats() -> Response:
@@ -110,7 +110,7 @@ def _page_routes() -> APIRouter:
     routes = APIRouter()
     files = {file.name: file.read_bytes() for file in PAGE.iterdir()}
 
-    @routes.api_route("/", methods=["GET", "HEAD"])
+    @routes.get("/")
     async def page() -> Response:
         return HTMLResponse(files["index.html"])
 

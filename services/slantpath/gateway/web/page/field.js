@@ -23,7 +23,8 @@ function extent(values, ...also) {
 }
 
 export function drawField(layout, values, { field, estimate }) {
-  const isWhole = field && [layout, values].every((each) => each?.field_version === field.version);
+  const fits = (body, list) => body?.field_version === field.version && list.length === field.heliostats;
+  const isWhole = field && fits(layout, layout?.x_m) && fits(values, values?.transmittance);
   const mean = field && `${field.heliostats.toLocaleString("en")} heliostats lose ${field.extinction_pct.toFixed(1)} % on average.`;
   write("#field .empty", field ? "" : estimate ? "No field is loaded." : "No current value");
   write("#field-mean", mean || "");

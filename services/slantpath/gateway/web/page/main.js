@@ -12,6 +12,7 @@ const DAY_EVERY_MS = 10_000;
 let status = null;
 let heard = { at: performance.now(), time: null };
 let refusal = "";
+let wasBroken = false;
 
 async function ask(route, timeoutMs) {
   // Made from parts, since a browser refuses an address that still has a password in it.
@@ -74,6 +75,11 @@ function show() {
 async function poll() {
   try {
     status = await ask("status", SILENT_AFTER_MS);
+    if (wasBroken || isSilent()) {
+      // This may be another plant now, whose versions and sequences count alike.
+      for (const each of [day, spectrum, heliostats, transmittances]) each.follow(null);
+    }
+    wasBroken = false;
     heard = { at: performance.now(), time: new Date() };
     refusal = "";
     day.follow(`${Math.floor(heard.at / DAY_EVERY_MS)} ${status.condition}`);
@@ -81,6 +87,7 @@ async function poll() {
     heliostats.follow(status.field?.version);
     transmittances.follow(status.field && `${status.field.version} ${status.estimate.sequence}`);
   } catch (error) {
+    wasBroken = true;
     refusal = error.refused ? error.message : "";
   }
   show();

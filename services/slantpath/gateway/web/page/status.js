@@ -101,8 +101,9 @@ function instruments({ instruments }) {
   return instruments.map((each) => {
     const hasValue = each.extinction_pct != null;
     const value = hasValue && `${each.extinction_pct.toFixed(1)} % over ${each.path_m.toFixed(0)} m`;
-    const detail = [value, each.state !== "night" && each.detail].filter(Boolean).join("; ");
+    const detail = [value, each.detail].filter(Boolean).join("; ");
     const parts = [element("span", "", each.source), element("small", "", detail)];
-    return element("li", each.attention, ...parts, element("strong", "", each.state));
+    const row = element("li", each.attention, ...parts, element("strong", "", each.state));
+    return Object.assign(row, { title: detail });
   });
 }
