@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pyte
+import yaml
 from pytest import approx
 
 from slantpath.api.times import to_microseconds
@@ -141,11 +142,24 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(spawn, port, tmp_path, mon
     stubs = sorted(site.glob("slantpath/api/v1/*_pb2.py"))
     assert protos == sorted(each.name.replace("_pb2.py", ".proto") for each in stubs) != []
 
-    running = spawn("up", "--port", port, "--page", program=[site / "bin/slantpath"])
+    ports = "--port", port, "--web-port", port + WEB
+    running = spawn("up", *ports, program=[site / "bin/slantpath"])
 
     eventually(lambda: "±" in running.stdout)
     (page,) = re.findall(r"Live page: (\S+)", running.stdout)
     eventually(lambda: get(page).ok and get(f"{page}/page/main.js").ok)
+
+
+def test_the_page_takes_the_next_port_that_is_free(spawn, plant_file, port):
+    # The usual offset would lead into another test's block of ports.
+    script = (
+        f"import runpy, slantpath.cli.plant.up as up; up.PAGE_PORT_OFFSET = {WEB};"
+        " runpy.run_module('slantpath', run_name='__main__')"
+    )
+    page = f"http://127.0.0.1:{port + WEB + 1}"
+    with socket.create_server(("127.0.0.1", port + WEB)):
+        up = spawn("up", "--page", "--config", plant_file(), program=(sys.executable, "-c", script))
+        eventually(lambda: f"Live page: {page}" in up.stdout and get(page).ok)
 
 
 def test_a_foreign_client_finds_the_api_by_reflection(spawn, port):
@@ -166,7 +180,11 @@ def test_a_foreign_client_finds_the_api_by_reflection(spawn, port):
 
 
 def test_the_example_with_only_a_mast_gives_a_value_by_each_sensor(spawn, port, tmp_path):
-    config = Path(__file__).parents[2] / "examples/mast/plant.yaml"
+    example = yaml.safe_load((Path(__file__).parents[2] / "examples/mast/plant.yaml").read_text())
+    # The simulated air follows the date, and a clear day is beyond the visibility sensor.
+    example["simulation"]["aerosol_per_km"] = 0.1
+    config = tmp_path / "plant.yaml"
+    config.write_text(yaml.safe_dump(example, sort_keys=False))
     up = spawn("up", "--config", config, "--state", tmp_path, "--port", port, "--interval", 1)
 
     eventually(
