@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slantpath.config.plant import InfluxDb
-from slantpath.storage.influx import InfluxWriter
+from slantpath.storage.influx import InfluxClient
 from slantpath.storage.lines import to_line
 from slantpath.storage.points import Point
 
@@ -48,7 +48,7 @@ def test_influxdb_reads_each_value_back_with_its_type(influxd):
     fields = {"whole": 2.0, "tiny": 1e-300, "huge": -1.5e300, "third": np.float64(1 / 3)}
     fields |= {"count": 2, "yes": True, "no": False, "text": "nan, inf"}
     influxd.query("CREATE DATABASE slantpath")
-    writer = InfluxWriter(InfluxDb(**influxd.settings))
+    writer = InfluxClient(InfluxDb(**influxd.settings))
 
     writer.write([to_line(Point("kinds", {}, {"absent": None, **fields}, 7), "demo")])
     writer.close()

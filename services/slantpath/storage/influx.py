@@ -1,78 +1,142 @@
-"""Synchronous writes to InfluxDB, through the `/write` endpoint that versions 1, 2 and 3 share."""
+"""InfluxDB's `/write` and `/query`, which versions 1 and 2 share."""
 
-import json
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import Any
+from urllib.parse import urlsplit
 
-import influxdb_client
-import urllib3
-from influxdb_client.rest import ApiException
+import requests
+from requests.utils import get_environ_proxies, select_proxy
 
+from slantpath.api.addresses import is_loopback
 from slantpath.config.plant import InfluxDb
 from slantpath.errors import UnavailableError
 
 REFUSALS = {400, 413, 422}
+# Of a user who may only write, or of an ingress that passes only `/write`.
+NOT_FOR_READING = {401, 403, 404, 405}
+_EXPIRED = re.compile("beyond retention policy|outside retention policy")
+_CANNOT_READ = re.compile("database not found|not authorized|insufficient permissions")
+
+InfluxRow = dict[str, Any]
 
 
-class RefusedError(Exception):
-    """InfluxDB will never take some of these lines. It may have stored the others."""
+class RefusedError(UnavailableError):
+    """InfluxDB, or a proxy, would not take some of these lines. It may have stored the others."""
 
 
-class InfluxWriter:
+class NoDatabaseError(UnavailableError):
+    """The database is not there, so nor is anything that was written to it."""
+
+
+class UnreadableError(UnavailableError):
+    """These credentials cannot read the database, or it is not there."""
+
+
+class InfluxClient:
     def __init__(self, settings: InfluxDb) -> None:
         settings.authorization()
         self._settings = settings
-        self._client = influxdb_client.InfluxDBClient(
-            settings.url,
-            timeout=1000 * settings.timeout_s,
-            ssl_ca_cert=str(settings.ca_file) if settings.ca_file else None,
-        )
+        self._url = settings.url.rstrip("/")
+        self._session = requests.Session()
+        self._session.auth = self._authorize
+        # As Go's programs do, InfluxDB's own among them, we ask no proxy for this machine.
+        self._session.trust_env = not is_loopback(urlsplit(self._url).hostname or "")
+        self.version = ""
+        """As the last answer gave it."""
 
     def write(self, lines: Sequence[str]) -> None:
         """Write lines, and return once InfluxDB has all. Writing them again changes nothing."""
-        url, database = self._settings.url, self._settings.database
+        answer = self._ask("POST", "/write", {}, "\n".join(lines).encode())
+        status, cause = answer.status_code, _cause(answer)
+        # It stores the others, and lacks these by its own rule.
+        if status == 204 or (status in REFUSALS and _EXPIRED.search(cause)):
+            return
+        if status == 413 or (status in REFUSALS and cause):
+            raise RefusedError(self._describe(answer))
+        if status == 404 and cause:
+            # Version 1 lets a writer with the right do this; the next write will tell.
+            with suppress(UnavailableError):
+                self._ask("POST", "/query", {"q": f'CREATE DATABASE "{self._settings.database}"'})
+            raise NoDatabaseError(self._describe(answer))
+        raise UnavailableError(self._describe(answer))
+
+    def query(self, influxql: str) -> list[InfluxRow]:
+        """The rows of one statement, with their tags, and `time` in microseconds."""
+        return [row for _, rows in self.series(influxql) for row in rows]
+
+    def series(self, influxql: str) -> Iterator[tuple[str, list[InfluxRow]]]:
+        """The same, with the name of each series."""
+        answer = self._ask("GET", "/query", {"q": influxql, "epoch": "u"})
+        if answer.status_code in NOT_FOR_READING:
+            raise UnreadableError(self._describe(answer))
         try:
-            status = self._post("/write", {"db": database}, "\n".join(lines))
-        except ApiException as error:
-            cause = _influx_message(error)
-            # A proxy's 400 is about the connection, and must not cost any point.
-            if error.status == 413 or (error.status in REFUSALS and cause):
-                raise RefusedError(cause or "too large") from error
-            if error.status == 404:
-                # Version 1 lets a writer with the right do this; the next write will tell.
-                with suppress(ApiException):
-                    self._post("/query", {"q": f'CREATE DATABASE "{database}"'}, "")
-            answer = f"{error.status} {cause or error.reason}"
-            raise UnavailableError(f"InfluxDB at {url} answers {answer}") from error
-        if status != 204:
-            raise UnavailableError(f"{url} answers {status}, which InfluxDB never does")
+            (result,) = answer.json()["results"]
+        except (ValueError, TypeError, KeyError) as error:
+            raise UnavailableError(self._describe(answer)) from error
+        if cause := result.get("error"):
+            kind = UnreadableError if _CANNOT_READ.search(cause) else UnavailableError
+            raise kind(f"InfluxDB at {self._url} answers: {cause}")
+        if result.get("partial") or any(each.get("partial") for each in result.get("series", [])):
+            raise UnavailableError(f"InfluxDB at {self._url} cuts answers; raise max-row-limit")
+        for each in result.get("series", []):
+            tags, columns = each.get("tags", {}), each["columns"]
+            rows = [tags | dict(zip(columns, row, strict=True)) for row in each.get("values", [])]
+            yield each.get("name", ""), rows
 
     def close(self) -> None:
-        self._client.close()
+        self._session.close()
 
-    def _post(self, path: str, query: dict[str, str], body: str) -> int:
+    def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
         # The secret is read anew each time, so that a rotated file takes effect.
-        headers = {"Content-Type": "text/plain; charset=utf-8", **self._settings.authorization()}
+        request.headers.update(self._settings.authorization())
+        return request
+
+    def _ask(
+        self, method: str, path: str, query: dict[str, str], body: bytes | None = None
+    ) -> requests.Response:
+        settings = self._settings
         try:
-            _, status, _ = self._client.api_client.call_api(
-                path,
-                "POST",
-                query_params=[*query.items()],
-                header_params=headers,
-                body=body.encode(),
+            answer = self._session.request(
+                method,
+                self._url + path,
+                params={"db": settings.database, **query},
+                data=body,
+                headers={"Content-Type": "text/plain; charset=utf-8"},
+                timeout=settings.timeout_s,
+                verify=str(settings.ca_file) if settings.ca_file else True,
+                # A redirect would turn a write into a GET, whose success would lose the points.
+                allow_redirects=False,
             )
-        except urllib3.exceptions.HTTPError as error:
-            cause = type(error).__name__
+        except (OSError, ValueError) as error:
             raise UnavailableError(
-                f"InfluxDB at {self._settings.url} is out of reach ({cause})"
+                f"InfluxDB at {self._url} is out of reach ({type(error).__name__}){self._route()}"
             ) from error
-        return int(status)
+        self.version = answer.headers.get("X-Influxdb-Version", "").removeprefix("v")
+        return answer
+
+    def _describe(self, answer: requests.Response) -> str:
+        if answer.ok:
+            return f"{self._url} answers {answer.status_code}, but not as InfluxDB does"
+        said = f"{answer.status_code} {_cause(answer) or answer.reason}"
+        return f"InfluxDB at {self._url} answers {said}{self._route()}"
+
+    def _route(self) -> str:
+        if self._session.trust_env and select_proxy(self._url, get_environ_proxies(self._url)):
+            return ", by the environment's proxy; name it in NO_PROXY if it needs none"
+        return ""
 
 
-def _influx_message(error: ApiException) -> str | None:
-    """The explanation in the answer, if InfluxDB itself gave it."""
+def quoted(text: str) -> str:
+    """Text as a string of InfluxQL."""
+    return "'" + text.replace("\\", "\\\\").replace("'", "\\'").replace("\n", "\\n") + "'"
+
+
+def _cause(answer: requests.Response) -> str:
+    """The explanation in the answer, if it has the form of InfluxDB's."""
     try:
-        answer = json.loads(error.body)
-        return str(answer.get("error") or answer["message"])
+        said = answer.json()
+        return str(said.get("error") or said["message"])
     except (ValueError, TypeError, AttributeError, KeyError):
-        return None
+        return ""

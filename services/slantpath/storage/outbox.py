@@ -15,7 +15,7 @@ from slantpath.config.plant import InfluxDb
 from slantpath.runtime.host import Host
 from slantpath.runtime.logs import log
 from slantpath.storage.database import Database
-from slantpath.storage.influx import InfluxWriter, RefusedError
+from slantpath.storage.influx import InfluxClient, RefusedError
 from slantpath.storage.lines import to_line
 from slantpath.storage.points import Feed
 
@@ -33,7 +33,7 @@ class Outbox:
         self._plant = plant
         self._destination = f"{settings.url} {settings.database} {plant}"
         self._made_ahead: dict[tuple[str, int], Future[tuple[list[str], int]]] = {}
-        self.writer = InfluxWriter(settings)
+        self.writer = InfluxClient(settings)
 
     def forward(self) -> float:
         """Send one batch of each feed, and return how long to pause."""
