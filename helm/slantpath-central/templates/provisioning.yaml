@@ -55,5 +55,5 @@ data:
   {{- range $path, $_ := .Files.Glob "dashboards/*.json" }}
   {{ base $path }}: {{ $.Files.Get $path | fromJson | toJson | quote }}
   {{- else }}
-  {{- fail "dashboards: holds no JSON file; it must be a link to deploy/grafana/dashboards, or a copy" }}
+  {{- fail "dashboards: holds no JSON file; run scripts/generate" }}
   {{- end }}
