@@ -25,16 +25,18 @@ OPTIONS: list[tuple[str, Any]] = [
     ("grpc.keepalive_permit_without_calls", 1),
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.http2.ping_timeout_ms", 30_000),
+    # A proxy that is set for the way out of the plant cannot reach the services inside it.
     ("grpc.enable_http_proxy", 0),
 ]
 
 # What gRPC says of a connection that failed, and what that means.
 TLS_CAUSES = {
     "wrong_version_number": "does not use TLS; unset SLANTPATH_CA_FILE, or check the port",
-    "certificate has expired": "has a certificate that has expired; renew it",
+    "certificate has expired": ("has a certificate that has expired; renew it as its log says"),
     "certificate_verify_failed": "has a certificate that is not valid under the CA that was given",
     "hostname verification": (
-        "has a certificate for other names; renew it with --host, or set SLANTPATH_SERVER_NAME"
+        "has a certificate for other names; renew it with --host, or set SLANTPATH_SERVER_NAME."
+        " A driver is in security.own_credentials if, and only if, it has credentials of its own"
     ),
 }
 HANG_UPS = ("socket closed", "connection reset", "broken pipe", "end of tcp stream", "alert")
@@ -82,7 +84,8 @@ class Peer:
     def __init__(self, address: str, name: str, credentials: Credentials | None = None) -> None:
         self.address = address
         self.name = name
-        self.credentials = credentials or default_credentials.get()().with_environment()
+        credentials = credentials or default_credentials.get()().with_environment()
+        self.credentials = credentials.towards(name)
         connection = Connection(address, self.credentials, OPTIONS)
         self.channel = grpc.intercept_channel(
             cast(grpc.Channel, connection), _DeadlineAndToken(connection)

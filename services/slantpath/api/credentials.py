@@ -1,5 +1,6 @@
 """What a caller trusts, and how it shows who it is."""
 
+import hashlib
 import os
 import re
 from collections.abc import Callable
@@ -13,6 +14,8 @@ from slantpath.errors import InputError
 
 MIN_TOKEN_CHARACTERS = 16
 _TOKEN = re.compile(rf"[!-~]{{{MIN_TOKEN_CHARACTERS},1024}}")
+# No host has such a name, so a driver's certificate can stand for nothing else.
+_DRIVERS_DOMAIN = ".driver.slantpath.internal"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Credentials:
     server_name: str | None = None
     # Whether the certificate is the one that the plant's services serve with.
     serves: bool = False
+    # The devices whose drivers have credentials of their own.
+    own_credentials: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.token and self.token_file:
@@ -53,6 +58,11 @@ class Credentials:
             given["serves"] = False
         return replace(self, **given)
 
+    def towards(self, peer: str) -> Self:
+        """These credentials, for the service or device of that name."""
+        own = peer in self.own_credentials
+        return replace(self, server_name=driver_name(peer)) if own else self
+
     @property
     def tls_files(self) -> list[Path | None]:
         files = self.ca_file, self.cert_file, self.key_file
@@ -63,6 +73,11 @@ class Credentials:
         return read_pem(ca_file, cert_file, key_file, serves=self.serves) if ca_file else None
 
     def read_token(self) -> str | None:
+        """The token to send. The holder of a driver's certificate gets only that driver's."""
+        token, device = self._first_token(), device_named(self.server_name or "")
+        return driver_token(token, device) if token and device else token
+
+    def _first_token(self) -> str | None:
         if not self.token_file:
             return split_tokens(self.token, "the token")[0] if self.token else None
         try:
@@ -71,6 +86,24 @@ class Credentials:
             # Without the path or its error, in case the token itself was given in its place.
             raise InputError(f"the token's file cannot be read: {error.strerror}") from None
         return split_tokens(text, str(self.token_file))[0]
+
+
+def driver_name(device: str) -> str:
+    """The one name in the certificate of a driver that has credentials of its own."""
+    return device + _DRIVERS_DOMAIN
+
+
+def device_named(name: str) -> str | None:
+    return name.removesuffix(_DRIVERS_DOMAIN) if name.endswith(_DRIVERS_DOMAIN) else None
+
+
+def driver_token(token: str, device: str) -> str:
+    """What stands for a token at one driver, and is worth nothing elsewhere.
+
+    The Helm chart makes the same, and has no HMAC. With the secret last, a hash that is extended
+    is no other device's.
+    """
+    return hashlib.sha256(f"{driver_name(device)} {token}".encode()).hexdigest()
 
 
 def split_tokens(text: str, where: str) -> list[str]:

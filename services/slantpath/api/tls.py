@@ -38,7 +38,8 @@ def read_pem(ca_file: Path, cert_file: Path | None, key_file: Path | None, *, se
         except ssl.SSLError as error:
             cause = getattr(error, "verify_message", error.reason)
             raise InputError(
-                f"{cert_file}: is not valid under the CA {ca_file} ({cause}); renew it"
+                f"{cert_file}: is not valid under the CA {ca_file} ({cause}); renew it, as with"
+                " `slantpath credentials renew`, or `credentials driver` if it is a driver's own"
             ) from error
     return pem
 

@@ -22,6 +22,7 @@ class Tls(Settings):
     key_file: FilePath
     mutual: bool = False
     server_name: str | None = None
+    renewal: str | None = None
 
 
 class Tokens(Settings):
@@ -32,12 +33,13 @@ class Tokens(Settings):
 class Security(Settings):
     tls: Tls | None = None
     tokens: Tokens | None = None
+    own_credentials: tuple[str, ...] = ()
     allow_unauthenticated: bool = False
     public_metrics: bool = False
 
     def credentials(self, role: Role = Role.READ) -> Credentials:
         """What a caller inside the plant needs for this role."""
-        given: dict[str, Any] = {}
+        given: dict[str, Any] = {"own_credentials": self.own_credentials}
         if self.tls:
             given |= {"ca_file": self.tls.ca_file, "server_name": self.tls.server_name}
             if self.tls.mutual:

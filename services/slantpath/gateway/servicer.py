@@ -10,8 +10,9 @@ from contextlib import AbstractAsyncContextManager
 from slantpath.errors import StateError
 from slantpath.gateway.feed import Feed, connected
 from slantpath.gateway.listening import check_listeners
-from slantpath.gateway.opcua.trust import checked_identity
+from slantpath.gateway.opcua.trust import RENEWAL, checked_identity
 from slantpath.gateway.web.gauges import Gauges
+from slantpath.runtime.expiry import Term
 from slantpath.runtime.host import STOP_GRACE_S, Host
 from slantpath.runtime.logs import log
 
@@ -49,6 +50,9 @@ def _servers(host: Host, feed: Feed) -> Iterator[tuple[str, Serving]]:
         from slantpath.gateway.opcua import server as opcua
 
         identity = checked_identity(settings.opcua, host.plant.security)
+        if identity and settings.opcua.cert_file:
+            term = Term.of(identity.certificate, settings.opcua.cert_file, RENEWAL)
+            host.expiry.sources.append(lambda: [term])
         yield "opcua", opcua.serving(settings.opcua, feed, identity)
 
 

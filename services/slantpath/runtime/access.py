@@ -9,8 +9,8 @@ import grpc
 from google.protobuf import descriptor_pool
 from google.protobuf.descriptor_pb2 import MethodOptions
 
-from slantpath.api.addresses import is_loopback
-from slantpath.api.credentials import split_tokens
+from slantpath.api.addresses import GATEWAY, is_loopback
+from slantpath.api.credentials import driver_name, driver_token, split_tokens
 from slantpath.api.tls import Pem, read_pem
 from slantpath.api.watched import Watched
 from slantpath.config.base import Secret
@@ -43,14 +43,17 @@ def role_needed(method: str) -> Role:
 
 
 class Access:
-    """A plant's tokens and certificates, as its services use them. Refuses unsafe settings."""
+    """A plant's tokens and certificates, as one service uses them. Refuses unsafe settings."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, service: str = "") -> None:
         require_safe_listening("network", plant.network.listen_host, plant.security)
         tls, tokens = plant.security.tls, plant.security.tokens
         secrets = {Role.READ: tokens.read, Role.OPERATE: tokens.operate} if tokens else {}
+        device = service if service in plant.devices else None
+        if service == GATEWAY and not device and _can_do_without_operate(plant.security):
+            del secrets[Role.OPERATE]
         self._digests = {
-            role: Watched(partial(_read_digests, role, secret), [secret.file])
+            role: Watched(partial(_read_digests, role, secret, device), [secret.file])
             for role, secret in secrets.items()
             if secret
         }
@@ -60,6 +63,7 @@ class Access:
             raise InputError("security.tokens: read and operate hold the same token")
         self._mutual = bool(tls and tls.mutual)
         self.pem = _watched_pem(tls) if tls else None
+        _check_own_credentials(plant, service)
 
     def refusal(self, needed: Role, metadata: Metadata) -> SlantpathError | None:
         """Why this call may not be made, if it may not."""
@@ -151,9 +155,33 @@ def _digest(token: str) -> bytes:
     return hashlib.sha256(token.encode(errors="replace")).digest()
 
 
-def _read_digests(role: Role, secret: Secret) -> set[bytes]:
+def _can_do_without_operate(security: Security) -> bool:
+    """The gateway only reads. Where it is given the operate token, it honours that too."""
+    return security.role_at_hand() is Role.READ
+
+
+def _check_own_credentials(plant: Plant, service: str) -> None:
+    listed, tls = plant.security.own_credentials, plant.security.tls
+    for name in listed:
+        if name not in plant.devices:
+            raise InputError(f"security.own_credentials: {name!r} is not in `devices`; remove it")
+    if tls and service in listed:
+        from slantpath.runtime.certificates import hosts_in
+
+        if driver_name(service) not in hosts_in(tls.cert_file):
+            raise InputError(
+                f"security.own_credentials: lists {service}, but {tls.cert_file} is not its own;"
+                " run it from the folder that `slantpath credentials driver` writes, or unlist it"
+            )
+
+
+def _read_digests(role: Role, secret: Secret, device: str | None) -> set[bytes]:
+    """A driver also takes what a caller makes of its tokens, if that caller holds the same."""
     key = f"security.tokens.{role.name.lower()}"
-    return set(map(_digest, split_tokens(secret.reveal(key), key)))
+    tokens = split_tokens(secret.reveal(key), key)
+    if device:
+        tokens += [driver_token(token, device) for token in tokens]
+    return set(map(_digest, tokens))
 
 
 def _watched_pem(tls: Tls) -> Watched[Pem]:

@@ -16,10 +16,11 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from slantpath.api.credentials import split_tokens
+from slantpath.api.credentials import driver_name, split_tokens
 from slantpath.api.tls import read_file
 from slantpath.errors import InputError
 
+CA_NAME = "Slantpath CA"
 CA_LIFE = timedelta(days=7305)
 # For machines whose clocks lag.
 BACKDATING = timedelta(days=1)
@@ -39,7 +40,7 @@ class Authority:
 
     @classmethod
     def create(cls) -> Self:
-        key, name = _new_key(), _name(f"Slantpath CA {secrets.token_hex(4)}")
+        key, name = _new_key(), _name(f"{CA_NAME} {secrets.token_hex(4)}")
         signs_only = x509.KeyUsage(False, False, False, False, False, True, True, False, False)
         draft = (
             _draft(name, name, key, CA_LIFE)
@@ -66,28 +67,35 @@ class Authority:
 
     def issue(self, hosts: Iterable[str], days: int) -> dict[str, bytes]:
         """Issue a key and certificate for the services on these hosts, and a pair for clients."""
-        life = timedelta(days=days)
+        client = [ExtendedKeyUsageOID.CLIENT_AUTH]
+        both = [*client, ExtendedKeyUsageOID.SERVER_AUTH]
+        files = _pair("tls", *self._sign("Slantpath services", hosts, both, days))
+        return files | _pair("client", *self._sign("Slantpath client", [], client, days))
+
+    def issue_to_driver(self, device: str, days: int, *, calls: bool) -> dict[str, bytes]:
+        """Issue a pair that stands for one driver. It is only a server's, unless it `calls`."""
+        uses = [ExtendedKeyUsageOID.SERVER_AUTH]
+        if calls:
+            uses.append(ExtendedKeyUsageOID.CLIENT_AUTH)
+        return _pair("tls", *self._sign("Slantpath driver", [driver_name(device)], uses, days))
+
+    def _sign(
+        self, holder: str, hosts: Iterable[str], uses: list[x509.ObjectIdentifier], days: int
+    ) -> tuple[_Key, x509.Certificate]:
+        key, life = _new_key(), timedelta(days=days)
         if datetime.now(UTC) + life > self.certificate.not_valid_after_utc:
             end = self.certificate.not_valid_after_utc
             raise InputError(f"the CA ends on {end:%Y-%m-%d}; give fewer --days, or make a new CA")
-        names = x509.SubjectAlternativeName(map(_host_name, dict.fromkeys(hosts)))
         issuer = x509.AuthorityKeyIdentifier.from_issuer_public_key(self.key.public_key())
-        files: dict[str, bytes] = {}
-        for stem, serves in ("tls", True), ("client", False):
-            key, subject = _new_key(), _name(f"Slantpath {'services' if serves else 'client'}")
-            uses = [ExtendedKeyUsageOID.CLIENT_AUTH]
-            if serves:
-                uses.append(ExtendedKeyUsageOID.SERVER_AUTH)
-            draft = (
-                _draft(subject, self.certificate.subject, key, life)
-                .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
-                .add_extension(x509.ExtendedKeyUsage(uses), critical=False)
-                .add_extension(issuer, critical=False)
-            )
-            if serves:
-                draft = draft.add_extension(names, critical=False)
-            files |= _pair(stem, key, draft.sign(self.key, hashes.SHA256()))
-        return files
+        draft = (
+            _draft(_name(holder), self.certificate.subject, key, life)
+            .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
+            .add_extension(x509.ExtendedKeyUsage(uses), critical=False)
+            .add_extension(issuer, critical=False)
+        )
+        if names := [_host_name(host) for host in dict.fromkeys(hosts)]:
+            draft = draft.add_extension(x509.SubjectAlternativeName(names), critical=False)
+        return key, draft.sign(self.key, hashes.SHA256())
 
 
 def opcua_files(plant: str, hosts: Iterable[str], days: int) -> dict[str, bytes]:
@@ -112,20 +120,36 @@ def opcua_files(plant: str, hosts: Iterable[str], days: int) -> dict[str, bytes]
 
 def hosts_in(certificate_file: Path) -> list[str]:
     """The host names and addresses in a certificate, which a renewal keeps."""
+    if not (names := names_in(load_certificate(certificate_file))):
+        raise InputError(f"{certificate_file}: is not a service's certificate")
+    return names
+
+
+def load_certificate(file: Path) -> x509.Certificate:
     try:
-        extensions = x509.load_pem_x509_certificate(read_file(certificate_file)).extensions
-        names = extensions.get_extension_for_class(x509.SubjectAlternativeName).value
-    except (ValueError, x509.ExtensionNotFound) as error:
-        raise InputError(f"{certificate_file}: is not a service's certificate") from error
+        return x509.load_pem_x509_certificate(read_file(file))
+    except ValueError as error:
+        raise InputError(f"{file}: is not a certificate in PEM form") from error
+
+
+def names_in(certificate: x509.Certificate) -> list[str]:
+    try:
+        names = certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+    except (ValueError, x509.ExtensionNotFound):
+        return []
     return [str(name.value) for name in names]
 
 
-def new_token() -> bytes:
-    return f"{secrets.token_urlsafe(32)}\n".encode()
+def new_token() -> str:
+    return secrets.token_urlsafe(32)
 
 
-def current_token(file: Path) -> bytes:
-    return f"{split_tokens(read_file(file).decode(errors='replace'), str(file))[0]}\n".encode()
+def token_file(*tokens: str) -> bytes:
+    return "".join(f"{token}\n" for token in tokens).encode()
+
+
+def tokens_in(file: Path) -> list[str]:
+    return split_tokens(read_file(file).decode("utf-8-sig", errors="replace"), str(file))
 
 
 def save(folder: Path, files: Mapping[str, bytes]) -> None:

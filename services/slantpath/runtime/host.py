@@ -24,6 +24,7 @@ from slantpath.config.security import Role
 from slantpath.errors import StateError
 from slantpath.runtime.access import Access
 from slantpath.runtime.clock import Clock
+from slantpath.runtime.expiry import Expiry, tls_terms
 from slantpath.runtime.health import LIVENESS, Check, Health
 from slantpath.runtime.interceptor import Interceptor
 from slantpath.runtime.logs import log
@@ -68,7 +69,10 @@ class Host:
         self._workers: list[Worker] = []
         self._restart_checks: list[Check] = []
         self._on_stop: list[Callable[[], None]] = []
-        self.access = Access(plant)
+        self.access = Access(plant, name)
+        self.expiry = Expiry(self.metrics, clock)
+        if (tls := plant.security.tls) and (pem := self.access.pem):
+            self.expiry.sources.append(lambda: tls_terms(tls, pem.content))
         self._interceptor = Interceptor(self.metrics, self.access)
         self._server = grpc.server(
             ThreadPoolExecutor(MAX_THREADS),
@@ -128,6 +132,8 @@ class Host:
         self.access.listen(self._server, join_address(host, port))
         if self.plant.security.tls or self.plant.security.tokens:
             self.repeat("credentials", self.access.refresh, vital=False)
+        if self.expiry.sources:
+            self.health.add("certificate", self.expiry.problem, vital=False)
         add_status = status_pb2_grpc.add_StatusServiceServicer_to_server
         self.offer(status_pb2.DESCRIPTOR, add_status, self.status)
         health_pb2_grpc.add_HealthServicer_to_server(self.health.servicer, self._server)

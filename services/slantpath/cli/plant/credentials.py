@@ -43,11 +43,11 @@ def create(
     """Make a CA, certificates and tokens in FOLDER, and print the settings that use them."""
     import yaml
 
-    from slantpath.runtime.certificates import TOKEN_FILES, Authority, new_token, save
+    from slantpath.runtime.certificates import TOKEN_FILES, Authority, new_token, save, token_file
 
     authority = Authority.create()
     files = authority.files() | authority.issue([*_plant_hosts(config), *hosts], days)
-    files |= {name: new_token() for name in TOKEN_FILES}
+    files |= {name: token_file(new_token()) for name in TOKEN_FILES}
     if taken := [name for name in files if os.path.lexists(folder / name)]:
         raise InputError(
             f"{folder}: already holds {taken[0]}; choose another folder, or use `credentials renew`"
@@ -84,18 +84,69 @@ def renew(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) 
 
 @credentials.command()
 @_folder
-@click.option("--finish", is_flag=True, help="Withdraw the old tokens, and make no new ones.")
-def rotate(folder: Path, finish: bool) -> None:
-    """Make new tokens in FOLDER. The present ones hold until --finish, or the next rotation."""
-    from slantpath.runtime.certificates import TOKEN_FILES, current_token, new_token, save
+@click.argument("device")
+@click.argument("out", type=click.Path(readable=False, path_type=Path))
+@config_option
+@_days
+def driver(folder: Path, device: str, out: Path, config: Path | None, days: int) -> None:
+    """Write into OUT all that the machine of DEVICE's driver needs, from the keys in FOLDER.
 
-    present = {name: current_token(folder / name) for name in TOKEN_FILES}
-    save(folder, present if finish else {name: new_token() + old for name, old in present.items()})
-    click.echo(
-        "Withdrew the old tokens."
-        if finish
-        else "Each file's first line is the new token. Hand it out, then run this with --finish."
-    )
+    With those files it can neither operate the plant nor pose as a service. Run this again to
+    renew them, and after a change of the tokens or of the device's settings.
+    """
+    from slantpath.api.credentials import driver_name
+    from slantpath.runtime.certificates import hosts_in, save
+    from slantpath.runtime.driver_files import DriverFiles
+
+    if config is None:
+        raise InputError("the driver's settings come from the plant's; give --config plant.yaml")
+    maker = DriverFiles(config, folder)
+    files = maker.of(device, days)
+    names = hosts_in(out / "tls.crt") if os.path.lexists(out / "tls.crt") else []
+    if names != [driver_name(device)] and os.access(out, os.R_OK) and any(out.glob("*")):
+        raise InputError(f"{out}: holds other files than those of {device}; choose a new folder")
+    save(out, files)
+    click.echo(f"# Copy {out} to the driver's machine, and run there:")
+    click.echo(f"#   slantpath serve {device} --config plant.yaml")
+    if device not in (listed := maker.plant.security.own_credentials):
+        click.echo(f"# Set this under `security` in {config}, and restart the services:")
+        click.echo(f"#   own_credentials: [{', '.join([*listed, device])}]")
+
+
+@credentials.command()
+@_folder
+@click.option("--add", is_flag=True, help="Have new tokens accepted, and go on sending the old.")
+@click.option("--switch", is_flag=True, help="Send the tokens of --add, and still accept the old.")
+@click.option("--finish", is_flag=True, help="Withdraw the old tokens, and make no new ones.")
+def rotate(folder: Path, add: bool, switch: bool, finish: bool) -> None:
+    """Make new tokens in FOLDER. The present ones hold until --finish, or the next rotation.
+
+    On several machines, go by --add, --switch and --finish, and hand out the files after each.
+    """
+    from slantpath.runtime.certificates import TOKEN_FILES, new_token, save, token_file, tokens_in
+
+    if add + switch + finish > 1:
+        raise click.UsageError("give one of --add, --switch and --finish at a time")
+    files = {}
+    for name in TOKEN_FILES:
+        sent, *others = tokens_in(folder / name)
+        if switch and not others:
+            raise InputError(f"{folder / name}: has no token to switch to; run with --add first")
+        if finish:
+            tokens = [sent]
+        elif switch:
+            tokens = [*others, sent]
+        else:
+            tokens = [sent, new_token()] if add else [new_token(), sent]
+        files[name] = token_file(*tokens)
+    save(folder, files)
+    if finish:
+        click.echo("Withdrew the old tokens.")
+    else:
+        line, then = ("second", "--switch") if add else ("first", "--finish")
+        click.echo(
+            f"Each file's {line} line is the new token. Hand it out, then run this with {then}."
+        )
 
 
 @credentials.command()

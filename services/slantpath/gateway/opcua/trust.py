@@ -17,6 +17,10 @@ from slantpath.config.security import Security
 from slantpath.errors import InputError
 
 ADVICE = "`slantpath credentials opcua` makes one"
+RENEWAL = (
+    "move it and its key away, run `slantpath credentials opcua`, have the clients trust the new"
+    " certificate, and restart the gateway"
+)
 
 
 class Identity(NamedTuple):
