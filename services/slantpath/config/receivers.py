@@ -17,6 +17,12 @@ def _mailbox(given: str) -> str:
     return given
 
 
+def _helo_name(given: str) -> str:
+    if not re.fullmatch(r"[\w-]+(\.[\w-]+)*|\[[\w.:]+\]", given, re.A):
+        raise ValueError("must be a host's name, as plant.example.org, or '[192.0.2.7]'")
+    return given
+
+
 def _name(given: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", given):
         raise ValueError("a receiver's name has only letters, digits, - and _")
@@ -85,6 +91,7 @@ class Smtp(BaseReceiver):
     host: str = Field(pattern=r"^[\w.:-]+$")
     port: int | None = Field(None, ge=1, le=65_535)
     tls: Literal["starttls", "implicit", "none"] = "starttls"
+    helo_name: Annotated[str, AfterValidator(_helo_name)] | None = None
     sender: Mailbox
     to: list[Mailbox] = Field(min_length=1)
 

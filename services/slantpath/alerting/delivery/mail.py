@@ -1,7 +1,9 @@
 """Messages by SMTP, as plain text."""
 
+import re
 import smtplib
 import socket
+from collections.abc import Callable
 from contextlib import closing, suppress
 from datetime import datetime
 from email.charset import QP, Charset
@@ -21,10 +23,19 @@ from slantpath.alerting.delivery.messages import (
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.config.receivers import Smtp
-from slantpath.errors import InputError, SlantpathError, UnavailableError
+from slantpath.errors import InputError, UnavailableError
 
 PORTS = {"starttls": 587, "implicit": 465, "none": 25}
 LOGIN_REQUIRED = 530
+# Servers put off a refusal of the greeting or the sender until the recipient or the content is
+# given, so only its status (RFC 3463) and its words tell what it is about.
+NO_SUCH_MAILBOX = re.compile(r"5\.(1\.(1|2|3|6|10)|2\.1)\b")
+ABOUT_US = re.compile(
+    r"^5\.(1\.[78]|3\.[125]|[45]\.\d+|7\.(?![017]\b)\d+)\b|\b(helo|ehlo|sender|send ?as|"
+    r"client host|relay(ing)?\b.{0,12}(denied|not)|(un)?authenticat|not verified|"
+    r"spf\b|dkim\b|dmarc\b|quota|rate limit|b(lo|la)cklist)",
+    re.IGNORECASE,
+)
 
 
 def send_mail(settings: Smtp, mailbox: str, alert: Alert, now: datetime) -> None:
@@ -32,23 +43,23 @@ def send_mail(settings: Smtp, mailbox: str, alert: Alert, now: datetime) -> None
     message = _compose(settings, alert, now)
     try:
         with closing(_connect(settings)) as server:
+            server.local_hostname = settings.helo_name or _own_name(server)
             if settings.tls == "starttls":
                 server.starttls(context=tls_context(settings))
             if settings.username and settings.password:
                 server.login(settings.username, settings.password.reveal("password"))
-            server.send_message(message, parseaddr(settings.sender)[1], [mailbox])
+            server.ehlo_or_helo_if_needed()
+            _require(*server.mail(parseaddr(settings.sender)[1]))
+            _require(*server.rcpt(mailbox), final_if=NO_SUCH_MAILBOX.match)
+            content = message.as_bytes(policy=message.policy.clone(linesep="\r\n"))
+            _require(*server.data(content), final_if=lambda _: True)
             # The mail is accepted. A failure to say goodbye must not send it again.
             with suppress(OSError):
                 server.quit()
-    except smtplib.SMTPRecipientsRefused as error:
-        code, words = error.recipients[mailbox]
-        # Status 5.7 is about our right to relay, which mending the settings will restore.
-        raise _failure(code, words, may_be_final=not words.startswith(b"5.7.")) from None
     except smtplib.SMTPAuthenticationError as error:
         raise UnavailableError(f"refuses username and password ({error.smtp_code})") from None
     except smtplib.SMTPResponseException as error:
-        about_message = isinstance(error, smtplib.SMTPDataError)
-        raise _failure(error.smtp_code, error.smtp_error, may_be_final=about_message) from None
+        raise UnavailableError(_said(error.smtp_code, error.smtp_error)) from None
     except smtplib.SMTPNotSupportedError as error:
         raise UnavailableError(f"does not suit the settings: {error}") from None
     except UnicodeEncodeError:
@@ -58,17 +69,35 @@ def send_mail(settings: Smtp, mailbox: str, alert: Alert, now: datetime) -> None
 
 
 def _connect(settings: Smtp) -> smtplib.SMTP:
-    # Left to itself, smtplib looks up this machine's name, which takes long without DNS.
-    place = settings.host, settings.port or PORTS[settings.tls], socket.gethostname()
+    # Given no name, smtplib looks up this machine's, which takes long without DNS.
+    place = settings.host, settings.port or PORTS[settings.tls], "localhost"
     if settings.tls == "implicit":
         return smtplib.SMTP_SSL(*place, timeout=settings.timeout_s, context=tls_context(settings))
     return smtplib.SMTP(*place, timeout=settings.timeout_s)
 
 
-def _failure(code: int, words: bytes | str, *, may_be_final: bool) -> SlantpathError:
+def _own_name(server: smtplib.SMTP) -> str:
+    """This machine's name if it is a full one, or else its address, as RFC 5321 asks."""
+    name = socket.gethostname()
+    if re.fullmatch(r"[\w-]+(\.[\w-]+)+", name, re.ASCII) or server.sock is None:
+        return name
+    address = server.sock.getsockname()[0].partition("%")[0]
+    return f"[IPv6:{address}]" if ":" in address else f"[{address}]"
+
+
+def _require(code: int, words: bytes, final_if: Callable[[str], object] = lambda _: False) -> None:
+    """Raise unless this answer accepts. Only a fault of the mailbox or the message is final."""
+    if 200 <= code < 300:
+        return
+    text = words.decode(errors="replace")
+    final = code >= 500 and code != LOGIN_REQUIRED and final_if(text) and not ABOUT_US.search(text)
+    raise (RefusedError if final else UnavailableError)(_said(code, text))
+
+
+def _said(code: int, words: bytes | str) -> str:
     text = words.decode(errors="replace") if isinstance(words, bytes) else words
-    final = may_be_final and code >= 500 and code != LOGIN_REQUIRED
-    return (RefusedError if final else UnavailableError)(f"answers {code} {one_line(text)[:200]}")
+    advice = "; set helo_name" if re.search("helo|ehlo", text, re.IGNORECASE) else ""
+    return f"answers {code} {one_line(text)[:200]}{advice}"
 
 
 def _compose(settings: Smtp, alert: Alert, now: datetime) -> Message:
