@@ -1,17 +1,22 @@
 """Gives each receiver a thread of its own, and follows changes to the receivers."""
 
+import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Protocol
 
-from prometheus_client import Gauge
+from prometheus_client import CollectorRegistry, Gauge
 
 from slantpath.alerting.delivery.destinations import Destination, destinations
 from slantpath.alerting.delivery.queues import Queue, known_receivers
 from slantpath.alerting.delivery.sender import IDLE_PAUSE_S, QueueSender
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.config.receivers import Receivers
-from slantpath.runtime.host import STOP_GRACE_S, Host
-from slantpath.runtime.workers import Worker
+from slantpath.runtime.clock import Clock
+from slantpath.runtime.health import Health
+from slantpath.runtime.host import STOP_GRACE_S
+from slantpath.runtime.workers import Step, Worker
 from slantpath.storage.database import Database
 
 STUCK_S = 900
@@ -22,10 +27,22 @@ GAUGES = {
 }
 
 
+class DeliveryHost(Protocol):
+    """What delivery needs of a plant's `Host`, and of the fleet's."""
+
+    clock: Clock
+    stopping: threading.Event
+    resources: ExitStack
+    metrics: CollectorRegistry
+    health: Health
+
+    def repeat(self, part: str, step: Step, *, vital: bool) -> None: ...
+
+
 class Dispatcher:
     def __init__(
         self,
-        host: Host,
+        host: DeliveryHost,
         database: Database,
         receivers: Callable[[], Receivers],
         firing: Callable[[], list[Alert]],
@@ -78,7 +95,7 @@ class Dispatcher:
 
 
 def attach_delivery(
-    host: Host,
+    host: DeliveryHost,
     database: Database,
     receivers: Callable[[], Receivers],
     firing: Callable[[], list[Alert]],
