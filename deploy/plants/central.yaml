@@ -1,4 +1,19 @@
-# Values of helm/slantpath-central: the InfluxDB and Grafana that the three example plants share.
+# Values of helm/slantpath-central: the InfluxDB and Grafana that the example plants share.
+plants:
+  - name: both
+  - name: cameras
+  - name: mast
+  - name: spectral
+
+watch:
+  image: registry.example.org/slantpath:0.1.0
+  receivers:
+    pager: {kind: alertmanager, url: "http://alertmanager.monitoring:9093"}
+    chat: {kind: webhook, url: {file: /run/secrets/chat/url}}
+
+backup:
+  schedule: "30 1 * * *"
+
 ingress:
   className: traefik
   annotations: {cert-manager.io/cluster-issuer: public}

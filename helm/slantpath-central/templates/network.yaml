@@ -2,16 +2,24 @@
 {{- $own := get $.Values $name }}
 {{- $full := printf "%s-%s" $.Release.Name $name }}
 {{- $labels := include "central.selector" (dict "root" $ "name" $name) }}
+{{- $guarded := and (eq $name "influxdb") (not (empty $.Values.plants)) }}
+{{- $port := ternary 8086 $server.port $guarded }}
 ---
 apiVersion: v1
 kind: Service
 metadata:
   name: {{ $full }}
   labels: {{- $labels | nindent 4 }}
+  {{- with $own.serviceAnnotations }}
+  annotations: {{- toYaml . | nindent 4 }}
+  {{- end }}
 spec:
   selector: {{- $labels | nindent 4 }}
   ports:
-    - {name: http, port: {{ $server.port }}, targetPort: http}
+    - {name: http, port: {{ $port }}, targetPort: {{ ternary "guard" "http" $guarded }}}
+    {{- if eq $name "influxdb" }}
+    - {name: direct, port: 8087, targetPort: http}
+    {{- end }}
 {{- if $own.host }}
 {{- if and $.Values.networkPolicy.enabled (not $own.clients) }}
 {{- fail (printf "%s.clients: name the ingress controller here, or the policy will shut it out" $name) }}
@@ -36,17 +44,30 @@ spec:
     - host: {{ quote $own.host }}
       http:
         paths:
-          # Plants need nothing of InfluxDB but its /write.
           - path: {{ eq $name "influxdb" | ternary "/write" "/" }}
             pathType: Prefix
             backend:
               service: {name: {{ $full }}, port: {name: http}}
+          {{- if $guarded }}
+          # A plant reads back, to learn what InfluxDB lacks.
+          - path: /query
+            pathType: Exact
+            backend:
+              service: {name: {{ $full }}, port: {name: http}}
+          {{- end }}
 {{- end }}
 {{- if $.Values.networkPolicy.enabled }}
-{{- $peers := $own.clients | default list }}
+{{- $rules := list }}
+{{- with $own.clients }}
+{{- $rules = append $rules (dict "ports" (list (dict "port" $port)) "from" .) }}
+{{- end }}
 {{- if eq $name "influxdb" }}
-{{- $grafana := include "central.selector" (dict "root" $ "name" "grafana") | fromYaml }}
-{{- $peers = append $peers (dict "podSelector" (dict "matchLabels" $grafana)) }}
+{{- $peers := $own.directClients | default list }}
+{{- range list "grafana" "watch" "backups" }}
+{{- $theirs := include "central.selector" (dict "root" $ "name" .) | fromYaml }}
+{{- $peers = append $peers (dict "podSelector" (dict "matchLabels" $theirs)) }}
+{{- end }}
+{{- $rules = append $rules (dict "ports" (list (dict "port" $server.port)) "from" $peers) }}
 {{- end }}
 ---
 apiVersion: networking.k8s.io/v1
@@ -58,10 +79,8 @@ spec:
   podSelector:
     matchLabels: {{- $labels | nindent 6 }}
   policyTypes: [Ingress]
-  {{- with $peers }}
-  ingress:
-    - ports: [{port: {{ $server.port }}}]
-      from: {{- toYaml . | nindent 8 }}
+  {{- with $rules }}
+  ingress: {{- toYaml . | nindent 4 }}
   {{- end }}
 {{- end }}
 {{- end }}

@@ -1,14 +1,23 @@
+{{- $made := dict }}
 {{- if not .Values.existingSecret }}
-{{- $name := include "central.secret" . }}
-{{- $last := (lookup "v1" "Secret" .Release.Namespace $name).data | default dict }}
+{{- $_ := set $made (include "central.secret" .) (list "influxdb-admin-password" "influxdb-admin-token" "influxdb-read-password" "influxdb-write-password" "grafana-admin-password" "grafana-secret-key") }}
+{{- end }}
+{{- if and .Values.plants (not .Values.existingPlantsSecret) }}
+{{- $keys := list }}
+{{- range include "central.users" . | fromJsonArray }}{{ $keys = append $keys (print . ".password") }}{{ end }}
+{{- $_ := set $made (include "central.plantsSecret" .) $keys }}
+{{- end }}
+{{- range $name, $keys := $made }}
+---
 apiVersion: v1
 kind: Secret
 metadata:
   name: {{ $name }}
-  annotations:
-    helm.sh/resource-policy: keep
-data:
-  {{- range list "influxdb-admin-password" "influxdb-admin-token" "influxdb-read-password" "influxdb-write-password" "grafana-admin-password" "grafana-secret-key" }}
-  {{ . }}: {{ get $last . | default (randAlphaNum 43 | b64enc) | quote }}
-  {{- end }}
+  annotations: {{- include "central.kept" $ | nindent 4 }}
+{{- if not (include "central.seesCluster" $) }}
+# The next rendering will have other passwords, which the cluster must refuse. To go on, name this
+# Secret in existingSecret or existingPlantsSecret.
+immutable: true
+{{- end }}
+data: {{- include "central.passwords" (dict "root" $ "name" $name "keys" $keys) | indent 2 }}
 {{- end }}

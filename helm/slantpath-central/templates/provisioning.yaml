@@ -2,15 +2,28 @@ apiVersion: v1
 kind: ConfigMap
 metadata:
   name: {{ .Release.Name }}-influxdb-setup
+data: {{- (.Files.Glob "files/*").AsConfig | nindent 2 }}
+---
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: {{ .Release.Name }}-influxdb-users
 data:
-  # The image runs this once, on an empty volume. Neither Grafana nor a plant gets the admin's token.
-  users.sh: |
-    #!/bin/sh
-    set -eu
-    bucket="$DOCKER_INFLUXDB_INIT_BUCKET_ID"
-    influx v1 dbrp create --bucket-id "$bucket" --db slantpath --rp autogen --default
-    influx v1 auth create --username grafana --password "$READ_PASSWORD" --read-bucket "$bucket"
-    influx v1 auth create --username plants --password "$WRITE_PASSWORD" --write-bucket "$bucket"
+  users.conf: |
+    grafana read
+    plants {{ if include "central.sharedUser" . }}write{{ else }}none{{ end }}
+    {{- range include "central.users" . | fromJsonArray }}
+    {{ . }} read,write
+    {{- end }}
+{{- if (.Values.watch).receivers }}
+---
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: {{ .Release.Name }}-watch
+data:
+  fleet.yaml: | {{- include "central.fleet" . | nindent 4 }}
+{{- end }}
 ---
 apiVersion: v1
 kind: ConfigMap
@@ -24,7 +37,7 @@ data:
         uid: slantpath-influxdb
         type: influxdb
         access: proxy
-        url: http://{{ .Release.Name }}-influxdb:8086
+        url: {{ include "central.influxdb" . }}
         isDefault: true
         basicAuth: true
         basicAuthUser: grafana

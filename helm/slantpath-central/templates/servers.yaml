@@ -1,22 +1,10 @@
 {{- range $name, $server := include "central.servers" . | fromYaml }}
 {{- $own := get $.Values $name }}
 {{- $full := printf "%s-%s" $.Release.Name $name }}
-{{- $labels := include "central.selector" (dict "root" $ "name" $name) }}
+{{- $pod := dict "root" $ "name" $name "own" $own "user" $server.user "annotations" (dict "checksum/settings" $server.checksum) }}
+{{- $labels := include "central.selector" $pod }}
 ---
-apiVersion: v1
-kind: PersistentVolumeClaim
-metadata:
-  name: {{ $full }}
-  labels: {{- $labels | nindent 4 }}
-  annotations:
-    helm.sh/resource-policy: keep
-spec:
-  accessModes: [ReadWriteOnce]
-  {{- with $.Values.storageClass }}
-  storageClassName: {{ quote . }}
-  {{- end }}
-  resources:
-    requests: {storage: {{ $own.storage }}}
+{{ include "central.claim" $pod }}
 ---
 apiVersion: apps/v1
 kind: StatefulSet
@@ -30,60 +18,66 @@ spec:
   selector:
     matchLabels: {{- $labels | nindent 6 }}
   template:
-    metadata:
-      labels: {{- $labels | nindent 8 }}
+    metadata: {{- include "central.podMetadata" $pod | nindent 6 }}
     spec:
-      automountServiceAccountToken: false
-      enableServiceLinks: false
-      nodeSelector: {kubernetes.io/os: linux}
-      securityContext:
-        runAsNonRoot: true
-        runAsUser: {{ $server.user }}
-        runAsGroup: {{ $server.user }}
-        fsGroup: {{ $server.user }}
-        fsGroupChangePolicy: OnRootMismatch
-        seccompProfile: {type: RuntimeDefault}
+      {{- include "central.pod" $pod | nindent 6 }}
       containers:
         - name: {{ $name }}
-          image: {{ quote $own.image }}
+          {{- pick $server "image" "command" "args" | toYaml | nindent 10 }}
           env:
+            {{- $replaced := list }}
+            {{- range $own.env }}
+            {{- $replaced = append $replaced .name }}
+            - {{ toJson . }}
+            {{- end }}
             {{- range $variable, $value := $server.env }}
+            {{- if not (has $variable $replaced) }}
             - {name: {{ $variable }}, value: {{ quote $value }}}
             {{- end }}
+            {{- end }}
             {{- range $variable, $key := $server.secrets }}
+            {{- if not (has $variable $replaced) }}
             - name: {{ $variable }}
               valueFrom:
                 secretKeyRef: {name: {{ include "central.secret" $ | quote }}, key: {{ $key }}}
+            {{- end }}
             {{- end }}
           ports:
             - {name: http, containerPort: {{ $server.port }}}
           {{- range $probe, $failures := dict "startupProbe" 90 "livenessProbe" 6 "readinessProbe" 3 }}
           {{ $probe }}:
-            httpGet: {path: {{ $server.health }}, port: http}
+            httpGet: {path: {{ get $server $probe | default $server.health }}, port: http}
             timeoutSeconds: 5
             failureThreshold: {{ $failures }}
           {{- end }}
           resources: {{- toYaml $own.resources | nindent 12 }}
-          securityContext:
-            readOnlyRootFilesystem: true
-            allowPrivilegeEscalation: false
-            capabilities: {drop: [ALL]}
+          securityContext: {{- include "central.containerContext" $own | nindent 12 }}
           volumeMounts:
             - {name: data, mountPath: {{ $server.data }}}
-            {{- range $index, $path := $server.scratch }}
-            - {name: scratch-{{ $index }}, mountPath: {{ $path }}}
+            {{- range $path, $_ := $server.mounts }}
+            - {name: {{ include "central.volume" $path }}, mountPath: {{ quote $path }}}
             {{- end }}
-            {{- range $map, $path := $server.mounts }}
-            - {name: {{ $map }}, mountPath: {{ $path }}, readOnly: true}
+        {{- if and (eq $name "influxdb") $.Values.plants }}
+        - name: guard
+          image: {{ required "influxdb.guard.image: is lacking; upgrade without --reuse-values" ($own.guard).image | quote }}
+          command: [nginx, -e, stderr, -c, /opt/slantpath/guard.conf, -g, "daemon off;"]
+          ports:
+            - {name: guard, containerPort: 8086}
+          readinessProbe:
+            httpGet: {path: /ping, port: guard}
+            timeoutSeconds: 5
+          resources: {{- toYaml $own.guard.resources | nindent 12 }}
+          securityContext: {{- include "central.containerContext" $own | nindent 12 }}
+          volumeMounts:
+            {{- range list "/tmp" "/opt/slantpath" }}
+            - {name: {{ include "central.volume" . }}, mountPath: {{ . }}}
             {{- end }}
+        {{- end }}
       volumes:
         - name: data
           persistentVolumeClaim: {claimName: {{ $full }}}
-        {{- range $index, $_ := $server.scratch }}
-        - {name: scratch-{{ $index }}, emptyDir: {}}
-        {{- end }}
-        {{- range $map, $_ := $server.mounts }}
-        - name: {{ $map }}
-          configMap: {name: {{ $.Release.Name }}-{{ $map }}, defaultMode: 365}
+        {{- range $path, $volume := $server.mounts }}
+        - name: {{ include "central.volume" $path }}
+          {{- toYaml $volume | nindent 10 }}
         {{- end }}
 {{- end }}
