@@ -8,21 +8,29 @@ x-confined: &confined
   restart: unless-stopped
   logging: {driver: json-file, options: {max-size: 10m, max-file: "3"}}
 
+# Docker hands its own proxy settings to every container, and no proxy can reach these.
+x-direct: &direct
+  NO_PROXY: &near influxdb,localhost,127.0.0.1,${NO_PROXY:-}
+  no_proxy: *near
+
 x-slantpath: &slantpath
   <<: *confined
   image: slantpath:0.1.0
   # `prepare` builds the image.
   pull_policy: never
   init: true
-  environment: {SLANTPATH_CONFIG: /etc/slantpath/plant.yaml}
+  environment: {<<: *direct, SLANTPATH_CONFIG: /etc/slantpath/plant.yaml}
 
 x-prepared: &prepared
   prepare: {condition: service_completed_successfully}
 
+# A driver sees only its own folder of the volume. `prepare` makes it after the container is made,
+# so Docker must not copy the image's files into it.
+x-own: &own {type: volume, source: settings, target: /etc/slantpath, read_only: true}
+
 x-driver: &driver
   <<: *slantpath
   depends_on: *prepared
-  volumes: ["settings:/etc/slantpath:ro"]
   healthcheck:
     test: [CMD, slantpath, health, --address, "127.0.0.1:7410"]
     interval: 30s
@@ -68,21 +76,64 @@ services:
   calibration: {<<: *service, command: [serve, calibration], ports: ["127.0.0.1:7411:7410"]}
   validator: {<<: *service, command: [serve, validator], ports: ["127.0.0.1:7412:7410"]}
   alerting: {<<: *service, command: [serve, alerting], ports: ["127.0.0.1:7413:7410"]}
-  gateway: {<<: *driver, command: [serve, gateway], ports: ["127.0.0.1:7480:7480"]}
+  gateway:
+    <<: *driver
+    command: [serve, gateway]
+    ports: ["127.0.0.1:7480:7480"]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/gateway}}]
 
-  near-camera: {<<: *driver, command: [serve, near-camera]}
-  far-camera: {<<: *driver, command: [serve, far-camera]}
-  weather: {<<: *driver, command: [serve, weather]}
-  near-vis: {<<: *driver, command: [serve, near-vis]}
-  near-nir: {<<: *driver, command: [serve, near-nir]}
-  near-mount: {<<: *driver, command: [serve, near-mount]}
-  near-cooler: {<<: *driver, command: [serve, near-cooler]}
-  near-alignment: {<<: *driver, command: [serve, near-alignment]}
-  far-vis: {<<: *driver, command: [serve, far-vis]}
-  far-nir: {<<: *driver, command: [serve, far-nir]}
-  far-mount: {<<: *driver, command: [serve, far-mount]}
-  far-cooler: {<<: *driver, command: [serve, far-cooler]}
-  far-alignment: {<<: *driver, command: [serve, far-alignment]}
+  near-camera:
+    <<: *driver
+    command: [serve, near-camera]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/near-camera}}]
+  far-camera:
+    <<: *driver
+    command: [serve, far-camera]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/far-camera}}]
+  weather:
+    <<: *driver
+    command: [serve, weather]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/weather}}]
+  near-vis:
+    <<: *driver
+    command: [serve, near-vis]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/near-vis}}]
+  near-nir:
+    <<: *driver
+    command: [serve, near-nir]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/near-nir}}]
+  near-mount:
+    <<: *driver
+    command: [serve, near-mount]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/near-mount}}]
+  near-cooler:
+    <<: *driver
+    command: [serve, near-cooler]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/near-cooler}}]
+  near-alignment:
+    <<: *driver
+    command: [serve, near-alignment]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/near-alignment}}]
+  far-vis:
+    <<: *driver
+    command: [serve, far-vis]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/far-vis}}]
+  far-nir:
+    <<: *driver
+    command: [serve, far-nir]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/far-nir}}]
+  far-mount:
+    <<: *driver
+    command: [serve, far-mount]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/far-mount}}]
+  far-cooler:
+    <<: *driver
+    command: [serve, far-cooler]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/far-cooler}}]
+  far-alignment:
+    <<: *driver
+    command: [serve, far-alignment]
+    volumes: [{<<: *own, volume: {nocopy: true, subpath: own/far-alignment}}]
 
   influxdb:
     <<: *confined
@@ -117,6 +168,7 @@ services:
     depends_on:
       influxdb: {condition: service_healthy}
     environment:
+      <<: *direct
       GF_SECURITY_ADMIN_PASSWORD__FILE: /run/slantpath/admin.password
       GF_SECURITY_SECRET_KEY__FILE: /run/slantpath/secret.key
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/control-room.json

@@ -3,6 +3,8 @@
 import secrets
 import subprocess
 import sys
+from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,15 @@ from slantpath.api.addresses import GATEWAY
 from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError
-from slantpath.runtime.certificates import hosts_in, save
+from slantpath.runtime.certificates import load_certificate, names_in, save
+from slantpath.runtime.driver_files import DriverFiles, files_named_in
+from slantpath.runtime.expiry import Term
 
 PORT = 7410
-SERVICES_FILES = ("ca.crt", "tls.crt", "tls.key", "read.token", "operate.token")
+DAYS = 825
+READERS_FILES = ("ca.crt", "tls.crt", "tls.key", "read.token")
+SERVICES_FILES = (*READERS_FILES, "operate.token")
+RENEWAL = "run `docker compose run --rm prepare`, with the options that you give to `up`"
 FOLDER = click.Path(file_okay=False, exists=True, path_type=Path)
 
 
@@ -31,10 +38,9 @@ def prepare(
 ) -> None:
     """Each folder is a volume, which only the containers that need its secrets mount."""
     source = own / "plant.yaml" if own else DEMO_PLANT
-    try:
-        given = load_plant(source)
-    except InputError as error:
-        raise click.ClickException(str(error)) from error
+    given = load_plant(source)
+    if unknown := set(given.security.own_credentials) - set(given.devices):
+        raise click.ClickException(f"security.own_credentials: {min(unknown)} is not in `devices`")
     if given.gateway.modbus and not given.gateway.modbus.allowed:
         raise click.ClickException("gateway.modbus.allowed: list the addresses that may read")
     if given.gateway.opcua and not (
@@ -46,8 +52,7 @@ def prepare(
 
     if not (authority / "ca.crt").exists():
         _credentials("create", authority, source)
-    elif GATEWAY not in hosts_in(authority / "tls.crt"):
-        # Those of release 0.1.0 do not name it.
+    elif _needs_renewal(authority / "tls.crt"):
         _credentials("renew", authority, source)
     files = {name: (authority / name).read_bytes() for name in SERVICES_FILES}
     files["influxdb.password"] = _secret(influxdb / "slantpath.password")
@@ -64,8 +69,59 @@ def prepare(
         # At the demo's own pace the spectra would take 500 MB a day.
         plant["instruments"]["spectrometers"]["interval_s"] = 120
     text = yaml.safe_dump(_in_containers(plant, given), sort_keys=False)
-    save(settings, files | {"plant.yaml": text.encode()})
+    # The drivers come first, so that each knows a new token before a service sends it.
+    save(settings, {"plant.yaml": text.encode()})
+    _prepare_own_folders(settings, authority, files | {"plant.yaml": text.encode()})
+    save(settings, files)
     click.echo(f"Prepared the plant {plant['name']}.")
+
+
+def _needs_renewal(file: Path) -> bool:
+    certificate = load_certificate(file)
+    ends_soon = Term.of(certificate, file, RENEWAL).problem(datetime.now(UTC))
+    # Those of release 0.1.0 do not name the gateway.
+    return bool(ends_soon) or GATEWAY not in names_in(certificate)
+
+
+def _prepare_own_folders(settings: Path, authority: Path, files: dict[str, bytes]) -> None:
+    """What the gateway's and each driver's container sees in place of the whole volume."""
+    maker, own = DriverFiles(settings / "plant.yaml", authority), settings / "own"
+    plant = maker.plant
+    # Docker starts no container without its folder. With this, one says that it has no device.
+    for name in {*_demo_devices(), GATEWAY}:
+        if not (own / name).exists():
+            save(own / name, {"plant.yaml": files["plant.yaml"]})
+    for name in plant.security.own_credentials:
+        container = _container_at(plant.address_of(name), name)
+        folder, made = own / (container or name), maker.of(name, DAYS, in_container=bool(container))
+        if _certificate_holds(folder, made, authority):
+            del made["tls.crt"], made["tls.key"]
+        save(folder, made)
+    if plant.gateway.parts:
+        named = files_named_in(plant.gateway.model_dump(), settings)
+        save(own / GATEWAY, dict(named) | {n: files[n] for n in (*READERS_FILES, "plant.yaml")})
+
+
+def _certificate_holds(folder: Path, made: dict[str, bytes], authority: Path) -> bool:
+    """A driver's is renewed with the services', and when what it was made for has changed."""
+    file = folder / "tls.crt"
+    return (
+        file.exists()
+        and file.stat().st_mtime >= (authority / "tls.crt").stat().st_mtime
+        and all((folder / name).read_bytes() == made[name] for name in ("ca.crt", "plant.yaml"))
+    )
+
+
+def _container_at(address: str, device: str) -> str | None:
+    """The container that a driver runs in, unless it is on another machine."""
+    host = address.removesuffix(f":{PORT}")
+    return host if host in (device, *_demo_devices()) else None
+
+
+@cache
+def _demo_devices() -> list[str]:
+    """Those for which docker-compose.yml has a container."""
+    return list(load_plant(DEMO_PLANT).devices)
 
 
 def _credentials(action: str, authority: Path, source: Path) -> None:
@@ -97,12 +153,17 @@ def _in_containers(plant: dict[str, Any], given: Plant) -> dict[str, Any]:
     names = [*given.service_names, *([GATEWAY] if parts else [])]
     addresses = {name: f"{name}:{PORT}" for name in names} | network.get("addresses", {})
     tls = {"ca_file": "ca.crt", "cert_file": "tls.crt", "key_file": "tls.key"}
+    tls["renewal"] = RENEWAL
+    # A driver elsewhere, or in a container of the user's making, may hold the services' files.
+    here = [n for n in given.devices if _container_at(addresses[n], n) in _demo_devices()]
+    own = list(dict.fromkeys([*here, *given.security.own_credentials]))
     tokens = {role: {"file": f"{role}.token"} for role in ("read", "operate")}
     user = {"username": "slantpath", "password": {"file": "influxdb.password"}}
     return plant | {
         "state_dir": "/var/lib/slantpath",
         "network": network | {"listen_host": "0.0.0.0", "addresses": addresses},
-        "security": security | {"tls": security.get("tls", {}) | tls, "tokens": tokens},
+        "security": security
+        | {"tls": security.get("tls", {}) | tls, "tokens": tokens, "own_credentials": own},
         "gateway": gateway,
         "influxdb": plant.get("influxdb", {"url": "http://influxdb:8086", **user}),
     }
@@ -123,4 +184,7 @@ def _share(path: Path, secret: bytes) -> None:
 
 
 if __name__ == "__main__":
-    prepare()
+    try:
+        prepare()
+    except InputError as error:
+        sys.exit(f"Error: {error}")

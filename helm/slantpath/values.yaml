@@ -4,6 +4,8 @@ image:
   repository: slantpath
   # The chart's appVersion if empty.
   tag: ""
+  # sha256:…, which then decides in place of the tag.
+  digest: ""
   pullPolicy: IfNotPresent
   pullSecrets: []
 
@@ -46,6 +48,26 @@ gateway:
   resources: {requests: {cpu: 50m, memory: 192Mi}, limits: {memory: 512Mi}}
   # Who may reach each part: lists of NetworkPolicy peers.
   clients: {web: [], modbus: [], opcua: []}
+
+# For all pods and their Services. Each of `services`, `drivers` and `gateway` takes them too.
+env: []
+nodeSelector: {}
+tolerations: []
+affinity: {}
+priorityClassName: ""
+serviceAccountName: ""
+podLabels: {}
+podAnnotations: {}
+serviceLabels: {}
+serviceAnnotations: {}
+# Keys in place of the chart's own. A null takes one away.
+podSecurityContext: {}
+securityContext: {}
+extraVolumes: []
+extraVolumeMounts: []
+
+# Whether to leave the user ids to the cluster, and allow its DNS port: true, false or auto.
+openShift: auto
 
 # The cluster's default if empty. SQLite needs a local or block volume, and not NFS.
 storageClass: ""

@@ -5,19 +5,21 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 import yaml
 
+from slantpath.api.status import StatusClient
 from slantpath.config.loading import DEMO_PLANT, load_plant
-from slantpath.runtime.certificates import Authority, hosts_in, save
+from slantpath.runtime.certificates import Authority, hosts_in, load_certificate, save
 from tests.support import commands
 from tests.support.compose import ROOT, compose_config, container, rendered
 from tests.support.gateway import get
 from tests.support.influxd import Influxd
 from tests.support.ports import BLOCK
+from tests.support.released import released_volumes
 from tests.support.waiting import eventually
 
 HARDWARE = "deploy/compose/hardware.yml"
@@ -68,6 +70,8 @@ def test_every_container_is_confined(services):
         assert service["restart"] == ("no" if name in INITS else "unless-stopped")
         assert ("healthcheck" in service) == (name not in INITS)
         assert any(m["source"] == "authority" for m in service["volumes"]) == (name == "prepare")
+        if name in (*NAMES, "grafana"):
+            assert "influxdb" in service["environment"]["no_proxy"].split(",")
         for variable in service.get("environment", {}):
             if any(word in variable for word in ("PASSWORD", "TOKEN", "SECRET")):
                 assert variable.endswith("_FILE")
@@ -115,6 +119,8 @@ def test_the_override_takes_a_plant_of_one_s_own(tmp_path):
     assert plant.address_of("far-camera") == "127.0.0.1:7500"
     assert plant.address_of("weather") == "weather:7410"
     assert (volumes / "settings/layout.csv").exists()
+    # The driver on the other machine may still hold the services' files.
+    assert set(plant.devices) - set(plant.security.own_credentials) == {"far-camera"}
 
     history = container(services["history"], volumes)
     history.localise_settings(dict.fromkeys(NAMES, 1))
@@ -176,14 +182,51 @@ def test_certificates_from_before_the_gateway_are_renewed_under_their_ca(service
     assert changed == {"tls", "client"}
 
 
+def test_drivers_and_the_gateway_see_no_secret_that_they_can_do_without(services, tmp_path):
+    before = contents(released_volumes(tmp_path))
+    (tmp_path / "settings/webhook.url").write_text("https://chat.example/secret")
+    run_init(services["prepare"], tmp_path)
+
+    kept = [path for path in before if path.suffix in (".token", ".password") or path.stem == "ca"]
+    assert all(path.read_bytes() == before[path] for path in kept)
+    secrets = {
+        name: (tmp_path / "settings" / name).read_bytes().strip()
+        for name in ("operate.token", "read.token", "tls.key", "influxdb.password", "webhook.url")
+    }
+    following = [name for name in NAMES if name.endswith(("vis", "nir", "alignment"))]
+    allowed = dict.fromkeys(following, frozenset({"read.token"}))
+    allowed["gateway"] = {"read.token", "tls.key"}
+    for name in NAMES[4:]:
+        (folder,) = container(services[name], tmp_path).mounts.values()
+        seen = b"".join(contents(folder).values())
+        assert {key for key in secrets if secrets[key] in seen} == allowed.get(name, set()), name
+
+
+def test_certificates_that_are_about_to_end_are_renewed(services, tmp_path, monkeypatch):
+    run_init(services["prepare"], tmp_path)
+    monkeypatch.setattr("slantpath.runtime.certificates.BACKDATING", timedelta(days=800))
+    save(tmp_path / "authority", Authority.load(tmp_path / "authority").issue(NAMES, 25))
+    drivers = tmp_path / "settings/own/weather/tls.crt"
+    before = drivers.read_bytes()
+
+    run_init(services["prepare"], tmp_path)
+
+    left = load_certificate(tmp_path / "settings/tls.crt").not_valid_after_utc - datetime.now(UTC)
+    assert left.days == 824
+    assert drivers.read_bytes() != before
+
+
 def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn):
-    volumes, ports = tmp_path / "volumes", {name: port + n for n, name in enumerate(NAMES)}
+    """On the volumes that release 0.1.0 left."""
+    volumes = released_volumes(tmp_path / "volumes")
+    ports = {name: port + n for n, name in enumerate(NAMES)}
     run_init(services["prepare"], volumes)
     settings = volumes / "settings/plant.yaml"
     assert [load_plant(settings).address_of(n) for n in NAMES] == [f"{n}:7410" for n in NAMES]
 
     influxd = Influxd(tmp_path / "influxd", port + BLOCK - 2, password="for this test")
-    container(services["processor"], volumes).localise_settings(ports)
+    for name in "processor", *NAMES[4:]:
+        container(services[name], volumes).localise_settings(ports)
     settings.write_text(settings.read_text().replace("http://influxdb:8086", influxd.url))
     run_init(services["history"], volumes)
     past = contents(volumes / "state")
@@ -210,6 +253,11 @@ def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn)
         measurement = eventually(fresh, 120)
         assert measurement["simulated"]
         assert 0 < measurement["extinction_pct"] < 50
+        for name in NAMES[4:-1]:
+            reader = load_plant(settings).security.credentials()
+            with StatusClient(f"127.0.0.1:{ports[name]}", name, reader) as driver:
+                eventually(driver.is_serving)
+                assert not driver.status().problems
         assert not latest("--address", f"127.0.0.1:{port}")
         eventually(
             lambda: influxd.query("SELECT * FROM extinction WHERE time < now() - 12h LIMIT 1")

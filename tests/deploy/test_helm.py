@@ -11,7 +11,9 @@ from slantpath.api.addresses import SERVICES
 from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.formats.design.layout import read_layout
 from slantpath.formats.tables.intake import Upload
+from slantpath.runtime.certificates import hosts_in
 from tests.support.helm import CHART, EXAMPLES, ROOT, Release, helm, source_of
+from tests.support.released import RELEASED
 
 PLANTS = [None, "cameras", "spectral", "both", "genicam"]
 EVERY = [None, *sorted(file.stem for file in EXAMPLES.glob("*.yaml"))]
@@ -49,9 +51,12 @@ def test_custom_resources_fit_their_operators_models():
     from cloudcoil.models.prometheus_operator.v1 import ServiceMonitor
 
     for model in Certificate, ServiceMonitor:
-        (given,) = rendered("spectral").of_kind(model.__name__).values()
-        # A key that the model does not know would be missing here.
-        assert model.model_validate(given).model_dump(by_alias=True, exclude_unset=True) == given
+        found = rendered("spectral").of_kind(model.__name__)
+        assert found
+        for given in found.values():
+            # A key that the model does not know would be missing here.
+            known = model.model_validate(given).model_dump(by_alias=True, exclude_unset=True)
+            assert known == given
 
 
 def test_the_charts_demo_is_the_products():
@@ -240,6 +245,10 @@ SAME_UNIT = device("near-nir", backend={"serial_number": "FLMS00002"})
         ("mast", device("mast", backend={"path": "/data/mast.dat"}), "give the loggerClaim"),
         ("spectral", SAME_UNIT, "near-vis: is the same device as near-nir on near-pc"),
         ("spectral", {"tls": {"existingSecret": "keys"}}, "or certManager, not both"),
+        ("both", {"drivers": {"mast": {"ownCredentials": True}}}, "give existingSecret, from"),
+        ("cameras", {"drivers": {"mast": {"existingSecret": "a"}}}, "the chart makes its cred"),
+        (None, {"image": {"digest": "abc"}}, "/image/digest"),
+        (None, {"podLabels": {"tier": 1}}, "/podLabels/tier"),
         ("both", {"plant": {"field": {"layout": "new.csv"}}}, "`files` has no new.csv"),
         ("central", {"grafana": {"tlsSecret": ""}}, "grafana.tlsSecret: is required"),
         ("central", {"influxdb": {"clients": []}}, "influxdb.clients: name the ingress"),
@@ -297,3 +306,107 @@ def test_a_device_may_still_be_named_gateway():
     devices["gateway"] = {"kind": "weather", "backend": {"type": "simulated"}}
     pod = Release("cameras", {"plant": {"devices": devices}}).pods["gateway"]
     assert [each["name"] for each in container_of(pod)["ports"]] == ["grpc", "http"]
+
+
+def mounted_secrets(pod):
+    return [each["secret"] for each in pod["spec"]["volumes"] if "secret" in each]
+
+
+def test_a_driver_s_pod_and_the_gateway_s_hold_nothing_that_operates(tmp_path):
+    release = Release(None, {"gateway": {"enabled": True}})
+    files = {
+        name: {
+            file.name: file
+            for folder in release.container(name, tmp_path / name).mounts.values()
+            for file in folder.iterdir()
+        }
+        for name in release.pods
+    }
+    operate, read, key = (
+        files["processor"][n].read_text() for n in ("operate.token", "read.token", "tls.key")
+    )
+    for name in [*release.plant["devices"], "gateway"]:
+        held = "".join(file.read_text() for file in files[name].values())
+        assert operate not in held
+        assert (key in held) == (name == "gateway")
+        assert (read in held) == name.endswith(("gateway", "vis", "nir", "alignment"))
+        if name != "gateway":
+            assert hosts_in(files[name]["tls.crt"]) == [f"{name}.driver.slantpath.internal"]
+
+
+@pytest.mark.parametrize(
+    ("example", "own"),
+    [
+        ("cameras", ["mast"]),
+        ("both", []),
+        ("spectral", sorted(written("spectral")["plant"]["devices"])),
+    ],
+)
+def test_the_values_of_0_1_0_give_own_credentials_where_the_chart_can_make_them(
+    example, own, tmp_path
+):
+    release = Release(None, yaml.safe_load((RELEASED / f"values/{example}.yaml").read_text()))
+    plant = load_plant(release.write("ConfigMap", "settings", tmp_path) / "plant.yaml")
+    assert list(plant.security.own_credentials) == own
+
+    certificates = {each["spec"]["secretName"] for each in release.of_kind("Certificate").values()}
+    made = {each["metadata"]["name"] for each in release.of_kind("Secret").values()} | certificates
+    needed = {each["secretName"] for pod in release.pods.values() for each in mounted_secrets(pod)}
+    users = {"plant-keys", "chat", "far-alignment"} if example == "both" else set()
+    assert needed - made == {"influxdb"} | users
+    for name, each in release.of_kind("Certificate").items():
+        assert ("client auth" in each["spec"]["usages"]) == (name == "tls")
+
+
+def test_a_driver_outside_or_with_one_s_own_secrets_gets_credentials_on_request():
+    outside = Release("cameras", {"drivers": {"far-camera": {"ownCredentials": True}}})
+    assert {"tls-far-camera", "tokens-far-camera"} <= outside.of_kind("Secret").keys()
+    assert outside.plant["security"]["own_credentials"] == ["far-camera", "mast"]
+    before = rendered("cameras").pods
+    assert {name for name, pod in outside.pods.items() if pod == before[name]} == {
+        "calibration",
+        "mast",
+    }
+
+    given = {
+        "tokens": {"existingSecret": "keys"},
+        "drivers": {"far-vis": {"existingSecret": "vis"}},
+    }
+    pods = Release("spectral", given).pods
+    names = {n: [each["secretName"] for each in mounted_secrets(pods[n])] for n in pods}
+    assert names["far-vis"] == ["spectral-tls-far-vis", "vis"]
+    assert names["near-vis"] == ["spectral-tls", "keys"]
+
+
+@pytest.mark.parametrize(
+    ("repository", "full"),
+    [
+        ("slantpath", "docker.io/library/slantpath"),
+        ("solar/slantpath", "docker.io/solar/slantpath"),
+        ("localhost/slantpath", "localhost/slantpath"),
+        ("images:5000/slantpath", "images:5000/slantpath"),
+        ("images.example/solar/slantpath", "images.example/solar/slantpath"),
+    ],
+)
+def test_an_image_s_name_is_complete_as_cri_o_demands(repository, full):
+    pod = Release("both", {"image": {"repository": repository, "tag": "7"}}).pods["processor"]
+    assert container_of(pod)["image"] == f"{full}:7"
+
+
+def test_openshift_chooses_the_user_and_its_dns_is_reached():
+    there, egress = ["--api-versions", "security.openshift.io/v1"], [{"ports": [{"port": 443}]}]
+    values = {"networkPolicy": {"egress": egress}}
+    for options, given, adapted in [
+        (there, {}, True),
+        ([], {}, False),
+        ([], {"openShift": True}, True),
+        (there, {"openShift": False}, False),
+    ]:
+        release = Release("genicam", values | given, options)
+        ids = {"runAsUser", "runAsGroup", "fsGroup"}
+        fixed = {
+            n for n, pod in release.pods.items() if ids & pod["spec"]["securityContext"].keys()
+        }
+        assert fixed == ({"near-camera"} if adapted else set(release.pods))
+        rules = release.of_kind("NetworkPolicy")["plant"]["spec"]["egress"]
+        assert any({"port": 5353, "protocol": "UDP"} in each["ports"] for each in rules) == adapted

@@ -53,10 +53,18 @@ class Namespace:
         wanted = {"metadata": {"generateName": "test-", "labels": labels}}
         self._name = self._call("POST", "/api/v1/namespaces", wanted)["metadata"]["name"]
 
-    def install(self, values=None):
+    def install(self, values=None, source=None, earlier="--reset-values"):
         # Given no values at all, Helm would use the last ones again.
-        upgrade = ["upgrade", "--install", "--reset-values"]
-        self._helm(*upgrade, self._release, *self._source, values=values)
+        upgrade = ["upgrade", "--install", earlier]
+        self._helm(*upgrade, self._release, *(source or self._source), values=values)
+
+    def write_secret(self, secret):
+        """Make or replace it, and return the API server's answer."""
+        path = f"/api/v1/namespaces/{self._name}/secrets"
+        made = self._cluster.request("POST", path, secret)
+        if made.status != 409:
+            return made
+        return self._cluster.request("PUT", f"{path}/{secret['metadata']['name']}", secret)
 
     def uninstall(self):
         self._helm("uninstall", self._release)

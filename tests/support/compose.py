@@ -32,4 +32,5 @@ def container(service, volumes):
         mounts[mount["target"]] = place = volumes / mount["source"]
         if mount["type"] == "volume":
             place.mkdir(parents=True, exist_ok=True)
+            mounts[mount["target"]] = place / mount.get("volume", {}).get("subpath", "")
     return Container(service.get("command", []), service.get("environment", {}), mounts)

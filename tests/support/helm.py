@@ -37,9 +37,9 @@ def source_of(example):
 class Release:
     """What `helm template` gives for an example's name, or for the defaults."""
 
-    def __init__(self, example=None, values=None):
+    def __init__(self, example=None, values=None, options=()):
         self.name = example or "demo"
-        result = helm("template", self.name, *source_of(example), values=values)
+        result = helm("template", self.name, *source_of(example), *options, values=values)
         assert result.returncode == 0, result.stderr
         self.objects = list(filter(None, yaml.load_all(result.stdout, yaml.CSafeLoader)))
 
@@ -59,10 +59,11 @@ class Release:
     def plant(self):
         return yaml.safe_load(self.of_kind("ConfigMap")["settings"]["data"]["plant.yaml"])
 
-    def write(self, kind, name, folder):
+    def write(self, kind, name, folder, items=None):
         """A ConfigMap's or a Secret's files, as the kubelet would mount them."""
         folder.mkdir(parents=True, exist_ok=True)
-        for key, text in self.of_kind(kind)[name.removeprefix(f"{self.name}-")]["data"].items():
+        data = self.of_kind(kind)[name.removeprefix(f"{self.name}-")]["data"]
+        for key, text in ({i["path"]: data[i["key"]] for i in items} if items else data).items():
             (folder / key).write_bytes(
                 base64.b64decode(text) if kind == "Secret" else text.encode()
             )
@@ -77,7 +78,8 @@ class Release:
             if "configMap" in volume:
                 self.write("ConfigMap", volume["configMap"]["name"], place)
             elif "secret" in volume:
-                self.write("Secret", volume["secret"]["secretName"], place)
+                secret = volume["secret"]
+                self.write("Secret", secret["secretName"], place, secret.get("items"))
         (container,) = pod["containers"]
         assert "command" not in container
         return Container(

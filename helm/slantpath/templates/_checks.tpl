@@ -64,6 +64,13 @@
   {{- $webcam := and (eq $backend.type "opencv") (or (hasKey $backend "index") (hasPrefix "/dev/" (toString $backend.path))) -}}
   {{- $genicam := and (eq $backend.type "genicam") (not $backend.emulated) -}}
   {{- $gige := and $genicam (or $backend.address (eq (toString $backend.transport) "gige") $driver.network $driver.hostNetwork) -}}
+  {{- if and $driver.existingSecret (not (has $name $.plant.security.own_credentials)) -}}
+    {{- fail (printf "drivers.%s: existingSecret holds its own credentials; remove it, or ownCredentials" $name) -}}
+  {{- else if and $driver.existingSecret (not (or $values.tls.existingSecret $values.tokens.existingSecret)) -}}
+    {{- fail (printf "drivers.%s.existingSecret: the chart makes its credentials, as it makes the services'; remove this" $name) -}}
+  {{- else if and $driver.ownCredentials (not (or $driver.address $driver.existingSecret)) (or $values.tls.existingSecret $values.tokens.existingSecret) -}}
+    {{- fail (printf "drivers.%s: the chart cannot derive its credentials from your Secrets; give existingSecret, from `slantpath credentials driver`" $name) -}}
+  {{- end -}}
   {{- if $driver.hostNetwork -}}
     {{- $place := toJson (list $driver.node "hostNetwork") -}}
     {{- if not $driver.node -}}
@@ -76,8 +83,8 @@
   {{- if hasKey $values.services $name -}}
     {{- fail (printf "plant.devices.%s: is the name of a service; choose another" $name) -}}
   {{- else if $driver.address -}}
-    {{- if omit $driver "address" -}}
-      {{- fail (printf "drivers.%s: a driver with an address is outside the cluster, and takes no other key" $name) -}}
+    {{- if omit $driver "address" "ownCredentials" -}}
+      {{- fail (printf "drivers.%s: a driver with an address is outside the cluster, and takes no other key than ownCredentials" $name) -}}
     {{- end -}}
   {{- else if and $driver.deviceResource $driver.hostPath -}}
     {{- fail (printf "drivers.%s: give deviceResource or hostPath, not both" $name) -}}

@@ -31,12 +31,14 @@ network:
   addresses: {{- toYaml $addresses | nindent 4 }}
 security:
   public_metrics: true
+  own_credentials: {{ include "slantpath.ownCredentials" (dict "root" . "devices" $plant.devices) }}
   tls:
     ca_file: /run/slantpath/tls/ca.crt
     cert_file: /run/slantpath/tls/tls.crt
     key_file: /run/slantpath/tls/tls.key
     server_name: {{ quote .Values.tls.serverName }}
     mutual: {{ .Values.tls.mutual | default false }}
+    renewal: {{ include "slantpath.renewal" . | quote }}
   tokens:
     read: {file: /run/slantpath/tokens/read.token}
     operate: {file: /run/slantpath/tokens/operate.token}
@@ -62,14 +64,17 @@ opcua: {pod: 4840, service: 4840}
 {{- define "slantpath.checksum" -}}
 {{- $read := omit .plant "alerting" "gateway" -}}
 {{- $device := get .plant.devices .name -}}
+{{- /* For those that call no driver. */ -}}
+{{- $common := dict "name" .plant.name "security" (omit .plant.security "own_credentials") -}}
 {{- if and $device (hasPrefix "simulated" $device.backend.type) -}}
   {{- $read = pick .plant "name" "site" "security" "simulation" "devices" "instruments" -}}
 {{- else if $device -}}
-  {{- $read = set (pick .plant "name" "security") "device" $device -}}
+  {{- $read = merge (dict "device" $device) $common -}}
+  {{- if eq $device.kind "mount" }}{{ $_ := set $read "site" .plant.site }}{{ end -}}
 {{- else if eq .name "calibration" -}}
-  {{- $read = pick .plant "name" "security" "influxdb" "initial_calibrations" -}}
+  {{- $read = merge (pick .plant "influxdb" "initial_calibrations") $common -}}
 {{- else if eq .name "gateway" -}}
-  {{- $read = pick .plant "name" "security" "devices" "instruments" "gateway" -}}
+  {{- $read = merge (pick .plant "devices" "instruments" "gateway") $common -}}
 {{- else if eq .name "alerting" -}}
   {{- $_ := set $read "alerting" (omit (.plant.alerting | default dict) "rules" "receivers") -}}
 {{- end -}}

@@ -1,4 +1,4 @@
-{{/* One service's pod. `own` is its entry in `services` or `drivers`, or `gateway`. */}}
+{{/* One service's pod. `own` is its entry in `services` or `drivers`, or `gateway`, over the common values. */}}
 {{- define "slantpath.pod" -}}
 {{- $values := .root.Values -}}
 {{- $release := .root.Release.Name -}}
@@ -25,27 +25,24 @@ imagePullSecrets:
   - name: {{ quote . }}
   {{- end }}
 {{- end }}
-nodeSelector:
-  kubernetes.io/os: linux
-  {{- with .own.node }}
-  kubernetes.io/hostname: {{ quote . }}
-  {{- end }}
-{{- with .own.tolerations }}
-tolerations: {{- toYaml . | nindent 2 }}
+{{- $nodes := dict "kubernetes.io/os" "linux" }}
+{{- with .own.node }}{{ $_ := set $nodes "kubernetes.io/hostname" . }}{{ end }}
+nodeSelector: {{- merge $nodes .own.nodeSelector | toYaml | nindent 2 }}
+{{- range $key, $value := pick .own "tolerations" "affinity" "priorityClassName" "serviceAccountName" }}
+{{- if $value }}
+{{ dict $key $value | toYaml }}
 {{- end }}
-securityContext:
-  runAsNonRoot: true
-  runAsUser: 10001
-  runAsGroup: 10001
-  fsGroup: 10001
-  fsGroupChangePolicy: OnRootMismatch
-  seccompProfile: {type: RuntimeDefault}
-  {{- with .own.groups }}
-  supplementalGroups: {{ toJson . }}
-  {{- end }}
+{{- end }}
+{{- $context := dict "runAsNonRoot" true "fsGroupChangePolicy" "OnRootMismatch" "seccompProfile" (dict "type" "RuntimeDefault") }}
+{{- /* OpenShift gives a pod its namespace's ids and refuses others, unless it is privileged. */}}
+{{- if or .own.hostPath (not (include "slantpath.onOpenShift" .root)) }}
+  {{- $context = merge $context (dict "runAsUser" 10001 "runAsGroup" 10001 "fsGroup" 10001) }}
+{{- end }}
+{{- with .own.groups }}{{ $_ := set $context "supplementalGroups" . }}{{ end }}
+securityContext: {{- include "slantpath.changed" (list $context .own.podSecurityContext) | nindent 2 }}
 containers:
   - name: slantpath
-    image: {{ printf "%s:%s" $values.image.repository ($values.image.tag | default .root.Chart.AppVersion) | quote }}
+    image: {{ include "slantpath.image" .root | quote }}
     imagePullPolicy: {{ $values.image.pullPolicy }}
     {{- if $idle }}
     command: [sleep, infinity]
@@ -68,12 +65,15 @@ containers:
       periodSeconds: 10
       timeoutSeconds: 5
     {{- end }}
-    env:
-      - {name: SLANTPATH_CONFIG, value: /etc/slantpath/plant.yaml}
-      - {name: SLANTPATH_LOG_LEVEL, value: {{ $values.logLevel }}}
-      {{- with .own.env }}
-      {{- toYaml . | nindent 6 }}
-      {{- end }}
+    {{- $env := list (dict "name" "SLANTPATH_CONFIG" "value" "/etc/slantpath/plant.yaml") (dict "name" "SLANTPATH_LOG_LEVEL" "value" ($values.logLevel | default "")) }}
+    {{- if has .name .plant.security.own_credentials }}
+      {{- /* For commands in the pod that call the driver by its address. */}}
+      {{- $env = append $env (dict "name" "SLANTPATH_SERVER_NAME" "value" (include "slantpath.driverName" .name)) }}
+    {{- end }}
+    {{- with and (eq .name "validator") ($resources.limits | default dict).memory }}
+      {{- $env = append $env (dict "name" "SLANTPATH_VALIDATOR_MEMORY" "value" (toJson . | trimAll "\"")) }}
+    {{- end }}
+    env: {{- include "slantpath.lastOfEachName" (concat $env (.own.env | default list)) | nindent 6 }}
     ports:
       - {name: grpc, containerPort: 7410}
       - {name: http, containerPort: 8410}
@@ -86,15 +86,14 @@ containers:
     # The usual place is in /dev, which may be the node's own here.
     terminationMessagePath: /tmp/termination-log
     {{- end }}
-    securityContext:
-      readOnlyRootFilesystem: true
-      capabilities: {drop: [ALL]}
-      {{- if .own.hostPath }}
-      # Without this the container sees the device, and its cgroup forbids opening it.
-      privileged: true
-      {{- else }}
-      allowPrivilegeEscalation: false
-      {{- end }}
+    {{- $confined := dict "readOnlyRootFilesystem" true "capabilities" (dict "drop" (list "ALL")) }}
+    {{- if .own.hostPath }}
+      {{- /* Without this the container sees the device, and its cgroup forbids opening it. */}}
+      {{- $_ := set $confined "privileged" true }}
+    {{- else }}
+      {{- $_ := set $confined "allowPrivilegeEscalation" false }}
+    {{- end }}
+    securityContext: {{- include "slantpath.changed" (list $confined .own.securityContext) | nindent 6 }}
     # Whole folders: a file mounted by subPath never sees a change.
     volumeMounts:
       - {name: settings, mountPath: /etc/slantpath, readOnly: true}
@@ -113,13 +112,15 @@ containers:
       {{- range $index, $secret := $secrets }}
       - {name: secret-{{ $index }}, mountPath: /run/secrets/{{ $secret }}, readOnly: true}
       {{- end }}
+      {{- with .own.extraVolumeMounts }}
+      {{- toYaml . | nindent 6 }}
+      {{- end }}
 volumes:
   - name: settings
     configMap: {name: {{ $release }}-settings}
-  - name: tls
-    secret: {secretName: {{ $values.tls.existingSecret | default (print $release "-tls") | quote }}, defaultMode: 288}
-  - name: tokens
-    secret: {secretName: {{ $values.tokens.existingSecret | default (print $release "-tokens") | quote }}, defaultMode: 288}
+  {{- range list "tls" "tokens" }}
+  - {{ include "slantpath.credentials" (set (omit $) "what" .) | indent 4 | trim }}
+  {{- end }}
   - name: tmp
     emptyDir: {}
   {{- if hasKey $values.services .name }}
@@ -137,5 +138,8 @@ volumes:
   {{- range $index, $secret := $secrets }}
   - name: secret-{{ $index }}
     secret: {secretName: {{ quote $secret }}, defaultMode: 288}
+  {{- end }}
+  {{- with .own.extraVolumes }}
+  {{- toYaml . | nindent 2 }}
   {{- end }}
 {{- end }}

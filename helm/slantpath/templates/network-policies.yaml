@@ -25,6 +25,13 @@ spec:
         - podSelector:
             matchLabels: {{- include "slantpath.selector" $ | nindent 14 }}
     - ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+    {{- if include "slantpath.onOpenShift" $ }}
+    # A policy sees the port of the DNS pods, and not that of their Service.
+    - ports: [{port: 5353, protocol: UDP}, {port: 5353, protocol: TCP}]
+      to:
+        - namespaceSelector:
+            matchLabels: {kubernetes.io/metadata.name: openshift-dns}
+    {{- end }}
     {{- toYaml . | nindent 4 }}
   {{- end }}
 {{- with $policy.clients }}

@@ -7,8 +7,7 @@ metadata:
   name: {{ $.Release.Name }}-{{ $name }}
   labels: {{- include "slantpath.labels" $ | nindent 4 }}
     app.kubernetes.io/component: {{ $name }}
-  annotations:
-    helm.sh/resource-policy: keep
+  annotations: {{- include "slantpath.kept" $ | nindent 4 }}
 spec:
   accessModes: [ReadWriteOnce]
   {{- with $.Values.storageClass }}

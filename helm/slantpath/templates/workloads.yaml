@@ -3,6 +3,8 @@
 {{- $own := get $.Values.services $name | default (get ($.Values.drivers | default dict) $name) | default dict }}
 {{- if and (eq $name "gateway") $plant.gateway }}{{ $own = $.Values.gateway }}{{ end }}
 {{- if not $own.address }}
+{{- $own = include "slantpath.overCommon" (dict "root" $ "own" $own) | fromYaml }}
+{{- $labels := dict "app.kubernetes.io/component" $name }}
 {{- $service := dict "root" $ "plant" $plant "name" $name "own" $own }}
 {{- $full := printf "%s-%s" $.Release.Name $name }}
 ---
@@ -23,23 +25,25 @@ spec:
       app.kubernetes.io/component: {{ quote $name }}
   template:
     metadata:
-      labels: {{- include "slantpath.selector" $ | nindent 8 }}
-        app.kubernetes.io/component: {{ quote $name }}
-      annotations:
-        checksum/settings: {{ include "slantpath.checksum" $service | quote }}
-        {{- with $own.network }}
-        k8s.v1.cni.cncf.io/networks: {{ quote . }}
-        {{- end }}
+      {{- $annotations := dict "checksum/settings" (include "slantpath.checksum" $service) }}
+      {{- with $own.network }}{{ $_ := set $annotations "k8s.v1.cni.cncf.io/networks" . }}{{ end }}
+      labels: {{- merge (include "slantpath.selector" $ | fromYaml) $labels $own.podLabels | toYaml | nindent 8 }}
+      annotations: {{- merge $annotations $own.podAnnotations | toYaml | nindent 8 }}
     spec: {{- include "slantpath.pod" $service | nindent 6 }}
 ---
 apiVersion: v1
 kind: Service
 metadata:
   name: {{ $full }}
-  labels: {{- include "slantpath.labels" $ | nindent 4 }}
-    app.kubernetes.io/component: {{ quote $name }}
+  labels: {{- merge (include "slantpath.labels" $ | fromYaml) $labels $own.serviceLabels | toYaml | nindent 4 }}
+  {{- with $own.serviceAnnotations }}
+  annotations: {{- toYaml . | nindent 4 }}
+  {{- end }}
 spec:
   type: {{ $own.serviceType | default "ClusterIP" }}
+  {{- with pick $own "loadBalancerClass" "loadBalancerSourceRanges" }}
+  {{- toYaml . | nindent 2 }}
+  {{- end }}
   {{- $parts := include "slantpath.parts" $service | fromYaml }}
   {{- if and $parts (ne ($own.serviceType | default "ClusterIP") "ClusterIP") }}
   # Keeps each caller's address, by which Modbus and the policies admit it.

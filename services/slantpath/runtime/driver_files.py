@@ -25,7 +25,7 @@ class DriverFiles:
     """Makes drivers' files from the plant's plant.yaml and the folder of `credentials create`."""
 
     def __init__(self, config: Path, keys: Path) -> None:
-        self.plant, self._folder, self._keys = load_plant(config), config.absolute().parent, keys
+        self.plant, self._folder, self._keys = load_plant(config), config.parent, keys
         if not (tls := self.plant.security.tls):
             raise InputError(
                 f"{config}: has no security.tls; add the settings that `credentials create` printed"
@@ -47,7 +47,7 @@ class DriverFiles:
         calls = self._mutual and bool(tokens) and (in_container or _follows_a_mount(own))
         plant_yaml = self._plant_yaml(device, list(tokens), in_container)
         return (
-            dict(self._companions(own.model_dump()))
+            dict(files_named_in(own.model_dump(), self._folder))
             | {"ca.crt": read_file(self._keys / "ca.crt")}
             | self._authority.issue_to_driver(device, days, calls=calls)
             | {f"{role}.token": text for role, text in tokens.items()}
@@ -76,13 +76,14 @@ class DriverFiles:
         }
         return yaml.safe_dump(settings, sort_keys=False)
 
-    def _companions(self, setting: object) -> Iterator[tuple[str, bytes]]:
-        """The files beside plant.yaml that a device's own settings name."""
-        if isinstance(setting, dict):
-            for inner in setting.values():
-                yield from self._companions(inner)
-        elif isinstance(setting, Path) and setting.parent == self._folder and setting.is_file():
-            yield setting.name, read_file(setting)
+
+def files_named_in(setting: object, folder: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file of this folder that some settings name."""
+    if isinstance(setting, dict | tuple):
+        for inner in setting.values() if isinstance(setting, dict) else setting:
+            yield from files_named_in(inner, folder)
+    elif isinstance(setting, Path) and setting.parent == folder.absolute() and setting.is_file():
+        yield setting.name, read_file(setting)
 
 
 def _network(plant: Plant, device: str, given: dict[str, Any]) -> dict[str, Any]:
