@@ -4,9 +4,6 @@
 # plant.yaml. The user has that name too, unless `user` gives another.
 plants: []
 
-# `influxdb`, `grafana` and `watch` each also take env, nodeSelector, tolerations, affinity,
-# priorityClassName, podAnnotations, podLabels, podSecurityContext, securityContext and
-# serviceAnnotations.
 influxdb:
   image: docker.io/library/influxdb:2.9.1
   storage: 50Gi
@@ -67,6 +64,25 @@ existingPlantsSecret: ""
 
 # The names of Secrets.
 imagePullSecrets: []
+
+# For all pods and their Services. Each of `influxdb`, `grafana` and `watch` takes them too.
+env: []
+nodeSelector: {}
+tolerations: []
+affinity: {}
+priorityClassName: ""
+serviceAccountName: ""
+podLabels: {}
+podAnnotations: {}
+serviceLabels: {}
+serviceAnnotations: {}
+podSecurityContext: {}
+securityContext: {}
+extraVolumes: []
+extraVolumeMounts: []
+
+# Whether the cluster chooses the user ids: true, false or auto.
+openShift: auto
 
 storageClass: ""
 

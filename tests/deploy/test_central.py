@@ -33,6 +33,8 @@ KNOBS = {
     "podSecurityContext": {"runAsUser": 5000, "runAsGroup": None},
     "securityContext": {"seLinuxOptions": {"level": "s0:c1"}},
     "serviceAnnotations": {"note": "2"},
+    "extraVolumes": [{"name": "more", "emptyDir": {}}],
+    "extraVolumeMounts": [{"name": "more", "mountPath": "/more"}],
 }
 SERVERS = "influxdb", "grafana", "watch"
 NO_PLANTS = {"plants": [], "watch": {"receivers": None}, "backup": {"schedule": ""}}
@@ -79,8 +81,9 @@ def test_a_clone_on_windows_gives_the_same_files_and_a_chart_that_lints(tmp_path
     assert result.returncode == 0, result.stdout
 
 
-def test_every_knob_reaches_its_pod_and_every_object_is_valid():
-    release = Release("central", dict.fromkeys(SERVERS, KNOBS) | {"imagePullSecrets": ["pull"]})
+@pytest.mark.parametrize("values", [KNOBS, dict.fromkeys(SERVERS, KNOBS)], ids=["all", "each"])
+def test_every_knob_reaches_its_pod_and_every_object_is_valid(values):
+    release = Release("central", values | {"imagePullSecrets": ["pull"]})
     for each in release.objects:
         kubernetes_validate.validate(each, "1.29", strict=True)
     for name, pod in pods_of(release).items():
@@ -95,8 +98,22 @@ def test_every_knob_reaches_its_pod_and_every_object_is_valid():
         assert container["securityContext"]["seLinuxOptions"] == {"level": "s0:c1"}
         if name in SERVERS:
             assert KNOBS["env"][0] in container["env"]
+            assert KNOBS["extraVolumes"][0] in spec["volumes"]
+            assert KNOBS["extraVolumeMounts"][0] in container["volumeMounts"]
             assert spec["affinity"] == KNOBS["affinity"]
             assert release.of_kind("Service")[name]["metadata"]["annotations"] == {"note": "2"}
+
+
+def test_a_server_s_own_value_wins_over_the_common_one_and_the_chart_s():
+    def values(text):
+        env = [{"name": "GF_ANALYTICS_CHECK_FOR_UPDATES", "value": text}]
+        return {"env": env, "nodeSelector": {"disk": text, text: "too"}}
+
+    spec = Release("central", values("all") | {"grafana": values("own")}).pods["grafana"]["spec"]
+    assert [
+        each["value"] for each in spec["containers"][0]["env"] if "UPDATES" in each["name"]
+    ] == ["own"]
+    assert spec["nodeSelector"].items() > {"disk": "own", "all": "too", "own": "too"}.items()
 
 
 def test_pods_are_confined_and_their_images_name_a_registry():
@@ -109,8 +126,10 @@ def test_pods_are_confined_and_their_images_name_a_registry():
             assert container["resources"]["limits"]["memory"]
 
 
-def test_openshift_chooses_the_user_ids():
-    openshift = ["--api-versions", "security.openshift.io/v1"]
+@pytest.mark.parametrize(
+    "openshift", [("--api-versions", "security.openshift.io/v1"), ("--set", "openShift=true")]
+)
+def test_openshift_chooses_the_user_ids(openshift):
     text = helm("template", "central", *source_of("central"), *openshift).stdout
     assert text.count("runAsNonRoot: true") == 4
     assert not re.search("runAsUser|runAsGroup|fsGroup:", text)
@@ -183,7 +202,7 @@ def test_the_guard_lets_a_plant_write_and_read_but_not_delete(tmp_path, port, sp
             assert status(method, path) == 403, path
         (row,) = client.query("SELECT count(value) FROM theirs WHERE plant = 'noor'")
         assert row["count"] == 2000
-        assert client.query("SHOW MEASUREMENTS") == [{"name": "theirs"}]
+        assert client.query("SHOW MEASUREMENTS;SHOW MEASUREMENTS") == [{"name": "theirs"}] * 2
     client.close()
 
 

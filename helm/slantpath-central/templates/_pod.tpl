@@ -7,6 +7,21 @@
 {{- toYaml $result -}}
 {{- end }}
 
+{{/* A server's section of the values, over those for all pods. Lists are joined, and maps merged. */}}
+{{- define "central.own" -}}
+{{- $own := get .root.Values .name | deepCopy -}}
+{{- range $key, $common := pick .root.Values "env" "nodeSelector" "tolerations" "affinity" "priorityClassName" "serviceAccountName" "podLabels" "podAnnotations" "serviceLabels" "serviceAnnotations" "podSecurityContext" "securityContext" "extraVolumes" "extraVolumeMounts" -}}
+  {{- $given := get $own $key -}}
+  {{- if and $given (kindIs "slice" $common) -}}
+    {{- $given = concat $common $given -}}
+  {{- else if and $given (kindIs "map" $common) -}}
+    {{- range $inner, $value := $common }}{{ if not (hasKey $given $inner) }}{{ $_ := set $given $inner $value }}{{ end }}{{ end -}}
+  {{- end -}}
+  {{- with $given | default $common }}{{ $_ := set $own $key . }}{{ end -}}
+{{- end -}}
+{{- toYaml $own -}}
+{{- end }}
+
 {{- define "central.podMetadata" -}}
 labels: {{- merge (include "central.selector" . | fromYaml) (.own.podLabels | default dict) | toYaml | nindent 2 }}
 annotations: {{- merge (.annotations | default dict) (.own.podAnnotations | default dict) | toYaml | nindent 2 }}
@@ -16,7 +31,8 @@ annotations: {{- merge (.annotations | default dict) (.own.podAnnotations | defa
 {{- define "central.pod" -}}
 {{- $context := dict "runAsNonRoot" true "fsGroupChangePolicy" "OnRootMismatch" "seccompProfile" (dict "type" "RuntimeDefault") -}}
 {{- /* OpenShift gives each namespace its own ids, and refuses any other. */ -}}
-{{- if not (.root.Capabilities.APIVersions.Has "security.openshift.io/v1") -}}
+{{- $said := toString .root.Values.openShift -}}
+{{- if or (eq $said "false") (and (ne $said "true") (not (.root.Capabilities.APIVersions.Has "security.openshift.io/v1"))) -}}
   {{- $context = merge $context (dict "runAsUser" .user "runAsGroup" .user "fsGroup" .user) -}}
 {{- end -}}
 automountServiceAccountToken: false
@@ -29,7 +45,7 @@ imagePullSecrets:
 {{- end }}
 nodeSelector: {{- include "central.overridden" (dict "usual" (dict "kubernetes.io/os" "linux") "own" .own.nodeSelector) | nindent 2 }}
 securityContext: {{- include "central.overridden" (dict "usual" $context "own" .own.podSecurityContext) | nindent 2 }}
-{{- with pick .own "affinity" "priorityClassName" "tolerations" }}
+{{- with pick .own "affinity" "priorityClassName" "serviceAccountName" "tolerations" }}
 {{ toYaml . }}
 {{- end }}
 {{- end }}

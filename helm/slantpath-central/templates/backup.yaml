@@ -1,5 +1,5 @@
 {{- if (.Values.backup).schedule }}
-{{- $own := omit .Values.influxdb "affinity" }}
+{{- $own := omit (include "central.own" (dict "root" . "name" "influxdb") | fromYaml) "affinity" }}
 {{- $pod := dict "root" . "name" "backups" "own" $own "user" 1000 }}
 {{- if not .Values.backup.existingClaim }}
 {{ include "central.claim" (dict "root" . "name" "backups" "own" .Values.backup) }}

@@ -1,5 +1,5 @@
 {{- range $name, $server := include "central.servers" . | fromYaml }}
-{{- $own := get $.Values $name }}
+{{- $own := include "central.own" (dict "root" $ "name" $name) | fromYaml }}
 {{- $full := printf "%s-%s" $.Release.Name $name }}
 {{- $labels := include "central.selector" (dict "root" $ "name" $name) }}
 {{- $guarded := and (eq $name "influxdb") (not (empty $.Values.plants)) }}
@@ -9,7 +9,7 @@ apiVersion: v1
 kind: Service
 metadata:
   name: {{ $full }}
-  labels: {{- $labels | nindent 4 }}
+  labels: {{- merge (fromYaml $labels) ($own.serviceLabels | default dict) | toYaml | nindent 4 }}
   {{- with $own.serviceAnnotations }}
   annotations: {{- toYaml . | nindent 4 }}
   {{- end }}

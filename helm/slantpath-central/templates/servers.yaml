@@ -1,5 +1,5 @@
 {{- range $name, $server := include "central.servers" . | fromYaml }}
-{{- $own := get $.Values $name }}
+{{- $own := include "central.own" (dict "root" $ "name" $name) | fromYaml }}
 {{- $full := printf "%s-%s" $.Release.Name $name }}
 {{- $pod := dict "root" $ "name" $name "own" $own "user" $server.user "annotations" (dict "checksum/settings" $server.checksum) }}
 {{- $labels := include "central.selector" $pod }}
@@ -24,23 +24,23 @@ spec:
       containers:
         - name: {{ $name }}
           {{- pick $server "image" "command" "args" | toYaml | nindent 10 }}
+          {{- /* The API server refuses a name twice, so the user's last one wins. */}}
+          {{- $env := dict }}
+          {{- range $variable, $value := $server.env }}
+          {{- $_ := set $env $variable (dict "name" $variable "value" $value) }}
+          {{- end }}
+          {{- range $variable, $key := $server.secrets }}
+          {{- $source := dict "secretKeyRef" (dict "name" (include "central.secret" $) "key" $key) }}
+          {{- $_ := set $env $variable (dict "name" $variable "valueFrom" $source) }}
+          {{- end }}
+          {{- $order := keys $env | sortAlpha }}
+          {{- range $own.env }}
+          {{- $_ := set $env .name . }}
+          {{- $order = append (without $order .name) .name }}
+          {{- end }}
           env:
-            {{- $replaced := list }}
-            {{- range $own.env }}
-            {{- $replaced = append $replaced .name }}
-            - {{ toJson . }}
-            {{- end }}
-            {{- range $variable, $value := $server.env }}
-            {{- if not (has $variable $replaced) }}
-            - {name: {{ $variable }}, value: {{ quote $value }}}
-            {{- end }}
-            {{- end }}
-            {{- range $variable, $key := $server.secrets }}
-            {{- if not (has $variable $replaced) }}
-            - name: {{ $variable }}
-              valueFrom:
-                secretKeyRef: {name: {{ include "central.secret" $ | quote }}, key: {{ $key }}}
-            {{- end }}
+            {{- range $order }}
+            - {{ get $env . | toJson }}
             {{- end }}
           ports:
             - {name: http, containerPort: {{ $server.port }}}
@@ -56,6 +56,9 @@ spec:
             - {name: data, mountPath: {{ $server.data }}}
             {{- range $path, $_ := $server.mounts }}
             - {name: {{ include "central.volume" $path }}, mountPath: {{ quote $path }}}
+            {{- end }}
+            {{- range $own.extraVolumeMounts }}
+            - {{ toJson . }}
             {{- end }}
         {{- if and (eq $name "influxdb") $.Values.plants }}
         - name: guard
@@ -79,5 +82,8 @@ spec:
         {{- range $path, $volume := $server.mounts }}
         - name: {{ include "central.volume" $path }}
           {{- toYaml $volume | nindent 10 }}
+        {{- end }}
+        {{- range $own.extraVolumes }}
+        - {{ toJson . }}
         {{- end }}
 {{- end }}
