@@ -1,5 +1,5 @@
-# Any Debian 12 will do. To freeze the base too, pass BASE=debian@sha256:DIGEST.
-ARG BASE=debian:12.15-slim
+# Any Debian 12 will do. To freeze the base too, end BASE with @sha256:DIGEST.
+ARG BASE=docker.io/library/debian:12.15-slim
 
 FROM ${BASE} AS system
 # Debian withdraws a package's version at each security update, so only the release is pinned.
@@ -11,7 +11,7 @@ RUN apt-get update \
     && groupadd --gid 10001 slantpath \
     && useradd --no-log-init --uid 10001 --gid 10001 --home-dir /tmp --no-create-home \
         --shell /usr/sbin/nologin slantpath \
-    && install -d -o 10001 -g 10001 /var/lib/slantpath
+    && install -d -o 10001 -g 0 -m 775 /var/lib/slantpath
 
 FROM system AS build
 # hadolint ignore=DL3008
@@ -24,7 +24,15 @@ ARG PIP_CERT=/etc/ssl/certs/ca-certificates.crt
 WORKDIR /source
 COPY requirements/run.txt .
 # pip compiles the bytecode, which a read-only root could not store later.
-RUN /opt/slantpath/bin/pip install --no-cache-dir --compile --require-hashes --requirement run.txt
+# seabreeze has no wheel for Arm. Slantpath uses only its Python half, so every platform takes that
+# from the wheel for x86-64.
+ARG PACKAGES=/opt/slantpath/lib/python3.11/site-packages
+RUN sed -i -e '/^seabreeze==/,/[^\\]$/{w seabreeze.txt' -e 'd}' run.txt \
+    && /opt/slantpath/bin/pip install --no-cache-dir --compile --require-hashes \
+        --only-binary :all: --requirement run.txt \
+    && /opt/slantpath/bin/pip install --no-cache-dir --compile --require-hashes --no-deps \
+        --platform manylinux_2_28_x86_64 --target "$PACKAGES" --requirement seabreeze.txt \
+    && rm -r "$PACKAGES/seabreeze/cseabreeze" "$PACKAGES/seabreeze.libs" "${PACKAGES:?}/bin"
 COPY pyproject.toml README.md ./
 COPY protos/slantpath protos/slantpath
 COPY services services
@@ -36,7 +44,10 @@ LABEL org.opencontainers.image.title="Slantpath" org.opencontainers.image.versio
 # A new Compose volume takes its owner from the folder that it covers, so nothing needs root.
 RUN install -d -o 10001 -g 10001 /etc/slantpath /mnt/authority /mnt/grafana /mnt/influxdb
 COPY --from=build /opt/slantpath /opt/slantpath
+# OpenShift runs it as a user that /etc/passwd lacks, in group 0.
 ENV PATH=/opt/slantpath/bin:/usr/local/bin:/usr/bin:/bin \
+    HOME=/tmp \
+    LOGNAME=slantpath \
     MPLCONFIGDIR=/tmp/matplotlib \
     PYTHONDONTWRITEBYTECODE=1 \
     PYTHONUNBUFFERED=1
