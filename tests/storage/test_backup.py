@@ -140,29 +140,6 @@ def test_the_validator_forgets_days_that_a_restored_processor_lacks(local_plant,
     copied_days(1)
 
 
-def test_influxdb_gets_what_is_new_and_on_request_all(local_plant, influxd, tmp_path):
-    state, archive = tmp_path / "state", tmp_path / "backup.tar.gz"
-
-    def copied(*minutes):
-        write_journal(state, [entry(NOON + minute * MINUTE, float(minute)) for minute in minutes])
-        plant = local_plant({"influxdb": {"url": influxd.url}}).start("processor")
-        with closing(sqlite3.connect(state / "processor.sqlite")) as journal:
-            sql = "SELECT 1 FROM outbox WHERE feed = 'changes' AND sent_sequence = ?"
-            last = plant.processor.journal.last_sequence
-            eventually(lambda: journal.execute(sql, [last]).fetchall())
-        plant.close()
-        return [r["extinction_pct"] for r in influxd.query("SELECT extinction_pct FROM extinction")]
-
-    assert copied(1) == [1]
-    run_json("backup", archive, "--state", state)
-    assert copied(2) == [1, 2]
-    run_json("restore", archive, "--state", state, "--replace")
-    assert copied(3) == [1, 2, 3]
-    influxd.query("DROP DATABASE slantpath")
-    run_json("restore", archive, "--state", state, "--replace", "--refill-influxdb")
-    assert copied(4) == [1, 4]
-
-
 def test_an_older_calibration_store_is_not_put_under_the_processor(local_plant, tmp_path):
     plant = local_plant().start("calibration", "processor")
     restore = ["restore", tmp_path / "backup.tar.gz", "--state", tmp_path / "state", "--replace"]

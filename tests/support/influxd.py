@@ -113,6 +113,15 @@ class Influxd:
         path = f"private/legacy/authorizations/{made['id']}/password"
         self._api("POST", path, {"password": password})
 
+    def keep_only(self, hours):
+        if self.version == 1:
+            period = f"DURATION {hours}h SHARD DURATION 1h"
+            self.query(f"ALTER RETENTION POLICY autogen ON slantpath {period}")
+        else:
+            rule = {"everySeconds": 3600 * hours, "shardGroupDurationSeconds": 3600}
+            path = f"api/v2/buckets/{self._buckets()['slantpath']['id']}"
+            self._api("PATCH", path, {"retentionRules": [{"type": "expire", **rule}]})
+
     def write(self, body, database="slantpath"):
         url = f"{self.url}/write?db={database}"
         answer = urllib3.request("POST", url, body=body, headers=self._headers, timeout=60)

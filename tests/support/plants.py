@@ -112,7 +112,7 @@ class LocalPlant:
         self.services = {}
         self._peers = ExitStack()
 
-    def start(self, *names):
+    def start(self, *names, serving=True):
         """Start these services, or all that measuring needs, and wait until they serve."""
         names = names or [*self.plant.devices, "calibration", "processor"]
         for name in names:
@@ -121,7 +121,7 @@ class LocalPlant:
             if isinstance(self.clock, ManualClock):
                 host._workers = self._workers_to_run(host)
             host.start()
-        for name in names:
+        for name in names if serving else ():
             eventually(self.peer(name).is_serving)
         if "processor" in self.hosts and "calibration" in self.hosts:
             self.processor.calibrations.refresh(self.store())

@@ -11,7 +11,7 @@ from slantpath.alerting import silences
 from slantpath.alerting.evidence import KINDS, Evidence, Position, kind_of, position_of
 from slantpath.alerting.machine import Machine
 from slantpath.alerting.rules import RuleEvaluator
-from slantpath.alerting.states import Timing, in_force, part_of
+from slantpath.alerting.states import OpenAlert, Timing, in_force, part_of
 from slantpath.alerting.status import Status
 from slantpath.alerting.store import Store
 from slantpath.alerting.verdicts import Verdict
@@ -47,6 +47,7 @@ class Engine:
         gone = set(json.loads(store.memory().get("parts", b"[]"))) - set(self._parts)
         self._load()
         with self._changing() as now_us:
+            self._take_back(now_us)
             why = "Its subject has left the plant"
             self._machine.withdraw(lambda key: part_of(key.subject) in gone, why, now_us)
             self._end_disabled(now_us)
@@ -120,6 +121,13 @@ class Engine:
     def _pass_time(self, now_us: int, verdicts: Iterable[Verdict] = ()) -> None:
         self._machine.present_us = now_us
         self._machine.judge(verdicts, now_us)
+
+    def _take_back(self, now_us: int) -> None:
+        """What a salvaged file has lost of the machine's state, its events still tell."""
+        last_id, alerts = self.store.in_events()
+        self._machine.last_id = max(self._machine.last_id, last_id)
+        for opened in (OpenAlert(alert, now_us, now_us) for alert in alerts):
+            self._machine.open.setdefault(opened.key, opened)
 
     def _end_disabled(self, now_us: int) -> None:
         enabled = {name for name, rule in self._rules if rule.enabled}

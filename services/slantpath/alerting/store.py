@@ -64,6 +64,16 @@ class Store(JournalEnd):
             for row in self._database.query("SELECT * FROM open_alerts ORDER BY rowid")
         ]
 
+    def in_events(self) -> tuple[int, list[Alert]]:
+        """The highest id in the events, and the alerts that they leave open."""
+        last_id, unended, after = 0, {}, 0
+        while events := self._events("sequence > ? ORDER BY sequence LIMIT 1000", [after]):
+            for event in events:
+                after, alert = event.sequence, event.alert
+                last_id = max(last_id, alert.id)
+                unended[alert.name, alert.subject] = None if alert.HasField("end_time") else alert
+        return last_id, [alert for alert in unended.values() if alert]
+
     def silences(self, ending_after_us: int) -> list[Silence]:
         sql = "SELECT silence FROM silences WHERE end_us > ? ORDER BY id"
         return [Silence.FromString(row[0]) for row in self._database.query(sql, [ending_after_us])]

@@ -28,8 +28,11 @@ SECTIONS = {
         "registers": "plant.registers:registers",
         "backup": "plant.backup:backup",
         "restore": "plant.backup:restore",
+        "salvage": "plant.salvage:salvage",
+        "influxdb": "plant.influxdb:influxdb",
         "adopt": "plant.adopt:adopt",
         "grafana": "plant.grafana:grafana",
+        "fleet": "plant.fleet:fleet",
     },
     "Ask a running plant": {
         "status": "live.status:status",

@@ -150,6 +150,15 @@ class Rules(Settings):
         0, 0, 0, "warning",
         "Dashboards lack these points, but the journal has them. The service's log says why.",
     )  # fmt: skip
+    plant_name_taken: Rule = _rule(
+        0, 0, 0, "critical",
+        "The two overwrite each other. Give one another name in plant.yaml, or stop it.",
+    )  # fmt: skip
+    damaged_file: Rule = _rule(
+        0, 0, 0, "critical",
+        "Check the disk. If the file was salvaged, delete the damaged one's folder; "
+        "if not, stop its service and run `slantpath salvage`.",
+    )  # fmt: skip
     disk_filling: PercentRule = _rule(
         90, 2, 5 * MINUTE_S, "warning",
         "Free some space, or enlarge the disk. Measuring stops when it is full.",

@@ -24,6 +24,7 @@ from slantpath.storage.database import Database
 from slantpath.studies.results import Result
 
 REFRESH_EVERY_S = 1.0
+REFRESHES_TO_A_COMPARISON = 60
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ class KnownCalibrations:
         self._can_stand = can_stand
         self._on_loss = on_loss
         self._refreshing = threading.Lock()
-        self._compared = False
+        self._refreshes = 0
         self._pixels = lru_cache(maxsize=4)(self._load_pixels)
         self._first_readings: dict[tuple[str, int], RawReading] = {}
         self._usable: tuple[object, list[Calibration]] = None, []
@@ -184,17 +185,19 @@ class KnownCalibrations:
     def refresh(self, store: CalibrationClient) -> float:
         """Restore what the store has lost, and copy its new versions. Returns the pause in s."""
         with self._refreshing:
-            # A store that has the newest version as it was has the older ones too.
-            own = self.versions[-1:] if self._compared else self.versions
-            offered = list(store.versions(after_version=own[0].version - 1 if own else 0))
+            # A store that has the newest version has the older ones too, unless it was salvaged.
+            count, self._refreshes = self._refreshes, 0
+            own = self.versions[-1:] if count else self.versions
+            offered = list(store.versions(after_version=own[0].version - 1 if count and own else 0))
             by_version = {each.version: each for each in offered}
             if any(by_version.get(each.version) != each for each in own):
                 outcome = store.restore([self._whole(each) for each in self.versions])
                 if outcome.restored_count:
                     self._on_loss(outcome)
-                offered = list(store.versions(after_version=self.newest_version))
-            self._compared = True
-            for listed in (each for each in offered if each.version > self.newest_version):
+                offered = list(store.versions())
+            self._refreshes = (count + 1) % REFRESHES_TO_A_COMPARISON
+            known = {each.version for each in self.versions}
+            for listed in (each for each in offered if each.version not in known):
                 whole = store.get(listed.version) if listed.HasField("picture") else listed
                 with self._database.transaction() as connection:
                     connection.execute(
@@ -202,7 +205,7 @@ class KnownCalibrations:
                         " VALUES (?, ?, ?)",
                         [listed.version, *split_picture(whole)],
                     )
-                self.versions = [*self.versions, listed]
+                self.versions = sorted([*self.versions, listed], key=lambda each: each.version)
         return REFRESH_EVERY_S
 
     def _first_reading(self, source: str, time_us: int) -> RawReading | None:

@@ -13,10 +13,14 @@ from slantpath.processor.estimate import series as estimate_series
 from slantpath.processor.field.series import FIELD_LOSSES
 from slantpath.processor.instruments.method import method_of
 from slantpath.processor.weather import log as weather_log
-from slantpath.storage.points import Feed, Fields, Point, truth_tag
+from slantpath.storage.points import INVALID, SUPERSEDED, Feed, Fields, Point, truth_tag
 
 QUALITY = ["path_m", "band_min_nm", "band_max_nm", "calibration_version", "flags"]
 CAUSES = ("rayleigh_pct", "aerosol_pct", "water_vapour_pct", "aerosol_550_per_km", "angstrom_alpha")
+WITHDRAWALS = {
+    **dict.fromkeys(("extinction", "spectrum", "spectral_causes"), INVALID),
+    "rejection": {"count": 0},
+}
 
 
 def _points(row: Row) -> list[Point]:
@@ -39,9 +43,11 @@ def _withdrawals(row: Row, tags: dict[str, str]) -> Iterator[Point]:
     """Points that mark the replaced result's as void, since not every InfluxDB can delete."""
     before = row["replaced_rejection"]
     if before and before != row["rejection"]:
-        yield Point("rejection", {**tags, "reason": before}, {"count": 0}, row["time_us"])
+        yield Point(
+            "rejection", {**tags, "reason": before}, WITHDRAWALS["rejection"], row["time_us"]
+        )
     elif row["rejection"] and not before:
-        yield Point("extinction", tags, {"valid": False}, row["time_us"])
+        yield Point("extinction", tags, INVALID, row["time_us"])
 
 
 def _spectral_changes(row: Row, tags: dict[str, str]) -> Iterator[Point]:
@@ -58,7 +64,7 @@ def _spectral_changes(row: Row, tags: dict[str, str]) -> Iterator[Point]:
         yield point._replace(fields={**point.fields, "valid": not row["rejection"]})
     for name, point in by_bin(row["replaced_spectrum"]).items():
         if name not in own:
-            yield point._replace(fields={"valid": False})
+            yield point._replace(fields=INVALID)
 
 
 def _raw_points(row: Row, tags: dict[str, str]) -> Iterator[Point]:
@@ -95,13 +101,13 @@ def _supersessions(row: Row) -> list[Point]:
         *estimate_series.FEED.points(row),
         *(FIELD_LOSSES.points(row) if row["rings"] else ()),
     ]
-    return [point._replace(fields={"superseded": True}) for point in points]
+    return [point._replace(fields=SUPERSEDED) for point in points]
 
 
 FEEDS = [
-    Feed("changes", _points),
+    Feed("changes", _points, timed=True, withdrawals=WITHDRAWALS, keeps_older=True),
     estimate_series.FEED,
     FIELD_LOSSES,
     weather_log.FEED,
-    Feed("superseded_estimates", _supersessions, amends=True),
+    Feed("superseded_estimates", _supersessions, amends=True, timed=True),
 ]

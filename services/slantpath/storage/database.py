@@ -14,8 +14,26 @@ import filelock
 from slantpath.errors import StateError, UnavailableError
 
 READERS = 4
+JOURNAL = "processor"
+PAGE_BYTES = 4096
 
 Parameters = Sequence[Any] | Mapping[str, Any]
+
+
+class DamagedError(StateError):
+    """A part of a service's file cannot be read."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(f"{path}: is damaged ({cause}); see `slantpath salvage --help`")
+        self.path, self.cause = path, cause
+        if path.stem != JOURNAL:
+            # Its service restarts and salvages it, so a caller should try again.
+            self.status = UnavailableError.status
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    code = getattr(error, "sqlite_errorcode", 0)
+    return code & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class Database:
@@ -27,15 +45,20 @@ class Database:
         self._write_lock = threading.Lock()
         self._readers: queue.Queue[sqlite3.Connection] = queue.Queue()
         self._write_failure: str | None = None
+        self.damage: str | None = None
+        """What is wrong with the file, once any use of it has found that out."""
         refuse_newer(path, migrations)
         with ExitStack() as stack:
             stack.enter_context(sole_use(path))
+            if is_cut_short(path):
+                raise DamagedError(path, "it ends within a page")
             try:
                 self._writer = stack.enter_context(closing(self._connect()))
                 self._migrate(sorted(migrations.glob("*.sql")))
                 for _ in range(READERS):
                     self._readers.put(stack.enter_context(closing(self._connect())))
             except sqlite3.Error as error:
+                self._raise_if_damage(error)
                 raise StateError(f"{path}: cannot be opened: {error}") from error
             self._resources = stack.pop_all()
 
@@ -47,7 +70,10 @@ class Database:
                 with self._writer:
                     self._writer.execute("BEGIN IMMEDIATE")
                     yield self._writer
-            except sqlite3.OperationalError as error:
+            except sqlite3.DatabaseError as error:
+                self._raise_if_damage(error)
+                if not isinstance(error, sqlite3.OperationalError):
+                    raise
                 self._write_failure = f"{self.path}: cannot be written: {error}"
                 raise UnavailableError(self._write_failure) from error
             self._write_failure = None
@@ -56,6 +82,9 @@ class Database:
         reader = self._readers.get()
         try:
             return reader.execute(sql, parameters).fetchall()
+        except sqlite3.DatabaseError as error:
+            self._raise_if_damage(error)
+            raise
         finally:
             self._readers.put(reader)
 
@@ -72,9 +101,13 @@ class Database:
                     # A write that changes nothing, to learn whether the disk has recovered.
                     (version,) = connection.execute("PRAGMA user_version").fetchone()
                     connection.execute(f"PRAGMA user_version = {version}")
-            except UnavailableError as error:
+            except (UnavailableError, DamagedError) as error:
                 return str(error)
         return None
+
+    def note(self, error: DamagedError) -> DamagedError:
+        self.damage = self.damage or str(error)
+        return error
 
     def __enter__(self) -> Self:
         return self
@@ -84,6 +117,10 @@ class Database:
             for _reader in range(READERS):
                 self._readers.get()
             self._resources.close()
+
+    def _raise_if_damage(self, error: sqlite3.Error) -> None:
+        if is_damage(error):
+            raise self.note(DamagedError(self.path, error)) from error
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
@@ -96,21 +133,48 @@ class Database:
         (version,) = self._writer.execute("PRAGMA user_version").fetchone()
         _require_known_format(self.path, version, len(migrations))
         self._writer.execute("PRAGMA journal_mode = WAL")
-        for number, migration in enumerate(migrations[version:], start=version + 1):
-            script = migration.read_text(encoding="utf-8")
-            self._writer.executescript(f"BEGIN;\n{script}\nPRAGMA user_version = {number}; COMMIT;")
+        migrate(self._writer, migrations)
+
+
+def migrate(connection: sqlite3.Connection, migrations: Sequence[Path]) -> None:
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    for number, migration in enumerate(migrations[version:], start=version + 1):
+        script = migration.read_text(encoding="utf-8")
+        connection.executescript(f"BEGIN;\n{script}\nPRAGMA user_version = {number}; COMMIT;")
+
+
+def damage_in(connection: sqlite3.Connection) -> str | None:
+    """Read every page, and say what is wrong first."""
+    try:
+        (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
+    except sqlite3.Error as error:
+        if not is_damage(error):
+            raise
+        return str(error)
+    return None if verdict == "ok" else str(verdict.splitlines()[-1])
+
+
+def is_cut_short(path: Path) -> bool:
+    """SQLite takes the rest of a part page for zeros, unless its log has that page."""
+    return path.exists() and path.stat().st_size % PAGE_BYTES > 0 and not _log_of(path).exists()
+
+
+def _log_of(path: Path) -> Path:
+    return Path(f"{path}-wal")
+
+
+def reading(path: Path) -> sqlite3.Connection:
+    """A connection that changes nothing. An ordinary one would fold a crash's log into the file."""
+    mode = "mode=ro" if _log_of(path).exists() else "immutable=1"
+    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)
 
 
 def peek(path: Path, sql: str) -> tuple[Any, ...] | None:
-    """Query a file without changing it: the first row, or None if absent or unreadable.
-
-    An ordinary connection would fold a log that a crash has left into the file.
-    """
+    """Query a file without changing it: the first row, or None if absent or unreadable."""
     if not os.path.isfile(path):  # noqa: PTH113 (Path's raises where the folder is closed to us)
         return None
-    mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
     try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)) as connection:
+        with closing(reading(path)) as connection:
             row: tuple[Any, ...] | None = connection.execute(sql).fetchone()
     except sqlite3.Error:
         # The service that opens it for use says what is wrong with it.

@@ -14,8 +14,7 @@ from slantpath.config.plant import InfluxDb
 from slantpath.errors import UnavailableError
 
 REFUSALS = {400, 413, 422}
-# Of a user who may only write, or of an ingress that passes only `/write`.
-NOT_FOR_READING = {401, 403, 404, 405}
+BUSY = {408, 429}
 _EXPIRED = re.compile("beyond retention policy|outside retention policy")
 _CANNOT_READ = re.compile("database not found|not authorized|insufficient permissions")
 
@@ -63,27 +62,28 @@ class InfluxClient:
         raise UnavailableError(self._describe(answer))
 
     def query(self, influxql: str) -> list[InfluxRow]:
-        """The rows of one statement, with their tags, and `time` in microseconds."""
-        return [row for _, rows in self.series(influxql) for row in rows]
+        """The rows, with their tags, and `time` in microseconds."""
+        return [tags | row for _, tags, rows in self.series(influxql) for row in rows]
 
-    def series(self, influxql: str) -> Iterator[tuple[str, list[InfluxRow]]]:
-        """The same, with the name of each series."""
+    def series(self, influxql: str) -> Iterator[tuple[str, dict[str, str], list[InfluxRow]]]:
+        """The name, the tags and the rows of each series that the statements give."""
         answer = self._ask("GET", "/query", {"q": influxql, "epoch": "u"})
-        if answer.status_code in NOT_FOR_READING:
-            raise UnreadableError(self._describe(answer))
+        if answer.status_code >= 500 or answer.status_code in BUSY:
+            raise UnavailableError(self._describe(answer))
         try:
-            (result,) = answer.json()["results"]
+            first, *others = answer.json()["results"]
         except (ValueError, TypeError, KeyError) as error:
-            raise UnavailableError(self._describe(answer)) from error
-        if cause := result.get("error"):
-            kind = UnreadableError if _CANNOT_READ.search(cause) else UnavailableError
-            raise kind(f"InfluxDB at {self._url} answers: {cause}")
-        if result.get("partial") or any(each.get("partial") for each in result.get("series", [])):
-            raise UnavailableError(f"InfluxDB at {self._url} cuts answers; raise max-row-limit")
-        for each in result.get("series", []):
-            tags, columns = each.get("tags", {}), each["columns"]
-            rows = [tags | dict(zip(columns, row, strict=True)) for row in each.get("values", [])]
-            yield each.get("name", ""), rows
+            # As for a user who may only write, or an ingress that passes only `/write`.
+            raise UnreadableError(self._describe(answer)) from error
+        for result in first, *others:
+            if cause := result.get("error"):
+                kind = UnreadableError if _CANNOT_READ.search(cause) else UnavailableError
+                raise kind(f"InfluxDB at {self._url} answers: {cause}")
+            for each in result.get("series", []):
+                if each.get("partial"):
+                    raise UnavailableError(f"InfluxDB at {self._url} cuts answers at max-row-limit")
+                rows = [dict(zip(each["columns"], v, strict=True)) for v in each.get("values", [])]
+                yield each.get("name", ""), each.get("tags", {}), rows
 
     def close(self) -> None:
         self._session.close()

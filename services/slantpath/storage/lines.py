@@ -14,6 +14,7 @@ _SERIES = str.maketrans(_SPACING)
 _KEY = str.maketrans({**_SPACING, "=": r"\="})
 # Line protocol has no way to write a backslash before a separator in a tag.
 _TAG = str.maketrans({**_SPACING, "=": r"\=", "\\": "/"})
+_STORED_TAG = str.maketrans({"\n": r"\n", "\t": r"\t", "\r": r"\r", "\\": "/"})
 _TEXT = str.maketrans({'"': r"\"", "\\": r"\\"})
 
 
@@ -29,6 +30,12 @@ def to_line(point: Point, plant: str) -> str:
         values[place] = str(values[place]).translate(_TEXT)
     written = layout % tuple(values)
     return written and f"{_head(series, plant, *tags.items())} {written} {1000 * time_us}"
+
+
+@lru_cache(maxsize=4096)
+def stored_tag(tag: str) -> str:
+    """A tag's value as InfluxDB gives it back."""
+    return tag.translate(_STORED_TAG)
 
 
 @lru_cache(maxsize=4096)

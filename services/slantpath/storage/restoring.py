@@ -1,22 +1,20 @@
 """Puts a backup's files into a state folder, once all of it has proved valid."""
 
-import os
 import re
 import shutil
 import sqlite3
 from collections.abc import Collection
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import IO, NamedTuple
 
 from slantpath.errors import InputError, StateError
 from slantpath.storage.archive import BACKUP_ORDER, Manifest, read_archive
-from slantpath.storage.database import sole_use
+from slantpath.storage.database import DamagedError, sole_use
+from slantpath.storage.files import flush, set_aside, with_log
 from slantpath.storage.snapshots import checked_format
 from slantpath.storage.state import state_file
 
@@ -28,7 +26,6 @@ class RestoreOptions:
     plant: str | None = None
     """The plant whose backup it must be."""
     replace: bool = False
-    refill_influxdb: bool = False
 
 
 class Restored(NamedTuple):
@@ -57,32 +54,22 @@ def restore(source: IO[bytes], name: str, state_dir: Path, choices: RestoreOptio
 
             manifest = read_archive(source, name, staging, wanted)
             services = _usable_services(manifest, name, choices)
-            old = [file for service in services for file in _files_of(state_dir, service)]
+            old = [file for each in services for file in with_log(state_file(state_dir, each))]
             if old and not choices.replace:
                 raise StateError(
                     f"{state_dir}: already holds {old[0].name}; "
                     "give --replace to set it aside, or choose another --state"
                 )
             for service in services:
-                _prepare(state_file(staging, service), name, manifest, choices)
+                _prepare(state_file(staging, service), name, manifest)
             _require_known_calibrations(staging, state_dir, name)
-            set_aside = _set_aside(old, state_dir) if old else None
+            replaced = set_aside(old, "replaced") if old else None
             for service in services:
                 state_file(staging, service).rename(state_file(state_dir, service))
             flush(state_dir)
     except OSError as error:
         raise StateError(f"{state_dir}: cannot be restored: {error.strerror}") from error
-    return Restored(manifest, services, set_aside)
-
-
-def flush(path: Path) -> None:
-    """Make a file, or a folder's names, outlast a power cut. Windows cannot open a folder."""
-    if path.is_file() or os.name == "posix":
-        descriptor = os.open(path, os.O_RDWR if path.is_file() else os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    return Restored(manifest, services, replaced)
 
 
 def _usable_services(manifest: Manifest, name: str, choices: RestoreOptions) -> list[str]:
@@ -113,24 +100,16 @@ def _release(version_text: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d{1,9}", version_text)[:3]]
 
 
-def _files_of(state_dir: Path, service: str) -> list[Path]:
-    """A service's SQLite file with its write-ahead log and index, as far as they exist.
-
-    A log that stayed behind would be played into the restored file, and ruin it.
-    """
-    path = state_file(state_dir, service)
-    return [file for end in ("", "-wal", "-shm") if (file := Path(f"{path}{end}")).exists()]
-
-
-def _prepare(path: Path, name: str, manifest: Manifest, choices: RestoreOptions) -> None:
+def _prepare(path: Path, name: str, manifest: Manifest) -> None:
     try:
-        if checked_format(path) != manifest.services[path.stem].format_version:
+        if checked_format(path, path) != manifest.services[path.stem].format_version:
             raise sqlite3.DatabaseError("its format is not the manifest's")
-        if choices.refill_influxdb:
-            with closing(sqlite3.connect(path)) as connection:
-                connection.executescript("DELETE FROM outbox; DELETE FROM refused_points")
-    except sqlite3.Error as error:
-        raise InputError(f"{name}: {path.name} is unusable: {error}; use another copy") from error
+        # What InfluxDB holds is no longer known, so the service will go through all of it.
+        with closing(sqlite3.connect(path)) as connection:
+            connection.executescript("DELETE FROM outbox; DELETE FROM refused_points")
+    except (sqlite3.Error, DamagedError) as error:
+        cause = f"it is damaged ({error.cause})" if isinstance(error, DamagedError) else error
+        raise InputError(f"{name}: {path.name} is unusable: {cause}; use another copy") from error
     flush(path)
 
 
@@ -158,12 +137,3 @@ def _require_known_calibrations(staging: Path, state_dir: Path, name: str) -> No
             f"{name}: would leave the processor with calibration {used}, which the store lacks; "
             "restore processor and calibration together"
         )
-
-
-def _set_aside(old: list[Path], state_dir: Path) -> Path:
-    prefix = f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%SZ}-"
-    folder = Path(mkdtemp(prefix=prefix, dir=state_dir))
-    for file in old:
-        file.rename(folder / file.name)
-    flush(folder)
-    return folder

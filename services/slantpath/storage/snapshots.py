@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from slantpath.api.backup import Snapshot
 from slantpath.api.v1 import backup_pb2 as messages
 from slantpath.errors import LimitError, StateError
+from slantpath.storage.database import DamagedError, damage_in, is_damage
 
 PIECE_BYTES = 2**20
 # A copy must never take the room that measuring needs meanwhile.
@@ -28,7 +29,7 @@ def snapshot_of(path: Path, plant: str, scratch: Path) -> Iterator[Snapshot]:
             folder = stack.enter_context(TemporaryDirectory(prefix=_prefix(path), dir=scratch))
             copy = Path(folder, path.name)
             _copy(path, copy)
-            format_version = checked_format(copy)
+            format_version = checked_format(copy, path)
             file = stack.enter_context(copy.open("rb"))
             digest = hashlib.file_digest(file, "sha256")
         except OSError as error:
@@ -36,6 +37,8 @@ def snapshot_of(path: Path, plant: str, scratch: Path) -> Iterator[Snapshot]:
                 f"{scratch}: cannot hold a copy of {path}: {error.strerror}"
             ) from error
         except sqlite3.Error as error:
+            if is_damage(error):
+                raise DamagedError(path, f"it cannot be copied: {error}") from error
             raise StateError(f"{path}: cannot be copied: {error}") from error
         description = messages.SnapshotDescription(
             plant=plant,
@@ -49,12 +52,11 @@ def snapshot_of(path: Path, plant: str, scratch: Path) -> Iterator[Snapshot]:
         yield Snapshot(description, iter(partial(file.read, PIECE_BYTES), b""))
 
 
-def checked_format(path: Path) -> int:
-    """The format version of a file that is not in use. Raises `sqlite3.Error` if damaged."""
-    with closing(sqlite3.connect(path)) as connection:
-        (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
-        if verdict != "ok":
-            raise sqlite3.DatabaseError(f"it is damaged ({verdict.splitlines()[-1]})")
+def checked_format(copy: Path, original: Path) -> int:
+    """The format version of a copy that is not in use. Raises `DamagedError` if it is damaged."""
+    with closing(sqlite3.connect(copy)) as connection:
+        if cause := damage_in(connection):
+            raise DamagedError(original, cause)
         return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 

@@ -10,9 +10,12 @@ from slantpath.api.v1.status_pb2 import DiskStatus, GetStatusResponse
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError
 from slantpath.runtime.host import Host
-from slantpath.storage.database import Database, refuse_newer
+from slantpath.runtime.logs import log
+from slantpath.storage.database import JOURNAL, Database, refuse_newer
+from slantpath.storage.integrity import watch_integrity
 from slantpath.storage.owner import record_owner, refuse_foreign, refuse_other_devices
 from slantpath.storage.points import Feed
+from slantpath.storage.salvage import Salvage, salvage_if_damaged
 from slantpath.storage.servicer import offer_snapshots
 
 
@@ -45,6 +48,8 @@ def own_state(plant: Plant, service: str, migrations: Path) -> Iterator[Database
     path = state_file(plant.state_dir, service)
     refuse_newer(path, migrations)
     refuse_foreign_state(plant)
+    if service != JOURNAL and (done := salvage_if_damaged(path, migrations)):
+        log.error("salvaged a damaged file", file=str(path), lost_rows_of=done.incomplete_tables)
     with Database(path, migrations) as database:
         record_owner(database, plant)
         yield database
@@ -67,15 +72,25 @@ def adopt_state(plant: Plant) -> list[str]:
     return present
 
 
+def salvage_state(state_dir: Path, services: Sequence[str]) -> dict[str, Salvage]:
+    """Salvage the damaged ones of these services' files, or of all that are there."""
+    paths = {service: state_file(state_dir, service) for service in services or SERVICES}
+    if not (present := {service: path for service, path in paths.items() if path.is_file()}):
+        raise InputError(f"{state_dir}: has no file of {' or '.join(paths)}; check --state")
+    done = {name: salvage_if_damaged(path, migrations_of(name)) for name, path in present.items()}
+    return {service: each for service, each in done.items() if each}
+
+
 def attach_state(host: Host, migrations: Path, feeds: Sequence[Feed]) -> Database:
     """Open a service's file, and give it health, snapshots and, if configured, an outbox."""
     database = host.resources.enter_context(own_state(host.plant, host.name, migrations))
     host.health.add("database", database.problem, vital=True)
-    offer_snapshots(host, database.path)
+    watch_integrity(host, database)
+    offer_snapshots(host, database)
     host.status.add(lambda: GetStatusResponse(disk=_disk(host.plant.state_dir)))
     if host.plant.influxdb:
-        # InfluxDB's client costs 20 MB, which a plant without it is spared.
-        from slantpath.storage.outbox import attach_outbox
+        # An HTTP client costs memory, which a plant without it is spared.
+        from slantpath.storage.healing.servicer import attach_outbox
 
         attach_outbox(host, host.plant.influxdb, database, feeds)
     return database

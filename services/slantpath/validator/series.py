@@ -3,7 +3,7 @@
 import json
 from sqlite3 import Row
 
-from slantpath.storage.points import Feed, Point, truth_tag
+from slantpath.storage.points import INVALID, Feed, Point, truth_tag
 
 
 def _aod_points(row: Row) -> list[Point]:
@@ -37,7 +37,10 @@ def _climate_points(row: Row) -> list[Point]:
 
 
 FEEDS = [
-    Feed("aod", _aod_points),
-    Feed("residuals", _residual_points),
-    Feed("climate", _climate_points),
+    Feed(table, points, timed=True, withdrawals=dict.fromkeys(series, INVALID))
+    for table, points, *series in (
+        ("aod", _aod_points, "aod", "modelled_extinction"),
+        ("residuals", _residual_points, "model_residual"),
+        ("climate", _climate_points, "daily_extinction", "typical_year"),
+    )
 ]

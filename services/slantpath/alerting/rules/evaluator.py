@@ -181,6 +181,7 @@ def _causes_of_no_reading(plant: Plant, source: str) -> tuple[Key, ...]:
     pointing = instrument(source).pointing
     return (
         Key("service_unreachable", "processor"),
+        Key("damaged_file", "processor"),
         *([Key(pointing.rule, source)] if pointing else []),
         *(Key(rule, device) for device in devices for rule in OF_A_DEVICE),
     )

@@ -48,8 +48,10 @@ class ServiceMonitor:
         rows = {name: float(each.outbox.backlog_row_count) for name, each in reports.items()}
         rows_before = sum(memory.backlog_rows.values())
         memory.backlog_rows = self._renewed(memory.backlog_rows, rows)
+        problems = (each for report in reports.values() for each in report.problems)
+        cause = next((each.problem for each in problems if each.part == "influxdb"), "")
         yield system.influxdb_backlog(
-            memory.backlog_rows, rows_before, rows, rules.influxdb_backlog
+            memory.backlog_rows, rows_before, rows, rules.influxdb_backlog, cause
         )
 
         used_pct = {
@@ -69,7 +71,7 @@ class ServiceMonitor:
         yield system.clocks_apart(memory.clock_ahead_s, ahead_s, rules.clocks_apart)
 
     def refusals(self, status: Status, now: datetime, memory: Memory, rules: Rules) -> Verdict:
-        """The verdict on the points refused in the last day: the rise of counts that never fall."""
+        """The verdict on the points refused in the last day: the rise of the counts."""
         counts = {name: a.report.outbox.refused_point_count for name, a in status.answers.items()}
         rise = sum(max(n - memory.refused_points.get(name, 0), 0) for name, n in counts.items())
         memory.refused_points = self._renewed(memory.refused_points, counts)
@@ -85,7 +87,9 @@ class ServiceMonitor:
         for name, cause in status.silent.items():
             yield Key("service_unreachable", name), cause
         for name, answer in status.answers.items():
-            vital = (f"{name}: {each.problem}" for each in answer.report.problems if each.vital)
+            # A damaged file has an alert of its own.
+            problems = (each for each in answer.report.problems if each.part != "integrity")
+            vital = (f"{name}: {each.problem}" for each in problems if each.vital)
             problem = next(vital, None)
             if name in self._plant.devices:
                 yield Key("service_unreachable", name), None

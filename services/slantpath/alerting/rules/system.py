@@ -26,7 +26,7 @@ def outage(key: Key, problem: str | None, lasted_s: float, rule: Rule) -> Verdic
 
 
 def influxdb_backlog(
-    rows: Mapping[str, float], rows_before: float, fresh: Collection[str], rule: Rule
+    rows: Mapping[str, float], rows_before: float, fresh: Collection[str], rule: Rule, cause: str
 ) -> Verdict | None:
     """The verdict on the total backlog, or None if the service with the largest did not answer.
 
@@ -38,7 +38,8 @@ def influxdb_backlog(
     state = condition(total, rule)
     if state == Condition.BREACHED and total < rows_before:
         state = Condition.LINGERING
-    return Verdict(Key("influxdb_backlog"), state, f"InfluxDB lacks {total:,.0f} rows", total)
+    summary = f"InfluxDB lacks {total:,.0f} rows" + (f": {cause}" if cause else "")
+    return Verdict(Key("influxdb_backlog"), state, summary, total)
 
 
 def influxdb_refusals(count: int, rule: Rule) -> Verdict:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from slantpath.alerting.rules.air import DIRTY
 from slantpath.alerting.status import Answer
 from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
+from slantpath.api.addresses import SERVICES
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
 from slantpath.config.alert_rules import Rule, Rules
 from slantpath.config.registry import plural
@@ -24,9 +25,15 @@ def judge_upkeep(
 ) -> Iterator[Verdict]:
     for name, (subject, service, part, all_clear) in OF_HEALTH.items():
         if service in answers:
-            problem = _problem(answers[service], part)
-            state = Condition.BREACHED if problem else Condition.CLEAR
-            yield Verdict(Key(name, subject), state, problem or all_clear)
+            yield _verdict(Key(name, subject), _problem(answers[service], part), all_clear)
+    for service in SERVICES:
+        if service in answers:
+            problem = _problem(answers[service], "integrity")
+            yield _verdict(Key("damaged_file", service), problem, f"The file of {service} is sound")
+    if stores := [answers[service] for service in SERVICES if service in answers]:
+        problem = max(_problem(each, "plant_name") for each in stores)
+        said = problem[:1].upper() + problem[1:]
+        yield _verdict(Key("plant_name_taken"), said, "No other plant writes under this name")
     for source in sources if "processor" in answers else ():
         report = answers["processor"].report
         yield unconfirmed_change(source, report, rules.unconfirmed_change)
@@ -45,6 +52,10 @@ def no_estimate(
         return Verdict(key, Condition.CLEAR, "No estimate is lacking")
     known = (each for s, own in causes.items() for each in (*own, Key("no_valid_reading", s)))
     return Verdict(key, Condition.BREACHED, f"T{problem[1:]}", causes=tuple(dict.fromkeys(known)))
+
+
+def _verdict(key: Key, problem: str, all_clear: str) -> Verdict:
+    return Verdict(key, Condition.BREACHED if problem else Condition.CLEAR, problem or all_clear)
 
 
 def _problem(answer: Answer, part: str) -> str:

@@ -278,19 +278,27 @@ class OutboxStatus(_message.Message):
 
     BACKLOG_ROW_COUNT_FIELD_NUMBER: _builtins.int
     REFUSED_POINT_COUNT_FIELD_NUMBER: _builtins.int
+    REFILLING_FIELD_NUMBER: _builtins.int
+    UNREADABLE_FIELD_NUMBER: _builtins.int
     backlog_row_count: _builtins.int
-    """The rows that InfluxDB still lacks."""
+    """The rows that InfluxDB still lacks, and those that a refill has still to go through."""
     refused_point_count: _builtins.int
-    """The points that it has refused for good."""
+    """The points that it has refused. They are tried again from time to time."""
+    refilling: _builtins.bool
+    """True while the past is being compared and mended."""
+    unreadable: _builtins.str
+    """Why the service cannot read InfluxDB, and so cannot see its losses. Empty if it can."""
     def __init__(
         self,
         *,
         backlog_row_count: _builtins.int = ...,
         refused_point_count: _builtins.int = ...,
+        refilling: _builtins.bool = ...,
+        unreadable: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["backlog_row_count", b"backlog_row_count", "refused_point_count", b"refused_point_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["backlog_row_count", b"backlog_row_count", "refilling", b"refilling", "refused_point_count", b"refused_point_count", "unreadable", b"unreadable"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 PIPE = "-"
 
 archive_argument = click.argument("archive", type=click.Path(allow_dash=True, readable=False))
+port_option = click.option(
+    "--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As given to `up`."
+)
 service_option = click.option(
     "--service", "services", type=click.Choice(SERVICES), multiple=True, help="Only this one."
 )
@@ -37,7 +40,7 @@ service_option = click.option(
     metavar="DIR",
     help="Read this folder, in use or not, instead of asking the services.",
 )
-@click.option("--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As given to `up`.")
+@port_option
 @service_option
 @click.option("--overwrite", is_flag=True, help="Replace ARCHIVE, once the new one is whole.")
 @json_option
@@ -90,7 +93,8 @@ def backup(
 @state_option
 @service_option
 @click.option("--replace", is_flag=True, help="Move the present state to a folder replaced-TIME.")
-@click.option("--refill-influxdb", is_flag=True, help="Send InfluxDB the whole history again.")
+# Every restore now does what this once asked for.
+@click.option("--refill-influxdb", is_flag=True, hidden=True, expose_value=False)
 @click.option("--from-plant", metavar="NAME", help="Take the backup of a plant of another name.")
 @click.option("--check", "only_check", is_flag=True, help="Only verify ARCHIVE.")
 @json_option
@@ -100,7 +104,6 @@ def restore(
     state: Path | None,
     services: tuple[str, ...],
     replace: bool,
-    refill_influxdb: bool,
     from_plant: str | None,
     only_check: bool,
     as_json: bool,
@@ -110,7 +113,7 @@ def restore(
 
     plant = PlantChoice(config, state).load()
     expected = from_plant or (plant.name if config else None)
-    choices = restoring.RestoreOptions(services, expected, replace, refill_influxdb)
+    choices = restoring.RestoreOptions(services, expected, replace)
     name = "standard input" if archive == PIPE else archive
     try:
         with click.open_file(archive, "rb") as source:
@@ -168,7 +171,7 @@ def _snapshot_from_service(plant: "Plant", service: str, expected_plant: str) ->
 @contextmanager
 def _archive_file(archive: str, overwrite: bool) -> Iterator[IO[bytes]]:
     """Open the archive for writing. A file gets its name only when it is whole and on the disk."""
-    from slantpath.storage.restoring import flush
+    from slantpath.storage.files import flush
 
     if archive == PIPE:
         yield sys.stdout.buffer

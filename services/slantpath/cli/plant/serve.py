@@ -2,6 +2,8 @@
 
 import importlib
 import sys
+import threading
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import click
@@ -11,6 +13,7 @@ from slantpath.cli.shared.plant_options import PlantChoice, plant_options
 from slantpath.errors import InputError
 
 if TYPE_CHECKING:
+    from slantpath.config.plant import Plant
     from slantpath.runtime.host import Host
 
 LOG_LEVELS = click.Choice(["debug", "info", "warning", "error"])
@@ -33,8 +36,6 @@ def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> N
 
     NAME is processor, calibration, validator, alerting, gateway, or that of the device.
     """
-    from slantpath.runtime.clock import SystemClock
-    from slantpath.runtime.host import Host
     from slantpath.runtime.logs import configure_logs, log
     from slantpath.runtime.memory import return_large_blocks_when_freed
     from slantpath.runtime.signals import stop_on_signals, stop_when_input_closes
@@ -51,17 +52,36 @@ def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> N
     configure_logs(log_level, plant.name, name)
     if name in plant.devices:
         return_large_blocks_when_freed()
-    with Host(plant, name, SystemClock(), choice) as host:
-        stop_on_signals(host.stopping)
-        if supervised:
-            stop_when_input_closes(host.stopping)
-        attach_service(host)
+    stopping = threading.Event()
+    stop_on_signals(stopping)
+    if supervised:
+        stop_when_input_closes(stopping)
+    with _built(plant, name, choice) as host:
         host.start()
-        while not host.stopping.wait(1):
+        while not stopping.wait(1):
             if reason := host.reason_to_restart():
                 log.error("ending, to be restarted", problem=reason)
                 sys.exit(RESTART_ME)
     log.info("stopped")
+
+
+def _built(plant: "Plant", name: str, choice: PlantChoice) -> "Host":
+    """The service or, if its file is too damaged for it, a host that only says so."""
+    from slantpath.runtime.clock import SystemClock
+    from slantpath.runtime.host import Host
+    from slantpath.storage.database import DamagedError
+
+    try:
+        with ExitStack() as unless_built:
+            attach_service(
+                host := unless_built.enter_context(Host(plant, name, SystemClock(), choice))
+            )
+            unless_built.pop_all()
+    except DamagedError as error:
+        from slantpath.storage.integrity import report_damage
+
+        report_damage(host := Host(plant, name, SystemClock(), choice), error)
+    return host
 
 
 def attach_service(host: "Host") -> object:

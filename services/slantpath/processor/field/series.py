@@ -10,7 +10,7 @@ from slantpath.api.v1.field_pb2 import Field
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.field import mean_loss
 from slantpath.processor.field.values import loss_message
-from slantpath.storage.points import Feed, Point, truth_tag
+from slantpath.storage.points import SUPERSEDED, Feed, Point, truth_tag
 from slantpath.studies.results import attenuation_of
 
 RINGS = 256
@@ -44,4 +44,6 @@ def _points(row: Row) -> list[Point]:
     return [Point("field_loss", tags, values, row["time_us"])]
 
 
-FIELD_LOSSES = Feed("field_losses", _points)
+FIELD_LOSSES = Feed(
+    "field_losses", _points, timed=True, withdrawals={"field_loss": SUPERSEDED}, keeps_older=True
+)

@@ -90,4 +90,4 @@ def _points(row: Row) -> list[Point]:
     return weather_points(quantities, row["simulated"], row["time_us"])
 
 
-FEED = Feed("weather", _points)
+FEED = Feed("weather", _points, timed=True)
