@@ -40,6 +40,8 @@ MAX_THREADS = 320
 STOP_GRACE_S = 3.0
 # A dark frame has four bytes for each pixel of the sensor, and a field has long lists of ids.
 MAX_REQUEST_BYTES = {"calibration": MAX_ANSWER_BYTES, "processor": 16 * 2**20}
+# Left to tune itself, gRPC takes in tens of MB of each upload that waits for its turn.
+OWN_OPTIONS = {"validator": [("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 2**19)]}
 
 
 class PlantSource(Protocol):
@@ -86,6 +88,7 @@ class Host:
                 ("grpc.keepalive_time_ms", 30_000),
                 ("grpc.keepalive_permit_without_calls", 1),
                 ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+                *OWN_OPTIONS.get(name, ()),
             ],
         )
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from sys import getsizeof
 from typing import Self
 
 from slantpath.api.times import MICROSECOND
@@ -20,7 +21,13 @@ DAY = timedelta(days=1)
 # Five years of daily averages are under 1 MB.
 PIECE = 1827 * DAY
 
+# These bound the memory. A real reply has some thousand lines, and a whole record some MB.
+MAX_MARKS = 200_000
+MAX_RECORD_BYTES = 32 * 2**20
+
 _DAILY_AVERAGES = 20
+# The last byte of whatever ends a line, and the first of a tag or an entity.
+_MARKS = b"\n\r\v\f\x1c\x1d\x1e\x85\xa8\xa9<&"
 _DATE = re.compile(r"(?:^|,)(\d\d):(\d\d):(\d{4}),")
 
 
@@ -80,6 +87,8 @@ class Reply:
         # Even a period with no data has a title. Taking this for one would hide a gap.
         if not content.strip():
             raise TransientError("sent an empty reply")
+        if sum(map(content.count, _MARKS)) > MAX_MARKS:
+            raise UnavailableError(f"sent more than {MAX_MARKS:,} lines or tags; check the url")
         text = without_markup(content)
         lines = [line for line in text.splitlines() if line.strip()]
         header = next((n for n, line in enumerate(lines) if "Date(dd:mm:yyyy)" in line), None)
@@ -103,6 +112,11 @@ class Reply:
             return self if self.rows else later
         if self.head[-1] != later.head[-1]:
             raise UnavailableError("changed its columns within the period; ask for a shorter one")
+        if sum(map(getsizeof, (*self.rows, *later.rows))) > MAX_RECORD_BYTES:
+            raise UnavailableError(
+                f"AERONET sent more than {MAX_RECORD_BYTES >> 20} MiB, too much for daily averages;"
+                " check the url, or ask for a shorter period"
+            )
         return replace(self, rows=[*self.rows, *later.rows])
 
     @property

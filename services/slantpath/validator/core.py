@@ -1,8 +1,10 @@
 """Puts the validator's parts together."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
+
+from grpc import ServicerContext
 
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1.site_pb2 import SiteAssessment
@@ -29,15 +31,16 @@ from slantpath.studies.aerosol.inputs import (
     measured_from,
     monthly_only,
 )
-from slantpath.studies.checks import Progress
 from slantpath.studies.site.assessment import SiteQuestion, assess
 from slantpath.validator.climate import climate_points, update_climate
 from slantpath.validator.downloads import attach_downloads
 from slantpath.validator.measurements import Measurements
 from slantpath.validator.own_air import why_left_out
+from slantpath.validator.reading import Reader
 from slantpath.validator.residuals import list_residuals, update_residuals
 from slantpath.validator.series import FEEDS
 from slantpath.validator.store import MIGRATIONS, AodStore
+from slantpath.validator.uploads import Piece
 
 # The processor may be away this long, as while a plant starts or stops, before that is reported.
 OUTAGE_GRACE_S = 15.0
@@ -46,6 +49,7 @@ OUTAGE_GRACE_S = 15.0
 class Validator:
     def __init__(self, host: Host) -> None:
         self._settings, self._range_m = host.plant.validator, host.plant.model_range_m
+        self.reader = Reader(host.stopping)
         self._database = attach_state(host, MIGRATIONS, FEEDS)
         judge = partial(why_left_out, plant=host.plant, names=names_of(self._database))
         self.store = AodStore(
@@ -63,12 +67,12 @@ class Validator:
         host.repeat("residuals", self._compare, vital=False)
 
     def typical_year(
-        self, origin: AodChoice | MeasuredChoice, model: str, range_m: float
+        self, origin: AodChoice | MeasuredChoice, model: str, range_m: float, call: ServicerContext
     ) -> TypicalYear:
         chosen, range_m = aod_model_named(model or self._settings.model), self._range(range_m)
         if isinstance(origin, AodChoice):
             return typical_years.modelled_year(self._one_source(origin), chosen, range_m)
-        measured, warnings = self._measured(origin, range_m)
+        measured, warnings = self._measured(origin, range_m, call)
         year = typical_years.measured_year(measured)
         year.warnings.extend(warnings)
         return year
@@ -77,11 +81,16 @@ class Validator:
         return typical_years.aerosol_year(self._one_source(aod))
 
     def validate(
-        self, choice: MeasuredChoice, aod: Sequence[AodChoice], model: str, range_m: float
+        self,
+        choice: MeasuredChoice,
+        aod: Sequence[AodChoice],
+        model: str,
+        range_m: float,
+        call: ServicerContext,
     ) -> Validation:
         chosen, range_m = aod_model_named(model or self._settings.model), self._range(range_m)
         sources, monthly = self._sources(aod or [AodChoice()])
-        measured, warnings = self._measured(choice, range_m)
+        measured, warnings = self._measured(choice, range_m, call)
         result = validation.validate(measured, sources, chosen)
         result.warnings.extend([*map(left_out, monthly), *warnings])
         return result
@@ -113,10 +122,12 @@ class Validator:
         return list_residuals(self._database, start_us)
 
     def assess_site(
-        self, uploads: Sequence[Upload], choice: SiteChoice, progress: Progress
+        self, pieces: Iterable[Piece], choice: SiteChoice, call: ServicerContext
     ) -> SiteAssessment:
         question = SiteQuestion.from_choice(choice)
-        return assess(uploads, question, self._settings.libradtran, progress)
+        job = partial(assess, question=question, libradtran=self._settings.libradtran)
+        # A few lines of monthly means can stand for centuries of hours.
+        return self.reader.read_apart(job, pieces, call)
 
     def _follow_processor(self) -> float:
         try:
@@ -152,9 +163,12 @@ class Validator:
             raise InputError(f"range_m must be from {RANGE_M.low:g} to {RANGE_M.high:g}")
         return range_m or self._range_m
 
-    def _measured(self, choice: MeasuredChoice, range_m: float) -> tuple[Measured, list[str]]:
+    def _measured(
+        self, choice: MeasuredChoice, range_m: float, call: ServicerContext
+    ) -> tuple[Measured, list[str]]:
         if choice.file_name or choice.file_content:
-            return measured_from(Upload(choice.file_name or "file", choice.file_content), range_m)
+            piece = Piece(choice.file_name or "file", choice.file_content)
+            return self.reader.read(partial(_measured_in, range_m=range_m), iter([piece]), call)
         warnings = []
         try:
             self._measurements.fetch()
@@ -189,6 +203,11 @@ class Validator:
         if not daily:
             raise monthly_only(monthly)
         return [self.store.daily(*each) for each in daily], monthly
+
+
+def _measured_in(files: Iterable[Upload], range_m: float) -> tuple[Measured, list[str]]:
+    (file,) = files
+    return measured_from(file, range_m)
 
 
 def _fits(source: str, site: str, choice: AodChoice) -> bool:

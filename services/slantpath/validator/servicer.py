@@ -1,6 +1,7 @@
 """The validator as a gRPC service."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from grpc import ServicerContext
 
@@ -13,7 +14,7 @@ from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page
 from slantpath.validator.core import Validator
 from slantpath.validator.store import FIRST, sort_key
-from slantpath.validator.uploads import assemble
+from slantpath.validator.uploads import received
 
 
 class Servicer(rpc.ValidatorServiceServicer):
@@ -23,8 +24,9 @@ class Servicer(rpc.ValidatorServiceServicer):
     def ImportAod(
         self, request_iterator: Iterator[messages.ImportAodRequest], context: ServicerContext
     ) -> messages.ImportAodResponse:
-        uploads, first = assemble(request_iterator)
-        found = read_aod(uploads, first.site or None)
+        first, pieces = received(request_iterator)
+        job = partial(read_aod, site=first.site or None)
+        found = self._validator.reader.read(job, pieces, context)
         if not context.is_active():
             # A broken stream can end like a whole one, and half a day's mean is a wrong number.
             raise UnavailableError("the upload was cut off")
@@ -60,7 +62,7 @@ class Servicer(rpc.ValidatorServiceServicer):
         self, request: messages.GetTypicalYearRequest, context: ServicerContext
     ) -> messages.GetTypicalYearResponse:
         origin = request.measured if request.HasField("measured") else request.aod
-        year = self._validator.typical_year(origin, request.model, request.range_m)
+        year = self._validator.typical_year(origin, request.model, request.range_m, context)
         return messages.GetTypicalYearResponse(typical_year=year)
 
     def GetTypicalAerosolYear(
@@ -73,7 +75,7 @@ class Servicer(rpc.ValidatorServiceServicer):
         self, request: messages.ValidateRequest, context: ServicerContext
     ) -> messages.ValidateResponse:
         result = self._validator.validate(
-            request.measured, request.aod, request.model, request.range_m
+            request.measured, request.aod, request.model, request.range_m, context
         )
         return messages.ValidateResponse(validation=result)
 
@@ -86,13 +88,8 @@ class Servicer(rpc.ValidatorServiceServicer):
     def AssessSite(
         self, request_iterator: Iterator[messages.AssessSiteRequest], context: ServicerContext
     ) -> messages.AssessSiteResponse:
-        uploads, first = assemble(request_iterator)
-
-        def stop_if_abandoned(done: float, total: float) -> None:
-            if not context.is_active():
-                raise UnavailableError("the request was cut off")
-
-        result = self._validator.assess_site(uploads, first.choice, stop_if_abandoned)
+        first, pieces = received(request_iterator)
+        result = self._validator.assess_site(pieces, first.choice, context)
         return messages.AssessSiteResponse(assessment=result)
 
 

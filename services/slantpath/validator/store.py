@@ -11,7 +11,7 @@ import pandas as pd
 
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.validator_pb2 import AodSeriesKey, AodValue, ImportedSeries, StoredSeries
-from slantpath.errors import InputError
+from slantpath.errors import InputError, LimitError
 from slantpath.formats.aerosol.aod_series import AodSeries, quality, utc_index
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.places import distance_km
@@ -31,6 +31,8 @@ _REPLACE = (
     " VALUES (:source, :site, :period, :time_us, :level, :product, :aod550, :angstrom_alpha,"
     " :channels, :simulated, :model, :range_m, :extinction_pct, :extrapolated, :valid)"
 )
+# Ten times what thirty years of AERONET have. Storing each takes some 100 bytes of memory.
+MAX_CHANNEL_VALUES = 3_000_000
 
 
 class AodStore:
@@ -131,6 +133,11 @@ class AodStore:
         )
 
     def _add(self, connection: Connection, series: AodSeries) -> ImportedSeries:
+        if series.channels.size > MAX_CHANNEL_VALUES:
+            raise LimitError(
+                f"{series.source}: has more than {MAX_CHANNEL_VALUES:,} daily values in its"
+                " channels; give fewer days or channels"
+            )
         key = {name: getattr(series, name) for name in KEY}
         of_series = (
             "SELECT * FROM valid_aod WHERE (source, site, period) = (:source, :site, :period)"

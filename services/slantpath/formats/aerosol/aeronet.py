@@ -89,7 +89,9 @@ def read(table: Table) -> list[AodSeries]:
     columns = table.columns([date, *quantities, *site_column, *place_columns], open_ended)
 
     times = columns[date].times()
-    values = np.array([_values(columns[name]) for name in quantities])
+    values = np.empty((len(quantities), len(times)))
+    for row, name in zip(values, quantities, strict=True):
+        row[:] = _values(columns[name])
     if site_column:
         sites = _rows_by_site(columns[site_column[0]])
     else:
@@ -99,7 +101,7 @@ def read(table: Table) -> list[AodSeries]:
     level, product = _level(table), "sda" if is_sda else "direct-sun"
     series = []
     for site, rows in sites.items():
-        starts, means = period_means(times[rows], values[:, rows], period)
+        starts, means = period_means(times[rows], (each[rows] for each in values), period)
         if is_sda:
             law = AngstromLaw(aod550_from(means[0].clip(min=0), 500, means[1]), alpha=means[1])
         else:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -37,19 +37,19 @@ _Found = tuple[str, AodSeries]
 _Parts = Sequence[AodSeries | AirRecord]
 
 
-def read_aod(uploads: Sequence[Upload], site: str | None = None) -> list[AodSeries]:
+def read_aod(uploads: Iterable[Upload], site: str | None = None) -> list[AodSeries]:
     """The files' series: one for each source, period, level and product, and none of them empty.
 
     Each source must be of one site, or `site` must choose one. A source has each day or month
     once: from the highest level, from direct sun before SDA, and then from the last file given.
     A `site` written as latitude,longitude chooses the cell of a grid instead.
     """
-    if not uploads:
-        raise InputError("no file was given; give one that holds AOD")
     place = None
     if coordinates := _COORDINATES.fullmatch(site or ""):
         place, site = Place(*map(float, coordinates.groups())), None
     parts = [(upload.name, part) for upload in uploads for part in _read_upload(upload, place)]
+    if not parts:
+        raise InputError("no file was given; give one that holds AOD")
     found = [(file, part) for file, part in parts if isinstance(part, AodSeries)]
     found += atmosphere.aod_series([part for _, part in parts if isinstance(part, AirRecord)])
     groups: dict[tuple[str, str], list[_Found]] = defaultdict(list)

@@ -1,5 +1,6 @@
 """What every reader of aerosol optical depth (AOD) returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -91,7 +92,7 @@ def quality(level: float | None, product: str) -> tuple[float, bool]:
 
 
 def period_means(
-    times: TimeArray, values: FloatArray, period: Period
+    times: TimeArray, values: Iterable[FloatArray], period: Period
 ) -> tuple[TimeArray, FloatArray]:
     """The periods that occur, and the mean in each of every row of `values`, ignoring NaN."""
     unit = "datetime64[D]" if period == "day" else "datetime64[M]"

@@ -5,6 +5,7 @@ Clients import this module to send files, so it stays free of numpy and pandas.
 
 import io
 import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -73,10 +74,14 @@ class Upload:
             ) from error
 
     @property
+    def is_zipped(self) -> bool:
+        return self.content.startswith(_ZIP)
+
+    @property
     def is_archive(self) -> bool:
         """Whether this is a zip archive of files, and not a workbook or other zipped document."""
         names = {each.filename for each in self._entries}
-        return self.content.startswith(_ZIP) and not names & {"[Content_Types].xml", "mimetype"}
+        return self.is_zipped and not names & {"[Content_Types].xml", "mimetype"}
 
     @cached_property
     def sheets(self) -> list["Upload"]:
@@ -132,7 +137,7 @@ class Upload:
 
     @property
     def _entries(self) -> list[zipfile.ZipInfo]:
-        return self._zip.infolist() if self.content.startswith(_ZIP) else []
+        return self._zip.infolist() if self.is_zipped else []
 
     def _unpack(self, entry: zipfile.ZipInfo) -> bytes:
         # zipfile cannot bound the memory that its other methods take.
@@ -141,8 +146,9 @@ class Upload:
             raise InputError(f"{self.name}: is encrypted or unusually compressed; unpack it first")
         try:
             with self._zip.open(entry) as member:
-                # Without a size, zipfile inflates all before it sees a false header.
-                return member.read(entry.file_size + 1)
+                # Asked for all at once, zipfile holds it twice, and inflates past a false header.
+                shutil.copyfileobj(member, content := io.BytesIO())
+                return content.getvalue()
         except (*_ZIP_FAULTS, OverflowError) as error:
             raise self._damaged() from error
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.errors import InputError, LimitError
-from slantpath.formats.tables.column import Column, Offsets, is_number
+from slantpath.formats.tables.column import Column, is_number
 from slantpath.formats.tables.headings import Headings, Unit, as_unit_row, assign
 from slantpath.formats.tables.intake import MAX_LINE_BYTES, Upload
 from slantpath.formats.tables.table_start import HEAD_BYTES, MAX_LINES, Fits, cells_of, find_start
@@ -105,10 +105,15 @@ class Table:
         name stands for several cells.
         """
         positions = np.array([self._position(name) for name in names], dtype=np.intp)
-        blocks = list(self._locate(positions, open_ended))
-        if not any(lines.size for lines, _, _ in blocks):
+        # Filled in place, since to join the blocks would take twice the memory.
+        most = min(MAX_LINES, MAX_CELLS // len(positions), self.text.count(b"\n") + 1)
+        found, count = np.empty((1 + 2 * len(names), most), np.uint32), 0
+        for block in self._locate(positions, open_ended):
+            found[:, count : count + block.shape[1]] = block
+            count += block.shape[1]
+        if not count:
             raise InputError(f"{self.file}: has a header but no rows; check what was exported")
-        lines, starts, stops = (np.concatenate(part, axis=-1) for part in zip(*blocks, strict=True))
+        (lines,), starts, stops = np.split(found[:, :count], [1, 1 + len(names)])
         return {
             name: Column(
                 self.file,
@@ -129,7 +134,7 @@ class Table:
             raise InputError(f"{self.file}, line {len(self.titles) + 1}: has {problem}")
         return self.names.index(name)
 
-    def _locate(self, positions: _Indices, open_ended: bool) -> Iterator[list[Offsets]]:
+    def _locate(self, positions: _Indices, open_ended: bool) -> Iterator[_Indices]:
         """For each block: its rows' line numbers, and where each wanted cell starts and stops."""
         line = self.text.count(b"\n", 0, self.body_offset) + 1
         max_lines = min(MAX_LINES, MAX_CELLS // len(positions))
@@ -143,8 +148,7 @@ class Table:
                 widths = widths.clip(max=len(self.names))
             rows = self._rows(block, marks[bounds] + 1, widths, line)
             before = bounds[rows] + positions[:, np.newaxis]
-            found = line + rows, marks[before] + (offset + 1), marks[before + 1] + offset
-            yield [each.astype(np.uint32) for each in found]
+            yield np.vstack([line + rows, marks[before] + (offset + 1), marks[before + 1] + offset])
             line += len(line_ends)
 
     def _blocks(self) -> Iterator[tuple[int, bytes]]:
