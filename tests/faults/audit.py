@@ -5,13 +5,14 @@ from itertools import groupby
 
 from slantpath.api.times import to_microseconds
 from tests.faults.rig import PATIENCE_S
+from tests.support.commands import run
 from tests.support.waiting import eventually
 
 COPIES = {
     "extinction": "extinction_pct, calibration_version",
     "rejection": "reason, detail",
     "estimate": "extinction_pct, level",
-    "calibration": "version, ratio",
+    "calibration": "version, author",
     "alert_event": "id, change",
 }
 
@@ -19,6 +20,7 @@ COPIES = {
 def audit(rig, users):
     """Returns how much was checked. The plant runs on, so each copy is read before and after."""
     users.stop_calibrating()
+    served = list(users.served)
     copied_before = _in_influxdb(rig.influxd)
     # After a step of the clock, readings are set aside and their estimates marked.
     results = _in_sequence(users.processor.history(include_rejected=True, include_replaced=True))
@@ -30,10 +32,13 @@ def audit(rig, users):
     _assert_begins_with(lambda: users.measurements, measurements)
     _assert_begins_with(lambda: _as_served(users.estimates), estimates)
     _assert_begins_with(lambda: users.events, events)
-    assert len({to_microseconds(each.time) for each in measurements}) == len(measurements)
-    commissioned, *stored = calibrations
-    assert commissioned.author == "plant.yaml"
-    assert users.calibrations == stored
+    assert len({(each.source, to_microseconds(each.time)) for each in measurements}) == len(
+        measurements
+    )
+    assert users.calibrations == [each for each in calibrations if each.author != "plant.yaml"]
+    for told in served:
+        recorded = estimates[told["sequence"] - 1].extinction.extinction_pct
+        assert told["extinction_pct"] == recorded, f"the gateway served {told}"
 
     _assert_begins_with(lambda: _high_extinctions(users.events), _crossings(estimates))
     notices = [(each.alert.id, each.alert.state) for each in events if each.notify]
@@ -43,11 +48,16 @@ def audit(rig, users):
     points = Counter(_as_points(results, estimates, calibrations, events))
     assert not copied_before - points, f"only InfluxDB has {copied_before - points}"
     eventually(lambda: not points - _in_influxdb(rig.influxd), PATIENCE_S)
+    compare = "influxdb", "compare", "--config", rig.config
+    eventually(lambda: run(*compare).exit_code == 0, PATIENCE_S)
 
     assert not users.failures, users.failures
     assert "Traceback" not in rig.up.stderr, "the log has a traceback"
     return {
         "measurements": len(measurements),
+        "of them spectra": sum(each.source == "spectrometers" for each in measurements),
+        "estimates from the gateway": len(served),
+        "files salvaged": rig.salvages,
         "estimates": len(estimates),
         "calibrations": len(calibrations),
         "alert events": len(events),
@@ -76,12 +86,15 @@ def _assert_begins_with(told, journal):
 
 
 def _crossings(estimates):
-    """The default rule fires above 20 % and resolves at 17 %."""
+    """The default rule fires above 20 % and resolves at 17 %, if the instruments agree on that."""
     changes, firing = [], False
     for each in (each for each in estimates if each.level == "instruments"):
-        if firing != (each.extinction.extinction_pct > (17 if firing else 20)):
+        pct = [each.extinction.extinction_pct]
+        if "instruments_disagree" in each.flags:
+            pct = [source.extinction_pct for source in each.sources]
+        if max(pct) <= 17 if firing else min(pct) > 20:
             firing = not firing
-            changes.append(("firing" if firing else "resolved", each.extinction.extinction_pct))
+            changes.append(("firing" if firing else "resolved", min(pct)))
     return [(change, round(pct, 3)) for change, pct in changes]
 
 
@@ -108,7 +121,7 @@ def _as_points(measurements, estimates, calibrations, events):
     for each in estimates:
         yield "estimate", to_microseconds(each.time), each.extinction.extinction_pct, each.level
     for each in calibrations:
-        yield "calibration", to_microseconds(each.create_time), each.version, each.gain_ratio.ratio
+        yield "calibration", to_microseconds(each.create_time), each.version, each.author
     for each in events:
         yield "alert_event", to_microseconds(each.time), each.alert.id, each.change
 

@@ -1,9 +1,11 @@
-"""A small plant under `slantpath up`, with InfluxDB and a webhook, and the ways to harm it."""
+"""A whole plant under `slantpath up`, with InfluxDB and a webhook, and the ways to harm it."""
 
 import os
 import resource
+import shutil
+import sqlite3
 import sys
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -12,19 +14,28 @@ import yaml
 from slantpath.api.status import StatusClient
 from slantpath.config.loading import load_plant
 from slantpath.errors import SlantpathError
+from slantpath.storage.database import peek
+from slantpath.storage.salvage import kept_folders
+from slantpath.storage.state import state_file
 from tests.faults.link import Link
+from tests.support.damage import PAGE_BYTES, leaves_of, zero_page
 from tests.support.influxd import Influxd
-from tests.support.plants import demo_plant, demo_settings
+from tests.support.plants import WITH_TELESCOPES, demo_plant, demo_settings
 from tests.support.ports import BLOCK
 from tests.support.processes import Running, have_ended
 from tests.support.receivers import Hook
 from tests.support.waiting import eventually
 
-SERVICES = demo_plant().service_names
+PARTS = WITH_TELESCOPES | {"gateway.web": {}}
+SERVICES = demo_plant(PARTS).service_names
+SIDE_FILES = ["calibration", "validator", "alerting"]
 LINKS = [*SERVICES, "influxdb", "webhook"]
 PATIENCE_S = 120
 AT_ONCE = {"duration_s": 0}
-SETTINGS = {
+EACH_SECOND = ["instruments.cameras", "estimate", "alerting", "validator"]
+SETTINGS = PARTS | {
+    **{f"{section}.interval_s": 1 for section in EACH_SECOND},
+    "instruments.spectrometers.interval_s": 4,
     "state_dir": "state",
     "simulation.aerosol_per_km": 0.03,
     "simulation.humidity_pct": 40,
@@ -43,11 +54,15 @@ SETTINGS = {
 class Rig(ExitStack):
     """Every connection runs through a link. Each fault lasts for a `with` block."""
 
-    def __init__(self, folder, port):
+    def __init__(self, folder, port, rng):
         super().__init__()
+        self._rng = rng
+        self._influxdb_stops = 0
+        self.salvages = 0
         self._folder = folder
         self._ports = {name: port + index for index, name in enumerate(SERVICES)}
         self._ports |= {"influxdb": port + BLOCK - 2, "webhook": port + BLOCK - 3}
+        self.page_port = port + BLOCK - 4
         self._offset_file, self._offset_s = folder / "clock-offset", 0
 
     def start(self):
@@ -64,7 +79,7 @@ class Rig(ExitStack):
             for name in SERVICES
         }
         self._step_clock(0)
-        config = self._write_config()
+        config = self.config = self._write_config()
         self.plant = load_plant(config)
         paths = [str(Path(__file__).with_name("stepped_clock")), os.environ.get("PYTHONPATH")]
         program = [
@@ -73,18 +88,35 @@ class Rig(ExitStack):
             f"SLANTPATH_TEST_CLOCK_OFFSET_FILE={self._offset_file}",
             *(sys.executable, "-m", "slantpath"),
         ]
-        arguments = "up", "--config", config, "--interval", 1
-        self.up = Running(self._folder / "up", *arguments, program=program)
+        self.up = Running(self._folder / "up", "up", "--config", config, program=program)
         self.callback(self.up.kill_all)
 
     def problems(self):
         found = []
         for name, client in self._statuses.items():
             try:
-                found += [f"{name}: {each.problem}" for each in client.status(5).problems]
+                problems = client.status(5).problems
             except SlantpathError as error:
                 found.append(str(error))
+            else:
+                # That a lost calibration was given back is told for a day.
+                lasting = (each for each in problems if each.part != "calibration_store")
+                found += [f"{name}: {each.problem}" for each in lasting]
         return found
+
+    def unsalvaged(self):
+        """The damaged files. Once an alert has told of a salvage, the operator clears it away."""
+        told = {
+            alert["subject"]: alert["state"]
+            for alert in (body["alert"] for body in list(self.hook.bodies))
+            if alert["name"] == "damaged_file"
+        }
+        for service in (name for name, state in told.items() if state == "firing"):
+            for folder in kept_folders(self._file_of(service)):
+                shutil.rmtree(folder)
+                self.salvages += 1
+        checks = {name: peek(self._file_of(name), "PRAGMA quick_check(1)") for name in SIDE_FILES}
+        return [f"{name} is damaged" for name, verdict in checks.items() if verdict != ("ok",)]
 
     @contextmanager
     def kill(self, service):
@@ -97,8 +129,36 @@ class Rig(ExitStack):
     @contextmanager
     def stop_influxdb(self, _):
         self.influxd.stop()
+        self._influxdb_stops += 1
         yield
-        self.influxd.start()
+        self._influxdb_stops -= 1
+        if not self._influxdb_stops:
+            self.influxd.start()
+
+    @contextmanager
+    def wipe_influxdb(self, _):
+        with self.stop_influxdb(_):
+            self.influxd.wipe()
+            yield
+
+    @contextmanager
+    def damage(self, service):
+        """Zero a page under the running service, but none that holds the only copy of anything."""
+        path = self._file_of(service)
+        with closing(sqlite3.connect(path)) as connection:
+            connection.execute("PRAGMA wal_checkpoint")
+        if service == "validator":
+            pages = range(1, path.stat().st_size // PAGE_BYTES + 1)
+        elif service == "alerting":
+            spare = "events_by_time", "statuses", "outbox", "copies"
+            pages = [page for name in spare for page, _ in leaves_of(path, name)]
+        else:
+            (known,) = peek(self._file_of("processor"), "SELECT count(*) FROM known_calibrations")
+            pages = [page for page, _ in leaves_of(path, "sqlite_autoindex_calibrations_1")]
+            for page, count in leaves_of(path, "calibrations")[:-1]:
+                pages += [page] if (known := known - count) >= 0 else []
+        zero_page(path, self._rng.choice(pages))
+        yield
 
     def cut(self, link):
         return self.links[link].cut()
@@ -124,6 +184,9 @@ class Rig(ExitStack):
         self._step_clock(step_s)
         yield
 
+    def _file_of(self, service):
+        return state_file(self.plant.state_dir, service)
+
     def _step_clock(self, step_s):
         self._offset_s += step_s
         draft = self._offset_file.with_suffix(".draft")
@@ -147,7 +210,8 @@ class Rig(ExitStack):
         places = {
             "network.port": self._ports["processor"],
             "network.addresses": {name: self.links[name].address for name in SERVICES},
-            "influxdb": {"url": url("influxdb")} | hasty,
+            "gateway.web": {"port": self.page_port},
+            "influxdb": self.influxd.settings | {"url": url("influxdb")} | hasty,
             "alerting.receivers.hook": {"kind": "webhook", "url": url("webhook")} | hasty,
         }
         path = self._folder / "plant.yaml"

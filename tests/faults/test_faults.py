@@ -16,10 +16,11 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit a
 def test_nothing_is_lost_or_doubled_and_the_plant_recovers(tmp_path, port):
     from tests.faults.trial import Fault, run_trial
 
+    kills = [Fault("kill", name) for name in ("processor", "alerting", "gateway", "far-vis")]
     rounds = [
         [Fault("fill_disk"), Fault("stall", "influxdb"), Fault("step_clock", 4000)],
         [Fault("cut", "processor"), Fault("stall", "far-camera"), Fault("step_clock", -90_000)],
-        [Fault("stop_influxdb"), Fault("kill", "processor"), Fault("kill", "alerting")],
+        [Fault("wipe_influxdb"), Fault("damage", "calibration"), *kills],
     ]
 
     checked = run_trial(tmp_path, port, rounds, random.Random(1))

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 from tests.faults.audit import audit
-from tests.faults.rig import LINKS, PATIENCE_S, SERVICES, Rig
+from tests.faults.rig import LINKS, PATIENCE_S, SERVICES, SIDE_FILES, Rig
 from tests.faults.users import Users
 
 MOST_AT_ONCE = 7
@@ -25,10 +25,11 @@ class Fault(NamedTuple):
 def random_rounds(rng, count):
     """Faults are dealt from a shuffled deck, so that each comes about equally often."""
     deck = [
-        *(Fault("kill", name) for name in [*SERVICES, "processor", "alerting"]),
+        *(Fault("kill", name) for name in [*SERVICES, *["processor", "alerting", "gateway"] * 3]),
         *(Fault(kind, name) for kind in ("cut", "stall") for name in LINKS),
         *(Fault("step_clock", sign * step_s) for sign in (1, -1) for step_s in (3, 4000, 90_000)),
-        *[Fault("stop_influxdb"), Fault("fill_disk")] * 3,
+        *[Fault("stop_influxdb"), Fault("wipe_influxdb"), Fault("fill_disk")] * 4,
+        *(Fault("damage", name) for name in SIDE_FILES * 2),
     ]
     hand = []
     while count:
@@ -46,9 +47,9 @@ def random_rounds(rng, count):
 
 def run_trial(folder, port, rounds, rng, say=print):
     """Returns how much was checked, or raises `AssertionError`."""
-    with Rig(folder, port) as rig:
+    with Rig(folder, port, rng) as rig:
         rig.start()
-        with Users(rig.plant) as users:
+        with Users(rig.plant, rig.page_port) as users:
             _await_recovery(rig, users)
             slowest_s = 0
             for faults in rounds:
@@ -70,8 +71,8 @@ def _inflict(rig, users, faults, rng):
 
 def _await_recovery(rig, users):
     """Returns the seconds that it took."""
-    started, seen = time.monotonic(), len(users.measurements)
-    while lacking := _lacking(rig, users, seen):
+    started, seen, served = time.monotonic(), len(users.measurements), len(users.served)
+    while lacking := _lacking(rig, users, seen, served):
         assert rig.up.process.poll() is None, rig.up.stderr[-2000:]
         assert not users.failures, users.failures
         assert time.monotonic() < started + PATIENCE_S, f"no recovery: {lacking}"
@@ -79,9 +80,12 @@ def _await_recovery(rig, users):
     return time.monotonic() - started
 
 
-def _lacking(rig, users, seen):
-    if not any(each.HasField("extinction") for each in users.measurements[seen:]):
-        return "no new measurement"
+def _lacking(rig, users, seen, served):
+    new = [each for each in users.measurements[seen:] if each.HasField("extinction")]
+    if idle := {"cameras", "spectrometers"} - {each.source for each in new}:
+        return f"no new measurement of {idle}"
+    if len(users.served) == served:
+        return "the gateway serves no new estimate"
     states = [state for name, state in rig.hook.heard if name == "high_extinction"]
     if (states[-1:] == ["firing"]) != users.want_alert:
         return "the newest calibration has not led to a notification"
@@ -91,4 +95,4 @@ def _lacking(rig, users, seen):
         for each in alerts
         if each.name == "service_unreachable" and not each.HasField("end_time")
     ]
-    return unreachable or rig.problems()
+    return unreachable or rig.unsalvaged() or rig.problems()

@@ -205,3 +205,15 @@ def test_calls_inside_the_plant_ignore_the_proxy_variables(local_plant, monkeypa
         proxy.setblocking(False)
         with pytest.raises(BlockingIOError):
             proxy.accept()
+
+
+def test_health_and_check_reach_a_driver_with_credentials_of_its_own(machines):
+    two = machines(mutual=True)
+    address = two.main.plant.address_of(OWN)
+    assert run("health", "--address", address, "--config", two.config).stdout == "SERVING\n"
+    (working,) = (
+        line
+        for line in run("check", "--config", two.config).stdout.splitlines()
+        if "working" in line
+    )
+    assert OWN in working

@@ -125,6 +125,7 @@ def test_a_processor_that_cannot_open_its_journal_says_so_until_it_is_salvaged(
         (problem,) = client.status().problems
     assert (problem.part, problem.vital) == ("integrity", True)
     assert str(journal) in problem.problem
+    assert f"{journal}: is damaged" in refusal("latest", "--address", f"127.0.0.1:{port}")
 
     run_json("salvage", "--state", journal.parent)
 

@@ -167,6 +167,10 @@ class Rules(Settings):
         0.2, 0.1, 5 * MINUTE_S, "warning",
         "Check NTP on that service's machine, and on the alerting service's.",
     )  # fmt: skip
+    certificate_ending: Rule = _rule(
+        0, 0, 0, "warning",
+        "Renew it as the summary says. Once it has ended, no new connection can be made.",
+    )  # fmt: skip
     model_drift: PercentRule = _rule(
         3, 1, HOUR_S, "info",
         "Clean the windows and check the calibration, then run `slantpath validate`.",

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from slantpath.api.addresses import LOOPBACK
 from slantpath.config.base import FilePath, SettingError, Settings, Text
-from slantpath.config.loading import _dotted, _explain, _locate, _parse
+from slantpath.config.loading import load_settings
 from slantpath.config.plant import InfluxDb
 from slantpath.config.receivers import Receivers
-from slantpath.errors import InputError
 
 
 class Metrics(Settings):
@@ -39,10 +38,4 @@ class Fleet(Settings):
 
 
 def load_fleet(path: Path) -> Fleet:
-    settings, lines = _parse(path)
-    try:
-        return Fleet.model_validate(settings, context={"folder": path.absolute().parent})
-    except ValidationError as error:
-        blamed, message = _explain(error.errors())
-        key, line = _locate(blamed, lines)
-        raise InputError(f"{path}, line {line}: {_dotted(key)}: {message}") from error
+    return load_settings(Fleet, path)

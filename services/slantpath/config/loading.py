@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import ValidationError
@@ -18,6 +18,7 @@ from slantpath.errors import InputError
 DEMO_PLANT = Path(__file__).with_name("demo-plant.yaml")
 
 Key = tuple[str | int, ...]
+Model = TypeVar("Model", bound=Settings)
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,13 @@ def check_settings(settings: dict[str, Any], origin: str) -> Plant:
 
 
 def load_plant(path: Path) -> Plant:
+    return load_settings(Plant, path)
+
+
+def load_settings(model: type[Model], path: Path) -> Model:
     settings, lines = _parse(path)
     try:
-        return Plant.model_validate(settings, context={"folder": path.absolute().parent})
+        return model.model_validate(settings, context={"folder": path.absolute().parent})
     except ValidationError as error:
         blamed, message = _explain(error.errors())
         key, line = _locate(blamed, lines)

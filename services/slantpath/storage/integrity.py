@@ -7,7 +7,12 @@ salvaged as its service starts, so that the plant goes on.
 import sqlite3
 import time
 from contextlib import closing
+from typing import Any, NoReturn
 
+import grpc
+
+from slantpath.api.v1 import backup_pb2
+from slantpath.errors import UnavailableError
 from slantpath.runtime.host import Host
 from slantpath.storage.database import JOURNAL, DamagedError, Database, damage_in
 from slantpath.storage.salvage import kept_folders
@@ -50,6 +55,23 @@ def watch_integrity(host: Host, database: Database) -> None:
         host.restart_if(lambda: database.damage)
 
 
+class _Refuser(grpc.GenericRpcHandler):
+    """Answers each call of the service's own as an outage, so that watchers resume after it."""
+
+    def __init__(self, cause: str) -> None:
+        self._cause = cause
+
+    def add_to(self, server: grpc.Server) -> None:
+        server.add_generic_rpc_handlers([self])
+
+    def service(self, details: grpc.HandlerCallDetails) -> "grpc.RpcMethodHandler[Any, Any] | None":
+        is_own = details.method.startswith("/slantpath.") and "StatusService" not in details.method
+        return grpc.stream_stream_rpc_method_handler(self._refuse) if is_own else None
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise UnavailableError(self._cause)
+
+
 def report_damage(host: Host, error: DamagedError) -> None:
     """Make a host that cannot open its file say so, until there is a reason to try again."""
 
@@ -57,6 +79,7 @@ def report_damage(host: Host, error: DamagedError) -> None:
         return error.path.stat().st_ino if error.path.exists() else None
 
     damaged, retry_at = identity(), time.monotonic() + SALVAGE_RETRY_S
+    host.offer(backup_pb2.DESCRIPTOR, _Refuser.add_to, _Refuser(str(error)))
     host.health.add(PART, lambda: str(error), vital=True)
     host.restart_if(lambda: None if identity() == damaged else f"{error.path} was replaced")
     if host.name != JOURNAL:

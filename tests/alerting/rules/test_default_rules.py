@@ -1,10 +1,10 @@
 """Each case breaks the plant and yields it, and then repairs it."""
 
-from datetime import timedelta
+import shutil
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
-import urllib3
 
 from slantpath.api.camera import CameraClient
 from slantpath.api.spectrometer import SpectrometerClient
@@ -21,9 +21,11 @@ from slantpath.runtime.host import Host
 from slantpath.simulated_history.aerosol import fill_aod
 from slantpath.simulated_history.state import fill_state
 from tests.support.calibrations import gain_ratio
+from tests.support.commands import run, run_json
+from tests.support.damage import truncate
 from tests.support.influxd import Influxd
 from tests.support.mast import NO_CAMERAS, PYRHELIOMETER
-from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, demo_plant, fault
+from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, ManualClock, demo_plant, fault
 from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
 
@@ -115,6 +117,26 @@ def infrared_detector_warm(watched, monkeypatch):
         eventually(lambda: plant.poll() or plant.states())
         yield plant.run(2, measuring=False)
     plant.run(1)
+    eventually(lambda: plant.poll() or not plant.states())
+
+
+@case
+def certificate_ending(watched, tmp_path, monkeypatch):
+    keys = tmp_path / "keys"
+    security = run_json("credentials", "create", keys, "--days", 200)["security"]
+    monkeypatch.setenv("SLANTPATH_CA_FILE", str(keys / "ca.crt"))
+    monkeypatch.setenv("SLANTPATH_TOKEN_FILE", str(keys / "operate.token"))
+    plant = watched(changes={"security": security}).run(1)
+    # Only the certificates grow old, since half a year would bring other alerts.
+    later = ManualClock(datetime.now(UTC) + 180 * DAY)
+    for host in plant.local.hosts.values():
+        monkeypatch.setattr(host.expiry, "_clock", later)
+    eventually(lambda: plant.poll() or plant.states())
+    yield plant
+    summary = plant.events()[-1].alert.summary
+    assert summary.count(f"{keys / 'tls.crt'} ends on") == 1
+    assert "slantpath credentials renew" in summary
+    run("credentials", "renew", keys)
     eventually(lambda: plant.poll() or not plant.states())
 
 
@@ -261,8 +283,7 @@ def influxdb_backlog(watched, tmp_path, port):
 @case
 def influxdb_refusals(watched, influxd):
     influxd.query("CREATE DATABASE slantpath")
-    of_another_type = f'extinction extinction_pct="text" {NOON.timestamp():.0f}'
-    urllib3.request("POST", f"{influxd.url}/write?db=slantpath&precision=s", body=of_another_type)
+    influxd.write(f'extinction extinction_pct="of another type" {NOON.timestamp():.0f}000000000')
     plant = watched(changes={"influxdb": influxd.settings}).run(2)
     eventually(lambda: len(influxd.query("SELECT * FROM weather")) == 2)
     with StatusClient(plant.plant.address_of("processor")) as processor:
@@ -270,6 +291,35 @@ def influxdb_refusals(watched, influxd):
     yield plant.run(1, measuring=False)
     plant.clock.time += DAY + HOUR
     plant.poll()
+
+
+@case
+def plant_name_taken(watched, influxd, monkeypatch):
+    def polled_until(is_taken):
+        if is_taken:
+            influxd.write('receipt,plant=demo,service=validator writer="the other plant"')
+        return plant.poll() or bool(plant.states()) == is_taken
+
+    monkeypatch.setattr("slantpath.storage.healing.receipts.EVERY_S", 0)
+    influxd.query("CREATE DATABASE slantpath")
+    plant = watched(changes={"influxdb": influxd.settings})
+    eventually(lambda: polled_until(True))
+    yield plant
+    monkeypatch.setattr("slantpath.storage.healing.healer.TWIN_GONE_S", 0)
+    eventually(lambda: polled_until(False))
+
+
+@case
+def damaged_file(watched, disk):
+    disk.free = 10**10
+    plant = watched()
+    plant.local.stop("validator")
+    truncate(plant.plant.state_dir / "validator.sqlite", 0.5)
+    plant.local.start("validator")
+    eventually(lambda: plant.poll() or plant.states())
+    yield plant
+    shutil.rmtree(*plant.plant.state_dir.glob("damaged-*"))
+    eventually(lambda: plant.poll() or not plant.states())
 
 
 @case

@@ -87,6 +87,7 @@ class RuleEvaluator:
             *self._missing_cycles(status, now),
             *self._on_record(status, now),
             *upkeep.judge_upkeep(status.answers, self._intervals_s, rules),
+            upkeep.certificate_ending(status),
             upkeep.no_estimate(status.answers, self._causes),
         ]
         return [

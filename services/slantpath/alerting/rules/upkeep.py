@@ -1,9 +1,10 @@
 """The rules about what waits for an operator's work or confirmation, as the services report it."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from slantpath.alerting.rules.air import DIRTY
-from slantpath.alerting.status import Answer
+from slantpath.alerting.status import Answer, Status
 from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.addresses import SERVICES
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
@@ -56,6 +57,19 @@ def no_estimate(
 
 def _verdict(key: Key, problem: str, all_clear: str) -> Verdict:
     return Verdict(key, Condition.BREACHED if problem else Condition.CLEAR, problem or all_clear)
+
+
+def certificate_ending(status: Status) -> Verdict | None:
+    """One alert for the plant, as many services share a certificate."""
+    key, holders = Key("certificate_ending"), defaultdict(list)
+    for name, answer in status.answers.items():
+        if problem := _problem(answer, "certificate"):
+            holders[problem].append(name)
+    if holders:
+        summary = ". ".join(f"At {', '.join(names)}: {each}" for each, names in holders.items())
+        return Verdict(key, Condition.BREACHED, summary)
+    # A service falls silent when its certificate ends, and that is no all-clear.
+    return None if status.silent else Verdict(key, Condition.CLEAR, "No certificate ends soon")
 
 
 def _problem(answer: Answer, part: str) -> str:

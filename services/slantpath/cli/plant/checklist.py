@@ -15,6 +15,7 @@ from slantpath.config.camera_backends import Camera, ReplayCamera
 from slantpath.config.mounts import Mount
 from slantpath.config.plant import Plant
 from slantpath.config.registry import instrument, plural
+from slantpath.config.security import Role
 from slantpath.errors import NotFoundError, SlantpathError
 from slantpath.processor.answers import current_for
 from slantpath.processor.calibrations import Calibrations
@@ -72,8 +73,12 @@ class Checklist:
         return f"slantpath {words}{self._options}"
 
     def _ask(self, name: str) -> Answer | SlantpathError:
+        security = self._plant.security
         try:
-            with StatusClient(self._plant.address_of(name), name) as service:
+            # The gateway may know no other token than the read token.
+            reader = security.credentials(min(Role.READ, security.role_at_hand()))
+            address = self._plant.address_of(name)
+            with StatusClient(address, name, reader.with_environment()) as service:
                 # The first call opens the connection, which would blur the clock's reading.
                 ask_status(service, self._clock)
                 return ask_status(service, self._clock)

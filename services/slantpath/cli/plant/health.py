@@ -5,6 +5,7 @@ import click
 from slantpath.api.channel import Peer
 from slantpath.cli.shared.options import address_option
 from slantpath.cli.shared.output import json_option, print_json
+from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice
 from slantpath.errors import NotFoundError, UnavailableError
 
 
@@ -23,7 +24,7 @@ from slantpath.errors import NotFoundError, UnavailableError
 @json_option
 def health(address: str, part: str, timeout: float, as_json: bool) -> None:
     """Ask any service whether it works. The exit status is 1 if not. No token is needed."""
-    with Peer(address, "service") as peer:
+    with Peer(address, _name_at(address)) as peer:
         try:
             serving = peer.check_health(part, timeout)
         except NotFoundError as error:
@@ -34,3 +35,13 @@ def health(address: str, part: str, timeout: float, as_json: bool) -> None:
         raise UnavailableError(f"{part or 'the service'} at {address} is NOT_SERVING; see its log")
     if not as_json:
         click.echo("SERVING")
+
+
+def _name_at(address: str) -> str:
+    """A driver with credentials of its own is known by its device's name."""
+    if config := click.get_current_context().meta.get(CONFIG_KEY):
+        plant = PlantChoice(config).load()
+        for name in plant.security.own_credentials:
+            if name in plant.devices and plant.address_of(name) == address:
+                return name
+    return "service"
