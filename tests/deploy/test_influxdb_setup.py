@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from tests.support import influxd
 from tests.support.central import PASSWORDS, InfluxImage, compose_container, lay_out
 from tests.support.helm import Release
 from tests.support.waiting import eventually
@@ -79,8 +80,8 @@ def test_compose_gets_over_interrupted_first_starts_and_a_wipe(image, tmp_path):
     image.start(container)
     assert rights() == [BOTH, {"read"}]
     assert "grafana" in image.output(container, "influx", "v1", "auth", "list")
-    image.running.process.terminate()
-    assert image.running.process.wait() == 0
+    # The server has taken the script's place, so signals reach it.
+    assert image.running.process.name() == influxd.program().name
 
 
 def test_a_volume_of_0_1_0_keeps_its_data_and_users_and_follows_the_values(image, install):

@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import urlencode
@@ -86,7 +87,9 @@ def compose_container(folder):
     for name in "admin.password", "admin.token", "slantpath.password", "grafana.password":
         (mounts["/run/slantpath"] / name).write_text(f"the-{name}\n")
     arguments = [*service["entrypoint"], *service["command"]]
-    return Container(arguments, service["environment"], mounts)
+    # Each variable of the shell is unset, and has an empty default.
+    environment = {name: re.sub(r"\${\w+:-}", "", v) for name, v in service["environment"].items()}
+    return Container(arguments, environment, mounts)
 
 
 class InfluxImage:
