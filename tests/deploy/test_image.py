@@ -1,4 +1,4 @@
-"""What can be told of the image and its release without building it. scripts/check-image builds it."""
+"""The image and its release, short of building it. scripts/check-image builds it."""
 
 import os
 import re
