@@ -41,6 +41,7 @@ ONLY_PARSED = {
     "needs containers or a cluster": r"^\S+ (docker|kubectl|SLANTPATH_CA_FILE=)|/dev/stdin",
     "needs the network": r"slantpath (download |grafana |site --lat)",
     "needs a Dask cluster": r"--scheduler ",
+    "needs InfluxDB": r"slantpath influxdb ",
     "needs libRadtran": r"slantpath model libradtran",
     "needs hands on the hardware": (
         r"slantpath calibration (dark|spectrometer-dark|linearity|spectral-ratio|check-ratio)"

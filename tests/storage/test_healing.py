@@ -117,6 +117,7 @@ def test_two_plants_of_one_name_notice_and_the_last_one_mends(
 def test_a_user_who_may_only_write_refills_after_an_outage(database, tmp_path, port, monkeypatch):
     """As the user `plants` of release 0.1.0."""
     monkeypatch.setenv("SECRET", "only writes")
+    monkeypatch.setattr(healer, "UNREAD_GAP_US_PER_ROW", 10**9)
     with Influxd(tmp_path / "influxd", port, password="for the admin") as influxd:
         influxd.add_user("plants", "only writes", "write")
         add(database, [1.0, 2.0])
@@ -131,7 +132,7 @@ def test_a_user_who_may_only_write_refills_after_an_outage(database, tmp_path, p
         drain(outbox)
         assert stored(influxd) == []
 
-        monkeypatch.setattr(healer, "UNREAD_REFILL_GAP_US", 0)
+        monkeypatch.setattr(healer, "UNREAD_GAP_US_PER_ROW", 0)
         drain(outbox)
 
         assert stored(influxd) == [1, 2]

@@ -1,6 +1,8 @@
 """The outbox against a real influxd."""
 
 import math
+import ssl
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -10,6 +12,7 @@ from slantpath.errors import UnavailableError
 from slantpath.storage.lines import to_line
 from slantpath.storage.outbox import Outbox
 from slantpath.storage.points import Point
+from tests.support.commands import run_json
 from tests.support.influxd import Influxd
 from tests.support.levels import FEED, add, drain, outbox_to, stored
 from tests.support.proxy import Proxy
@@ -194,6 +197,25 @@ def test_the_proxy_variables_are_honoured(database, influxd, proxy, monkeypatch)
     drain(outbox_to(influxd, database, "excepted", url=far))
     assert not proxy.requests
     assert stored(influxd) == [1, 1, 1]
+
+
+@pytest.mark.parametrize("named_in", ["ca_file", "SSL_CERT_FILE", None])
+def test_https_trusts_the_given_authority_or_else_the_systems(
+    database, influxd, port, tmp_path, monkeypatch, named_in
+):
+    keys = tmp_path / "keys"
+    run_json("credentials", "create", keys)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(keys / "tls.crt", keys / "tls.key")
+    if named_in == "SSL_CERT_FILE":
+        monkeypatch.setenv(named_in, str(keys / "ca.crt"))
+    trust = {"ca_file": keys / "ca.crt"} if named_in == "ca_file" else {}
+    add(database, [1.0])
+
+    with Proxy(port + 1, influxd.url, context) as proxy, suppress(UnavailableError):
+        drain(outbox_to(influxd, database, url=proxy.url, **trust))
+
+    assert stored(influxd) == ([1] if named_in else [])
 
 
 def test_text_stays_text(influxd):

@@ -146,7 +146,8 @@ class Influxd:
         with urllib3.PoolManager() as pool:
             answer = pool.request("POST", f"{self.url}/query", **how)
         assert answer.status == 200, answer.data
-        return answer.json()["results"]
+        # Version 2 has no result for a DELETE.
+        return answer.json().get("results", [{}])
 
     def _buckets(self):
         return {each["name"]: each for each in self._api("GET", "api/v2/buckets")["buckets"]}

@@ -14,9 +14,11 @@ class Proxy(http.server.ThreadingHTTPServer):
 
     daemon_threads = True
 
-    def __init__(self, port, target):
+    def __init__(self, port, target, tls=None):
         super().__init__(("127.0.0.1", port), _Handler)
-        self.url, self.target = f"http://127.0.0.1:{port}", target
+        self.url, self.target = f"{'https' if tls else 'http'}://127.0.0.1:{port}", target
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.requests = []
         self.refusal = lambda path, body: None
 

@@ -14,7 +14,6 @@ from datetime import timedelta
 from importlib.metadata import version
 from pathlib import Path
 
-import urllib3
 import yaml
 from google.protobuf import descriptor_pool, json_format, message_factory
 
@@ -138,7 +137,7 @@ def _prepare_clashes(influxd):
     influxd.query("CREATE DATABASE slantpath")
     time_ns = int(NOON.timestamp() - 86_400) * 10**9
     lines = "\n".join(f'{series} {field}="text" {time_ns}' for series, field in CLASHES.items())
-    assert urllib3.request("POST", f"{influxd.url}/write?db=slantpath", body=lines).status == 204
+    influxd.write(lines)
 
 
 def _live(plant):

@@ -1,12 +1,14 @@
 """InfluxDB's `/write` and `/query`, which versions 1 and 2 share."""
 
 import re
+import ssl
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
 import requests
+from requests.adapters import HTTPAdapter
 from requests.utils import get_environ_proxies, select_proxy
 
 from slantpath.api.addresses import is_loopback
@@ -33,6 +35,18 @@ class UnreadableError(UnavailableError):
     """These credentials cannot read the database, or it is not there."""
 
 
+class _SystemTrust(HTTPAdapter):
+    """Trusts the system's certificate authorities too, where requests has only its own list."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._context = ssl.create_default_context()
+
+    def build_connection_pool_key_attributes(self, *arguments: Any, **named: Any) -> Any:
+        host, pool = super().build_connection_pool_key_attributes(*arguments, **named)
+        return host, {**pool, "ssl_context": self._context}
+
+
 class InfluxClient:
     def __init__(self, settings: InfluxDb) -> None:
         settings.authorization()
@@ -40,6 +54,8 @@ class InfluxClient:
         self._url = settings.url.rstrip("/")
         self._session = requests.Session()
         self._session.auth = self._authorize
+        if self._url.startswith("https:") and not settings.ca_file:
+            self._session.mount("https://", _SystemTrust())
         # As Go's programs do, InfluxDB's own among them, we ask no proxy for this machine.
         self._session.trust_env = not is_loopback(urlsplit(self._url).hostname or "")
         self.version = ""

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from sqlite3 import Connection, Row
 
-from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.api.times import to_microseconds
 from slantpath.runtime.backoff import Backoff
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.logs import log
@@ -18,8 +18,9 @@ from slantpath.storage.points import Point
 
 CHECK_GAP_S = 2.0
 TWIN_GONE_S = 300.0
-# Without reading, any outage may have hidden a loss. A weak link must not carry the history daily.
-UNREAD_REFILL_GAP_US = 7 * DAY_US
+# Without reading, any outage may have hidden a loss. So that a weak link does not carry the history
+# again and again, such refills are this far apart for each of its rows.
+UNREAD_GAP_US_PER_ROW = 100_000
 RETRIED_LINES = 10
 LAST_RETRY_S = 3600.0
 
@@ -51,6 +52,7 @@ class Healer:
         self._is_unchecked = self._was_interrupted = self._has_stranger = False
         self._retry_at, self._retries = 0.0, Backoff(CHECK_GAP_S, LAST_RETRY_S)
         self._left: tuple[int, int] | None = None
+        self._history_rows: int | None = None
         self.unreadable: str | None = None
         """Why InfluxDB cannot be read back, if it cannot."""
 
@@ -73,7 +75,7 @@ class Healer:
     def begin_refill(self, connection: Connection) -> None:
         began_us = to_microseconds(self._clock.now())
         self._set(connection, refill_began_us=began_us, refill_before_us=LATEST_US, refill_owed=0)
-        self._left = None
+        self._left = self._history_rows = None
 
     def note_writing(self) -> None:
         self._is_unchecked = True
@@ -131,7 +133,9 @@ class Healer:
     def _may_repay(self, state: Row) -> bool:
         if self.unreadable:
             since_us = to_microseconds(self._clock.now()) - state["refill_began_us"]
-            return not 0 <= since_us < UNREAD_REFILL_GAP_US
+            if self._history_rows is None:
+                self._history_rows = self._comparison.row_count(EARLIEST_US, LATEST_US)
+            return not 0 <= since_us < UNREAD_GAP_US_PER_ROW * self._history_rows
         return not (self.has_twin or self._has_stranger)
 
     def _refill(self, before_us: int) -> None:
