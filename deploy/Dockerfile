@@ -1,5 +1,5 @@
 # Any Debian 12 will do. To freeze the base too, end BASE with @sha256:DIGEST.
-ARG BASE=docker.io/library/debian:12.15-slim
+ARG BASE=debian:12.15-slim
 
 FROM ${BASE} AS system
 # Debian withdraws a package's version at each security update, so only the release is pinned.

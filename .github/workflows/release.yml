@@ -1,4 +1,6 @@
 # A tag vVERSION publishes the image for both architectures, and a release with the charts and SBOMs.
+# The variable IMAGE_REPOSITORY names where the image goes, as HOST/OWNER/NAME. A registry other
+# than GitHub's own also needs the secrets REGISTRY_USER and REGISTRY_PASSWORD.
 name: Release
 
 on:
@@ -20,12 +22,16 @@ jobs:
 
       - name: Name the image
         id: image
+        env:
+          REPOSITORY: ${{ vars.IMAGE_REPOSITORY }}
         run: |
+          : "${REPOSITORY:?set the variable IMAGE_REPOSITORY to HOST/OWNER/NAME}"
           version="${GITHUB_REF_NAME#v}"
           grep -qxF "version = \"$version\"" pyproject.toml ||
             { echo "pyproject.toml: its version is not $version" >&2; exit 1; }
           echo "version=$version" >>"$GITHUB_OUTPUT"
-          echo "repository=ghcr.io/${GITHUB_REPOSITORY,,}" >>"$GITHUB_OUTPUT"
+          echo "repository=${REPOSITORY,,}" >>"$GITHUB_OUTPUT"
+          echo "registry=${REPOSITORY%%/*}" >>"$GITHUB_OUTPUT"
 
       - uses: azure/setup-helm@9bc31f4ebc9c6b171d7bfbaa5d006ae7abdb4310 # v5.0.1
         with: {version: v4.2.0}
@@ -43,9 +49,9 @@ jobs:
 
       - uses: docker/login-action@4907a6ddec9925e35a0a9e82d7399ccc52663121 # v4.1.0
         with:
-          registry: ghcr.io
-          username: ${{ github.actor }}
-          password: ${{ github.token }}
+          registry: ${{ steps.image.outputs.registry }}
+          username: ${{ secrets.REGISTRY_USER || github.actor }}
+          password: ${{ secrets.REGISTRY_PASSWORD || github.token }}
 
       - uses: docker/build-push-action@53b7df96c91f9c12dcc8a07bcb9ccacbed38856a # v7.3.0
         id: build

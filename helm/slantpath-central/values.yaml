@@ -5,7 +5,7 @@
 plants: []
 
 influxdb:
-  image: docker.io/library/influxdb:2.9.1
+  image: influxdb:2.9.1
   storage: 50Gi
   resources: {requests: {cpu: 250m, memory: 1Gi}, limits: {memory: 4Gi}}
   # With a host there is an Ingress, whose certificate is in this Secret.
@@ -21,11 +21,11 @@ influxdb:
   retention: ""
   # With `plants`, it lets clients write and read, and nothing else.
   guard:
-    image: docker.io/library/nginx:1.30-alpine-slim
+    image: nginx:1.30-alpine-slim
     resources: {requests: {cpu: 10m, memory: 16Mi}, limits: {memory: 256Mi}}
 
 grafana:
-  image: docker.io/grafana/grafana:12.4.12
+  image: grafana/grafana:12.4.12
   storage: 2Gi
   resources: {requests: {cpu: 100m, memory: 256Mi}, limits: {memory: 1Gi}}
   host: ""
@@ -61,6 +61,10 @@ backup:
 existingSecret: ""
 # Likewise, with USER.password for each of `plants`.
 existingPlantsSecret: ""
+
+global:
+  # The host from which images come whose names give none. CRI-O, and so OpenShift, needs it.
+  imageRegistry: ""
 
 # The names of Secrets.
 imagePullSecrets: []

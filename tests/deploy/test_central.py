@@ -117,11 +117,12 @@ def test_a_server_s_own_value_wins_over_the_common_one_and_the_chart_s():
 
 
 def test_pods_are_confined_and_their_images_name_a_registry():
-    for pod in pods_of(Release("central", {"watch": {"image": ""}})).values():
+    values = {"watch": {"image": ""}, "global": {"imageRegistry": "images.example"}}
+    for pod in pods_of(Release("central", values)).values():
         assert pod["spec"]["securityContext"]["runAsNonRoot"]
         assert pod["spec"]["automountServiceAccountToken"] is False
         for container in pod["spec"]["containers"]:
-            assert re.fullmatch(r"[\w-]+(\.[\w-]+)+/[\w/-]+:\d[\w.-]*", container["image"])
+            assert re.fullmatch(r"images\.example/[\w-]+/[\w-]+:\d[\w.-]*", container["image"])
             assert container["securityContext"]["readOnlyRootFilesystem"]
             assert container["resources"]["limits"]["memory"]
 

@@ -24,7 +24,7 @@ influxdb:
   port: {{ $port }}
   health: /health
   data: /var/lib/influxdb2
-  image: {{ quote .Values.influxdb.image }}
+  image: {{ include "central.image" (list . .Values.influxdb.image) }}
   command: [bash, /opt/slantpath/influxdb-start.sh]
   args: [/entrypoint.sh, influxd]
   checksum: {{ (.Files.Glob "files/*").AsConfig | sha256sum | quote }}
@@ -63,7 +63,7 @@ grafana:
   port: 3000
   health: /api/health
   data: /var/lib/grafana
-  image: {{ quote .Values.grafana.image }}
+  image: {{ include "central.image" (list . .Values.grafana.image) }}
   checksum: {{ include "central.readPassword" . | sha256sum | quote }}
   mounts:
     /tmp: {emptyDir: {}}
@@ -89,7 +89,7 @@ watch:
   health: /healthz
   readinessProbe: /readyz
   data: /var/lib/slantpath
-  image: {{ .Values.watch.image | default (print "docker.io/library/slantpath:" .Chart.AppVersion) | quote }}
+  image: {{ include "central.image" (list . (.Values.watch.image | default (print "slantpath:" .Chart.AppVersion))) }}
   args: [fleet, watch]
   checksum: {{ include "central.fleet" . | sha256sum | quote }}
   mounts:

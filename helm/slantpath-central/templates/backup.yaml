@@ -34,7 +34,7 @@ spec:
                     matchLabels: {{- include "central.selector" (dict "root" . "name" "influxdb") | nindent 22 }}
           containers:
             - name: backup
-              image: {{ quote $own.image }}
+              image: {{ include "central.image" (list $ $own.image) }}
               command: [bash, /opt/slantpath/influxdb-backup.sh, create, {{ .Values.backup.keep | default 7 | quote }}]
               env:
                 - {name: BACKUPS, value: /var/backups/influxdb}

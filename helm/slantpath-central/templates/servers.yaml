@@ -62,7 +62,7 @@ spec:
             {{- end }}
         {{- if and (eq $name "influxdb") $.Values.plants }}
         - name: guard
-          image: {{ required "influxdb.guard.image: is lacking; upgrade without --reuse-values" ($own.guard).image | quote }}
+          image: {{ include "central.image" (list $ (required "influxdb.guard.image: is lacking; upgrade without --reuse-values" ($own.guard).image)) }}
           command: [nginx, -e, stderr, -c, /opt/slantpath/guard.conf, -g, "daemon off;"]
           ports:
             - {name: guard, containerPort: 8086}

@@ -13,10 +13,12 @@ from slantpath.fleet.watch import Watch
 from slantpath.runtime.clock import Clock
 from slantpath.runtime.health import LIVENESS, Health
 from slantpath.runtime.host import STOP_GRACE_S, require_free
+from slantpath.runtime.logs import log
 from slantpath.runtime.monitoring import monitoring
 from slantpath.runtime.workers import Step, Worker
 from slantpath.storage.database import Database
 from slantpath.storage.influx import InfluxClient
+from slantpath.storage.salvage import salvage_if_damaged
 
 STUCK_S = 900
 
@@ -50,7 +52,11 @@ def watching(fleet: Fleet, clock: Clock) -> Iterator[FleetHost]:
     host = FleetHost(clock)
     with host.resources as resources:
         influxdb = resources.enter_context(closing(InfluxClient(fleet.influxdb)))
-        database = resources.enter_context(Database(fleet.state_dir / "fleet.sqlite", MIGRATIONS))
+        path = fleet.state_dir / "fleet.sqlite"
+        if done := salvage_if_damaged(path, MIGRATIONS):
+            log.error("salvaged a damaged file", file=str(path), kept_in=str(done.kept_folder))
+        database = resources.enter_context(Database(path, MIGRATIONS))
+        host.health.add("integrity", lambda: database.damage, vital=True)
         watch = Watch(fleet, influxdb, Store(database), clock)
         host.repeat("watch", watch.look, vital=True)
         host.health.add("influxdb", lambda: watch.problem, vital=False)
