@@ -137,21 +137,20 @@ services:
 
   influxdb:
     <<: *confined
-    image: influxdb:2.9.1
+    image: docker.io/library/influxdb:2.9.1
     # As its own user from the start, it needs no capability. The group reads its secrets.
     user: "1000:1000"
     group_add: ["10001"]
     depends_on: *prepared
+    entrypoint: [bash, /opt/compose/influxdb-start.sh]
+    command: [/entrypoint.sh, influxd]
     environment:
-      DOCKER_INFLUXDB_INIT_MODE: setup
-      DOCKER_INFLUXDB_INIT_ORG: slantpath
-      DOCKER_INFLUXDB_INIT_BUCKET: slantpath
-      DOCKER_INFLUXDB_INIT_USERNAME: admin
-      DOCKER_INFLUXDB_INIT_PASSWORD_FILE: /run/slantpath/admin.password
-      DOCKER_INFLUXDB_INIT_ADMIN_TOKEN_FILE: /run/slantpath/admin.token
+      SLANTPATH_USERS: /opt/compose/influxdb-users.conf
+      SLANTPATH_SECRETS: /run/slantpath
+      SLANTPATH_RETENTION: "${SLANTPATH_RETENTION:-}"
       INFLUXD_REPORTING_DISABLED: "true"
     volumes:
-      - ./deploy/compose/influxdb-users.sh:/docker-entrypoint-initdb.d/users.sh:ro
+      - ./deploy/compose:/opt/compose:ro
       - influxdb-secrets:/run/slantpath:ro
       - influxdb-settings:/etc/influxdb2
       - influxdb:/var/lib/influxdb2
@@ -163,7 +162,7 @@ services:
 
   grafana:
     <<: *confined
-    image: grafana/grafana:12.4.12
+    image: docker.io/grafana/grafana:12.4.12
     group_add: ["10001"]
     depends_on:
       influxdb: {condition: service_healthy}

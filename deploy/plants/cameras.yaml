@@ -33,7 +33,7 @@ plant:
       far: {device: far-camera, distance_m: 824.51}
 
 drivers:
-  near-camera: {address: "192.0.2.11:7410"}
-  far-camera: {address: "192.0.2.12:7410"}
+  near-camera: {address: "192.0.2.11:7410", ownCredentials: true}
+  far-camera: {address: "192.0.2.12:7410", ownCredentials: true}
   # On Debian, group 20 is dialout.
   mast: {node: mast-pc, deviceResource: devices.example.org/rs485, groups: [20]}

@@ -1,7 +1,6 @@
 """The Compose project, as Compose renders it. No container engine takes part."""
 
 import json
-import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -72,9 +71,9 @@ def test_every_container_is_confined(services):
         assert any(m["source"] == "authority" for m in service["volumes"]) == (name == "prepare")
         if name in (*NAMES, "grafana"):
             assert "influxdb" in service["environment"]["no_proxy"].split(",")
-        for variable in service.get("environment", {}):
+        for variable, value in service.get("environment", {}).items():
             if any(word in variable for word in ("PASSWORD", "TOKEN", "SECRET")):
-                assert variable.endswith("_FILE")
+                assert value.startswith("/run/slantpath")
 
 
 def test_secrets_are_made_once_and_lie_where_their_readers_look(services, tmp_path):
@@ -84,15 +83,19 @@ def test_secrets_are_made_once_and_lie_where_their_readers_look(services, tmp_pa
     assert contents(tmp_path) == first
     assert not (tmp_path / "settings/ca.key").exists()
 
-    users = ROOT / "deploy/compose/influxdb-users.sh"
-    assert os.access(users, os.X_OK)
+    lines = (ROOT / "deploy/compose/influxdb-users.conf").read_text().splitlines()
+    users = [line.split()[0] for line in lines if not line.startswith("#")]
     source = ROOT / "deploy/grafana/provisioning/datasources/influxdb.yaml"
+    text = source.read_text() + str(services["grafana"]["environment"])
+    read = {
+        "influxdb": ["admin.token", *(f"{user}.password" for user in ("admin", *users))],
+        "grafana": [rest.split()[0].rstrip(")}\"',") for rest in text.split("/run/slantpath/")[1:]],
+    }
+    assert services["influxdb"]["environment"]["SLANTPATH_SECRETS"] == "/run/slantpath"
     secrets = {}
-    for name, file in ("influxdb", users), ("grafana", source):
+    for name, files in read.items():
         assert services[name]["group_add"] == ["10001"]
-        text = file.read_text() + str(services[name]["environment"])
-        for rest in text.split("/run/slantpath/")[1:]:
-            secret = rest.split()[0].rstrip(")}\"',")
+        for secret in files:
             path = Path(container(services[name], tmp_path).local(f"/run/slantpath/{secret}"))
             assert path.stat().st_mode & 0o777 == 0o640
             secrets[name, secret] = path.read_text()

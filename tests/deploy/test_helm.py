@@ -1,6 +1,5 @@
-"""What the real Helm makes of the charts and their examples."""
+"""What the real Helm makes of the plant's chart and its examples."""
 
-import json
 from functools import cache
 
 import kubernetes_validate
@@ -12,11 +11,11 @@ from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.formats.design.layout import read_layout
 from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.certificates import hosts_in
-from tests.support.helm import CHART, EXAMPLES, ROOT, Release, helm, source_of
+from tests.support.helm import CHART, EXAMPLES, Release, helm, source_of
 from tests.support.released import RELEASED
 
 PLANTS = [None, "cameras", "spectral", "both", "genicam"]
-EVERY = [None, *sorted(file.stem for file in EXAMPLES.glob("*.yaml"))]
+EVERY = [None, *sorted({file.stem for file in EXAMPLES.glob("*.yaml")} - {"central"})]
 CUSTOM = {"Certificate", "ServiceMonitor"}
 
 rendered = cache(Release)
@@ -160,11 +159,10 @@ def test_a_secret_is_mounted_only_where_it_is_read():
     assert not rendered("both").of_kind("Secret")
 
 
-@pytest.mark.parametrize("example", [None, "central"])
-def test_volumes_and_secrets_outlive_an_uninstall(example):
-    release = rendered(example)
+def test_volumes_and_secrets_outlive_an_uninstall():
+    release = rendered(None)
     claims = release.of_kind("PersistentVolumeClaim")
-    assert claims.keys() == ({"influxdb", "grafana"} if example else set(SERVICES))
+    assert claims.keys() == set(SERVICES)
     for each in *claims.values(), *release.of_kind("Secret").values():
         assert each["metadata"]["annotations"]["helm.sh/resource-policy"] == "keep"
     for name, claim in claims.items():
@@ -199,16 +197,6 @@ def test_maintenance_keeps_the_volume_and_runs_no_service():
     assert container["command"] == ["sleep", "infinity"]
     assert not {"args", "startupProbe", "livenessProbe"} & container.keys()
     assert {"name": "state", "mountPath": "/var/lib/slantpath"} in container["volumeMounts"]
-
-
-def test_grafana_is_given_every_dashboard_and_their_data_source():
-    maps = rendered("central").of_kind("ConfigMap")
-    given = {name: json.loads(text) for name, text in maps["grafana-dashboards"]["data"].items()}
-    files = (ROOT / "deploy/grafana/dashboards").glob("*.json")
-    assert given == {file.name: json.loads(file.read_text()) for file in files}
-    assert len(json.dumps(maps["grafana-dashboards"])) < 2**20
-    (source,) = yaml.safe_load(maps["grafana-sources"]["data"]["influxdb.yaml"])["datasources"]
-    assert all(source["uid"] in json.dumps(dashboard) for dashboard in given.values())
 
 
 def device(name, **keys):
@@ -250,8 +238,6 @@ SAME_UNIT = device("near-nir", backend={"serial_number": "FLMS00002"})
         (None, {"image": {"digest": "abc"}}, "/image/digest"),
         (None, {"podLabels": {"tier": 1}}, "/podLabels/tier"),
         ("both", {"plant": {"field": {"layout": "new.csv"}}}, "`files` has no new.csv"),
-        ("central", {"grafana": {"tlsSecret": ""}}, "grafana.tlsSecret: is required"),
-        ("central", {"influxdb": {"clients": []}}, "influxdb.clients: name the ingress"),
     ],
 )
 def test_wrong_values_are_refused_by_name(example, values, message):
@@ -359,7 +345,7 @@ def test_the_values_of_0_1_0_give_own_credentials_where_the_chart_can_make_them(
 
 
 def test_a_driver_outside_or_with_one_s_own_secrets_gets_credentials_on_request():
-    outside = Release("cameras", {"drivers": {"far-camera": {"ownCredentials": True}}})
+    outside = Release("cameras", {"drivers": {"near-camera": {"ownCredentials": False}}})
     assert {"tls-far-camera", "tokens-far-camera"} <= outside.of_kind("Secret").keys()
     assert outside.plant["security"]["own_credentials"] == ["far-camera", "mast"]
     before = rendered("cameras").pods

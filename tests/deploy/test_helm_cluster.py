@@ -1,4 +1,4 @@
-"""The charts installed, upgraded and removed on a real control plane."""
+"""The plant's chart installed, upgraded and removed on a real control plane."""
 
 import base64
 
@@ -7,7 +7,7 @@ import yaml
 from cryptography import x509
 
 from tests.support.cluster import Namespace, control_plane
-from tests.support.helm import CHART, Release
+from tests.support.helm import CHART, Release, helm, source_of
 from tests.support.ports import port_block
 from tests.support.released import RELEASED
 from tests.support.waiting import eventually
@@ -39,7 +39,7 @@ def certificate(secret):
     return x509.load_pem_x509_certificate(base64.b64decode(secret["tls.crt"]))
 
 
-@pytest.mark.parametrize("example", [None, "cameras", "both", "mast", "central"])
+@pytest.mark.parametrize("example", [None, "cameras", "both", "mast"])
 def test_a_restricted_namespace_admits_every_pod(example, cluster):
     namespace, wanted = Namespace(cluster, example), set(Release(example).pods)
     namespace.install()
@@ -69,9 +69,8 @@ def test_only_drivers_that_reach_into_the_node_need_a_privileged_namespace(
     eventually(lambda: (pods_of(restricted), refused()) == (wanted - on_node, on_node))
 
 
-@pytest.mark.parametrize("example", [None, "central"])
-def test_an_upgrade_changes_nothing_and_another_install_has_its_own_secrets(example, cluster):
-    first, other = Namespace(cluster, example), Namespace(cluster, example)
+def test_an_upgrade_changes_nothing_and_another_install_has_its_own_secrets(cluster):
+    first, other = Namespace(cluster), Namespace(cluster)
     first.install()
     before, manifest = secrets_of(first), first.manifest()
     first.install()
@@ -111,9 +110,8 @@ def test_maintenance_is_an_upgrade_of_those_pods_alone(cluster):
     assert changed == {"processor": 3, "alerting": 3}
 
 
-@pytest.mark.parametrize("example", [None, "central"])
-def test_claims_and_secrets_outlive_an_uninstall_and_are_taken_up_again(example, cluster):
-    namespace = Namespace(cluster, example)
+def test_claims_and_secrets_outlive_an_uninstall_and_are_taken_up_again(cluster):
+    namespace = Namespace(cluster)
 
     def kept():
         claims = namespace.objects("persistentvolumeclaims").values()
@@ -156,6 +154,14 @@ def test_the_cluster_refuses_the_secrets_of_a_second_rendering_as_argo_cd_would_
 
     assert all(b"immutable" in namespace.write_secret(each).data for each in second)
     assert secrets_of(namespace) == before
+
+
+def test_an_install_into_a_namespace_that_is_yet_to_be_made_sees_the_cluster(cluster):
+    place = ["--kubeconfig", cluster.kubeconfig, "--namespace", "new", "--create-namespace"]
+    assert helm("install", "tower", *source_of("cameras"), *place).returncode == 0
+    secret = cluster.request("GET", "/api/v1/namespaces/new/secrets/tower-tokens").json()
+    assert "operate.token" in secret["data"]
+    assert not secret.get("immutable")
 
 
 def test_the_cluster_takes_the_usual_knobs(cluster):
