@@ -19,11 +19,11 @@ from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.access import Access
 from tests.support.commands import refusal, run, run_json
 from tests.support.plants import MINUTE, NOON, WITH_TELESCOPES, demo_plant
-from tests.support.ports import METRICS_OFFSET
+from tests.support.ports import BLOCK, METRICS_OFFSET
 from tests.support.waiting import eventually
 
 # Apart from the protos' marks, so that a wrong mark fails.
-READING = ("Get", "List", "Watch", "Read", "Describe", "Validate", "Preview", "Try")
+READING = ("Get", "List", "Watch", "Read", "Describe", "Validate", "Preview", "Try", "Compare")
 REFUSALS = {StatusCode.UNAUTHENTICATED, StatusCode.PERMISSION_DENIED}
 
 
@@ -48,10 +48,12 @@ def status(peer, method, token=None):
 
 
 def test_every_method_refuses_a_missing_wrong_or_weak_token(
-    local_plant, secured, keys, monkeypatch
+    local_plant, secured, keys, port, monkeypatch
 ):
     monkeypatch.setenv("SLANTPATH_CA_FILE", str(keys / "ca.crt"))
-    plant = local_plant(WITH_TELESCOPES | secured())
+    # Only a plant with an InfluxDB offers every service. This one need not answer.
+    influxdb = {"influxdb": {"url": f"http://127.0.0.1:{port + BLOCK - 2}"}}
+    plant = local_plant(WITH_TELESCOPES | secured() | influxdb)
     kinds = {device.kind: name for name, device in plant.plant.devices.items()}
     services = [name for name in plant.plant.service_names if name not in plant.plant.devices]
     with monkeypatch.context() as starting:
