@@ -2,12 +2,11 @@
 
 import json
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from slantpath.dashboards.catalogue import dashboards
-from tests.support.peers import npm_project
+from tests.dashboards.pages import all_panels, grafana_project
 
 TYPES = {
     "stat": "StatPanelCfg",
@@ -16,9 +15,10 @@ TYPES = {
     "trend": "TrendPanelCfg",
     "histogram": "HistogramPanelCfg",
     "barchart": "BarChartPanelCfg",
+    "xychart": "XYChartPanelCfg",
 }
 PRELUDE = """
-import type { Dashboard, DataQuery } from '@grafana/schema';
+import type { Dashboard, DataQuery, FieldConfig } from '@grafana/schema';
 // JSON holds an enum's value, where TypeScript wants its name.
 type Json<T> = T extends string ? `${T}` : T extends object ? { [K in keyof T]: Json<T[K]> } : T;
 """
@@ -26,7 +26,7 @@ type Json<T> = T extends string ? `${T}` : T extends object ? { [K in keyof T]: 
 
 @pytest.fixture(scope="module")
 def packages():
-    return npm_project(Path(__file__).with_name("schema")) / "node_modules"
+    return grafana_project() / "node_modules"
 
 
 def typed(dashboard):
@@ -39,19 +39,28 @@ def typed(dashboard):
     def declare(type_name, value):
         lines.append(f"const v{len(lines)}: Json<{type_name}> = {json.dumps(value, indent=1)};")
 
-    for annotation in dashboard["annotations"]["list"]:
+    for annotation in dashboard["annotations"].get("list", []):
         # A target's other keys are its data source's, which the schema does not have.
         declare("DataQuery & Record<string, unknown>", annotation.pop("target"))
     declare("Dashboard", dashboard)
-    for panel in dashboard["panels"]:
+    for panel in all_panels(dashboard):
         declare(f"Partial<{panel['type']}.Options>", panel.get("options", {}))
         if custom := panel["fieldConfig"]["defaults"].get("custom"):
             declare(f"{panel['type']}.FieldConfig", custom)
+        for override in panel["fieldConfig"]["overrides"]:
+            values = {each["id"]: each["value"] for each in override["properties"]}
+            own = {name[7:]: values.pop(name) for name in [*values] if name.startswith("custom.")}
+            declare("FieldConfig", values)
+            if own:
+                declare(f"Partial<{panel['type']}.FieldConfig>", own)
     return "\n".join(lines)
 
 
 def test_the_dashboards_pass_and_spoilt_ones_do_not(packages, tmp_path):
-    spoilt = {"bad-option": dashboards()["fleet"], "bad-key": dashboards()["fleet"]}
+    spoilt = {"bad-option": dashboards()["spectrum"], "bad-key": dashboards()["fleet"]}
+    spoilt["bad-override"] = dashboards()["fleet"]
+    overrides = spoilt["bad-override"]["panels"][0]["fieldConfig"]["overrides"]
+    overrides[0]["properties"].append({"id": "custom.wide", "value": 1})
     spoilt["bad-option"]["panels"][0]["options"]["colorMode"] = "loud"
     spoilt["bad-key"]["panels"][0]["gridPosition"] = {}
     files = {f"{name}.ts": typed(each) for name, each in (dashboards() | spoilt).items()}
@@ -73,6 +82,26 @@ def test_the_dashboards_pass_and_spoilt_ones_do_not(packages, tmp_path):
 
 @pytest.mark.parametrize("dashboard", dashboards().values(), ids=dashboards())
 def test_the_panels_fill_the_grid_and_do_not_overlap(dashboard):
-    places = [panel["gridPos"] for panel in dashboard["panels"]]
+    panels = [each for panel in dashboard["panels"] for each in (panel, *panel.get("panels", []))]
+    places = [panel["gridPos"] for panel in panels]
     cells = [(p["y"] + y, p["x"] + x) for p in places for y in range(p["h"]) for x in range(p["w"])]
     assert sorted(cells) == [(y, x) for y in range(max(cells)[0] + 1) for x in range(24)]
+
+
+def test_the_control_room_fits_a_screen_of_1080_lines():
+    rows = max(
+        p["gridPos"]["y"] + p["gridPos"]["h"] for p in dashboards()["control-room"]["panels"]
+    )
+    top_bars_px, row_px, gap_px = 140, 30, 8
+    assert top_bars_px + rows * (row_px + gap_px) <= 1080
+
+
+def test_links_uids_and_variables_are_those_of_release_0_1_0_and_the_links_are_in_sight():
+    names = ["control-room", "spectrum", "instrument-health", "climate", "fleet"]
+    assert [each["uid"] for each in dashboards().values()] == [f"slantpath-{n}" for n in names]
+    for name, dashboard in dashboards().items():
+        variables = [each["name"] for each in dashboard["templating"]["list"]]
+        assert variables == ["plant", "stale_after", *(["origin"] if name == "climate" else [])]
+        (link,) = dashboard["links"]
+        assert link["tags"] == dashboard["tags"]
+        assert "placement" not in link

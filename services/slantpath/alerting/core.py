@@ -25,7 +25,7 @@ class Alerter:
         self._host = host
         self._receivers = host.plant.alerting.receivers
         database = attach_state(host, MIGRATIONS, [series.FEED, status_log.FEED])
-        self._status_log = status_log.StatusLog(database)
+        self._status_log = status_log.StatusLog(database, list(host.plant.instruments.fitted))
         self.engine = Engine(host.plant, Store(database), host.clock)
         self.watchers = Watchers(host.stopping)
         self._poller = Poller(host)
@@ -68,7 +68,8 @@ class Alerter:
         if not self._host.stopping.is_set():
             self.engine.take_status(status)
             if self._host.plant.influxdb:
-                self._status_log.add(status, self._host.clock.now())
+                alerts, _ = self.engine.alerts()
+                self._status_log.add(status, alerts, self._host.clock.now())
         # A reloaded interval is not used: the engine would take slower polls for gaps in the
         # evidence.
         return self._host.plant.alerting.interval_s

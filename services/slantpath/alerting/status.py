@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from slantpath.alerting.field_map import FieldMap, FieldMapper
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.cooler import CoolerClient
-from slantpath.api.processor import ProcessorClient
+from slantpath.api.field import FieldClient
 from slantpath.api.status import StatusClient
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Calibration, Proposal
@@ -46,6 +47,8 @@ class Status:
     proposals: list[Proposal] | None = None
     daily_means: list[DailyMean] | None = None
     residuals: list[ResidualSeries] | None = None
+    field_map: FieldMap | None = None
+    """Only the dashboards need it, so a plant without InfluxDB has none."""
 
 
 class BackgroundCall(Generic[Value]):
@@ -90,7 +93,7 @@ class Poller:
             if device.kind == "cooler"
         }
         self._store = host.connect(CalibrationClient, "calibration")
-        self._processor = host.connect(ProcessorClient, "processor")
+        self._processor = host.connect(FieldClient, "processor")
         validator = host.connect(ValidatorClient, "validator")
         self._known_means: list[DailyMean] = []
         self._means_sequence = 0
@@ -101,13 +104,15 @@ class Poller:
         self._residuals = BackgroundCall(
             lambda: validator.residuals(self._clock.now() - RESIDUALS_PERIOD), DAYS_REFRESH
         )
-        self._pool = ThreadPoolExecutor(len(self._services) + len(self._coolers) + 4)
+        mapper = FieldMapper(self._processor)
+        self._field_map = BackgroundCall(lambda: mapper.current() if plant.influxdb else None)
+        self._pool = ThreadPoolExecutor(len(self._services) + len(self._coolers) + 5)
         host.resources.callback(self._pool.shutdown, wait=False)
 
     def poll(self) -> Status:
         """Ask every service for its status, in about `DEADLINE_S` at most even if one hangs."""
         slow = (self._calibrations, self._proposals, self._daily_means, self._residuals)
-        calls: list[BackgroundCall[Any]] = [*self._coolers.values(), *slow]
+        calls: list[BackgroundCall[Any]] = [*self._coolers.values(), *slow, self._field_map]
         for call in calls:
             call.start(self._pool, self._clock.now())
         asked = {
@@ -123,6 +128,7 @@ class Poller:
             proposals=self._proposals.collect(),
             daily_means=self._daily_means.collect(),
             residuals=self._residuals.collect(),
+            field_map=self._field_map.collect(),
         )
         for name, future in asked.items():
             try:

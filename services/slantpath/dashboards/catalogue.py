@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from grafana_foundation_sdk.models import dashboard as model
 from grafana_foundation_sdk.models.common import DataSourceRef
 
 from slantpath.dashboards import DATA_SOURCE_UID, climate, control_room, fleet, health, spectrum
+from slantpath.dashboards.layout import place
+from slantpath.dashboards.looks import CRITICAL, GREY, WARNING
 from slantpath.dashboards.queries import PLANT, SHOWN, rows
 
 TAG = "slantpath"
@@ -22,6 +25,11 @@ DASHBOARDS = {
     "climate": ("Climate and models", climate.panels, "now-1y", "1h"),
     "fleet": ("Fleet", fleet.panels, "now-24h", "1m"),
 }
+MARKS = [
+    ("Critical alarms", "change = 'firing' AND severity = 'critical' AND active = true", CRITICAL),
+    ("Warnings", "change = 'firing' AND severity = 'warning' AND active = true", WARNING),
+    ("Alarms resolved", "change = 'resolved' AND severity != 'info'", GREY),
+]
 
 
 def dashboards(data_source_uid: str = DATA_SOURCE_UID) -> dict[str, dict[str, Any]]:
@@ -52,24 +60,39 @@ def _dashboard(name: str, source: DataSourceRef) -> dict[str, Any]:
         .link(others.include_vars(not is_fleet))
         .with_variable(_plant(source, is_fleet))
         .with_variable(_stale_after())
-        .annotation(_alerts(source, "firing", "red"))
-        .annotation(_alerts(source, "resolved", "green"))
     )
     if name == "climate":
         dashboard.with_variable(_origin(source))
-    for number, panel in enumerate(panels(), 1):
-        dashboard.with_panel(panel.id(number).datasource(source))
-    return _without_unknown_defaults(json.loads(json.dumps(dashboard.build(), cls=JSONEncoder)))
+    elif not is_fleet:
+        for mark in MARKS:
+            dashboard.annotation(_alarms(source, *mark))
+    numbers = count(1)
+    for panel in panels():
+        dashboard.with_panel(panel.id(next(numbers)).datasource(source))
+    if name == "control-room":
+        row = sdk.Row("Range, instruments and weather").id(next(numbers)).collapsed(True)
+        for panel in control_room.details():
+            row.with_panel(panel.id(next(numbers)).datasource(source))
+        dashboard.with_row(row)
+    made: dict[str, Any] = json.loads(json.dumps(dashboard.build(), cls=JSONEncoder))
+    place(made["panels"])
+    _mend_defaults(made)
+    return made
 
 
-def _without_unknown_defaults(dashboard: dict[str, Any]) -> dict[str, Any]:
-    """Remove those of the SDK's defaults that Grafana's schema does not have."""
+def _mend_defaults(dashboard: dict[str, Any]) -> None:
+    """Remove those of the SDK's defaults that Grafana's schema does not have, or that do harm."""
     for variable in dashboard["templating"]["list"]:
         for key in ("auto", "auto_min", "auto_count"):
             del variable[key]
+    for link in dashboard["links"]:
+        # It would hide the links in a menu.
+        del link["placement"]
     for panel in dashboard["panels"]:
-        panel["options"].pop("footer", None)
-    return dashboard
+        panel.get("options", {}).pop("footer", None)
+        if panel["type"] == "xychart":
+            # Grafana takes the options of a chart without a version for those of before 11.1.
+            panel["pluginVersion"] = "12.4.0"
 
 
 def _plant(source: DataSourceRef, several: bool) -> sdk.QueryVariable:
@@ -111,13 +134,15 @@ def _stale_after() -> sdk.CustomVariable:
     )
 
 
-def _alerts(source: DataSourceRef, change: str, colour: str) -> sdk.AnnotationQuery:
-    query = rows("summary, rule, plant", "alert_event", SHOWN, f"change = '{change}'")
-    columns = {"fromAnnotations": True, "textColumn": "summary", "tagsColumn": "rule,plant"}
+def _alarms(source: DataSourceRef, name: str, where: str, colour: str) -> sdk.AnnotationQuery:
+    query = rows("rule, summary, subject", "alert_event", SHOWN, where, by="")
+    columns = {"titleColumn": "rule", "textColumn": "summary", "tagsColumn": "subject"}
     return (
         sdk.AnnotationQuery()
-        .name(f"Alerts {change}")
+        .name(name)
         .datasource(source)
         .icon_color(colour)
-        .target(replace(query, options=columns))
+        # Only its switch, which would take the links' room.
+        .hide(True)
+        .target(replace(query, options={"fromAnnotations": True, **columns}))
     )

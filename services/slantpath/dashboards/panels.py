@@ -4,68 +4,88 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from grafana_foundation_sdk.builders import barchart, histogram, stat, table, timeseries, trend
+from grafana_foundation_sdk.builders import (
+    barchart,
+    histogram,
+    stat,
+    table,
+    timeseries,
+    trend,
+    xychart,
+)
 from grafana_foundation_sdk.builders.common import (
     GraphThresholdsStyleConfig,
     ReduceDataOptions,
     VizLegendOptions,
+    VizTextDisplayOptions,
     VizTooltipOptions,
 )
-from grafana_foundation_sdk.builders.dashboard import FieldColor, ThresholdsConfig
+from grafana_foundation_sdk.builders.dashboard import FieldColor
 from grafana_foundation_sdk.models import common
-from grafana_foundation_sdk.models import dashboard as model
+from grafana_foundation_sdk.models.dashboard import FieldColorModeId
 
-from slantpath.dashboards.queries import Query
+from slantpath.dashboards import looks
+from slantpath.dashboards.looks import BLANK, Look, mappings, properties, thresholds
+from slantpath.dashboards.queries import Query, last_heard
+from slantpath.dashboards.transformations import Transformation, having, merged, only, sorted_by
 
-Chart = TypeVar("Chart", timeseries.Panel, trend.Panel, histogram.Panel, barchart.Panel)
-Steps = Mapping[float, str]
-Words = Mapping[str, tuple[str, str]]
-"""For each value, the text and the colour that stand for it."""
+Chart = TypeVar(
+    "Chart", timeseries.Panel, trend.Panel, histogram.Panel, barchart.Panel, xychart.Panel
+)
 
-STALE = "STALE"
+Columns = Mapping[str, tuple[str, Mapping[str, Any]]]
+"""For each column of a table, its heading and its properties."""
+
+PERCENT = "suffix:%"
 # Simulated history has an estimate every half hour. A longer gap is drawn as a gap.
 BRIDGED_MS = 35 * 60_000
 
 
 def tile(
     title: str,
-    query: Query,
+    *queries: Query,
     unit: str = "none",
-    *,
     column: str = "value",
-    steps: Steps | None = None,
-    words: Words | None = None,
-    lacking: tuple[str, str] = (STALE, "red"),
+    words: Mapping[str, Look] | None = None,
+    lacking: Look = BLANK,
+    size_px: int = 32,
 ) -> stat.Panel:
-    """A panel of one value. With none, it shows the text and colour of `lacking`."""
-    text, colour = lacking
-    nothing = model.DashboardSpecialValueMapOptions(
-        model.SpecialValueMatch.NULL, model.ValueMappingResult(text, colour)
-    )
+    """A panel of one value."""
     return (
         stat.Panel()
         .title(title)
-        .with_target(query)
+        .targets(_lettered(queries))
         .unit(unit)
-        .no_value(text)
-        .mappings([*_mappings(words), model.SpecialValueMap(nothing)])
-        .thresholds(_thresholds(steps, "green" if steps else "blue"))
-        .reduce_options(ReduceDataOptions().calcs(["last"]).fields(f"/^{column}$/"))
-        .color_mode(common.BigValueColorMode.BACKGROUND)
+        .mappings(mappings(words, lacking))
+        .thresholds(thresholds())
+        .reduce_options(ReduceDataOptions().calcs(["last"]).fields(f"/^({column})$/"))
+        .text(VizTextDisplayOptions().value_size(size_px).title_size(min(20, size_px)))
+        .color_mode(common.BigValueColorMode.BACKGROUND_SOLID)
         .graph_mode(common.BigValueGraphMode.NONE)
+        .justify_mode(common.BigValueJustifyMode.CENTER)
         .span(4)
-        .height(4)
+        .height(3)
     )
 
 
-def over_time(
-    title: str, unit: str, *queries: Query, steps: Steps | None = None
-) -> timeseries.Panel:
-    panel = _chart(timeseries.Panel(), title, unit, queries).interval("1m").span_nulls(BRIDGED_MS)
-    if steps:
+def footnote(description: str, *queries: Query, **options: Any) -> stat.Panel:
+    """A low panel without a title, which shows each column with its name."""
+    return (
+        tile("", *queries, size_px=20, **options)
+        .description(description)
+        .text_mode(common.BigValueTextMode.VALUE_AND_NAME)
+        .orientation(common.VizOrientation.VERTICAL)
+        .height(2)
+    )
+
+
+def over_time(title: str, unit: str, *queries: Query, limit: float = 0) -> timeseries.Panel:
+    """A chart of lines, with a dashed one at the `limit`."""
+    panel = chart(timeseries.Panel(), title, unit, queries).interval("1m").span_nulls(BRIDGED_MS)
+    if limit:
         dashed = GraphThresholdsStyleConfig().mode(common.GraphThresholdsStyleMode.DASHED)
-        panel.thresholds(_thresholds(steps, "transparent")).thresholds_style(dashed)
-    return _naming_simulated(panel).show_points(common.VisibilityMode.AUTO)
+        panel.thresholds(thresholds({limit: looks.GREY})).thresholds_style(dashed)
+    return panel.show_points(common.VisibilityMode.AUTO).line_width(2)
 
 
 def by_day(title: str, unit: str, *queries: Query) -> timeseries.Panel:
@@ -74,90 +94,84 @@ def by_day(title: str, unit: str, *queries: Query) -> timeseries.Panel:
     return panel.show_points(common.VisibilityMode.ALWAYS).point_size(5)
 
 
-def against(title: str, unit: str, x: str, x_unit: str, query: Query) -> trend.Panel:
-    """A chart of the query's other columns against its column `x`."""
+def against(
+    title: str, unit: str, x: str, x_unit: str, queries: Sequence[Query], *steps: Transformation
+) -> trend.Panel:
+    """A chart of the columns of `with_interval` against the column `x`.
+
+    The steps must merge the queries into one table.
+    """
+    # Without a table that has `x`, a trend shows an error. This row gives it one, and is dropped.
+    placeholder = last_heard(f'last(problem_count) AS "{x}"')
+    columns = {x: x, "value": "Best value", "low": "95 % low", "high": "95 % high"}
     return (
-        _chart(trend.Panel(), title, unit, [query])
+        chart(trend.Panel(), title, unit, [placeholder, *queries])
         .x_field(x)
-        .with_transformation(transformation("organize", excludeByName={"Time": True}))
-        .with_transformation(transformation("sortBy", sort=[{"field": x}]))
+        .transformations([*steps, having("value"), *sorted_by(x), *only(columns)])
         .override_by_name(x, properties({"unit": x_unit}))
-        .no_value(STALE)
+        .override_by_name("value", properties(looks.fixed(looks.INK)))
+        .override_by_regexp("/^95 %/", properties(looks.fixed(looks.GREY)))
     )
 
 
 def distribution(title: str, unit: str, query: Query) -> histogram.Panel:
-    return _naming_simulated(_chart(histogram.Panel(), title, unit, [query])).fill_opacity(50)
+    return chart(histogram.Panel(), title, unit, [query]).fill_opacity(50)
 
 
-def bars(title: str, unit: str, x: str, query: Query) -> barchart.Panel:
-    """A group of bars for each value of the tag `x`."""
+def bars(title: str, unit: str, x: str, names: Mapping[str, str], query: Query) -> barchart.Panel:
+    """A group of bars for each value of the tag `x`, under its name in `names`."""
+    words = mappings({value: Look(name) for value, name in names.items()})
     return (
-        _chart(barchart.Panel(), title, unit, [query])
+        chart(barchart.Panel(), title, unit, [query])
         .x_field(x)
-        .with_transformation(transformation("organize", excludeByName={"Time": True}))
+        .transformations(merged())
+        .override_by_name(x, properties({"unit": "string", "mappings": words}))
         .show_value(common.VisibilityMode.NEVER)
     )
 
 
-def listing(title: str, query: Query, *, empty: str = STALE, time: str = "") -> table.Panel:
-    """A table. Its times are shown only if `time` gives their column a heading."""
-    organized = transformation(
-        "organize", excludeByName={"Time": not time}, renameByName={"Time": time}
+def listing(
+    title: str,
+    queries: Sequence[Query],
+    steps: Sequence[Transformation],
+    columns: Columns,
+    empty: str,
+) -> table.Panel:
+    headings = {name: heading for name, (heading, _) in columns.items()}
+    panel = (
+        table.Panel()
+        .title(title)
+        .targets(_lettered(queries))
+        .transformations([*steps, *only(headings)])
+        .cell_options(common.TableAutoCellOptions())
+        .cell_height(common.TableCellHeight.SM)
+        .align(common.FieldTextAlignment.LEFT)
+        .min_width(80)
+        .thresholds(thresholds())
+        # Grafana would show `empty` in each empty cell too.
+        .mappings(mappings())
+        .no_value(empty)
     )
-    panel = table.Panel().title(title).with_target(query).with_transformation(organized)
-    return panel.cell_options(common.TableAutoCellOptions()).no_value(empty).span(12).height(8)
+    for heading, values in columns.values():
+        if values:
+            panel.override_by_name(heading, properties(values))
+    return panel.span(12).height(8)
 
 
-def coloured(words: Words | None = None, steps: Steps | None = None) -> list[Any]:
-    """The properties of a table's column whose cells take their colour from their value."""
-    return properties(
-        {
-            "custom.cellOptions": {"type": "color-background"},
-            "mappings": _mappings(words),
-            "thresholds": _thresholds(steps, "transparent").build(),
-        }
-    )
+def coloured(words: Mapping[str, Look]) -> dict[str, object]:
+    """The properties of a table's column whose cells take their words and colour from `words`."""
+    return {**looks.COLOURED_CELL, "mappings": mappings(words)}
 
 
-def properties(values: Mapping[str, object]) -> list[model.DynamicConfigValue]:
-    return [model.DynamicConfigValue(name, value) for name, value in values.items()]
-
-
-def transformation(name: str, **options: object) -> model.DataTransformerConfig:
-    return model.DataTransformerConfig(name, options=options)
-
-
-def _chart(panel: Chart, title: str, unit: str, queries: Sequence[Query]) -> Chart:
-    for index, query in enumerate(queries):
-        panel.with_target(replace(query, ref_id=chr(ord("A") + index)))
+def chart(panel: Chart, title: str, unit: str, queries: Sequence[Query]) -> Chart:
     legend = VizLegendOptions().show_legend(True).display_mode(common.LegendDisplayMode.LIST)
     tooltip = VizTooltipOptions().mode(common.TooltipDisplayMode.MULTI).sort(common.SortOrder.NONE)
-    return (
-        panel.title(title)
-        .unit(unit)
-        .color_scheme(FieldColor().mode(model.FieldColorModeId.PALETTE_CLASSIC))
-        .legend(legend.placement(common.LegendPlacement.BOTTOM))
-        .tooltip(tooltip)
-        .span(12)
-        .height(8)
-    )
+    panel.title(title).targets(_lettered(queries)).unit(unit).no_value("None in this period")
+    panel.color_scheme(FieldColor().mode(FieldColorModeId.SHADES).fixed_color(looks.BLUE))
+    panel.legend(legend.placement(common.LegendPlacement.BOTTOM)).tooltip(tooltip)
+    panel.override_by_regexp("/spectrometers/", properties(looks.shades(looks.VIOLET)))
+    return panel.span(12).height(8)
 
 
-def _naming_simulated(panel: Chart) -> Chart:
-    """Mark simulated series in the legend, and drop the tag from the others' names."""
-    for tag, name in (("true", "$1 (SIMULATED)"), ("(?:false)?", "$1")):
-        regex = rf"(.*) \(simulated: {tag}\)"
-        panel.with_transformation(transformation("renameByRegex", regex=regex, renamePattern=name))
-    return panel
-
-
-def _thresholds(steps: Steps | None, base: str) -> ThresholdsConfig:
-    above = [model.Threshold(value, colour) for value, colour in (steps or {}).items()]
-    absolute = ThresholdsConfig().mode(model.ThresholdsMode.ABSOLUTE)
-    return absolute.steps([model.Threshold(None, base), *above])
-
-
-def _mappings(words: Words | None) -> list[model.ValueMap]:
-    results = {value: model.ValueMappingResult(*shown) for value, shown in (words or {}).items()}
-    return [model.ValueMap(results)] if results else []
+def _lettered(queries: Sequence[Query]) -> list[Any]:
+    return [replace(each, ref_id=chr(ord("A") + index)) for index, each in enumerate(queries)]

@@ -3,60 +3,78 @@
 from grafana_foundation_sdk.builders import stat, table
 
 from slantpath.config.alert_rules import Rules
-from slantpath.dashboards.panels import coloured, listing, tile
-from slantpath.dashboards.queries import EVER, FRESH, ONE_KM, SHOWN, rows
+from slantpath.dashboards import STANDING_AFTER_DAYS, looks
+from slantpath.dashboards.looks import AGO, CRITICAL, WARNING, Look, mappings
+from slantpath.dashboards.panels import Columns, coloured, listing, tile
+from slantpath.dashboards.queries import FRESH, PAST_MONTH, SHOWN, newest, rows
+from slantpath.dashboards.states import PLANT_STATE
+from slantpath.dashboards.transformations import merged, sorted_by
 
 RULES = Rules()
-HIGH_EXTINCTION = {
-    RULES.high_extinction.threshold - RULES.high_extinction.hysteresis: "orange",
-    RULES.high_extinction.threshold: "red",
-}
-LEVELS = {
-    "instruments": ("Instruments", "green"),
-    "visibility": ("Visibility sensor", "yellow"),
-    "pyrheliometer": ("Pyrheliometer", "yellow"),
-    "weather": ("Model: weather", "yellow"),
-    "aod": ("Model: AOD", "orange"),
-    "typical_year": ("Typical year", "orange"),
-}
-SEVERITIES = {
-    "info": ("info", "blue"),
-    "warning": ("warning", "orange"),
-    "critical": ("critical", "red"),
+AIR_ALARM = (
+    "state = 'firing' AND rule =~ /^(high_extinction|extinction_rising|unusual_extinction)$/"
+)
+PRIORITIES = {
+    "critical": Look("Critical", CRITICAL),
+    "warning": Look("Warning", WARNING),
+    "firing": Look("Notice"),
+    "pending": Look("Pending"),
 }
 
 
-def loss_over_1_km(title: str = "Over 1 km") -> stat.Panel:
-    query = rows("last(extinction_pct) AS value", "estimate_range", FRESH, ONE_KM)
-    return tile(title, query, "percent", steps=HIGH_EXTINCTION).decimals(1)
+def banner() -> list[stat.Panel | table.Panel]:
+    state = PLANT_STATE.tile("Plant").description(
+        "SILENT: its alerting service has not been heard for **Stale after**, so its alarms are"
+        " unknown. Check the plant's machine, and its link to InfluxDB."
+    )
+    return [state.height(6), alarms().show_header(False).span(20).height(6)]
 
 
-def source(title: str = "Source") -> stat.Panel:
-    return tile(title, rows("last(level) AS value", "estimate", FRESH), words=LEVELS)
+def alarms(title: str = "", *, with_plant: bool = False) -> table.Panel:
+    """The open alerts: alarms by severity, then the others, and of equals the newest first."""
+    kinds = [
+        ("1 AS place, severity", "state = 'firing' AND severity != 'info'"),
+        ("2 AS place, state", "(state != 'firing' OR severity = 'info')"),
+    ]
+    queries = [
+        newest(
+            f"id * 0 + {first} AS priority, summary, action, acknowledged_by",
+            *(series, when, where),
+            by="plant, rule, subject",
+        )
+        for series, when in (("alert", PAST_MONTH), ("standing_alert", FRESH))
+        for first, where in kinds
+    ]
+    standing = mappings(lacking=Look(f"over {STANDING_AFTER_DAYS} days ago"))
+    seen = {"type": "regex", "options": {"pattern": "(.+)", "result": {"text": "Seen by $1"}}}
+    wrapped = {"custom.wrapText": True}
+    columns: Columns = {
+        "priority": ("Priority", {**coloured(PRIORITIES), "custom.width": 90}),
+        **({"plant": ("Plant", {"custom.width": 220, **plant_link()})} if with_plant else {}),
+        "summary": ("What", wrapped),
+        "action": ("What to do", wrapped),
+        "Time": ("Since", {**AGO, "mappings": standing, "custom.width": 150}),
+        "acknowledged_by": (
+            "Acknowledged",
+            {"mappings": [*mappings(lacking=Look(" ")), seen], "custom.width": 130},
+        ),
+    }
+    steps = [*merged(time_of="AB"), *sorted_by("place", "priority", "-Time")]
+    return listing(title, queries, steps, columns, "No alarms reported")
 
 
-def simulated(series: str, field: str, title: str = "Data", when: str = SHOWN) -> stat.Panel:
+def plant_link() -> dict[str, object]:
+    url = "/d/slantpath-control-room?var-plant=${__value.raw:percentencode}"
+    return {"links": [{"title": "Control room", "url": url}]}
+
+
+def simulated(series: str, field: str, title: str = "Data") -> stat.Panel:
     # The rows are in the tag's order, so the last is "true" if any is.
-    query = rows(f"last({field})", series, when, by="simulated")
-    words = {"true": ("SIMULATED", "purple"), "false": ("Real", "green")}
-    panel = tile(title, query, column="simulated", words=words, lacking=("NO DATA", "red"))
-    return panel.description("SIMULATED if any of it is.")
+    query = rows(f"last({field})", series, SHOWN, by="simulated")
+    panel = tile(title, query, column="simulated", words=looks.SIMULATED, size_px=24)
+    return panel.description("SIMULATED if any of the period shown is.")
 
 
-def newest(title: str, series: str, field: str) -> stat.Panel:
-    query = rows(f"last({field})", series, EVER)
-    return tile(title, query, "dateTimeFromNow", column="Time", lacking=("NEVER", "red"))
-
-
-def alerting(title: str = "Alerting") -> stat.Panel:
-    query = rows("last(problem_count) AS value", "service_status", FRESH, "service = 'alerting'")
-    return tile(
-        title, query, "suffix: problems", steps={1: "orange"}, words={"0": ("Watching", "green")}
-    ).description("While this is STALE, the list of active alerts is out of date too.")
-
-
-def active_alerts(*first_columns: str) -> table.Panel:
-    columns = [*first_columns, "severity, state, rule, subject, summary, action, simulated"]
-    query = rows(", ".join(columns), "alert", EVER, "active = true")
-    panel = listing("Active alerts", query, empty="None", time="since")
-    return panel.override_by_name("severity", coloured(SEVERITIES)).span(24).height(6)
+def last_time(title: str, series: str, field: str) -> stat.Panel:
+    query = rows(f"last({field})", series, SHOWN)
+    return tile(title, query, unit="dateTimeFromNow", column="Time", size_px=24)
