@@ -137,7 +137,7 @@ services:
 
   influxdb:
     <<: *confined
-    image: docker.io/library/influxdb:2.9.1
+    image: influxdb:2.9.1
     # As its own user from the start, it needs no capability. The group reads its secrets.
     user: "1000:1000"
     group_add: ["10001"]
@@ -162,7 +162,7 @@ services:
 
   grafana:
     <<: *confined
-    image: docker.io/grafana/grafana:12.4.12
+    image: grafana/grafana:12.4.12
     group_add: ["10001"]
     depends_on:
       influxdb: {condition: service_healthy}

@@ -3,6 +3,7 @@
 from benchmarks import (
     backlog,
     field,
+    fleet,
     gateway,
     inputs,
     journal,
@@ -12,6 +13,7 @@ from benchmarks import (
     running,
     site_assessment,
     station,
+    uploads,
 )
 from benchmarks.harness import bench
 
@@ -28,6 +30,8 @@ bench(
         "month": month.BENCHMARKS,
         "latest": latest.BENCHMARKS,
         "gateway": gateway.BENCHMARKS,
+        "fleet": fleet.BENCHMARKS,
+        "uploads": uploads.BENCHMARKS,
     },
     prog_name="scripts/bench",
 )

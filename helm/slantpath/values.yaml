@@ -9,6 +9,10 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []
 
+global:
+  # The host from which an image comes whose name gives none. CRI-O, and so OpenShift, needs one.
+  imageRegistry: ""
+
 # The content of plant.yaml, less `state_dir`, `network` and `security`, which the chart writes.
 # With none of `site`, `devices` and `instruments`, it is the simulated plant.
 plant: {}

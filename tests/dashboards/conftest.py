@@ -5,7 +5,16 @@ import filelock
 import pytest
 
 from tests.dashboards.pages import described
-from tests.dashboards.situations import END, FOLDERS, MAIN, play, points_of, write
+from tests.dashboards.situations import (
+    END,
+    FOLDERS,
+    MAIN,
+    MONTH_LATER,
+    OLDER,
+    play,
+    points_of,
+    write,
+)
 from tests.support.influxd import Influxd
 from tests.support.ports import BLOCK, port_block
 
@@ -37,6 +46,8 @@ def all_pages(folder):
         onlooker.look("beside others", [MAIN], END)
         onlooker.look("marked", ["Marked"], END)
         onlooker.look("masked", ["Masked"], END, ["spectrum"])
+        influxd.query("DROP MEASUREMENT instrument_status")
+        onlooker.look("only plants of 0.1.0", [OLDER], MONTH_LATER, ["control-room"])
     pages = onlooker.pages
     return [each | {"shown": shown} for each, shown in zip(pages, described(pages), strict=True)]
 

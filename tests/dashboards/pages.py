@@ -29,7 +29,7 @@ def any_of(values):
     return escaped[0] if len(values) == 1 else f"({'|'.join(escaped)})"
 
 
-def filled(query, plants, now, period=PERIODS["24h"], interval="1m", origin=""):
+def filled(query, plants, now, period=PERIODS["24h"], interval="1m", origin="", restating=()):
     """As Grafana fills it in, with the plants' clock for InfluxDB's."""
     macros = {
         "$timeFilter": f"time >= '{iso(now - period)}' AND time <= now()",
@@ -37,6 +37,7 @@ def filled(query, plants, now, period=PERIODS["24h"], interval="1m", origin=""):
         "${stale_after}": "5m",
         "now()": f"'{iso(now)}'",
         "${origin:regex}": any_of([origin]),
+        "${restating:regex}": any_of(restating),
         "${plant:regex}": any_of(plants),
     }
     for macro, text in macros.items():
@@ -58,7 +59,8 @@ def page(influxd, name, plants, now):
 
     def answered(panel, origin=""):
         period, queries = panel.get("timeFrom", shown), [t["query"] for t in panel["targets"]]
-        found = answers(queries, period, interval=panel.get("interval", "1m"), origin=origin)
+        macros = {"origin": origin, "restating": choices.get("restating", [])}
+        found = answers(queries, period, interval=panel.get("interval", "1m"), **macros)
         return panel | {
             "title": panel["title"].replace("$origin", origin),
             "period_ms": PERIODS[period] / timedelta(milliseconds=1),

@@ -36,8 +36,10 @@ from tests.support.waiting import eventually
 
 # The first is part of the second, and read as a regular expression would match all of it.
 MAIN, DARK, BARE, OLD = "Sol.*", 'Sol.* d\'Or "II" (a/b|c)', "Bare", "Old"
+OLDER = "Older"
 FOLDERS = {MAIN: "main", DARK: "dark", BARE: "bare"}
 DUST, TROUBLE, END = (NOON + minutes * MINUTE for minutes in (11, 13, 17))
+MONTH_LATER = END + timedelta(days=31)
 FAULTS = [
     fault("darkness", NOON - 180 * MINUTE, 60),
     fault("dust", DUST, 60),
@@ -269,6 +271,8 @@ def _a_month_of_neglect(local, onlooker):
     onlooker.watch("doubt", local, ["control-room"])
 
     local.use(FULL_DISK | DIRTY | HAZE)
-    local.live(END + timedelta(days=31), "cameras")
+    local.live(MONTH_LATER, "cameras")
     onlooker.watch("standing alarms", local, ["control-room"])
+    write(onlooker.influxd, as_release_0_1_0(points_of(local.plant.state_dir)), OLDER)
+    onlooker.look("standing alarms of 0.1.0", [OLDER], local.clock.time, ["control-room"])
     onlooker.look("four plants a month later", everyone, local.clock.time, ["fleet"])

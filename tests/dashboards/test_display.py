@@ -236,12 +236,15 @@ def test_spectrometers_that_should_measure_and_do_not_are_amber(see):
     assert hues(instruments) == {"quiet", "amber"}
 
 
-def test_alerts_that_have_stood_for_a_month_are_still_shown(see):
-    before, room = see("doubt"), see("standing alarms")
+@pytest.mark.parametrize(
+    "situation", ["standing alarms", "standing alarms of 0.1.0", "only plants of 0.1.0"]
+)
+def test_alerts_that_have_stood_for_a_month_are_still_shown(see, situation):
+    before, room = see("doubt"), see(situation)
 
     assert (text(room["Plant"]), hues(room["Plant"])) == ("CRITICAL ALARM", {"red"})
     assert column(room["Alarms"], "Priority") == ["Critical", "Warning", "Warning", "Notice"]
-    standing = [row for row in room["Alarms"]["rows"] if row["Since"]["text"] == "over 30 days ago"]
+    standing = [row for row in room["Alarms"]["rows"] if row["Since"]["text"] == "a month ago"]
     assert column({"rows": standing}, "What to do") == column(before["Alarms"], "What to do")[:3]
 
 

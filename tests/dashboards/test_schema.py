@@ -101,7 +101,8 @@ def test_links_uids_and_variables_are_those_of_release_0_1_0_and_the_links_are_i
     assert [each["uid"] for each in dashboards().values()] == [f"slantpath-{n}" for n in names]
     for name, dashboard in dashboards().items():
         variables = [each["name"] for each in dashboard["templating"]["list"]]
-        assert variables == ["plant", "stale_after", *(["origin"] if name == "climate" else [])]
+        released = ["plant", "stale_after", *(["origin"] if name == "climate" else [])]
+        assert variables[: len(released)] == released
         (link,) = dashboard["links"]
         assert link["tags"] == dashboard["tags"]
         assert "placement" not in link

@@ -367,15 +367,17 @@ def test_a_driver_outside_or_with_one_s_own_secrets_gets_credentials_on_request(
 @pytest.mark.parametrize(
     ("repository", "full"),
     [
-        ("slantpath", "docker.io/library/slantpath"),
-        ("solar/slantpath", "docker.io/solar/slantpath"),
+        ("slantpath", "mirror.example/library/slantpath"),
+        ("solar/slantpath", "mirror.example/solar/slantpath"),
         ("localhost/slantpath", "localhost/slantpath"),
         ("images:5000/slantpath", "images:5000/slantpath"),
         ("images.example/solar/slantpath", "images.example/solar/slantpath"),
     ],
 )
 def test_an_image_s_name_is_complete_as_cri_o_demands(repository, full):
-    pod = Release("both", {"image": {"repository": repository, "tag": "7"}}).pods["processor"]
+    image = {"repository": repository, "tag": "7"}
+    values = {"image": image, "global": {"imageRegistry": "mirror.example"}}
+    pod = Release("both", values).pods["processor"]
     assert container_of(pod)["image"] == f"{full}:7"
 
 

@@ -36,14 +36,13 @@
 {{- toYaml $kept -}}
 {{- end }}
 
-{{/* CRI-O refuses a name without a registry, so it is completed as containerd and Docker do. */}}
+{{/* CRI-O refuses a name without a registry, so global.imageRegistry completes one as Docker does. */}}
 {{- define "slantpath.image" -}}
 {{- $image := .Values.image -}}
 {{- $name := $image.repository -}}
-{{- if not (contains "/" $name) -}}
-  {{- $name = print "docker.io/library/" $name -}}
-{{- else if not (regexMatch "^([^/]*[.:][^/]*|localhost)/" $name) -}}
-  {{- $name = print "docker.io/" $name -}}
+{{- $registry := (.Values.global).imageRegistry -}}
+{{- if and $registry (not (regexMatch "^([^/]*[.:][^/]*|localhost)/" $name)) -}}
+  {{- $name = print (trimSuffix "/" $registry) (contains "/" $name | ternary "/" "/library/") $name -}}
 {{- end -}}
 {{ $name }}:{{ $image.tag | default .Chart.AppVersion }}{{ with $image.digest }}@{{ . }}{{ end }}
 {{- end }}

@@ -89,7 +89,9 @@ def _instruments(status: Status, sources: Sequence[str]) -> Iterator[Entry]:
 def _standing(alerts: Sequence[Alert], now: datetime) -> Iterator[Entry]:
     for alert in alerts:
         if now - to_datetime(alert.start_time) >= STANDING_AFTER:
-            yield "standing_alert", *tags_and_fields(alert)
+            tags, fields = tags_and_fields(alert)
+            start_ms = to_microseconds(alert.start_time) // 1000
+            yield "standing_alert", tags, {**fields, "start_ms": start_ms}
 
 
 def _rings(field_map: FieldMap) -> Iterator[Entry]:

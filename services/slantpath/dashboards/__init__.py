@@ -1,5 +1,5 @@
 """The Grafana dashboards, as code."""
 
 DATA_SOURCE_UID = "slantpath-influxdb"
-# So far back the dashboards look for open alerts. The alerting service restates older ones.
-STANDING_AFTER_DAYS = 30
+# The alerting service restates each alert that has been open for longer, so no query seeks it.
+STANDING_AFTER_DAYS = 1

@@ -63,7 +63,9 @@ def _dashboard(name: str, source: DataSourceRef) -> dict[str, Any]:
     )
     if name == "climate":
         dashboard.with_variable(_origin(source))
-    elif not is_fleet:
+    if name in ("control-room", "instrument-health", "fleet"):
+        dashboard.with_variable(_restating(source))
+    if name not in ("climate", "fleet"):
         for mark in MARKS:
             dashboard.annotation(_alarms(source, *mark))
     numbers = count(1)
@@ -117,6 +119,20 @@ def _origin(source: DataSourceRef) -> sdk.QueryVariable:
         .datasource(source)
         .query(f'SHOW TAG VALUES FROM typical_year WITH KEY = "origin" WHERE {PLANT}')
         .refresh(model.VariableRefresh.ON_DASHBOARD_LOAD)
+        .multi(True)
+        .include_all(True)
+        .current(ALL)
+    )
+
+
+def _restating(source: DataSourceRef) -> sdk.QueryVariable:
+    """The plants that restate their standing alerts, known by a series that came with that."""
+    return (
+        sdk.QueryVariable("restating")
+        .datasource(source)
+        .query('SHOW TAG VALUES FROM instrument_status WITH KEY = "plant"')
+        .refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED)
+        .hide(model.VariableHide.HIDE_VARIABLE)
         .multi(True)
         .include_all(True)
         .current(ALL)

@@ -19,11 +19,22 @@ PLANT = "plant =~ /^${plant:regex}$/"
 SHOWN = "$timeFilter"
 FRESH = _past("${stale_after}")
 PAST_DAY = _past("1d")
-PAST_MONTH = _past(f"{STANDING_AFTER_DAYS}d")
+PAST_MONTH = _past("30d")
 PAST_YEAR = _past("366d")
 # A typical month lies in the year that it was chosen from, and reanalyses begin in 1940.
 WHOLE_RECORD = "time >= '1940-01-01T00:00:00Z' AND time <= now()"
 ONE_KM = "range = '01000'"
+# Where open alerts are: each series, with its period. Only for the plants of release 0.1.0, which
+# restate none, is the history searched.
+OPEN_ALERTS = [
+    ("alert", _past(f"{STANDING_AFTER_DAYS}d")),
+    (
+        "alert",
+        f"time > now() - 366d AND time <= now() - {STANDING_AFTER_DAYS}d"
+        " AND plant !~ /^${restating:regex}$/",
+    ),
+    ("standing_alert", FRESH),
+]
 # How each series marks a point that no longer holds.
 MARKS = {
     **dict.fromkeys(["estimate", "estimate_range", "field_loss"], "superseded = true"),

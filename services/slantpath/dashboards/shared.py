@@ -3,12 +3,12 @@
 from grafana_foundation_sdk.builders import stat, table
 
 from slantpath.config.alert_rules import Rules
-from slantpath.dashboards import STANDING_AFTER_DAYS, looks
+from slantpath.dashboards import looks
 from slantpath.dashboards.looks import AGO, CRITICAL, WARNING, Look, mappings
 from slantpath.dashboards.panels import Columns, coloured, listing, tile
-from slantpath.dashboards.queries import FRESH, PAST_MONTH, SHOWN, newest, rows
+from slantpath.dashboards.queries import OPEN_ALERTS, SHOWN, newest, rows
 from slantpath.dashboards.states import PLANT_STATE
-from slantpath.dashboards.transformations import merged, sorted_by
+from slantpath.dashboards.transformations import merged, reduced, sorted_by
 
 RULES = Rules()
 AIR_ALARM = (
@@ -38,14 +38,14 @@ def alarms(title: str = "", *, with_plant: bool = False) -> table.Panel:
     ]
     queries = [
         newest(
-            f"id * 0 + {first} AS priority, summary, action, acknowledged_by",
+            f"id * 0 + {first} AS priority, summary, action, acknowledged_by"
+            + (", start_ms" if series == "standing_alert" else ""),
             *(series, when, where),
             by="plant, rule, subject",
         )
-        for series, when in (("alert", PAST_MONTH), ("standing_alert", FRESH))
+        for series, when in OPEN_ALERTS
         for first, where in kinds
     ]
-    standing = mappings(lacking=Look(f"over {STANDING_AFTER_DAYS} days ago"))
     seen = {"type": "regex", "options": {"pattern": "(.+)", "result": {"text": "Seen by $1"}}}
     wrapped = {"custom.wrapText": True}
     columns: Columns = {
@@ -53,13 +53,15 @@ def alarms(title: str = "", *, with_plant: bool = False) -> table.Panel:
         **({"plant": ("Plant", {"custom.width": 220, **plant_link()})} if with_plant else {}),
         "summary": ("What", wrapped),
         "action": ("What to do", wrapped),
-        "Time": ("Since", {**AGO, "mappings": standing, "custom.width": 150}),
+        "since": ("Since", {**AGO, "custom.width": 150}),
         "acknowledged_by": (
             "Acknowledged",
             {"mappings": [*mappings(lacking=Look(" ")), seen], "custom.width": 130},
         ),
     }
-    steps = [*merged(time_of="AB"), *sorted_by("place", "priority", "-Time")]
+    # A point of `alert` lies at its start, and one of `standing_alert` at the present.
+    steps = [*merged(time_of="ABCD"), reduced("since", "max", "Time", "start_ms")]
+    steps += sorted_by("place", "priority", "-since")
     return listing(title, queries, steps, columns, "No alarms reported")
 
 

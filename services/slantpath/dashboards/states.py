@@ -8,7 +8,7 @@ from grafana_foundation_sdk.models.dashboard import DashboardRangeMapOptions, Ra
 
 from slantpath.dashboards.looks import CRITICAL, INSTRUMENT_STATES, SHADED, WARNING, Look, mappings
 from slantpath.dashboards.panels import tile
-from slantpath.dashboards.queries import FRESH, PAST_MONTH, Query, rows
+from slantpath.dashboards.queries import FRESH, OPEN_ALERTS, Query, rows
 from slantpath.dashboards.transformations import Transformation, merged, reduced
 
 
@@ -34,7 +34,7 @@ def last_is(field: str, test: str, series: str, where: str = "", by: str = "plan
 
 def firing(severity: str) -> list[Sign]:
     where = f"state = 'firing' AND severity = '{severity}'"
-    return [any_point("id", "alert", where, PAST_MONTH), any_point("id", "standing_alert", where)]
+    return [any_point("id", series, where, when) for series, when in OPEN_ALERTS]
 
 
 class States(NamedTuple):

@@ -93,8 +93,9 @@ def backup(
 @state_option
 @service_option
 @click.option("--replace", is_flag=True, help="Move the present state to a folder replaced-TIME.")
-# Every restore now does what this once asked for.
-@click.option("--refill-influxdb", is_flag=True, hidden=True, expose_value=False)
+@click.option(
+    "--refill-influxdb", is_flag=True, hidden=True, expose_value=False, help="Is always done."
+)
 @click.option("--from-plant", metavar="NAME", help="Take the backup of a plant of another name.")
 @click.option("--check", "only_check", is_flag=True, help="Only verify ARCHIVE.")
 @json_option
