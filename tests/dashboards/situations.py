@@ -91,6 +91,12 @@ class Driven(LocalPlant):
         eventually(lambda: not any(each.health.problems() for each in self.hosts.values()))
         return self
 
+    def start_again(self, name):
+        """A channel that has failed waits a little before it tries again."""
+        self.start(name)
+        (client,) = (e for e in self.services["alerting"]._poller._services if e.name == name)
+        eventually(client.is_serving)
+
     def live(self, instant, *sources):
         """Measure, and let the estimate and the alerts follow."""
         self.clock.time = instant
@@ -243,7 +249,7 @@ def _a_bad_noon(local, onlooker):
     local.engine.acknowledge(cooler.id, "shift B", "")
     onlooker.watch("five alerts", local)
 
-    local.start("validator")
+    local.start_again("validator")
     local.use({})
     local.stop("processor")
     local.live(END - MINUTE)

@@ -242,9 +242,7 @@ def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn)
 
     with influxd:
         password = (volumes / "influxdb-secrets/slantpath.password").read_text().strip()
-        influxd.query("CREATE DATABASE slantpath")
-        influxd.query(f"CREATE USER slantpath WITH PASSWORD '{password}'")
-        influxd.query("GRANT WRITE ON slantpath TO slantpath")
+        influxd.add_user("slantpath", password, "read", "write")
         started = datetime.now(UTC)
         for name in NAMES:
             container(services[name], volumes).start(spawn)

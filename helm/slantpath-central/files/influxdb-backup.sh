@@ -22,7 +22,7 @@ create() {
 
 # Users are not restored, so a plant that was revoked since stays so.
 restore() {
-  local kept=([0-9]*Z) name="${1:-}" id restored replaced
+  local kept=([0-9]*Z) name="${1:-}" id restored
   [[ -n "$name" || ${#kept[@]} == 0 ]] || name="${kept[-1]}"
   if [[ ! -d "$name" ]]; then
     echo "There is no backup ${name:-yet}; $BACKUPS holds: ${kept[*]:-nothing}" >&2
@@ -31,10 +31,13 @@ restore() {
   # The bucket in use is not touched until the other is whole.
   if id="$(bucket_id slantpath-restoring)"; then influx bucket delete --id "$id"; fi
   influx restore --bucket slantpath --new-bucket slantpath-restoring "$name"
-  restored="$(bucket_id slantpath-restoring)" replaced="slantpath-replaced-$(date --utc +%s)"
-  if id="$(bucket_id slantpath)"; then influx bucket update --id "$id" --name "$replaced"; fi
+  restored="$(bucket_id slantpath-restoring)"
+  if id="$(bucket_id slantpath)"; then
+    influx bucket update --id "$id" --name "slantpath-replaced-$id"
+    echo "What InfluxDB had is now in the bucket slantpath-replaced-$id."
+  fi
   influx bucket update --id "$restored" --name slantpath
-  echo "Restored $name. What InfluxDB had before is in the bucket $replaced."
+  echo "Restored $name."
 }
 
 case "$1" in
