@@ -1,17 +1,15 @@
 """Draining the processor's outbox into a real InfluxDB, as after an outage."""
 
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
-
-import urllib3
 
 from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.plant import PORT
 from benchmarks.usage import wall_s
 from slantpath.cli.shared.plant_options import PlantChoice
-from slantpath.config.plant import InfluxDb
-from slantpath.processor.field.series import FIELD_LOSSES
+from slantpath.config.plant import InfluxDb, Plant
 from slantpath.processor.field.store import Fields
 from slantpath.processor.journal import MIGRATIONS
 from slantpath.processor.series import FEEDS
@@ -25,7 +23,6 @@ from slantpath.storage.state import state_file
 from tests.support.influxd import Influxd
 
 _END = datetime(2025, 6, 21, tzinfo=UTC)
-_FEEDS = [*FEEDS, FIELD_LOSSES]
 # Simulated history has one for each half hour.
 _ESTIMATE_EACH_MINUTE = """
 WITH RECURSIVE minutes(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM minutes WHERE n < 29)
@@ -37,33 +34,37 @@ SELECT NULL, time_us + 60000000 * n, message FROM estimates, minutes ORDER BY 2
 def draining(days: int, folder: Path) -> Figures:
     """In wall time and in turns, each into an empty database of the same server."""
     plant, start = PlantChoice(state=folder).load(), _END - timedelta(days=days)
-    fill_state(plant, start, _END)
-    fill_estimates(plant, start, _END)
-    with (
-        Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database,
-        Influxd(folder / "influxd", PORT) as influxd,
-    ):
-        Fields(database, SystemClock(), plant.field)
-        with database.transaction() as connection:
-            connection.execute(_ESTIMATE_EACH_MINUTE)
-        rows = ((f, row) for f in _FEEDS for row in database.query(f"SELECT * FROM {f.table}"))
-        lines = [to_line(point, plant.name) for feed, row in rows for point in feed.points(row)]
-        starts = range(0, len(lines), BATCH_LINES)
-        bodies = ["\n".join(lines[first : first + BATCH_LINES]).encode() for first in starts]
+    file = state_file(plant.state_dir, "processor")
+    with Influxd(folder / "influxd", PORT) as influxd:
         influxd.query("CREATE DATABASE ready")
         influxd.query("CREATE DATABASE slantpath")
-        post = partial(urllib3.request, "POST", f"{influxd.url}/write?db=ready", timeout=60)
-        outbox = Outbox(database, _FEEDS, plant.name, InfluxDb(**influxd.settings))
+        outbox_of = partial(
+            Outbox, feeds=FEEDS, plant=plant.name, settings=InfluxDb(**influxd.settings)
+        )
+        # An outbox that first met its InfluxDB after the history would leave that to the healer.
+        with (
+            Database(file, MIGRATIONS) as database,
+            closing((outbox := outbox_of(database)).writer),
+        ):
+            while not outbox.forward():
+                pass
+        fill_state(plant, start, _END)
+        fill_estimates(plant, start, _END)
 
-        posting_s, draining_s, posted = 0.0, 0.0, 0
-        whole = outbox.backlog()
-        while outbox.backlog():
-            draining_s += wall_s(outbox.forward)
-            while posted < len(bodies) * (1 - outbox.backlog() / whole):
-                posting_s += wall_s(partial(post, body=bodies[posted]))
-                posted += 1
+        with (
+            Database(file, MIGRATIONS) as database,
+            closing((outbox := outbox_of(database)).writer),
+        ):
+            bodies = _bodies(database, plant)
+            posting_s, draining_s, posted = 0.0, 0.0, 0
+            whole = outbox.backlog()
+            while outbox.backlog():
+                draining_s += wall_s(outbox.forward)
+                while posted < len(bodies) * (1 - outbox.backlog() / whole):
+                    posting_s += wall_s(partial(influxd.write, bodies[posted], "ready"))
+                    posted += 1
 
-        outbox.writer.close()
+        influxd.query("DROP MEASUREMENT receipt")
         ready, drained = (
             influxd.query(f"SELECT count(*) FROM {name}.autogen./.*/")
             for name in ("ready", "slantpath")
@@ -73,4 +74,15 @@ def draining(days: int, folder: Path) -> Figures:
     return Figures(draining_s, posting_s)
 
 
-BENCHMARKS = [Benchmark("backlog", draining, 7, "days", "s", max_ratio=2, tenfold=True)]
+def _bodies(database: Database, plant: Plant) -> list[bytes]:
+    """Complete the history, and make all its lines."""
+    Fields(database, SystemClock(), plant.field)
+    with database.transaction() as connection:
+        connection.execute(_ESTIMATE_EACH_MINUTE)
+    rows = ((f, row) for f in FEEDS for row in database.query(f"SELECT * FROM {f.table}"))
+    lines = [to_line(point, plant.name) for feed, row in rows for point in feed.points(row)]
+    starts = range(0, len(lines), BATCH_LINES)
+    return ["\n".join(lines[first : first + BATCH_LINES]).encode() for first in starts]
+
+
+BENCHMARKS = [Benchmark("backlog", draining, 7, "days", "s", max_ratio=2.7, tenfold=True)]

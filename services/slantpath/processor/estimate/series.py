@@ -14,46 +14,58 @@ from slantpath.studies.results import attenuation_of
 DRAWN_RANGES_M = np.array([100.0, 250, 500, 750, 1000, 1500, 2000, 3000])
 HEADLINE_RANGE_M = 1000
 # The tag keeps the ranges of one instant apart and in order; the field is the plot's x.
-_RANGE_TAGS = [(range_m, f"{range_m:05.0f}") for range_m in DRAWN_RANGES_M.tolist()]
+_RANGE_TAGS = {
+    simulated: [
+        (range_m, {"simulated": truth_tag(simulated), "range": f"{range_m:05.0f}"})
+        for range_m in DRAWN_RANGES_M.tolist()
+    ]
+    for simulated in (False, True)
+}
+_FALLBACKS = {level.value: number for number, level in enumerate(Level)}
 
 
 def _points(row: Row) -> list[Point]:
     estimate, time_us = Estimate.FromString(row["message"]), row["time_us"]
-    mark = {"superseded": bool(row["superseded"])}
+    superseded, flags, sources = bool(row["superseded"]), estimate.flags[:], estimate.sources[:]
     # The level is a field, so that one line runs through all fallbacks.
     tags = {"simulated": truth_tag(estimate.simulated)}
     fields: Fields = {
         **numbers_of(estimate.extinction, EXTINCTION_FIELDS),
         "path_m": estimate.path_m,
         "level": estimate.level,
-        "fallback": list(Level).index(Level(estimate.level)),
-        "sources": " ".join(source.name for source in estimate.sources),
+        "fallback": _FALLBACKS[estimate.level],
+        "sources": " ".join([source.name for source in sources]),
         "age_s": estimate.age_s,
-        "flags": " ".join(estimate.flags),
-        "instruments_disagree": EstimateFlag.INSTRUMENTS_DISAGREE in estimate.flags,
-        "doubtful": EstimateFlag.DOUBTFUL in estimate.flags,
-        "site": " ".join(source.site for source in estimate.sources if source.site),
+        "flags": " ".join(flags),
+        "instruments_disagree": EstimateFlag.INSTRUMENTS_DISAGREE in flags,
+        "doubtful": EstimateFlag.DOUBTFUL in flags,
+        "site": " ".join([source.site for source in sources if source.site]),
         **numbers_of(estimate, ("aerosol_height_m",)),
-        **mark,
+        "superseded": superseded,
     }
     points = [Point("estimate", tags, fields, time_us)]
-    for source in estimate.sources:
-        own = {n: getattr(source, n) for n in ("extinction_pct", "uncertainty_pct", "weight")}
-        points.append(
-            Point("estimate_source", {**tags, "source": source.name}, own | mark, time_us)
-        )
+    for source in sources:
+        own: Fields = {
+            "extinction_pct": source.extinction_pct,
+            "uncertainty_pct": source.uncertainty_pct,
+            "weight": source.weight,
+            "superseded": superseded,
+        }
+        points.append(Point("estimate_source", {**tags, "source": source.name}, own, time_us))
     values, deviations = (each.tolist() for each in attenuation_of(estimate).over(DRAWN_RANGES_M))
-    for (range_m, name), value, deviation in zip(_RANGE_TAGS, values, deviations, strict=True):
+    ranges = _RANGE_TAGS[estimate.simulated]
+    for (range_m, range_tags), value, deviation in zip(ranges, values, deviations, strict=True):
         loss: dict[str, float | bool] = {
             "range_m": range_m,
             "extinction_pct": 100 * (1 - value),
             "uncertainty_pct": 100 * deviation,
+            "superseded": superseded,
         }
         if range_m == HEADLINE_RANGE_M:
             # InfluxQL cannot join this series to `estimate`, and the day's curve needs both.
             is_doubted = fields["doubtful"] or fields["instruments_disagree"]
             loss["measured"] = estimate.level == Level.INSTRUMENTS and not is_doubted
-        points.append(Point("estimate_range", {**tags, "range": name}, loss | mark, time_us))
+        points.append(Point("estimate_range", range_tags, loss, time_us))
     return points
 
 
