@@ -12,6 +12,7 @@ from benchmarks.harness import Benchmark, Figures, RunError
 from benchmarks.usage import wall_s
 from slantpath.api.times import DAY_US
 from slantpath.runtime.daylight import is_daylight
+from slantpath.runtime.logs import configure_logs
 from slantpath.storage.lines import to_line
 from slantpath.storage.points import Point
 from tests.dashboards.pages import DASHBOARDS, filled
@@ -59,6 +60,7 @@ def _one_day(folder: Path, port: int, influxd: Influxd) -> list[Point]:
         "simulation.faults": _DUST,
     }
     local = Driven(demo_plant(changes), ManualClock(_START))
+    configure_logs("error", local.plant.name, "fleet")
     try:
         local.start_all()
         for number in range(timedelta(days=1) // STEP):
