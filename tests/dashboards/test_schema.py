@@ -102,7 +102,8 @@ def test_links_uids_and_variables_are_those_of_release_0_1_0_and_the_links_are_i
     for name, dashboard in dashboards().items():
         variables = [each["name"] for each in dashboard["templating"]["list"]]
         released = ["plant", "stale_after", *(["origin"] if name == "climate" else [])]
-        assert variables[: len(released)] == released
+        hidden = [] if name in ("spectrum", "climate") else ["restating"]
+        assert variables == [*released, *hidden]
         (link,) = dashboard["links"]
         assert link["tags"] == dashboard["tags"]
         assert "placement" not in link
