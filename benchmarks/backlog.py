@@ -1,6 +1,7 @@
 """Draining the processor's outbox into a real InfluxDB, as after an outage."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -34,27 +35,17 @@ SELECT NULL, time_us + 60000000 * n, message FROM estimates, minutes ORDER BY 2
 def draining(days: int, folder: Path) -> Figures:
     """In wall time and in turns, each into an empty database of the same server."""
     plant, start = PlantChoice(state=folder).load(), _END - timedelta(days=days)
-    file = state_file(plant.state_dir, "processor")
     with Influxd(folder / "influxd", PORT) as influxd:
         influxd.query("CREATE DATABASE ready")
         influxd.query("CREATE DATABASE slantpath")
-        outbox_of = partial(
-            Outbox, feeds=FEEDS, plant=plant.name, settings=InfluxDb(**influxd.settings)
-        )
         # An outbox that first met its InfluxDB after the history would leave that to the healer.
-        with (
-            Database(file, MIGRATIONS) as database,
-            closing((outbox := outbox_of(database)).writer),
-        ):
+        with _opened(plant, influxd) as (_, outbox):
             while not outbox.forward():
                 pass
         fill_state(plant, start, _END)
         fill_estimates(plant, start, _END)
 
-        with (
-            Database(file, MIGRATIONS) as database,
-            closing((outbox := outbox_of(database)).writer),
-        ):
+        with _opened(plant, influxd) as (database, outbox):
             bodies = _bodies(database, plant)
             posting_s, draining_s, posted = 0.0, 0.0, 0
             whole = outbox.backlog()
@@ -72,6 +63,14 @@ def draining(days: int, folder: Path) -> Figures:
         if not drained or drained != ready:
             raise RunError("the outbox did not write what was posted ready-made")
     return Figures(draining_s, posting_s)
+
+
+@contextmanager
+def _opened(plant: Plant, influxd: Influxd) -> Iterator[tuple[Database, Outbox]]:
+    with Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database:
+        outbox = Outbox(database, FEEDS, plant.name, InfluxDb(**influxd.settings))
+        with closing(outbox.writer):
+            yield database, outbox
 
 
 def _bodies(database: Database, plant: Plant) -> list[bytes]:

@@ -97,45 +97,40 @@ def _mend_defaults(dashboard: dict[str, Any]) -> None:
             panel["pluginVersion"] = "12.4.0"
 
 
-def _plant(source: DataSourceRef, several: bool) -> sdk.QueryVariable:
+def _choice(name: str, source: DataSourceRef, query: str, several: bool) -> sdk.QueryVariable:
+    """Among the query's answers. Of several, all are chosen at first."""
     variable = (
-        sdk.QueryVariable("plant")
-        .label("Plant")
+        sdk.QueryVariable(name)
         .datasource(source)
-        .query('SHOW TAG VALUES WITH KEY = "plant"')
+        .query(query)
         .refresh(model.VariableRefresh.ON_DASHBOARD_LOAD)
-        .sort(model.VariableSort.ALPHABETICAL_ASC)
-        .allow_custom_value(False)
         .multi(several)
         .include_all(several)
     )
     return variable.current(ALL) if several else variable
 
 
-def _origin(source: DataSourceRef) -> sdk.QueryVariable:
+def _plant(source: DataSourceRef, several: bool) -> sdk.QueryVariable:
     return (
-        sdk.QueryVariable("origin")
-        .label("Typical year of")
-        .datasource(source)
-        .query(f'SHOW TAG VALUES FROM typical_year WITH KEY = "origin" WHERE {PLANT}')
-        .refresh(model.VariableRefresh.ON_DASHBOARD_LOAD)
-        .multi(True)
-        .include_all(True)
-        .current(ALL)
+        _choice("plant", source, 'SHOW TAG VALUES WITH KEY = "plant"', several)
+        .label("Plant")
+        .sort(model.VariableSort.ALPHABETICAL_ASC)
+        .allow_custom_value(False)
     )
+
+
+def _origin(source: DataSourceRef) -> sdk.QueryVariable:
+    query = f'SHOW TAG VALUES FROM typical_year WITH KEY = "origin" WHERE {PLANT}'
+    return _choice("origin", source, query, several=True).label("Typical year of")
 
 
 def _restating(source: DataSourceRef) -> sdk.QueryVariable:
     """The plants that restate their standing alerts, known by a series that came with that."""
+    query = 'SHOW TAG VALUES FROM instrument_status WITH KEY = "plant"'
     return (
-        sdk.QueryVariable("restating")
-        .datasource(source)
-        .query('SHOW TAG VALUES FROM instrument_status WITH KEY = "plant"')
+        _choice("restating", source, query, several=True)
         .refresh(model.VariableRefresh.ON_TIME_RANGE_CHANGED)
         .hide(model.VariableHide.HIDE_VARIABLE)
-        .multi(True)
-        .include_all(True)
-        .current(ALL)
     )
 
 
