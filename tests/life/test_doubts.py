@@ -191,7 +191,7 @@ def test_a_k_from_three_minutes_without_a_start_says_what_it_lacks(life):
     stored = run("calibration", "gain-ratio", *period, "--reason=clear", at(plant, "calibration"))
 
     assert "span only 3 minutes" in stored.stderr
-    assert "slantpath reprocess --version 2" in stored.stderr
+    assert "slantpath reprocess --calibration 2" in stored.stderr
     assert plant.calibrations.get(2).gain_ratio.far_serial_number.startswith("SIM")
 
 

@@ -106,7 +106,7 @@ def test_only_the_period_changes_and_a_second_run_changes_nothing(with_history):
     version = plant.calibrate(gain_ratio(TRUE_RATIO)).version
     middle = [f"--start={iso(END - 2 * DAY)}", f"--end={iso(END - DAY)}"]
     address = f"--address={plant.plant.address_of('processor')}"
-    assert "give --version" in run("reprocess", *middle, address).stdout
+    assert "give --calibration" in run("reprocess", *middle, address).stdout
 
     first, second = (reprocess(plant, *middle, f"--version={version}") for _ in range(2))
 

@@ -10,6 +10,8 @@ from typing import Any
 
 import click
 
+from slantpath.cli.shared.output import warn
+from slantpath.cli.shared.streams import without_copy
 from slantpath.errors import SlantpathError, SlantpathWarning
 
 # Before gRPC loads. It would print a line of its own for each failed TLS handshake.
@@ -95,7 +97,7 @@ def printed_remarks() -> Iterator[None]:
             show_other(message, *where, **more)
         elif (text := message.for_commands or str(message)) not in printed:
             printed.add(text)
-            click.echo(f"Warning: {text}", err=True)
+            warn(text)
 
     with warnings.catch_warnings(action="always", category=SlantpathWarning):
         warnings.showwarning = show
@@ -138,7 +140,8 @@ class Root(click.Group):
             with printed_remarks():
                 return super().invoke(ctx)
         except SlantpathError as error:
-            raise click.ClickException(error.for_commands or str(error)) from error
+            message = without_copy(error.for_commands or str(error), ctx)
+            raise click.ClickException(message) from error
 
 
 @click.group(

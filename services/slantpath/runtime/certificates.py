@@ -85,7 +85,9 @@ class Authority:
         key, life = _new_key(), timedelta(days=days)
         if datetime.now(UTC) + life > self.certificate.not_valid_after_utc:
             end = self.certificate.not_valid_after_utc
-            raise InputError(f"the CA ends on {end:%Y-%m-%d}; give fewer --days, or make a new CA")
+            raise InputError(
+                f"the CA ends on {end:%Y-%m-%d}; give fewer --valid-days, or make a new CA"
+            )
         issuer = x509.AuthorityKeyIdentifier.from_issuer_public_key(self.key.public_key())
         draft = (
             _draft(_name(holder), self.certificate.subject, key, life)

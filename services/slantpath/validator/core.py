@@ -183,7 +183,7 @@ class Validator:
         if len(sources) > 1:
             known = ", ".join(_named(each.name, each.site) for each in sources)
             raise InputError(
-                f"{len(sources)} series fit ({known}); choose one with --source or --site"
+                f"{len(sources)} series fit ({known}); choose one with --aod-source or --site"
             )
         return sources[0]
 

@@ -99,7 +99,7 @@ def test_bad_input_is_refused_before_any_request(server, to_file, arguments, mes
 def test_a_url_with_a_query_is_refused(server, output):
     message = refusal("download", "--site", SITE, f"--url={server.url}?AVG=10", "-o", output)
 
-    assert "--url: must name a host, and end before the ?" in message
+    assert "--aeronet-url: must name a host, and end before the ?" in message
 
 
 def test_a_second_download_into_a_validator_changes_nothing(address):
@@ -122,7 +122,9 @@ def test_a_validator_stores_nothing_of_a_download_that_fails_halfway(server, add
 
 def test_a_validator_needs_a_site_and_keeps_its_own_url(server, address):
     assert "set validator.aeronet.site" in refusal("download", "--address", address)
-    assert "--url goes with -o" in refusal("download", "--url", server.url, "--address", address)
+    assert "--aeronet-url goes with -o" in refusal(
+        "download", "--url", server.url, "--address", address
+    )
     assert server.queries == []
 
 

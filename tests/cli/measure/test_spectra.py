@@ -190,7 +190,10 @@ def swapped(*pairs):
         ({"far-white": files.plain_csv(WHOLE, air(WHOLE), "reflectance")}, "holds reflectance"),
         (swapped((0, 1), (2, 3)), "near-white: has less light .* white and black are swapped"),
         (swapped((2, 3)), "far-white: has less light"),
-        (swapped((0, 2), (1, 3)), "near and far are swapped, or the units differ and need --ratio"),
+        (
+            swapped((0, 2), (1, 3)),
+            "near and far are swapped, or the units differ and need --spectral-ratio",
+        ),
         ({"ratio": b"wavelength_nm,ratio\n200,1\n300,1\n"}, "ratio K is known at too few"),
         ({"ratio": GOOD["far-white"]}, "ratio: is not a ratio"),
     ],

@@ -60,7 +60,7 @@ def test_a_script_is_told_what_is_left_out(folder):
     result = run("init", "--name", "x", "--lat", 1, "--lon", 2)
 
     assert result.exit_code == 2
-    assert "give --elevation, --near, --near-distance, --far, --far-distance" in result.stderr
+    assert "give --elevation, --near-camera, --near-distance, --far-camera," in result.stderr
 
 
 @pytest.mark.parametrize(

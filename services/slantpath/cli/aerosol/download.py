@@ -9,33 +9,34 @@ import click
 from slantpath.api.times import EPOCH
 from slantpath.api.validator import ValidatorClient
 from slantpath.cli.aerosol.aod_series_view import described, imported_rows, print_series
-from slantpath.cli.shared.options import address_option, period_options
-from slantpath.cli.shared.output import json_option, progress
-from slantpath.cli.shared.paths import OUTPUT
+from slantpath.cli.shared.options import address_option, name_option, period_options
+from slantpath.cli.shared.output import json_option, progress, writing
+from slantpath.cli.shared.paths import TEXT_OUTPUT
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.errors import InputError, NotFoundError
-from slantpath.formats.saving import saving
 
 _TASK = "Downloading from AERONET"
 
 
 @click.command()
-@click.option(
-    "--site",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="As AERONET spells it; by default the validator's.",
-)
+@name_option("--site", help="As AERONET spells it; by default the validator's.")
 @period_options
 @click.option("--level", type=float, default=1.5, help="AERONET's level: 1.0, 1.5 or 2.0.")
 @click.option(
     "-o",
     "--output",
-    type=OUTPUT,
+    type=TEXT_OUTPUT,
     metavar="FILE",
     help="Save to this file, without a validator.",
 )
-@click.option("--url", metavar="URL", help="With -o: a mirror of AERONET's print_web_data_v3.")
+@click.option(
+    "--aeronet-url",
+    "url",
+    cls=Renamed,
+    formerly="--url",
+    metavar="URL",
+    help="With -o: a mirror of AERONET's print_web_data_v3.",
+)
 @address_option("validator")
 @json_option
 def download(
@@ -55,7 +56,7 @@ def download(
     if output:
         rows = _into_file(site, level, start, end, url, output)
     elif url is not None:
-        raise InputError("--url goes with -o; a validator takes validator.aeronet.url")
+        raise InputError("--aeronet-url goes with -o; a validator takes validator.aeronet.url")
     else:
         rows = _into_validator(site, level, start, end, address)
     if not rows:
@@ -94,10 +95,10 @@ def _into_file(
         settings = Aeronet() if url is None else Aeronet(url=url)
     except ValidationError as error:
         problem = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"--url: {problem}") from error
+        raise InputError(f"--aeronet-url: {problem}") from error
     with progress(_TASK) as on_progress:
         reply = AeronetService(settings).download(query, on_progress)
     if found := reply.series():
-        with saving(output) as file:
+        with writing(output) as file:
             file.write(reply.text)
     return [{**described(series, len(series.aod550)), "file": str(output)} for series in found]

@@ -11,7 +11,8 @@ from slantpath.cli.aerosol.aod_series_view import (
     stored_rows,
     warn_of_left_out,
 )
-from slantpath.cli.shared.options import address_option, goes_to_subcommand
+from slantpath.cli.shared import completion
+from slantpath.cli.shared.options import address_option, goes_to_subcommand, site_option
 from slantpath.cli.shared.output import json_option
 from slantpath.cli.shared.paths import INPUT
 from slantpath.formats.tables.intake import Upload
@@ -19,13 +20,7 @@ from slantpath.formats.tables.intake import Upload
 
 @click.command("import")
 @click.argument("files", nargs=-1, required=True, type=INPUT)
-@click.option(
-    "--site",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="The site to take, where files hold several.",
-)
+@site_option
 @address_option("validator")
 @json_option
 def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) -> None:
@@ -53,7 +48,7 @@ def sources(context: click.Context, address: str, as_json: bool) -> None:
 
 
 @sources.command()
-@click.argument("source")
+@click.argument("source", shell_complete=completion.aod_sources)
 @click.option("--site", metavar="NAME", help="Which of its sites, if it has several.")
 @address_option("validator")
 @json_option

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import slantpath
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.optics_options import (
     aerosol_height_options,
     libradtran_options,
@@ -25,7 +26,7 @@ def _input(
 
 
 @click.command()
-@click.argument("name")
+@click.argument("name", shell_complete=completion.models)
 @click.option(
     "--range", "range_m", type=float, required=True, metavar="M", help="Slant range in metres."
 )
@@ -40,6 +41,7 @@ def _input(
 @click.option(
     "--cases",
     type=INPUT,
+    metavar="FILE",
     help="A table with one atmosphere a row, and a column aod550.",
 )
 @_input("--elevation", "elevation_m", "M", "The ground's height above the sea", "0")

@@ -10,9 +10,17 @@ import slantpath
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
 from slantpath.cli.aerosol.typical_year_view import print_year
-from slantpath.cli.shared.options import address_option, aod_model_option, site_option
-from slantpath.cli.shared.output import json_option, print_json
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared import completion
+from slantpath.cli.shared.options import (
+    address_option,
+    aod_model_option,
+    measuring_instrument_option,
+    name_option,
+    site_option,
+)
+from slantpath.cli.shared.output import json_option, print_json, write_if_asked
+from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.studies.aerosol import DEFAULT_RANGE_M
 from slantpath.studies.checks import check_model_range
 
@@ -28,11 +36,12 @@ _EXCLUDES = {
 @click.command()
 @click.argument("files", nargs=-1, type=INPUT)
 @site_option
-@click.option(
-    "--source",
-    default="",
-    show_default=False,
-    metavar="NAME",
+@name_option(
+    "--aod-source",
+    "source",
+    cls=Renamed,
+    formerly="--source",
+    shell_complete=completion.aod_sources,
     help="The AOD source, where there are several.",
 )
 @aod_model_option
@@ -44,15 +53,11 @@ _EXCLUDES = {
     help=f"Slant range in metres. Default: {DEFAULT_RANGE_M}, or the plant's.",
 )
 @click.option("--measured", type=INPUT, metavar="FILE", help="Use this table of extinction_pct.")
-@click.option(
-    "--instrument",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="Use the plant's measurements by this one.",
-)
+@measuring_instrument_option
 @click.option("--aerosol", is_flag=True, help="A year of AOD by wavelength, with Ångström pairs.")
-@click.option("--csv", "csv_file", type=OUTPUT, metavar="FILE", help="Also write the year's days.")
+@click.option(
+    "--csv", "csv_file", type=TEXT_OUTPUT, metavar="FILE", help="Also write the year's days."
+)
 @address_option("validator")
 @json_option
 def typical_year(
@@ -88,9 +93,7 @@ def typical_year(
                 year = warned(TypicalYear(validator.typical_aerosol_year(aod)))
             else:
                 year = warned(TypicalYear(validator.typical_year(origin, model, range_m or 0)))
-    if csv_file:
-        year.write_csv(csv_file)
-        click.echo(f"Wrote {year.days} days to {csv_file}.", err=True)
+    write_if_asked(csv_file, year.write_csv, f" ({year.days} days)")
     if as_json:
         print_json(year.to_dict())
     else:

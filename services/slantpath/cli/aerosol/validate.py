@@ -10,9 +10,16 @@ import slantpath
 from slantpath.api.v1.validation_pb2 import Validation
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
 from slantpath.api.validator import ValidatorClient
-from slantpath.cli.shared.options import address_option, aod_model_option, site_option
-from slantpath.cli.shared.output import json_option, print_json, print_table
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared import completion
+from slantpath.cli.shared.options import (
+    address_option,
+    aod_model_option,
+    measuring_instrument_option,
+    site_option,
+)
+from slantpath.cli.shared.output import json_option, print_json, print_table, write_if_asked
+from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.formats.tables.intake import Upload
 from slantpath.studies.checks import check_model_range
 
@@ -27,8 +34,10 @@ SIMULATED = " (simulated data)"
     help="A table of time and extinction_pct. Without it, the plant's own measurements.",
 )
 @click.option(
-    "--aod",
+    "--aod-file",
     "aod_files",
+    cls=Renamed,
+    formerly="--aod",
     type=INPUT,
     multiple=True,
     metavar="FILE",
@@ -44,21 +53,18 @@ SIMULATED = " (simulated data)"
 @site_option
 @aod_model_option
 @click.option(
-    "--source",
+    "--aod-source",
     "sources",
+    cls=Renamed,
+    formerly="--source",
+    shell_complete=completion.aod_sources,
     multiple=True,
     metavar="NAME",
     help="Only this of the validator's AOD sources; repeat it for several.",
 )
+@measuring_instrument_option
 @click.option(
-    "--instrument",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="Whose measurements, on a plant.",
-)
-@click.option(
-    "--report", type=OUTPUT, metavar="FILE", help="Also write the study as one HTML file."
+    "--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write the study as one HTML file."
 )
 @address_option("validator")
 @json_option
@@ -85,11 +91,13 @@ def validate(
         origin = click.get_current_context().get_parameter_source("address")
         if not measured:
             raise click.UsageError(
-                "--aod needs --measured FILE; to use a plant's own measurements, "
-                "`slantpath import` the AOD and leave --aod out"
+                "--aod-file needs --measured FILE; to use a plant's own measurements, "
+                "`slantpath import` the AOD and leave --aod-file out"
             )
         if sources or origin is not ParameterSource.DEFAULT:
-            raise click.UsageError("--source and --address ask a running validator; drop --aod")
+            raise click.UsageError(
+                "--aod-source and --address ask a plant's validator; drop --aod-file"
+            )
         if range_m is None:
             raise click.UsageError("give --range, the length of the measured path in metres")
         chosen: dict[str, Any] = {"model": model} if model else {}
@@ -104,9 +112,7 @@ def validate(
             result = validator.validate(choice, aod, model, range_m or 0)
         result.warnings.extend(warnings)
         study = warned(library.Validation(result))
-    if report:
-        study.write_report(report)
-        click.echo(f"Wrote {report}{SIMULATED if study.simulated else ''}.", err=True)
+    write_if_asked(report, study.write_report, SIMULATED if study.simulated else "")
     if as_json:
         print_json(study.to_dict())
     else:

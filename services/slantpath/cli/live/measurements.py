@@ -14,16 +14,15 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.cli.live import estimate_view
 from slantpath.cli.live import measurement_view as view
-from slantpath.cli.shared.options import address_option, period_options
-from slantpath.cli.shared.output import json_option, print_json, print_table, warn
-
-source_option = click.option(
-    "--source",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="Only this instrument, such as cameras, or `best` for the best estimate.",
+from slantpath.cli.shared.options import address_option, period_options, source_option
+from slantpath.cli.shared.output import (
+    json_lines_option,
+    json_option,
+    print_json,
+    print_table,
+    warn,
 )
+
 rejected_option = click.option(
     "--rejected", "include_rejected", is_flag=True, help="Include rejected readings."
 )
@@ -93,8 +92,8 @@ def history(
     metavar="SEQUENCE",
     help="Resume after this result; 0 is the journal's beginning.",
 )
-@click.option("--count", type=click.IntRange(min=1), help="Stop after this many.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object on each line.")
+@click.option("--count", type=click.IntRange(min=1), metavar="N", help="Stop after this many.")
+@json_lines_option
 def watch(
     address: str,
     source: str,

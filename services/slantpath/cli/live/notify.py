@@ -4,13 +4,14 @@ from pathlib import Path
 
 import click
 
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.plant_options import PlantChoice, config_option
 from slantpath.errors import InputError, SlantpathError, UnavailableError
 
 
 @click.command()
-@click.argument("names", nargs=-1, metavar="[NAME]...")
+@click.argument("names", nargs=-1, metavar="[NAME]...", shell_complete=completion.receivers)
 @config_option
 @json_option
 def test_receivers(names: tuple[str, ...], config: Path | None, as_json: bool) -> None:

@@ -10,7 +10,7 @@ from click.core import ParameterSource
 import slantpath
 from slantpath.cli.shared.options import Command
 from slantpath.cli.shared.output import json_option, print_json, print_table
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared.paths import BINARY_OUTPUT, INPUT
 
 
 def _areas(
@@ -31,7 +31,7 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
         f"--{camera}",
         type=INPUT,
         required=True,
-        metavar="F",
+        metavar="FILE",
         help=f"The {camera} camera's frame, multi-page TIFF or folder of frames.",
     )
     areas = click.option(
@@ -97,8 +97,8 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
 )
 @click.option(
     "--save-areas",
-    type=OUTPUT,
-    metavar="PICTURE",
+    type=BINARY_OUTPUT,
+    metavar="FILE",
     help="Save a picture of the areas, also if the measurement is rejected.",
 )
 @json_option

@@ -12,13 +12,14 @@ from slantpath.cli.shared.columns import delivered
 from slantpath.cli.shared.options import Command
 from slantpath.cli.shared.output import json_option
 from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.renamed import Renamed
 
 SCREENS = ("near_white", "near_black", "far_white", "far_black")
 
 
 def _files(option: str, text: str, required: bool = True) -> Callable[[Command], Command]:
     return click.option(
-        option, type=INPUT, multiple=True, required=required, metavar="F", help=text
+        option, type=INPUT, multiple=True, required=required, metavar="FILE", help=text
     )
 
 
@@ -36,9 +37,12 @@ def _files(option: str, text: str, required: bool = True) -> Callable[[Command],
     help="Metres between the two units.",
 )
 @click.option(
-    "--ratio",
+    "--spectral-ratio",
+    "ratio",
+    cls=Renamed,
+    formerly="--ratio",
     type=INPUT,
-    metavar="F",
+    metavar="FILE",
     help="CSV wavelength_nm,ratio: K, the near unit's response over the far one's. Else K is 1.",
 )
 @_files("--near-dark", "A dark of the near unit, for each integration time.", required=False)
@@ -63,8 +67,8 @@ def _files(option: str, text: str, required: bool = True) -> Callable[[Command],
 def spectra(csv_path: Path | None, as_json: bool, **asked: Any) -> None:
     """Solar-weighted extinction from two telescopes' spectra of the white and black screens.
 
-    F is CSV wavelength_nm,counts_per_s, or a text export of SpectraSuite, OceanView or AvaSoft.
-    For a visible and a near-infrared spectrometer, give each screen's option twice.
+    A FILE is CSV wavelength_nm,counts_per_s, or a text export of SpectraSuite, OceanView or
+    AvaSoft. For a visible and a near-infrared spectrometer, give each screen's option twice.
     """
     if {len(asked[screen]) for screen in SCREENS} not in ({1}, {2}):
         raise click.UsageError("give each white and black option once, or each twice")

@@ -14,14 +14,20 @@ from slantpath.cli.shared.output import (
     print_table,
     write_if_asked,
 )
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared.paths import BINARY_OUTPUT, NAMED_INPUT, TEXT_OUTPUT
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.errors import InputError
 
 
 @click.command("map")
-@click.argument("files", nargs=-1, required=True, type=INPUT)
+@click.argument("files", nargs=-1, required=True, type=NAMED_INPUT)
 @click.option(
-    "--output", "-o", required=True, type=OUTPUT, metavar="FILE", help="The map, as CF netCDF."
+    "--output",
+    "-o",
+    required=True,
+    type=BINARY_OUTPUT,
+    metavar="FILE",
+    help="The map, as CF netCDF.",
 )
 @click.option(
     "--box",
@@ -47,8 +53,16 @@ from slantpath.errors import InputError
     help="Processes to use.  [default: one for each core]",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Have this Dask cluster do the work.")
-@click.option("--picture", type=OUTPUT, metavar="FILE", help="Also draw it as PNG, SVG or PDF.")
-@click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML page.")
+@click.option(
+    "--plot",
+    "picture",
+    cls=Renamed,
+    formerly="--picture",
+    type=BINARY_OUTPUT,
+    metavar="FILE",
+    help="Also draw it as PNG, SVG or PDF.",
+)
+@click.option("--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write one HTML page.")
 @json_option
 def extinction_map(
     files: tuple[Path, ...],

@@ -2,12 +2,12 @@
 
 import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import click
 
 from slantpath.cli.shared.decorators import with_options
+from slantpath.cli.shared.paths import NAMED_INPUT
 
 _OPTIONS = (
     click.option(
@@ -27,7 +27,7 @@ _OPTIONS = (
         "--power-cache",
         envvar="SLANTPATH_POWER_CACHE",
         show_envvar=True,
-        type=click.Path(readable=False, path_type=Path),
+        type=NAMED_INPUT,
         metavar="DIR",
         help="Where its replies are kept.  [default: in the user's cache folder]",
     ),

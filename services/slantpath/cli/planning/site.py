@@ -12,7 +12,9 @@ from slantpath.cli.shared.optics_options import (
     aerosol_height_options,
     libradtran_options,
     optics_options,
+    site_model_option,
 )
+from slantpath.cli.shared.options import site_option
 from slantpath.cli.shared.output import (
     json_option,
     print_json,
@@ -20,7 +22,7 @@ from slantpath.cli.shared.output import (
     progress,
     write_if_asked,
 )
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
 from slantpath.cli.shared.plant_options import client_config_option
 
 _OWN = "Default: the files' own."
@@ -33,16 +35,8 @@ _OWN = "Default: the files' own."
 @click.option("--elevation", "elevation_m", type=float, metavar="M", help=f"In metres. {_OWN}")
 @click.option("--range", "range_m", default=1000.0, metavar="M", help="Slant range in metres.")
 @click.option("--tower-height", "tower_height_m", default=150.0, metavar="M", help="In metres.")
-@click.option(
-    "--model", default="spectral", metavar="NAME", help="The papers' model: spectral or libradtran."
-)
-@click.option(
-    "--site",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="The AERONET site, if there are several.",
-)
+@site_model_option
+@site_option
 @click.option(
     "--water",
     "precipitable_water_mm",
@@ -70,8 +64,10 @@ _OWN = "Default: the files' own."
 @power_options
 @optics_options
 @libradtran_options
-@click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML page.")
-@click.option("--csv", "csv_file", type=OUTPUT, metavar="FILE", help="Also write the year's hours.")
+@click.option("--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write one HTML page.")
+@click.option(
+    "--csv", "csv_file", type=TEXT_OUTPUT, metavar="FILE", help="Also write the year's hours."
+)
 @click.option("--address", metavar="HOST:PORT", help="Have this validator do the work.")
 @client_config_option
 @json_option
@@ -93,9 +89,7 @@ def site(
         "Modelling the daylight hours" if files else "Downloading and modelling"
     ) as advance:
         found = slantpath.assess_site(*files, progress=advance, **asked)
-    if csv_file:
-        found.write_csv(csv_file)
-        click.echo(f"Wrote {len(found.hours):,} hours to {csv_file}.", err=True)
+    write_if_asked(csv_file, found.write_csv, f" ({len(found.hours):,} hours)")
     write_if_asked(report, found.write_report)
     if as_json:
         print_json(found.to_dict())

@@ -11,7 +11,11 @@ import click
 
 import slantpath
 from slantpath.cli.planning.power_options import power_options
-from slantpath.cli.shared.optics_options import libradtran_options, optics_options
+from slantpath.cli.shared.optics_options import (
+    libradtran_options,
+    optics_options,
+    site_model_option,
+)
 from slantpath.cli.shared.output import (
     json_option,
     logged_progress,
@@ -19,7 +23,7 @@ from slantpath.cli.shared.output import (
     print_table,
     write_if_asked,
 )
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared.paths import NAMED_INPUT, TEXT_OUTPUT
 from slantpath.errors import InputError, SlantpathWarning
 from slantpath.formats.tables.intake import Upload
 
@@ -31,7 +35,7 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
 
 
 @click.command()
-@click.argument("table", type=INPUT)
+@click.argument("table", type=NAMED_INPUT)
 @click.option(
     "--example",
     is_flag=True,
@@ -54,9 +58,7 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
     metavar="M",
     help="In metres, for rows that give none.",
 )
-@click.option(
-    "--model", default="spectral", metavar="NAME", help="The papers' model: spectral or libradtran."
-)
+@site_model_option
 @power_options
 @optics_options
 @libradtran_options
@@ -69,12 +71,14 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
 @click.option("--scheduler", metavar="ADDRESS", help="Have this Dask cluster do the work.")
 @click.option(
     "--cache",
-    type=click.Path(readable=False, path_type=Path),
+    type=NAMED_INPUT,
     metavar="DIR",
     help="Where finished sites are kept.  [default: .slantpath-sites beside the table]",
 )
-@click.option("--csv", type=OUTPUT, metavar="FILE", help="Also write the ranking as CSV.")
-@click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML file with a map.")
+@click.option("--csv", type=TEXT_OUTPUT, metavar="FILE", help="Also write the ranking as CSV.")
+@click.option(
+    "--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write one HTML file with a map."
+)
 @json_option
 def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **asked: Any) -> None:
     """Assess and rank the sites of TABLE. Run it again to resume.

@@ -13,7 +13,8 @@ import click
 from slantpath.api.addresses import SERVICES
 from slantpath.api.backup import BackupClient, Snapshot
 from slantpath.cli.shared.output import json_option, print_json, progress, warn
-from slantpath.cli.shared.plant_options import PlantChoice, config_option, state_option
+from slantpath.cli.shared.paths import NAMED_INPUT
+from slantpath.cli.shared.plant_options import PlantChoice, config_option, port_option, state_option
 from slantpath.errors import InputError, StateError
 
 if TYPE_CHECKING:
@@ -23,9 +24,6 @@ if TYPE_CHECKING:
 PIPE = "-"
 
 archive_argument = click.argument("archive", type=click.Path(allow_dash=True, readable=False))
-port_option = click.option(
-    "--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As given to `up`."
-)
 service_option = click.option(
     "--service", "services", type=click.Choice(SERVICES), multiple=True, help="Only this one."
 )
@@ -36,7 +34,7 @@ service_option = click.option(
 @config_option
 @click.option(
     "--state",
-    type=click.Path(path_type=Path),
+    type=NAMED_INPUT,
     metavar="DIR",
     help="Read this folder, in use or not, instead of asking the services.",
 )

@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from slantpath.cli.shared.output import json_option, print_json, print_table, warn
-from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.paths import NAMED_INPUT
 
 
 @click.command()
-@click.argument("file", required=False, type=INPUT)
+@click.argument("file", required=False, type=NAMED_INPUT)
 @click.option("--demo", is_flag=True, help="Print the demo plant's file, as an example.")
 @json_option
 def config(file: Path | None, demo: bool, as_json: bool) -> None:

@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING
 import click
 
 from slantpath.api.addresses import GATEWAY, LOOPBACK, SERVICES, split_address
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.output import json_option, print_json
+from slantpath.cli.shared.paths import NAMED_INPUT
 from slantpath.cli.shared.plant_options import PlantChoice, config_option
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,12 +20,19 @@ if TYPE_CHECKING:
 
 _EVERYWHERE = "0.0.0.0", "::"
 _OPCUA_FILES = {"cert_file": "crt", "key_file": "key"}
-_folder = click.argument("folder", type=click.Path(readable=False, path_type=Path))
+_folder = click.argument("folder", type=NAMED_INPUT)
 _hosts = click.option(
     "--host", "hosts", multiple=True, help="Another name or address by which services are reached."
 )
 _days = click.option(
-    "--days", type=click.IntRange(1, 7300), default=825, help="How long the certificates last."
+    "--valid-days",
+    "days",
+    cls=Renamed,
+    formerly="--days",
+    metavar="DAYS",
+    type=click.IntRange(1, 7300),
+    default=825,
+    help="How long the certificates last.",
 )
 
 
@@ -84,8 +94,8 @@ def renew(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) 
 
 @credentials.command()
 @_folder
-@click.argument("device")
-@click.argument("out", type=click.Path(readable=False, path_type=Path))
+@click.argument("device", shell_complete=completion.devices())
+@click.argument("out", type=NAMED_INPUT)
 @config_option
 @_days
 def driver(folder: Path, device: str, out: Path, config: Path | None, days: int) -> None:

@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 
 from slantpath.cli.plant.serve import RESTART_ME
-from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.paths import NAMED_INPUT
 from slantpath.errors import SlantpathError
 
 fleet_option = click.option(
     "--config",
-    type=INPUT,
+    type=NAMED_INPUT,
     required=True,
     envvar="SLANTPATH_FLEET",
     metavar="FILE",

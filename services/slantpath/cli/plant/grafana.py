@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from slantpath.cli.shared.output import json_option, print_json, print_table
+from slantpath.cli.shared.paths import INPUT
 from slantpath.dashboards import DATA_SOURCE_UID
 
 TOKEN_VARIABLE = "GRAFANA_TOKEN"
@@ -16,10 +17,13 @@ def grafana() -> None:
 
 
 @grafana.command()
-@click.option("--url", required=True, envvar="GRAFANA_URL", help="Grafana's address.")
+@click.option(
+    "--url", required=True, envvar="GRAFANA_URL", metavar="URL", help="Grafana's address."
+)
 @click.option(
     "--token-file",
-    type=click.Path(path_type=Path),
+    type=INPUT,
+    metavar="FILE",
     help=f"Holds a service account's token. Without it, {TOKEN_VARIABLE} does.",
 )
 @click.option(

@@ -13,7 +13,7 @@ from slantpath.api.status import StatusClient
 from slantpath.api.times import iso
 from slantpath.api.v1.copy_pb2 import CompareCopyResponse
 from slantpath.api.v1.status_pb2 import OutboxStatus
-from slantpath.cli.plant.backup import port_option, service_option
+from slantpath.cli.plant.backup import service_option
 from slantpath.cli.shared.options import period_options
 from slantpath.cli.shared.output import (
     json_option,
@@ -23,7 +23,7 @@ from slantpath.cli.shared.output import (
     progress,
     warn,
 )
-from slantpath.cli.shared.plant_options import PlantChoice, config_option
+from slantpath.cli.shared.plant_options import PlantChoice, config_option, port_option
 from slantpath.errors import StateError, UnavailableError
 
 COUNTS = ("point_count", "missing_count", "different_count", "extra_count")

@@ -3,25 +3,45 @@
 import shlex
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
-from slantpath.cli.shared.output import json_option, print_json
-from slantpath.cli.shared.paths import OUTPUT
+from slantpath.cli.shared.output import json_option, print_json, writing
+from slantpath.cli.shared.paths import TEXT_OUTPUT
+from slantpath.cli.shared.renamed import Renamed
+from slantpath.cli.shared.streams import DASH
 from slantpath.errors import InputError
 
 METRES = click.FloatRange(0, 20_000, min_open=True)
-# Each option's type, what it is asked as, and its value in an emulated trial.
-QUESTIONS: dict[str, tuple[Any, str, object]] = {
-    "name": (str, "The plant's name", "trial"),
-    "lat": (click.FloatRange(-90, 90), "Its latitude in degrees, north positive", 37.097),
-    "lon": (click.FloatRange(-180, 180), "Its longitude in degrees, east positive", -2.365),
-    "elevation": (click.FloatRange(-500, 6000), "Its elevation in metres", 490),
-    "near": (str, "The near camera's IP address or serial number", ""),
-    "near_distance": (METRES, "The near camera's distance from the target in metres", 82.88),
-    "far": (str, "The far camera's IP address or serial number", ""),
-    "far_distance": (METRES, "The far camera's distance from the target in metres", 824.51),
+_IDENTITY = "camera's IP address or serial number"
+_DISTANCE = "camera's distance from the target in metres"
+
+
+class Question(NamedTuple):
+    flag: str
+    metavar: str
+    type: Any
+    text: str
+    in_trial: object
+    formerly: str = ""
+
+
+QUESTIONS = {
+    "name": Question("--name", "NAME", str, "The plant's name", "trial"),
+    "lat": Question(
+        "--lat", "D", click.FloatRange(-90, 90), "Its latitude in degrees, north positive", 37.097
+    ),
+    "lon": Question(
+        "--lon", "D", click.FloatRange(-180, 180), "Its longitude in degrees, east positive", -2.365
+    ),
+    "elevation": Question(
+        "--elevation", "M", click.FloatRange(-500, 6000), "Its elevation in metres", 490
+    ),
+    "near": Question("--near-camera", "ID", str, f"The near {_IDENTITY}", "", formerly="--near"),
+    "near_distance": Question("--near-distance", "M", METRES, f"The near {_DISTANCE}", 82.88),
+    "far": Question("--far-camera", "ID", str, f"The far {_IDENTITY}", "", formerly="--far"),
+    "far_distance": Question("--far-distance", "M", METRES, f"The far {_DISTANCE}", 824.51),
 }
 NEXT_STEPS = """\
 Wrote {file}. Next:
@@ -33,17 +53,25 @@ and in another terminal:
 
 
 def _questions(command: Any) -> Any:
-    for key, (kind, question, _) in reversed(QUESTIONS.items()):
-        command = click.option(_flag(key), type=kind, help=f"{question}.")(command)
+    for key, each in reversed(QUESTIONS.items()):
+        renamed: dict[str, Any] = (
+            {"cls": Renamed, "formerly": each.formerly} if each.formerly else {}
+        )
+        command = click.option(
+            each.flag, key, type=each.type, metavar=each.metavar, help=f"{each.text}.", **renamed
+        )(command)
     return command
 
 
-def _flag(key: str) -> str:
-    return f"--{key.replace('_', '-')}"
-
-
 @click.command()
-@click.option("-o", "--output", type=OUTPUT, default="plant.yaml", metavar="FILE", help="To write.")
+@click.option(
+    "-o",
+    "--output",
+    type=TEXT_OUTPUT,
+    default="plant.yaml",
+    metavar="FILE",
+    help="The file to write.",
+)
 @_questions
 @click.option(
     "--emulated",
@@ -57,18 +85,20 @@ def init(output: Path, emulated: bool, as_json: bool, **answers: Any) -> None:
     On a terminal it asks for what the options leave out.
     """
     from slantpath.config.first_plant import first_plant
-    from slantpath.formats.saving import saving
 
-    if output.exists():
+    if output != DASH and output.exists():
         raise InputError(f"{output}: exists; edit it, or name another file with -o")
     missing = [key for key in QUESTIONS if answers[key] is None]
     if missing and not emulated and not _can_ask():
-        raise click.UsageError(f"give {', '.join(map(_flag, missing))}; or --emulated for a trial")
+        flags = ", ".join(QUESTIONS[key].flag for key in missing)
+        raise click.UsageError(f"give {flags}; or --emulated for a trial")
     while True:
         for key in missing:
-            kind, question, in_trial = QUESTIONS[key]
+            each = QUESTIONS[key]
             answers[key] = (
-                in_trial if emulated else click.prompt(question, answers[key], type=kind, err=True)
+                each.in_trial
+                if emulated
+                else click.prompt(each.text, answers[key], type=each.type, err=True)
             )
         try:
             text = first_plant(emulated=emulated, **answers)
@@ -77,7 +107,7 @@ def init(output: Path, emulated: bool, as_json: bool, **answers: Any) -> None:
             if emulated or not missing:
                 raise
             click.echo(f"Error: {error}\nOnce more. Enter keeps an answer.", err=True)
-    with saving(output) as file:
+    with writing(output) as file:
         file.write(text)
     if as_json:
         print_json({"file": str(output), "plant": answers["name"], "simulated": emulated})

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from slantpath.api.addresses import GATEWAY
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.plant_options import PlantChoice, plant_options
 from slantpath.errors import InputError
 
@@ -21,7 +22,7 @@ RESTART_ME = 70
 
 
 @click.command()
-@click.argument("name")
+@click.argument("name", shell_complete=completion.services)
 @plant_options
 @click.option(
     "--log-level",

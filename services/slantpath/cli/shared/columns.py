@@ -1,15 +1,13 @@
 """A result with a table of values, for programs: as JSON, as CSV, or both."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from slantpath.cli.shared.output import print_json
-from slantpath.cli.shared.paths import STANDARD_OUTPUT
-from slantpath.formats.saving import saving
+from slantpath.cli.shared.output import print_json, writing
+from slantpath.cli.shared.streams import DASH
 from slantpath.formats.spectra.spectrum_csv import write_by_wavelength
 
 Columns = Mapping[str, Sequence[Any]]
@@ -19,14 +17,11 @@ def delivered(
     result: Mapping[str, Any], columns: Columns, csv_path: Path | None, as_json: bool
 ) -> bool:
     """Write the JSON and CSV that were asked for, and return whether one took standard output."""
-    if csv_path == STANDARD_OUTPUT:
-        if as_json:
-            raise click.UsageError("--json and --csv - both need standard output; name a file")
-        write_by_wavelength(columns, sys.stdout)
-        return True
+    if csv_path == DASH and as_json:
+        raise click.UsageError("--json and --csv - both need standard output; name a file")
     if csv_path:
-        with saving(csv_path) as file:
+        with writing(csv_path) as file:
             write_by_wavelength(columns, file)
     if as_json:
         print_json(result)
-    return as_json
+    return as_json or csv_path == DASH

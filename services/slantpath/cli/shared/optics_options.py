@@ -6,12 +6,21 @@ from typing import Any
 
 import click
 
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.decorators import with_options
-from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.paths import INPUT, NAMED_INPUT
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.studies.checks import check_range
 
 _Command = Callable[..., None]
 
+site_model_option = click.option(
+    "--model",
+    default="spectral",
+    metavar="NAME",
+    shell_complete=completion.site_models,
+    help="The papers' model: spectral or libradtran.",
+)
 _OPTICS = (
     click.option(
         "--band",
@@ -21,7 +30,10 @@ _OPTICS = (
         help="Count only these wavelengths, in nm.  [default: 300 2500]",
     ),
     click.option(
-        "--reflectance",
+        "--reflectance-curve",
+        "reflectance",
+        cls=Renamed,
+        formerly="--reflectance",
         type=INPUT,
         metavar="FILE",
         help="The mirrors' curve, as CSV wavelength_nm,reflectance. Without one it is flat.",
@@ -45,7 +57,7 @@ _AEROSOL_HEIGHT = (
 _LIBRADTRAN = (
     click.option(
         "--uvspec",
-        type=INPUT,
+        type=NAMED_INPUT,
         envvar="SLANTPATH_UVSPEC",
         show_envvar=True,
         metavar="PATH",
@@ -53,7 +65,7 @@ _LIBRADTRAN = (
     ),
     click.option(
         "--libradtran-data",
-        type=INPUT,
+        type=NAMED_INPUT,
         envvar="SLANTPATH_LIBRADTRAN_DATA",
         show_envvar=True,
         metavar="DIR",
@@ -75,7 +87,7 @@ _LIBRADTRAN = (
 
 
 def optics_options(command: _Command) -> _Command:
-    """Adds --band and --reflectance."""
+    """Adds --band and --reflectance-curve."""
     return with_options(command, _OPTICS)
 
 

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import functools
 import getpass
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -9,6 +10,8 @@ import click
 from click.core import ParameterSource
 
 from slantpath.api.addresses import default_address
+from slantpath.cli.shared import completion
+from slantpath.cli.shared.paths import STATE_FOLDER
 from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice, client_config_option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -16,27 +19,47 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 author_option = click.option(
     "--author", default=getpass.getuser, show_default="your login", help="Who is doing this."
 )
-instrument_option = click.option(
+name_option = functools.partial(click.option, default="", show_default=False, metavar="NAME")
+instrument_option = name_option(
     "--source",
-    default="",
-    show_default=False,
-    metavar="NAME",
+    shell_complete=completion.instruments,
     help="Only this instrument, such as cameras or spectrometers.",
 )
-site_option = click.option(
-    "--site",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="The site, where there are several.",
+source_option = name_option(
+    "--source",
+    shell_complete=completion.sources,
+    help="Only this instrument, such as cameras, or `best` for the best estimate.",
 )
-aod_model_option = click.option(
+measuring_instrument_option = name_option(
+    "--instrument",
+    shell_complete=completion.instruments,
+    help="Take the plant's measurements by this instrument, such as cameras.",
+)
+site_option = name_option("--site", help="The site to take, where there are several.")
+aod_model_option = name_option(
     "--model",
-    default="",
-    show_default=False,
-    metavar="NAME",
-    help="Default: polo2020, or the plant's.",
+    shell_complete=completion.aod_models,
+    help="A model that needs at most AOD.  [default: polo2020, or the plant's]",
 )
+
+
+def stopped_state_option(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds --state, for a command that otherwise asks the service at --address."""
+
+    @click.option(
+        "--state",
+        type=STATE_FOLDER,
+        metavar="DIR",
+        help="Read this state folder, of a plant that is not running.",
+    )
+    @functools.wraps(command)
+    def checked(*arguments: Any, **options: Any) -> None:
+        given = click.get_current_context().get_parameter_source("address")
+        if options["state"] and given is ParameterSource.COMMANDLINE:
+            raise click.UsageError("give --address or --state, not both")
+        command(*arguments, **options)
+
+    return checked
 
 
 class Time(click.ParamType[datetime]):

@@ -1,20 +1,33 @@
 """What commands print: one JSON object for programs, or a table for people."""
 
+import functools
 import json
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
+from slantpath.cli.shared import streams
+from slantpath.formats.saving import saving
+
 _LOG_EVERY_S = 10
 
-json_option = click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+
+def _reserve_output(ctx: click.Context, _: click.Parameter, as_json: bool) -> bool:
+    if as_json:
+        streams.reserve("standard output", "--json", ctx)
+    return as_json
+
+
+_json_option = functools.partial(
+    click.option, "--json", "as_json", is_flag=True, callback=_reserve_output
 )
+json_option = _json_option(help="Print one JSON object and nothing else.")
+json_lines_option = _json_option(help="Print one JSON object on each line.")
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -33,13 +46,23 @@ def table_text(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join([click.style(header, bold=True), *body])
 
 
-def write_if_asked(path: Path | None, write: Callable[[Path], None]) -> None:
-    if path:
+def write_if_asked(path: Path | None, write: Callable[[Path], None], label: str = "") -> None:
+    if path == streams.DASH:
+        with streams.file_for_output() as file:
+            write(file)
+    elif path:
         write(path)
-        click.echo(f"Wrote {path}.", err=True)
+        click.echo(f"Wrote {path}{label}.", err=True)
+
+
+def writing(path: Path) -> AbstractContextManager[TextIO]:
+    """Open a text output: a file that is saved whole or not at all, or standard output."""
+    return streams.text_output() if path == streams.DASH else saving(path)
 
 
 def warn(message: str) -> None:
+    if ctx := click.get_current_context(silent=True):
+        message = streams.without_copy(message, ctx)
     click.echo(f"Warning: {message}", err=True)
 
 

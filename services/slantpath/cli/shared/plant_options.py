@@ -11,7 +11,7 @@ import click
 from slantpath.api.credentials import Credentials, default_credentials
 from slantpath.cli.shared.decorators import with_options
 from slantpath.cli.shared.output import warn
-from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.paths import NAMED_INPUT
 from slantpath.config.faults import FaultName
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def _lend_credentials(ctx: click.Context, _: click.Parameter, config: Path | Non
 _config_option = functools.partial(
     click.option,
     "--config",
-    type=INPUT,
+    type=NAMED_INPUT,
     envvar="SLANTPATH_CONFIG",
     metavar="FILE",
     is_eager=True,
@@ -51,7 +51,7 @@ port_option = click.option(
     "--port", type=click.IntRange(1, 65_535), metavar="PORT", help="As it was given to `up`."
 )
 state_option = click.option(
-    "--state", type=click.Path(path_type=Path), metavar="DIR", help="Where results are kept."
+    "--state", type=NAMED_INPUT, metavar="DIR", help="Where results are kept."
 )
 fault_option = click.option(
     "--fault",

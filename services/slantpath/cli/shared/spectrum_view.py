@@ -7,12 +7,12 @@ import click
 
 from slantpath.cli.shared.columns import Columns
 from slantpath.cli.shared.output import print_table
-from slantpath.cli.shared.paths import OUTPUT
+from slantpath.cli.shared.paths import TEXT_OUTPUT
 
 csv_option = click.option(
     "--csv",
     "csv_path",
-    type=OUTPUT,
+    type=TEXT_OUTPUT,
     metavar="FILE",
     help="Write each wavelength's values here; - prints them and nothing else.",
 )

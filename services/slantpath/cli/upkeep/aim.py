@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from slantpath.api.processor import ProcessorClient
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.output import json_option, print_json, table_text
-from slantpath.cli.shared.paths import OUTPUT
+from slantpath.cli.shared.paths import BINARY_OUTPUT
 from slantpath.cli.shared.plant_options import PlantChoice, config_option, port_option
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.errors import InputError, UnavailableError
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ PAUSE_S = 120
 
 
 @click.command()
-@click.argument("camera")
+@click.argument("camera", shell_complete=completion.devices("camera"))
 @config_option
 @port_option
 @click.option(
@@ -34,7 +36,9 @@ PAUSE_S = 120
     metavar="MS",
     help="Look at this exposure, and not the plant's.",
 )
-@click.option("--picture", type=OUTPUT, metavar="FILE", help="Keep this .png or .jpg refreshed.")
+@click.option(
+    "--picture", type=BINARY_OUTPUT, metavar="FILE", help="Keep this .png or .jpg refreshed."
+)
 @click.option(
     "--screen",
     type=click.Choice(["white", "black"]),
@@ -48,7 +52,14 @@ PAUSE_S = 120
     help="Stop after so many looks. By default it goes on, or with --json looks once.",
 )
 @click.option(
-    "--every", type=click.FloatRange(0, 60), default=0.5, metavar="SECONDS", help="Between looks."
+    "--interval",
+    "every",
+    cls=Renamed,
+    formerly="--every",
+    type=click.FloatRange(0, 60),
+    default=0.5,
+    metavar="SECONDS",
+    help="Between looks.",
 )
 @json_option
 def aim(

@@ -9,12 +9,13 @@ from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import iso
 from slantpath.api.v1.cleaning_pb2 import Cleaning
 from slantpath.api.v1.status_pb2 import WindowStatus
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import Time, address_option, author_option
 from slantpath.cli.shared.output import json_option, print_json, print_table
 
 
 @click.command()
-@click.argument("source", default="")
+@click.argument("source", default="", shell_complete=completion.instruments)
 @click.option(
     "--window", type=click.Choice(["near", "far"]), help="Only this one. By default, both."
 )

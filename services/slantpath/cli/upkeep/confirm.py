@@ -5,6 +5,7 @@ import click
 from slantpath.api.plain import plain
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.status import StatusClient
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import address_option, author_option
 from slantpath.cli.shared.output import json_option, print_json
 
@@ -12,7 +13,7 @@ DEADLINE_S = 10.0
 
 
 @click.command()
-@click.argument("source", default="")
+@click.argument("source", default="", shell_complete=completion.instruments)
 @click.option("--dry-run", is_flag=True, help="Show what waits, and confirm nothing.")
 @author_option
 @address_option("processor")

@@ -4,12 +4,13 @@ import click
 
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import iso
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import address_option
 from slantpath.cli.shared.output import json_option, print_json
 
 
 @click.command()
-@click.argument("source")
+@click.argument("source", shell_complete=completion.instruments)
 @click.option("--minutes", type=click.FloatRange(0), default=60, help="0 ends the pause.")
 @address_option("processor")
 @json_option

@@ -11,6 +11,7 @@ from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1.processor_pb2 import Reprocessing
 from slantpath.cli.shared.options import address_option, instrument_option, period_options
 from slantpath.cli.shared.output import json_option, print_json, progress
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.errors import UnavailableError
 
 POLL_S = 0.2
@@ -21,7 +22,10 @@ PATIENCE_S = 60
 @period_options
 @instrument_option
 @click.option(
-    "--version",
+    "--calibration",
+    "version",
+    cls=Renamed,
+    formerly="--version",
     type=click.IntRange(0, 2**63 - 1),
     default=0,
     show_default=False,
@@ -101,5 +105,5 @@ def summary(job: Reprocessing) -> str:
     if not job.finished:
         text += " The processor goes on; `slantpath reprocess --status` tells how far it is."
     elif not job.changed_count and job.total_count > job.unfit_count + job.expired_count:
-        text += " To apply a calibration outside its own period, give --version."
+        text += " To apply a calibration outside its own period, give --calibration."
     return "\n".join([*job.notes, text])

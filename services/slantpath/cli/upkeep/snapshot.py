@@ -6,14 +6,15 @@ import click
 
 from slantpath.api.camera import CameraClient
 from slantpath.api.times import iso
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.output import json_option, print_json, print_table
-from slantpath.cli.shared.paths import OUTPUT
+from slantpath.cli.shared.paths import BINARY_OUTPUT
 from slantpath.cli.shared.plant_options import PlantChoice, config_option, port_option
 
 
 @click.command()
-@click.argument("camera")
-@click.argument("file", type=OUTPUT)
+@click.argument("camera", shell_complete=completion.devices("camera"))
+@click.argument("file", type=BINARY_OUTPUT)
 @config_option
 @port_option
 @click.option("--frames", type=click.IntRange(1, 200), default=20, help="How many to average.")

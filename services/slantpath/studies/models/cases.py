@@ -91,7 +91,7 @@ def refusal_of_spare(name: str, stated: Iterable[str], weighted: bool) -> str | 
         return f"{name} takes no {' or '.join(own)}; only surface does"
     if name in models.BEAM_MODELS or not (spare or weighted):
         return None
-    flags = " or ".join([FLAGS[each] for each in spare] or ["--band", "--reflectance"])
+    flags = " or ".join([FLAGS[each] for each in spare] or ["--band", "--reflectance-curve"])
     return f"{name} takes no {flags}; only surface, spectral and libradtran do"
 
 

@@ -10,7 +10,13 @@ from slantpath.api.alerting import AlertingClient
 from slantpath.api.plain import plain
 from slantpath.cli.live.alerts import view
 from slantpath.cli.shared.options import address_option, period_options
-from slantpath.cli.shared.output import json_option, print_json, print_table, warn
+from slantpath.cli.shared.output import (
+    json_lines_option,
+    json_option,
+    print_json,
+    print_table,
+    warn,
+)
 
 
 @click.command()
@@ -21,8 +27,8 @@ from slantpath.cli.shared.output import json_option, print_json, print_table, wa
     metavar="SEQUENCE",
     help="Resume after this change; 0 is the beginning.",
 )
-@click.option("--count", type=click.IntRange(min=1), help="Stop after this many.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object on each line.")
+@click.option("--count", type=click.IntRange(min=1), metavar="N", help="Stop after this many.")
+@json_lines_option
 def watch(address: str, after: int | None, count: int | None, as_json: bool) -> None:
     """Each change of an alert, until Ctrl-C. It outlasts restarts with no gap or repeat."""
     with AlertingClient(address) as alerting, suppress(KeyboardInterrupt):

@@ -6,6 +6,7 @@ from slantpath.api.alerting import AlertingClient
 from slantpath.api.plain import plain
 from slantpath.api.v1.alerting_pb2 import Silence
 from slantpath.cli.live.alerts import view
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import address_option, author_option
 from slantpath.cli.shared.output import json_option, print_json, print_table
 
@@ -30,7 +31,7 @@ def acknowledge(alert_id: int, comment: str, author: str, address: str, as_json:
 
 
 @click.command()
-@click.argument("rule")
+@click.argument("rule", shell_complete=completion.rules)
 @click.option(
     "--subject", default="", show_default=False, help="Only for this subject, as `alerts` shows it."
 )

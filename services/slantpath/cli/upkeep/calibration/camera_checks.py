@@ -8,7 +8,9 @@ import click
 
 from slantpath.api.camera import CameraClient
 from slantpath.api.v1.camera_pb2 import Burst
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.output import progress
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.cli.upkeep.calibration.options import running_plant_options
 from slantpath.cli.upkeep.calibration.procedure import Procedure, procedure_options
 from slantpath.cli.upkeep.calibration.view import print_calibration
@@ -17,14 +19,30 @@ from slantpath.errors import StateError
 SOURCE = "cameras"
 STILL_FRAMES = 100
 
-camera_argument = click.argument("camera")
+camera_argument = click.argument("camera", shell_complete=completion.devices("camera"))
 
 
 @click.command()
 @camera_argument
-@click.option("--count", type=click.IntRange(2, 1000), default=12, help="How many bursts.")
 @click.option(
-    "--every", type=click.FloatRange(0, 3600), default=5, metavar="SECONDS", help="Between bursts."
+    "--bursts",
+    "count",
+    cls=Renamed,
+    formerly="--count",
+    metavar="N",
+    type=click.IntRange(2, 1000),
+    default=12,
+    help="How many bursts.",
+)
+@click.option(
+    "--interval",
+    "every",
+    cls=Renamed,
+    formerly="--every",
+    type=click.FloatRange(0, 3600),
+    default=5,
+    metavar="SECONDS",
+    help="Between bursts.",
 )
 @click.option("--expected-level", type=click.FloatRange(0), default=99, help="The camera's bias.")
 @click.option("--tolerance", type=click.FloatRange(0), default=2, help="In grey levels.")

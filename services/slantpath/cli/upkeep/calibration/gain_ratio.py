@@ -6,8 +6,10 @@ import click
 
 from slantpath.api.times import iso, to_datetime, to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, Distance, GainRatio
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import Command, Time, author_option
 from slantpath.cli.shared.output import warn
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.cli.upkeep.calibration.options import (
     RunningPlant,
     assumption,
@@ -69,8 +71,26 @@ def gain_ratio(
 
 
 @click.command()
-@click.option("--ratio", type=float, required=True, help="Near response over far response.")
-@click.option("--ratio-uncertainty", type=float, required=True, help="One standard deviation.")
+@click.option(
+    "--gain-ratio",
+    "ratio",
+    cls=Renamed,
+    formerly="--ratio",
+    metavar="K",
+    type=float,
+    required=True,
+    help="Near response over far response.",
+)
+@click.option(
+    "--gain-ratio-uncertainty",
+    "ratio_uncertainty",
+    cls=Renamed,
+    formerly="--ratio-uncertainty",
+    metavar="U",
+    type=float,
+    required=True,
+    help="One standard deviation.",
+)
 @click.option("--near-exposure", type=float, required=True, metavar="MS", help="As read back.")
 @click.option("--far-exposure", type=float, required=True, metavar="MS", help="As read back.")
 @click.option(
@@ -109,8 +129,17 @@ def store(
 
 
 @click.command()
-@click.argument("source")
-@click.option("--path", type=float, required=True, metavar="METRES", help="From near unit to far.")
+@click.argument("source", shell_complete=completion.instruments)
+@click.option(
+    "--distance",
+    "path",
+    cls=Renamed,
+    formerly="--path",
+    type=float,
+    required=True,
+    metavar="M",
+    help="From near unit to far.",
+)
 @click.option("--start", type=Time(), help="Of the readings, in UTC. By default, the beginning.")
 @click.option("--end", type=Time(), help="Up to but not including this time. By default, now.")
 @author_option
@@ -156,7 +185,7 @@ def _store(plant: RunningPlant, draft: Calibration, confirm: bool, as_json: bool
         stored, effect = preview_and_store(client, draft, confirm)
     print_calibration(stored, as_json, effect if effect.large else None)
     if not draft.HasField("valid_from_time"):
-        command = f"slantpath reprocess --version {stored.version} --start TIME"
+        command = f"slantpath reprocess --calibration {stored.version} --start TIME"
         warn(
             f"without --valid-from it applies only from now on; to correct the past, run: {command}"
         )

@@ -12,6 +12,7 @@ from slantpath.api.mount import MountClient
 from slantpath.api.spectrometer import SpectrometerClient
 from slantpath.api.times import to_timestamp
 from slantpath.api.v1.calibration_pb2 import Calibration, SpectralRatio
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.output import progress, warn
 from slantpath.cli.upkeep.calibration.options import (
     RunningPlant,
@@ -29,7 +30,9 @@ if TYPE_CHECKING:
 
 SOURCE = "spectrometers"
 
-spectrometer_argument = click.argument("spectrometer")
+spectrometer_argument = click.argument(
+    "spectrometer", shell_complete=completion.devices("spectrometer")
+)
 repeats_option = click.option(
     "--repeats", type=click.IntRange(3, 1000), default=10, help="How many readings to average."
 )
