@@ -10,6 +10,7 @@ import click
 import slantpath
 from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.table_options import sheet_option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @click.option("--site", metavar="NAME", help="The site to read, or LAT,LON in a grid.")
+@sheet_option
 @json_option
 def aod(files: tuple[Path, ...], site: str | None, as_json: bool) -> None:
     """Daily aerosol optical depth at 550 nm from FILES.

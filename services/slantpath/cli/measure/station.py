@@ -16,16 +16,10 @@ from slantpath.cli.shared.output import (
 )
 from slantpath.cli.shared.paths import INPUT, OUTPUT
 from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice
+from slantpath.cli.shared.table_options import column_option, sheet_option
 
 _PLACE = {"latitude_deg": "--lat", "longitude_deg": "--lon", "elevation_m": "--elevation"}
 _OF_PLANT = "Default: that of --config."
-
-
-def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    pairs = [each.partition("=") for each in given]
-    if not all(key and name for key, _, name in pairs):
-        raise click.BadParameter("write it like dni=NAME, or dni=NAME:kW/m2")
-    return {key.strip().lower(): name for key, _, name in pairs}
 
 
 @click.command()
@@ -60,15 +54,11 @@ def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dic
     metavar="M",
     help="The visibility sensor's ceiling. Default: the highest value, if it repeats.",
 )
-@click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    callback=_pairs,
-    metavar="QUANTITY=NAME[:UNIT]",
-    help="The files' own name for time, dni, dhi, ghi, humidity, temperature, pressure, wind, "
-    "particles, visibility or water.",
+@column_option(
+    "The files' own name for time, dni, dhi, ghi, humidity, temperature, pressure, wind, "
+    "particles, visibility or water."
 )
+@sheet_option
 @click.option("--time-zone", metavar="ZONE", help="Of times that name none: UTC-7, Europe/Madrid.")
 @click.option(
     "--day-first/--month-first", default=None, help="The order in a date like 01/02/2024."

@@ -17,6 +17,7 @@ from typing import Self
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.tables import workbook
 from slantpath.formats.tables.decoding import as_utf8
+from slantpath.formats.tables.reading import chosen_sheets
 
 # Thirty years of one AERONET site's single measurements take about half of this.
 MAX_FILE_BYTES = 2**30
@@ -55,8 +56,13 @@ class Upload:
         _check_size(self.name, len(self.content))
 
     @classmethod
-    def from_path(cls, path: Path | str) -> Self:
-        path = Path(path)
+    def from_path(cls, path: Path | str) -> "Upload":
+        """The file, or the one sheet of it that was chosen."""
+        upload = cls._read(Path(path))
+        return upload.sheets[0] if chosen_sheets() and len(upload.sheets) == 1 else upload
+
+    @classmethod
+    def _read(cls, path: Path) -> Self:
         try:
             _check_size(str(path), path.stat().st_size)
             content = io.BytesIO()
@@ -85,7 +91,7 @@ class Upload:
 
     @cached_property
     def sheets(self) -> list["Upload"]:
-        """A workbook's sheets as CSV. Any other file is its own one sheet."""
+        """A workbook's chosen or visible sheets as CSV. Any other file is its own one sheet."""
         if not self._is_workbook:
             return [self]
         size_bytes = sum(each.file_size for each in self._entries)
@@ -94,9 +100,11 @@ class Upload:
                 f"{self.name}: unpacks to more than {workbook.MAX_UNPACKED_BYTES >> 20} MiB; "
                 "save the table as CSV"
             )
-        texts = workbook.sheets_as_csv(self.name, self.content, map(self._unpack, self._entries))
+        parts, chosen = map(self._unpack, self._entries), chosen_sheets()
+        texts = workbook.sheets_as_csv(self.name, self.content, parts, chosen)
+        is_named = len(texts) > 1 or (chosen and texts)
         return [
-            Upload(f"{self.name}{SHEET}{title!r}" if len(texts) > 1 else self.name, text)
+            Upload(f"{self.name}{SHEET}{title!r}" if is_named else self.name, text)
             for title, text in (texts or {"": b""}).items()
         ]
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.tables.intake import MAX_LINE_BYTES, Upload, WrongKindError
+from slantpath.formats.tables.reading import chosen_sheets, note
 
 MAX_LINES = 5_000_000
 MAX_TITLE_LINES = 200
@@ -39,8 +40,10 @@ def find_start(upload: Upload, fits: Fits, expected: str) -> TableStart:
         if len(starts) > 1:
             raise InputError(
                 f"{starts[0].file} and{starts[1].file.removeprefix(upload.name + ',')}: "
-                "either may be the table; delete or hide the sheets that are not meant"
+                "either may be the table; choose one with --sheet"
             )
+        if starts and len(texts) > 1 and not chosen_sheets():
+            note(f"{starts[0].file}: is the one sheet with such a table, and was read")
         if starts:
             return starts[0]
     raise WrongKindError(f"{upload.name}: is not {expected}")

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -20,8 +20,13 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 
 
-def sheets_as_csv(name: str, content: bytes, parts: Iterable[bytes]) -> dict[str, bytes]:
-    """The visible sheets that hold anything, by title. `parts` are the workbook's, unpacked."""
+def sheets_as_csv(
+    name: str, content: bytes, parts: Iterable[bytes], chosen: Sequence[str]
+) -> dict[str, bytes]:
+    """The chosen or else the visible sheets that hold anything, by title.
+
+    `parts` are the workbook's, unpacked.
+    """
     tags, has_formulas, is_calculated = 0, False, True
     for part in parts:
         tags += part.count(b"<") if part.lstrip(b"\xef\xbb\xbf").startswith(b"<") else 0
@@ -31,7 +36,7 @@ def sheets_as_csv(name: str, content: bytes, parts: Iterable[bytes]) -> dict[str
     try:
         # openpyxl warns of each feature that it would not write back.
         with warnings.catch_warnings(action="ignore"):
-            return _sheets(name, content, has_formulas, is_calculated)
+            return _sheets(name, content, chosen, has_formulas, is_calculated)
     except SlantpathError:
         raise
     except Exception as error:
@@ -39,7 +44,9 @@ def sheets_as_csv(name: str, content: bytes, parts: Iterable[bytes]) -> dict[str
         raise InputError(f"{name}: the workbook is damaged; save it again, or as CSV") from error
 
 
-def _sheets(name: str, content: bytes, has_formulas: bool, is_calculated: bool) -> dict[str, bytes]:
+def _sheets(
+    name: str, content: bytes, chosen: Sequence[str], has_formulas: bool, is_calculated: bool
+) -> dict[str, bytes]:
     from openpyxl import load_workbook
 
     def load(data_only: bool) -> Any:
@@ -48,9 +55,7 @@ def _sheets(name: str, content: bytes, has_formulas: bool, is_calculated: bool) 
 
     sheets, cells = {}, 0
     with closing(load(True)) as values, closing(load(not has_formulas)) as formulas:
-        for sheet in values.worksheets:
-            if sheet.sheet_state != "visible":
-                continue
+        for sheet in _wanted(name, values.worksheets, chosen):
             rows, width = [], 1
             for row in _rows(sheet, formulas[sheet.title] if has_formulas else None, is_calculated):
                 rows.append(row)
@@ -60,6 +65,18 @@ def _sheets(name: str, content: bytes, has_formulas: bool, is_calculated: bool) 
             if any(rows):
                 sheets[sheet.title] = _csv(rows, width)
     return sheets
+
+
+def _wanted(name: str, sheets: list[Any], chosen: Sequence[str]) -> list[Any]:
+    if not chosen:
+        return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    titles = {title.strip().casefold() for title in chosen}
+    if wanted := [sheet for sheet in sheets if sheet.title.strip().casefold() in titles]:
+        return wanted
+    raise InputError(
+        f"{name}: has no sheet {' or '.join(map(repr, chosen))}; "
+        f"choose from {', '.join(repr(sheet.title) for sheet in sheets)} with --sheet"
+    )
 
 
 def _rows(sheet: Any, formulas: Any, is_calculated: bool) -> Iterator[list[str]]:
