@@ -77,7 +77,7 @@ def test_ranges_and_aod_broadcast():
 def test_a_table_of_cases_keeps_its_index_and_is_flagged():
     cases = pd.DataFrame({"aod550": [0.1, 2.0], "note": ["a, b", "c"]}, ["clear", "storm"])
 
-    with pytest.warns(SlantpathWarning, match="extrapolated .* in 1 of 2"):
+    with pytest.warns(SlantpathWarning, match="extrapolated beyond an AOD .* for 1 of 2"):
         found = slantpath.run_model("polo2020", 741.63, cases)
 
     assert found["extinction_pct"].to_dict() == approx({"clear": 6.868, "storm": 48.263}, abs=1e-3)

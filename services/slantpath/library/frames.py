@@ -110,14 +110,16 @@ def measure_frames(
     if change > MAX_SKEW_ERROR:
         remark(
             f"the light changes by {change:.1%} from frame to frame; each frame by which the two "
-            f"bursts began apart moves the value by {100 * change:.1f} points"
+            f"bursts began apart moves the value by {100 * change:.1f} points, so start them "
+            "together, or wait for steady light"
         )
     near_ms, far_ms = (each.exposure_ms for each in seen.values())
     if near_ms and far_ms and near_ms != far_ms and ratio == 1:
         remark(f"the exposures are {near_ms:g} and {far_ms:g} ms; --gain-ratio must allow for that")
     elif gain_ratio is None:
         remark(
-            "with no --gain-ratio the cameras count as alike; a 1 % mismatch is 1 point of error"
+            "with no --gain-ratio the cameras count as alike; a 1 % mismatch is 1 point of error, "
+            "so measure their ratio and give it"
         )
     cameras = table({"camera": name, **fields[name]} for name in seen).set_index("camera")
     return Result(fields, cameras=cameras)

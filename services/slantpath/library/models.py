@@ -46,7 +46,8 @@ def extinction(
     """The share of direct sunlight that the air takes over a slant range, in percent.
 
     The numeric arguments broadcast against each other. Where one is NaN, so is the result, except
-    that a gap in the exponent or the water takes the default.
+    that a gap in the exponent or the water takes the default. It warns if the model is extrapolated
+    in all cases, or so far that it matters to their mean; `run_model` marks each one.
 
     Parameters
     ----------
@@ -67,9 +68,9 @@ def extinction(
     layer_height_m
         The receiver's height above the ground. By default 150.
     angstrom_alpha
-        The Ångström exponent. By default 1.14, with a warning.
+        The Ångström exponent. By default 1.14.
     precipitable_water_mm
-        By default 20·exp(−elevation / 2200 m), with a warning.
+        By default 20·exp(−elevation / 2200 m).
     aerosol_height_m
         For ``surface``: the AOD over the aerosol's coefficient at the ground. By default 3000.
     band_nm

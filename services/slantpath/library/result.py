@@ -8,6 +8,7 @@ from typing import Any, TextIO, TypeVar
 import pandas as pd
 
 from slantpath.formats.saving import saving
+from slantpath.library.advice import advised
 from slantpath.library.boundary import remark, respelt
 from slantpath.library.inputs import FilePath, labelled
 
@@ -17,7 +18,8 @@ R = TypeVar("R", bound="Result")
 class Result:
     """A job's figures as attributes, named as in its command's JSON, and its tables as DataFrames.
 
-    Printing one lists both. ``warnings`` holds the remarks that the job has issued.
+    Printing one lists both. ``warnings`` holds all that a reader should know before trusting it.
+    Those that you can act on are also issued as a `SlantpathWarning`.
 
     Examples
     --------
@@ -54,10 +56,14 @@ class Result:
 
 
 def warned(result: R) -> R:
-    """Issue each of the result's warnings."""
-    for warning in result._fields["warnings"]:
-        remark(warning)
+    warn_of(result._fields["warnings"])
     return result
+
+
+def warn_of(notes: Iterable[str], about: str = "") -> None:
+    """Issue a warning for each note that the caller can act on."""
+    for warning in filter(None, map(advised, notes)):
+        remark(f"{about}: {warning}" if about else warning)
 
 
 def table(records: Iterable[Mapping[str, Any]], columns: Iterable[str] = ()) -> pd.DataFrame:

@@ -27,7 +27,7 @@ from slantpath.library.inputs import (
     upload,
 )
 from slantpath.library.models import light
-from slantpath.library.result import Result, save, table, warned
+from slantpath.library.result import Result, save, table, warn_of, warned
 from slantpath.physics.atmosphere.surface_model import Interval
 from slantpath.reports import ranking
 from slantpath.runtime.cluster import existing_cluster, require_dask
@@ -300,8 +300,7 @@ def rank_sites(
         is_given = getattr(question, key) != getattr(SiteQuestion, key)
         if is_given and (own := sum(getattr(row, key) is not None for row in rows)):
             warnings.append(f"{flag} is not used for the rows that have a {key} ({own:,})")
-    for warning in warnings:
-        remark(warning)
+    warn_of(warnings)
 
     kept_in = Path(cache) if cache else folder / ".slantpath-sites"
     download = PowerDownload(power_settings(power), tell, remark)
@@ -314,10 +313,9 @@ def rank_sites(
         for site, assessment in found.assessed
     )
     for names, warning in ranking.site_warnings(entries):
-        remark(f"{names}: {warning}")
+        warn_of([warning], about=names)
     cautions = ranking.cautions(entries)
-    for caution in cautions:
-        remark(caution)
+    warn_of(cautions)
     for each in failed:
         remark(f"Not assessed: {each.name or f'line {each.line}'}: {each.cause}")
     fields = {

@@ -19,6 +19,8 @@ from slantpath.validator.reading_process import Job, ReadingProcess, Result, res
 from slantpath.validator.uploads import Piece, files_of
 
 MEMORY_VARIABLE = "SLANTPATH_VALIDATOR_MEMORY"
+"""The memory within which the validator reads uploads, on Linux: by default 1Gi. Helm sets it to
+the pod's limit."""
 # Helm's limit, unless the values raise it.
 DEFAULT_MEMORY = "1Gi"
 # What a process can take between two looks at it.

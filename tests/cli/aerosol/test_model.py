@@ -30,7 +30,7 @@ def test_cases_give_one_result_a_row(tmp_path, text, expected_pct):
 def test_a_person_is_told_of_extrapolation():
     result = run(*POLO, "--aod", 2)
     assert result.stdout.splitlines()[1].split() == ["2", "48.263", "yes"]
-    assert "1 of 1 results" in result.stderr
+    assert "beyond an AOD of 0.02 to 1, to 2," in result.stderr
 
 
 @pytest.mark.parametrize("aod", ["nan", "inf", "-0.1", "175"])

@@ -85,10 +85,10 @@ def test_missing_water_and_exponent_take_stated_defaults():
     assumed = run(*SPECTRAL, "--aod", 0.1)
     stated = run(*SPECTRAL, "--aod", 0.1, "--alpha", 1.14, "--water", 20)
     assert (assumed.stdout, stated.stderr) == (stated.stdout, "")
-    alpha, water = assumed.stderr.splitlines()
-    assert "default of 1.14" in alpha
-    assert "default of 20 " in water
-    assert "default of 16 " in run(*SPECTRAL, "--aod", 0.1, "--elevation", 490).stderr
+    assert assumed.stderr == ""
+    header, row = run(*SPECTRAL, "--aod", 0.1, "--elevation", 490).stdout.splitlines()
+    shown = dict(zip(header.split(), row.split(), strict=False))
+    assert float(shown["precipitable_water_mm"]) == pytest.approx(16, abs=0.01)
 
 
 def test_options_fill_what_the_table_lacks(uvspec_on_path, write):

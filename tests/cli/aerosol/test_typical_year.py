@@ -51,7 +51,7 @@ def test_wuhan_matches_the_reference_with_its_extrapolated_days(real_data):
     months = tuple(f"{chosen}-{int(month):02}" for month, chosen in year["years"].items())
     dusty = sum(date.startswith(months) and float(aod550) > 1 for date, aod550 in rows)
     assert year["extrapolated_days"] == dusty > 0
-    assert f"extrapolated on {dusty} of" in run("typical-year", path).stderr
+    assert f"as far as 3.179, for {dusty} of" in run("typical-year", path).stderr
 
 
 def test_real_monthly_data_is_refused(real_data):

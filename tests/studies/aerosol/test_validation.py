@@ -102,7 +102,13 @@ def test_extrapolated_days_are_counted_and_kept():
     result = study(MODELLED_PCT, source(AOD550.mask(DAYS.day_of_year == 200, 2)))
 
     assert (result.sources[0].days, result.sources[0].extrapolated_days) == (2191, 6)
-    assert "extrapolated on 6 of 2191 days" in result.warnings[0]
+
+
+def test_extrapolation_is_told_once_if_it_matters():
+    result = study(MODELLED_PCT, source(AOD550.mask(DAYS.day == 1, 2)))
+
+    (warning,) = result.warnings
+    assert "beyond an AOD of 0.02 to 1, as far as 2, for 72 of 2,191 days" in warning
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,10 @@ def _main_series(choice: HistoryChoice) -> "Series":
     """The period's series with the most readings. Warns of others, with another path or band."""
     main, *others = choice.spectral_series()
     for other in others:
-        warn(f"left out {other.overall.reading_count:,} of the readings, those of {other.origin}")
+        warn(
+            f"left out {other.overall.reading_count:,} of the readings, those of {other.origin}; "
+            "to see them, choose their period with --start and --end"
+        )
     return main
 
 

@@ -97,7 +97,10 @@ def refill(
         outbox = _await_refill(service, address)
         refused += outbox.refused_point_count
         if outbox.unreadable:
-            warn(f"{service} cannot read InfluxDB, so what only InfluxDB has is not marked")
+            warn(
+                f"{service} cannot read InfluxDB, so what only InfluxDB has is not marked; "
+                "let its token read the bucket, and run this again"
+            )
     if refused:
         warn(f"InfluxDB refuses {refused:,} points; the services' logs say why")
     if as_json:

@@ -42,6 +42,8 @@ def salvage(
         )
         for table in each.incomplete_tables:
             left = each.saved_rows.get(table, 0)
-            warn(f"{service} has lost rows of {table}, and has {left:,} left")
+            warn(
+                f"{service} has lost rows of {table}, and has {left:,} left; a backup may have them"
+            )
         if "results" in each.incomplete_tables:
             warn("a lost result may have been a correction; run `slantpath reprocess`")

@@ -112,7 +112,7 @@ class PlantChoice:
     def load_or_warn(self) -> "Plant":
         """For a command that would mislead if it took a real plant for the demo."""
         if self.config is None:
-            warn("with no --config, the plant is taken to be the demo")
+            warn("with no --config, the plant is taken to be the demo; for another, give its file")
         return self.load()
 
     def arguments(self) -> list[str]:

@@ -24,6 +24,7 @@ from slantpath.physics.statistics import adaptation, agreement, ranking
 from slantpath.physics.statistics.agreement import DayNumbers, Figure
 from slantpath.studies.aerosol.inputs import AodSource, Measured
 from slantpath.studies.aerosol.typical_years import measured_year, modelled_year
+from slantpath.studies.models.extrapolation import EXTRAPOLATED, extrapolation_warnings
 
 # By their months, since one hemisphere's summer is the other's winter.
 SEASONS = {
@@ -43,7 +44,11 @@ class SourceStudy:
         source = replace(source, aod550=source.aod550[times])
         measured = replace(measured, extinction_pct=measured.extinction_pct[times])
         range_m = measured.path_m
-        estimate = model.estimate(range_m, aod550=np.asarray(source.aod550, np.float64))
+        aod550 = np.asarray(source.aod550, np.float64)
+        estimate = model.estimate(range_m, aod550=aod550)
+        self._of_extrapolation = extrapolation_warnings(
+            model.name, {"range_m": range_m, "aod550": aod550}, estimate.extinction_pct, "days"
+        )
 
         self._times = times
         self._days = times.tz_localize(None).to_numpy().astype("datetime64[D]").astype(np.int64)
@@ -70,11 +75,7 @@ class SourceStudy:
 
     def warnings(self) -> Iterator[str]:
         result = self.result
-        if result.extrapolated_days:
-            yield (
-                f"the model is extrapolated on {result.extrapolated_days} of {result.days} days, "
-                "which count like any other"
-            )
+        yield from self._of_extrapolation
         if result.days < agreement.MIN_DAYS_FOR_R:
             yield f"R is undefined with fewer than {agreement.MIN_DAYS_FOR_R} days in common"
         elif not result.HasField("r"):
@@ -89,7 +90,7 @@ class SourceStudy:
                 "outside the fullest of them"
             )
         if result.HasField("modelled_year"):
-            yield from result.modelled_year.warnings
+            yield from (each for each in result.modelled_year.warnings if EXTRAPOLATED not in each)
         else:
             yield "the days in common are too few for a typical year"
 

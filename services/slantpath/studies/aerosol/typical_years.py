@@ -24,6 +24,7 @@ from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.extinction import Uncertain, coefficient_per_km, visual_range_km
 from slantpath.physics.statistics.typical_year import MIN_DAYS_IN_MONTH, MIN_YEARS, typical_months
 from slantpath.studies.aerosol.inputs import AodSource, Measured
+from slantpath.studies.models.extrapolation import extrapolation_warnings
 
 # The channels that AERONET's SDA product is made from, and so where its exponent holds best.
 SDA_WAVELENGTHS_NM = (380, 440, 500, 675, 870)
@@ -41,11 +42,9 @@ def modelled_year(source: AodSource, model: Model, range_m: float) -> TypicalYea
     year.site, year.model, year.simulated = source.site, model.name, source.simulated
     if not model.inputs:
         year.warnings.append(f"{model.name} takes no AOD, so every day is the same")
-    if year.extrapolated_days:
-        year.warnings.append(
-            f"{model.name} is extrapolated on {year.extrapolated_days} of the typical year's "
-            f"{year.days} days, which count like any other"
-        )
+    aod, lost_pct = np.array([(day.aod550, day.extinction_pct) for day in year.daily]).T
+    inputs = {"range_m": range_m, "aod550": aod}
+    year.warnings.extend(extrapolation_warnings(model.name, inputs, lost_pct, "days"))
     return year
 
 

@@ -17,6 +17,7 @@ from slantpath.physics.atmosphere.spectral_model import is_extrapolated
 from slantpath.physics.atmosphere.surface_model import AerosolHeight, surface_interval
 from slantpath.studies.checks import Progress, Warn, check_range
 from slantpath.studies.models.beam import beam_model_named
+from slantpath.studies.models.extrapolation import extrapolation_warnings
 
 FLAGS = {
     "range_m": "--range",
@@ -69,18 +70,16 @@ def run_cases(
     if model:
         inputs = _columns(name, range_m, cases, is_beam=False)
         if inputs and not model.inputs:
-            warn(f"{name} takes no AOD, so the result depends only on the range")
+            warn(f"{name} takes no AOD, so the result depends only on the range; polo2020 takes it")
         results = model.estimate(np.atleast_1d(range_m), **inputs)._asdict()
     else:
         beam_model_named(name, libradtran)
         inputs = _filled(name, _columns(name, range_m, cases, is_beam=True), cases, warn)
         results = _beam_results(name, range_m, inputs, optics, libradtran, progress)
         _require_light(results["extinction_pct"], optics)
-    if (extrapolated := results["extrapolated"]).any():
-        warn(
-            f"{name} is extrapolated past its trusted range "
-            f"in {extrapolated.sum()} of {extrapolated.size} results"
-        )
+    used = {"range_m": range_m, **inputs}
+    for warning in extrapolation_warnings(name, used, results["extinction_pct"], "cases"):
+        warn(warning)
     return inputs, results
 
 
@@ -149,22 +148,23 @@ def _filled(model: str, columns: Columns, cases: Cases, warn: Warn) -> Columns:
     def fill(name: str, default: FloatArray | float, tell: bool = True) -> None:
         given, stated = columns.get(name, np.full(count, np.nan)), cases.stated.get(name, np.nan)
         if name in cases.stated and cases.table and not np.isnan(given).any():
-            warn(f"{FLAGS[name]} is not used, as {cases.table.name} gives {name} for every case")
+            warn(
+                f"{FLAGS[name]} is not used, as {cases.table.name} gives {name} for every case; "
+                "leave it out"
+            )
         values = np.where(np.isnan(given), stated, given)
         gaps = np.isnan(values)
         columns[name] = np.where(gaps, default, values)
-        if gaps.any() and tell:
-            some = cases.table or not gaps.all()
-            where = f" in {gaps.sum()} of {count} cases" if some else ""
+        # Whoever leaves out an input asks for its default, but a table may have misspelt it.
+        if tell and gaps.any() and (cases.table or name in cases.stated):
             ends = dict.fromkeys(f"{end(columns[name][gaps]):.3g}" for end in (np.min, np.max))
             warn(
-                f"{name} is missing{where}, so a default of {' to '.join(ends)} is used; "
-                f"set it with {FLAGS[name]}"
+                f"{name} is missing in {gaps.sum()} of {count} cases, so a default of "
+                f"{' to '.join(ends)} is used; set it with {FLAGS[name]}"
             )
 
-    # A table without one of these columns may have misspelt it.
     for name, default in _GEOMETRY.items():
-        fill(name, default, tell=cases.table is not None)
+        fill(name, default)
     fill("angstrom_alpha", models.DEFAULT_ALPHA)
     fill("precipitable_water_mm", models.default_water_mm(columns["elevation_m"]))
     own = _HEIGHT if model == "surface" else {}

@@ -27,5 +27,8 @@ def optics_of(
     if not np.interp(nm.clip(low, high), nm, fractions).any():
         raise InputError(f"{reflectance.name}: is 0 throughout {band}; check the curve and --band")
     if nm[0] > low or nm[-1] < high:
-        warn(f"{covers}, so its first and last values stand for the rest of {band}")
+        warn(
+            f"{covers}, so its first and last values stand for the rest of {band}; "
+            "extend it, or narrow --band"
+        )
     return Optics((low, high), (nm, fractions))

@@ -13,8 +13,9 @@ from slantpath.formats.tables.intake import Upload
 from slantpath.formats.weather.atmosphere import Atmosphere
 from slantpath.studies.checks import Progress
 from slantpath.studies.models.beam import beam_model_named
+from slantpath.studies.models.extrapolation import extrapolation_warnings
 from slantpath.studies.site.air import read_site_air
-from slantpath.studies.site.curves import aerosol_curves, modelled, range_curve
+from slantpath.studies.site.curves import aerosol_curves, modelled, range_curve, sky_of
 from slantpath.studies.site.expectation import add_expectation
 from slantpath.studies.site.question import SiteQuestion
 from slantpath.studies.site.seasons import Measurements, site_seasons
@@ -59,7 +60,7 @@ def assess(
     result = SiteAssessment(
         **place._asdict(),
         **{name: hours[name].mean() for name in (*_MEANS, *_AIR)},
-        warnings=[*air.warnings, *year.warnings(), *of_seasons],
+        warnings=[*air.warnings, *year.warnings(air.files.time_step_h), *of_seasons],
         source=air.files.source,
         time_step_h=air.files.time_step_h,
         credit=air.files.credit,
@@ -96,11 +97,9 @@ def assess(
         water_mm = result.precipitable_water_mm
         curves = aerosol_curves(air.aerosol_year, water_mm, place.elevation_m, question, model)
         result.aerosol_curves.extend(curves)
-    if result.extrapolated_hours:
-        result.warnings.append(
-            f"the {result.model} model is extrapolated in {result.extrapolated_hours:,} of the "
-            f"{len(hours):,} hours, which count like any other"
-        )
+    sky = vars(sky_of(hours, place.elevation_m, question.tower_height_m))
+    lost_pct = hours["extinction_pct"].to_numpy()
+    result.warnings.extend(extrapolation_warnings(result.model, sky, lost_pct, "hours"))
     return result
 
 

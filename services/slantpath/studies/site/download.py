@@ -61,14 +61,19 @@ class PowerDownload:
             except UnavailableError as error:
                 if not _record(paths[year], place):
                     raise UnavailableError(f"{error}, or give files of the air") from error
-                self._warn(f"{error}; the unfinished {year} that was kept is used")
+                self._warn(
+                    f"{error}; the unfinished {year} that was kept is used, so try again later"
+                )
         if not paths:
             raise NoDataError(
                 f"NASA POWER has only fill values for the AOD over {place} in {span}; "
                 "its aerosol lags by months, so try other --years"
             )
         if empty:
-            self._warn(f"NASA POWER has only fill values for the AOD in {', '.join(empty)}")
+            self._warn(
+                f"NASA POWER has only fill values for the AOD in {', '.join(empty)}; "
+                "for as many years as you asked for, choose other --years"
+            )
         return list(paths.values())
 
     def _fetch(self, place: Place, year: int, path: Path) -> None:

@@ -70,7 +70,7 @@ def site_seasons(
         if len(own) < MIN_DAYS:
             warnings.append(
                 f"{measured.name}: has only {len(own)} of the {MIN_DAYS} days that "
-                f"{season.months} needs, so they are not used"
+                f"{season.months} needs, so they are not used; measure more"
             )
             continue
         height = _height(own, question.aerosol_height, measured, season.months)

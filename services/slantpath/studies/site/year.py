@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from slantpath.formats.weather.time_steps import MONTH_H
 from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
 from slantpath.physics.statistics.typical_year import MIN_YEARS, typical_months
 from slantpath.studies.site.air import Location
@@ -39,7 +40,7 @@ class AssessedYear:
             return "partial year"
         return "typical year" if self.years_of_data else "year"
 
-    def warnings(self) -> list[str]:
+    def warnings(self, time_step_h: int) -> list[str]:
         found = []
         covered = (
             f"the data cover {len(self.hours):,} of a year's {sum(self.possible_hours.values()):,} "
@@ -58,7 +59,11 @@ class AssessedYear:
             calendar.month_name[m] for m, hours in self.possible_hours.items() if not hours
         ]:
             found.append(f"the polar night leaves no daylight hour in {', '.join(dark)}")
-        if self.basis != "partial year" and self.years_of_data < MIN_YEARS:
+        # Twelve monthly means are a climatology, and months of several years a typical year.
+        stands_for_many = not self.years_of_data and (
+            time_step_h == MONTH_H or len(set(self.years.values())) > 2
+        )
+        if self.basis != "partial year" and self.years_of_data < MIN_YEARS and not stands_for_many:
             years = f"{self.years_of_data} years" if self.years_of_data > 1 else "one year"
             found.append(
                 f"most months have only {years} of data, and a typical year needs {MIN_YEARS} "

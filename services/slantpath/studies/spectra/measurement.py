@@ -63,7 +63,7 @@ def measure(
 
     warnings, (low_nm, high_nm) = reader.warnings, over_path["band_nm"]
     if not ratio:
-        warnings.append("without --spectral-ratio K is 1, as if both units responded alike")
+        warnings.append("without --ratio K is 1, as if both units responded alike")
     if low_nm > BAND_NM[0] + BAND_TOLERANCE_NM or high_nm < BAND_NM[1] - BAND_TOLERANCE_NM:
         warnings.append(f"the extinction is that of {low_nm:g}–{high_nm:g} nm only")
     if ResultFlag.NEGATIVE in judged.flags:

@@ -180,7 +180,10 @@ def _visibility_days(
     faulty &= ~visibility.at_ceiling(visibility_m, ceiling_m)
     rows = (sun_deg >= MIN_SUN_DEG) & ~np.isnan(visibility_m)
     if count := np.count_nonzero(rows & faulty):
-        warn(f"{name}: {count:,} visibilities are left out, as frozen, or as dense fog in sunshine")
+        warn(
+            f"{name}: {count:,} visibilities are left out, as frozen, or as dense fog in sunshine; "
+            "check the sensor"
+        )
     rows &= ~faulty
     share = asked.visibility_uncertainty_pct / 100
     air = Air(records[rows], sun_deg[rows], asked.layout)
