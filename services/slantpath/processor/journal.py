@@ -1,11 +1,15 @@
 """The journal of readings and results: the truth, of which InfluxDB is a copy."""
 
 import json
+import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from sqlite3 import Connection, Row
+
+import numpy as np
+from numpy.typing import NDArray
 
 from slantpath.api.message_numbers import EXTINCTION_FIELDS
 from slantpath.api.times import HOUR_US, to_microseconds
@@ -222,11 +226,22 @@ class Journal(JournalEnd):
         among = "id IN (SELECT value FROM json_each(:ids))"
         return self._entries(among, {"ids": json.dumps(reading_ids)})
 
-    def valid_lists(self, period: Period, columns: Sequence[str], **values: object) -> list[str]:
-        """The valid readings' columns, each as one text with spaces: far quicker than rows."""
-        lists = ", ".join(f"group_concat({column}, ' ')" for column in columns)
-        sql = f"SELECT {lists} FROM measurements WHERE {_valid(period)} AND {IS_CURRENT}"
-        return [text or "" for text in self._database.query(sql, vars(period) | values)[0]]
+    def valid_in_bulk(
+        self, period: Period, blobs: Sequence[str], integers: Sequence[str], **values: object
+    ) -> tuple[list[bytes], list[NDArray[np.int64]]]:
+        """The valid readings' columns, each joined by SQLite: far quicker than rows."""
+        # Older versions end a joined blob at its first zero byte.
+        as_hex = sqlite3.sqlite_version_info < (3, 37)
+        joined = "group_concat(hex({}), '')" if as_hex else "CAST(group_concat({}, '') AS BLOB)"
+        columns = [*map(joined.format, blobs), *map("group_concat({}, ' ')".format, integers)]
+        sql = f"SELECT {', '.join(columns)} FROM measurements"
+        row = self._database.query_for_writing(
+            f"{sql} WHERE {_valid(period)} AND {IS_CURRENT}", vars(period) | values
+        )[0]
+        return (
+            [bytes.fromhex(each or "") if as_hex else each or b"" for each in row[: len(blobs)]],
+            [np.fromstring(each or "", np.int64, sep=" ") for each in row[len(blobs) :]],
+        )
 
     def values_of(self, sequences: Sequence[int]) -> list[Row]:
         return self._database.query(

@@ -20,7 +20,8 @@ from slantpath.processor.rows import insert_result, insert_results
 from slantpath.storage.database import Database, insert
 from slantpath.studies.results import Reason, Result
 
-STEP_READINGS = 20_000
+# So many readings fit into the writer's cache.
+STEP_READINGS = 5000
 STEP_RENEWALS = 2000
 IDLE_PAUSE_S = 0.25
 # The processor makes no new result of its own accord for less than this many points.

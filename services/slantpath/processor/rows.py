@@ -23,7 +23,7 @@ from slantpath.processor.records import Entry, Reading
 from slantpath.storage.database import insert
 from slantpath.studies.results import Result, ResultFlag
 
-ROWS_PER_STATEMENT = 100
+ROWS_PER_STATEMENT = 500
 
 
 def insert_entries(

@@ -14,6 +14,7 @@ import filelock
 from slantpath.errors import StateError, UnavailableError
 
 READERS = 4
+WRITER_CACHE_KIB = 4096
 JOURNAL = "processor"
 PAGE_BYTES = 4096
 
@@ -54,6 +55,7 @@ class Database:
                 raise DamagedError(path, "it ends within a page")
             try:
                 self._writer = stack.enter_context(closing(self._connect()))
+                self._writer.execute(f"PRAGMA cache_size = -{WRITER_CACHE_KIB}")
                 self._migrate(sorted(migrations.glob("*.sql")))
                 for _ in range(READERS):
                     self._readers.put(stack.enter_context(closing(self._connect())))
@@ -81,12 +83,14 @@ class Database:
     def query(self, sql: str, parameters: Parameters = ()) -> list[sqlite3.Row]:
         reader = self._readers.get()
         try:
-            return reader.execute(sql, parameters).fetchall()
-        except sqlite3.DatabaseError as error:
-            self._raise_if_damage(error)
-            raise
+            return self._fetch(reader, sql, parameters)
         finally:
             self._readers.put(reader)
+
+    def query_for_writing(self, sql: str, parameters: Parameters = ()) -> list[sqlite3.Row]:
+        """Read rows that the next write will refer to, which then finds them in its cache."""
+        with self._write_lock:
+            return self._fetch(self._writer, sql, parameters)
 
     def value(self, sql: str, parameters: Parameters = ()) -> Any:
         """The first column of the first row, or None if there is no row."""
@@ -117,6 +121,15 @@ class Database:
             for _reader in range(READERS):
                 self._readers.get()
             self._resources.close()
+
+    def _fetch(
+        self, connection: sqlite3.Connection, sql: str, parameters: Parameters
+    ) -> list[sqlite3.Row]:
+        try:
+            return connection.execute(sql, parameters).fetchall()
+        except sqlite3.DatabaseError as error:
+            self._raise_if_damage(error)
+            raise
 
     def _raise_if_damage(self, error: sqlite3.Error) -> None:
         if is_damage(error):

@@ -45,9 +45,11 @@ def varied_readings():
         yield Reading(NOON + minute * MINUTE, "cameras", True, path_m, (400, 1000), raw)
 
 
-@pytest.fixture(params=["no record", "cleaned", "partly of 0.1.0"])
+@pytest.fixture(params=["no record", "cleaned", "partly of 0.1.0", "old SQLite"])
 def reprocessor(tmp_path, monkeypatch, request):
     monkeypatch.setattr(reprocessing, "STEP_READINGS", 700)
+    if request.param == "old SQLite":
+        monkeypatch.setattr("sqlite3.sqlite_version_info", (3, 35, 5))
     with Database(tmp_path / "processor.db", MIGRATIONS) as database:
         journal, known = Journal(database, "demo"), KnownCalibrations(database)
         unjudged = Result(Reason.NO_CALIBRATION.because("none yet"))
@@ -90,6 +92,12 @@ def test_every_reading_gets_its_own_result_and_only_once(reprocessor):
     assert kinds == {(), ("negative",), Reason.IMPLAUSIBLE, *unfit}
     assert (first.done_count, first.changed_count) == (COUNT, COUNT)
     assert (second.done_count, second.changed_count) == (COUNT, 0)
+
+
+def test_a_job_ends_when_its_last_step_is_full(reprocessor, monkeypatch):
+    monkeypatch.setattr(reprocessing, "STEP_READINGS", 1000)
+
+    assert finished(reprocessor).done_count == COUNT
 
 
 def test_a_value_is_replaced_if_it_differs_under_the_same_calibration(reprocessor):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from io import BytesIO
 
 import numpy as np
 
@@ -29,7 +30,7 @@ Levels = Mapping[str, FloatArray]
 
 def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations) -> Batch:
     """New results for a period with one gain ratio, or none, and the same distances throughout."""
-    if not journal.count_valid(period):
+    if not journal.valid_entries(period, limit=1):
         return Batch()
     start = EPOCH + period.start_us * MICROSECOND
     calibration = calibrations.in_force("gain_ratio", start) or Calibration()
@@ -40,19 +41,18 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
         for side in ("near", "far")
         if getattr(gain, f"{side}_serial_number")
     )
-    columns = ["hex(camera_levels)", "hex(target_places)", "id", "sequence"]
-    columns.append(f"iif({plain}, calibration_version, -1)")
-    packed, packed_places, *numbers = journal.valid_lists(
+    integers = ["id", "sequence", f"iif({plain}, calibration_version, -1)"]
+    (packed, packed_places), (ids, sequences, versions, *times_us) = journal.valid_in_bulk(
         period,
-        [*columns, "time_us"] if soiled else columns,
+        ["camera_levels", "target_places"],
+        [*integers, "time_us"] if soiled else integers,
         near=gain.near_serial_number,
         far=gain.far_serial_number,
     )
-    ids, sequences, versions, *times_us = (np.fromstring(t, np.int64, sep=" ") for t in numbers)
     if not calibration.version:
         return Batch(journal.entries_of(ids.tolist()))
 
-    levels = unpacked(bytes.fromhex(packed))
+    levels = unpacked(packed)
     true_m = _true_paths_m(levels["path_m"], calibrations, start)
     dirt = calibrations.dirt(calibration, times_us[0] / 1e6) if soiled else None
     path_m = Uncertain(true_m, levels["path_uncertainty_m"])
@@ -64,7 +64,7 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
     accepted = _fit(levels, gain) & ~is_implausible(lost_pct, values["uncertainty_pct"])
     accepted &= versions >= 0
     if origin := calibrations.origin(calibration):
-        places = unpacked_places(bytes.fromhex(packed_places))
+        places = unpacked_places(packed_places)
         places = places if len(places) == len(ids) else _places_from_raw(journal, period)
         flat = np.array([gain.near_flat_field_version, gain.far_flat_field_version], bool)
         accepted &= ~(has_moved(places, places_of(origin.cameras)) & ~flat).any(axis=1)
@@ -96,8 +96,9 @@ def reprocess_batch(journal: Journal, period: Period, calibrations: Calibrations
 
 def _places_from_raw(journal: Journal, period: Period) -> Places:
     """For readings from before the journal kept their places apart."""
-    (raws,) = journal.valid_lists(period, ["hex(raw)"])
-    return places_of(*(RawReading.FromString(bytes.fromhex(raw)).cameras for raw in raws.split()))
+    (raws,), (sizes,) = journal.valid_in_bulk(period, ["raw"], ["length(raw)"])
+    stream = BytesIO(raws)
+    return places_of(*(RawReading.FromString(stream.read(size)).cameras for size in sizes))
 
 
 def _true_paths_m(recorded_m: FloatArray, calibrations: Calibrations, time: datetime) -> FloatArray:
