@@ -84,4 +84,19 @@ def _bodies(database: Database, plant: Plant) -> list[bytes]:
     return ["\n".join(lines[first : first + BATCH_LINES]).encode() for first in starts]
 
 
-BENCHMARKS = [Benchmark("backlog", draining, 7, "days", "s", max_ratio=2.7, tenfold=True)]
+BENCHMARKS = [
+    Benchmark(
+        "backlog",
+        draining,
+        7,
+        "days",
+        "s",
+        max_ratio=2.7,
+        tenfold=True,
+        what="The wall time of the processor's outbox into InfluxDB, with cameras, an "
+        "estimate and the field each minute, and a spectrum each three hours. Python's "
+        "making of the lines bounds it. To go much lower, the journal would have to "
+        "store them, or a second process make them",
+        baseline="Posting the same lines ready-made, in batches of the same size",
+    )
+]

@@ -35,6 +35,25 @@ def answer(count: int, folder: Path, *, by_range: bool = False) -> Figures:
 
 
 BENCHMARKS = [
-    Benchmark("field-heliostats", answer, 10_000, "heliostats", "ms", max_ratio=3, tenfold=True),
-    Benchmark("field-ranges", partial(answer, by_range=True), 10_000, "ranges", "ms", max_ratio=3),
+    Benchmark(
+        "field-heliostats",
+        answer,
+        10_000,
+        "heliostats",
+        "ms",
+        max_ratio=3,
+        tenfold=True,
+        what="The median wall time of `GetTransmittances` for a whole field, without TLS",
+        baseline="A bare gRPC server in another process, with messages of the same sizes",
+    ),
+    Benchmark(
+        "field-ranges",
+        partial(answer, by_range=True),
+        10_000,
+        "ranges",
+        "ms",
+        max_ratio=3,
+        what="The same for a list of ranges, which are computed for each call",
+        baseline="As for `field-heliostats`",
+    ),
 ]

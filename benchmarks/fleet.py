@@ -122,4 +122,16 @@ def _ask(influxd: Influxd, queries: Sequence[str]) -> list[Any]:
     return [each.get("series", []) for each in results]
 
 
-BENCHMARKS = [Benchmark("fleet", querying, 100, "plants", "ms", max_ratio=2)]
+BENCHMARKS = [
+    Benchmark(
+        "fleet",
+        querying,
+        100,
+        "plants",
+        "ms",
+        max_ratio=2,
+        what="The median wall time of all the Fleet dashboard's queries on 30 days, with a "
+        "point each five minutes. Series that it does not read have one point a day",
+        baseline="The same on the last day alone",
+    )
+]

@@ -151,8 +151,45 @@ def first_value(_: int, folder: Path) -> Figures:
 
 
 BENCHMARKS = [
-    Benchmark("modbus-read", modbus_read, 10_000, "reads", "µs", max_ratio=1.5),
-    Benchmark("gateway-cycles", cycles, 10_000, "heliostats", "cycles", max_ratio=1),
-    Benchmark("gateway-memory", memory, 10_000, "heliostats", "MB", max_ratio=1),
-    Benchmark("first-value", first_value, 1, "start", "s", max_ratio=1),
+    Benchmark(
+        "modbus-read",
+        modbus_read,
+        10_000,
+        "reads",
+        "µs",
+        max_ratio=1.5,
+        what="The median wall time of reading ten registers from the demo's gateway",
+        baseline="A bare pymodbus server in another process",
+    ),
+    Benchmark(
+        "gateway-cycles",
+        cycles,
+        10_000,
+        "heliostats",
+        "cycles",
+        max_ratio=1,
+        what="The cycles, 3 s apart, that were due while 50 clients asked what the page "
+        "asks, 20 read the Modbus map ten times a second and 20 subscribed over OPC UA,"
+        " without TLS",
+        baseline="The cycles whose estimate reached the client that got fewest",
+    ),
+    Benchmark(
+        "gateway-memory",
+        memory,
+        10_000,
+        "heliostats",
+        "MB",
+        max_ratio=1,
+        what="The gateway's largest resident size under those clients",
+    ),
+    Benchmark(
+        "first-value",
+        first_value,
+        1,
+        "start",
+        "s",
+        max_ratio=1,
+        what="The wall time from the demo's start, with no state, until its page has a "
+        "measured value. The installation does not count",
+    ),
 ]

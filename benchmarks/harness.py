@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import click
 
+from benchmarks.page import write_page
 from slantpath.cli.shared.output import print_table
 
 # Room for the machine's caches and its other work.
@@ -30,6 +31,9 @@ class Benchmark:
     max_ratio: float
     tenfold: bool = False
     """Whether the target must also hold at ten times the size, with cost in proportion."""
+    what: str = ""
+    """What is measured, and `baseline` against what, for the manual."""
+    baseline: str = "A fixed limit"
 
     @property
     def sizes(self) -> list[int]:
@@ -44,14 +48,21 @@ class RunError(Exception):
 @click.argument("names", nargs=-1)
 @click.option("--list", "only_list", is_flag=True, help="Print the names and run nothing.")
 @click.option("--quick", is_flag=True, help="Leave out the runs at ten times the size.")
+@click.option("--write", is_flag=True, help="Put a whole run's figures into the manual.")
 @click.pass_obj
 def bench(
-    topics: Mapping[str, Sequence[Benchmark]], names: tuple[str, ...], only_list: bool, quick: bool
+    topics: Mapping[str, Sequence[Benchmark]],
+    names: tuple[str, ...],
+    only_list: bool,
+    quick: bool,
+    write: bool,
 ) -> None:
     """Run the benchmarks or topics with these NAMES, or all. A missed target gives status 1."""
     known = [(topic, each) for topic, benchmarks in topics.items() for each in benchmarks]
     if unknown := set(names) - {*topics, *(each.name for _, each in known)}:
         raise click.UsageError(f"there is no benchmark {min(unknown)!r}; see --list")
+    if write and (names or quick):
+        raise click.UsageError("--write needs a whole run")
     chosen = [(topic, each) for topic, each in known if not names or {topic, each.name} & {*names}]
     if only_list:
         print_table(["Topic", "Benchmark"], [[topic, each.name] for topic, each in chosen])
@@ -59,6 +70,8 @@ def bench(
     rows = [row for _, each in chosen for row in _rows(each, each.sizes[: 1 if quick else None])]
     headings = ["Benchmark", "Size", "Measured", "Baseline", "Ratio", "Target", "Growth", "Result"]
     print_table(headings, rows)
+    if write:
+        write_page([headings, *rows], [(each.name, each.what, each.baseline) for _, each in known])
     if any(row[-1] != "ok" for row in rows):
         raise SystemExit(1)
 

@@ -83,6 +83,27 @@ def _least_ms(work: Callable[[], object], baseline: Callable[[], object]) -> Fig
 
 
 BENCHMARKS = [
-    Benchmark("frames", averaging, 20, "frames", "ms", max_ratio=2, tenfold=True),
-    Benchmark("aeronet", aeronet, 20_000, "points", "ms", max_ratio=1, tenfold=True),
+    Benchmark(
+        "frames",
+        averaging,
+        20,
+        "frames",
+        "ms",
+        max_ratio=2,
+        tenfold=True,
+        what="The mean, mask, previews and checks of 16-bit frames of 2048², the least of "
+        "five turns",
+        baseline="NumPy's sum of the stack in 32-bit integers",
+    ),
+    Benchmark(
+        "aeronet",
+        aeronet,
+        20_000,
+        "points",
+        "ms",
+        max_ratio=1,
+        tenfold=True,
+        what="An all-points file of 113 columns, from bytes to daily AOD, the least of five turns",
+        baseline="`pandas.read_csv` of the same bytes",
+    ),
 ]

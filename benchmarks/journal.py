@@ -109,6 +109,26 @@ def _day(database: Database, day: int) -> None:
 
 # Ten times this is six years.
 BENCHMARKS = [
-    Benchmark("reprocessing", reprocessing, 219, "days", "s", max_ratio=4, tenfold=True),
-    Benchmark("day-history", history, 219, "days", "ms", max_ratio=2, tenfold=True),
+    Benchmark(
+        "reprocessing",
+        reprocessing,
+        219,
+        "days",
+        "s",
+        max_ratio=4,
+        tenfold=True,
+        what="A new gain ratio for a reading of every minute, without the samples that follow it",
+        baseline="`executemany` of as many results into a table with no index, in one transaction",
+    ),
+    Benchmark(
+        "day-history",
+        history,
+        219,
+        "days",
+        "ms",
+        max_ratio=2,
+        tenfold=True,
+        what="The median wall time of reading one day's 1,440 measurements from a long journal",
+        baseline="The same from a journal of one day",
+    ),
 ]

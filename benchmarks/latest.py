@@ -77,6 +77,15 @@ def round_trip(method: str, calls: int, folder: Path) -> Figures:
 
 
 BENCHMARKS = [
-    Benchmark(name, partial(round_trip, method), 3000, "calls", "µs", max_ratio=1.5)
+    Benchmark(
+        name,
+        partial(round_trip, method),
+        3000,
+        "calls",
+        "µs",
+        max_ratio=1.5,
+        what=f"The median wall time of a call of `{method}` on loopback",
+        baseline="An empty echo from a bare Python gRPC server in another process",
+    )
     for name, method in zip(("get-latest", "get-estimate"), ANSWERS, strict=True)
 ]

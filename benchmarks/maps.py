@@ -90,8 +90,46 @@ def _monthly(cells: int, folder: Path) -> Path:
 
 _BELT = _BELT_ROWS * _COLUMNS
 BENCHMARKS = [
-    Benchmark("spectral-kernel", partial(kernel, "spectral"), 100_000, "cases", "s", max_ratio=3),
-    Benchmark("surface-kernel", partial(kernel, "surface"), 100_000, "cases", "s", max_ratio=3),
-    Benchmark("map-memory", map_memory, _BELT, "cells", "MB", max_ratio=1, tenfold=True),
-    Benchmark("map-growth", map_growth, 10 * _BELT, "cells", "s", max_ratio=10),
+    Benchmark(
+        "spectral-kernel",
+        partial(kernel, "spectral"),
+        100_000,
+        "cases",
+        "s",
+        max_ratio=3,
+        what="The model on cases in memory, in single precision, the least of seven turns",
+        baseline="Two calls of `np.exp` on float64 cases by 147 bands. Without AVX-512 it is far"
+        " slower",
+    ),
+    Benchmark(
+        "surface-kernel",
+        partial(kernel, "surface"),
+        100_000,
+        "cases",
+        "s",
+        max_ratio=3,
+        what="As `spectral-kernel`, with both ends of the interval",
+        baseline="As for `spectral-kernel`",
+    ),
+    Benchmark(
+        "map-memory",
+        map_memory,
+        _BELT,
+        "cells",
+        "MB",
+        max_ratio=1,
+        tenfold=True,
+        what="All processes of `slantpath map` together, on a year of monthly means from 40°"
+        " S to 40° N. Each further core adds a process",
+    ),
+    Benchmark(
+        "map-growth",
+        map_growth,
+        10 * _BELT,
+        "cells",
+        "s",
+        max_ratio=10,
+        what="That command, with its start-up",
+        baseline="The same on a tenth of the cells",
+    ),
 ]

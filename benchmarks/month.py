@@ -124,6 +124,25 @@ def files(days: int, folder: Path) -> Figures:
 
 
 BENCHMARKS = [
-    Benchmark("month-memory", memory, 30, "days", "MB", max_ratio=1.1),
-    Benchmark("month-files", files, 30, "days", "files", max_ratio=1.05),
+    Benchmark(
+        "month-memory",
+        memory,
+        30,
+        "days",
+        "MB",
+        max_ratio=1.1,
+        what="One process with all the demo's services, without InfluxDB, after a month of "
+        "half-hourly cycles on an injected clock, with dust and a dead camera each day",
+        baseline="The same after the first week",
+    ),
+    Benchmark(
+        "month-files",
+        files,
+        30,
+        "days",
+        "files",
+        max_ratio=1.05,
+        what="That process's open files",
+        baseline="The same after the first week",
+    ),
 ]

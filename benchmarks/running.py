@@ -53,6 +53,24 @@ def driver_memory(count: int, folder: Path) -> Figures:
 
 BENCHMARKS = [
     # Ten times 200 is more than a processor admits.
-    Benchmark("watchers", watchers, 20, "watchers", "cycles", max_ratio=1, tenfold=True),
-    Benchmark("driver-memory", driver_memory, 13, "drivers", "MB", max_ratio=1),
+    Benchmark(
+        "watchers",
+        watchers,
+        20,
+        "watchers",
+        "cycles",
+        max_ratio=1,
+        tenfold=True,
+        what="The cameras' cycles, 3 s apart, that were due while any one watcher listened",
+        baseline="The cycles that it heard of",
+    ),
+    Benchmark(
+        "driver-memory",
+        driver_memory,
+        13,
+        "drivers",
+        "MB",
+        max_ratio=1,
+        what="The resident size of the demo's largest driver, at rest after a measurement",
+    ),
 ]

@@ -73,6 +73,24 @@ def site_memory(years: int, folder: Path) -> Figures:
 
 
 BENCHMARKS = [
-    Benchmark("spectral-cases", spectral_cases, 100_000, "cases", "s", max_ratio=1.5, tenfold=True),
-    Benchmark("site-memory", site_memory, 30, "years", "MB", max_ratio=1),
+    Benchmark(
+        "spectral-cases",
+        spectral_cases,
+        100_000,
+        "cases",
+        "s",
+        max_ratio=1.5,
+        tenfold=True,
+        what="`slantpath model spectral --cases F --json`, with start-up, reading and printing",
+        baseline="Two calls of pvlib's `spectrl2` on the same cases, already in memory",
+    ),
+    Benchmark(
+        "site-memory",
+        site_memory,
+        30,
+        "years",
+        "MB",
+        max_ratio=1,
+        what="The peak of `slantpath site` on one CSV of hourly MERRA-2",
+    ),
 ]

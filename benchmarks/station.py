@@ -49,7 +49,35 @@ def _memory(years: int, folder: Path) -> Figures:
 
 
 BENCHMARKS = [
-    Benchmark("station", _time, 5, "years", "s", max_ratio=3),
-    Benchmark("station-dni", partial(_time, only_dni=True), 5, "years", "s", max_ratio=3),
-    Benchmark("station-memory", _memory, 5, "years", "MB", max_ratio=1),
+    Benchmark(
+        "station",
+        _time,
+        5,
+        "years",
+        "s",
+        max_ratio=3,
+        what="`slantpath station` on a CSV of minutes with seven quantities, the least of "
+        "three turns. Times that are not ISO 8601 take over twice as long",
+        baseline="A process that calls `pandas.read_csv` with the dates parsed. Both count their"
+        " start-up",
+    ),
+    Benchmark(
+        "station-dni",
+        partial(_time, only_dni=True),
+        5,
+        "years",
+        "s",
+        max_ratio=3,
+        what="As `station`, with DNI alone",
+        baseline="As for `station`",
+    ),
+    Benchmark(
+        "station-memory",
+        _memory,
+        5,
+        "years",
+        "MB",
+        max_ratio=1,
+        what="That command's peak, with seven quantities",
+    ),
 ]

@@ -108,7 +108,34 @@ def _held_bytes(service: psutil.Process) -> int:
 
 
 BENCHMARKS = [
-    Benchmark("uploads-memory", at_once, 6, "files at once", "MB", max_ratio=1),
-    Benchmark("crowd-memory", crowd, 100, "uploads at once", "MB", max_ratio=1),
-    Benchmark("unpacking-memory", unpacking, 1070, "MB unpacked", "MB", max_ratio=1),
+    Benchmark(
+        "uploads-memory",
+        at_once,
+        6,
+        "files at once",
+        "MB",
+        max_ratio=1,
+        what="The validator's processes together, while it imports tables of 23 MB",
+        baseline="Helm's limit",
+    ),
+    Benchmark(
+        "crowd-memory",
+        crowd,
+        100,
+        "uploads at once",
+        "MB",
+        max_ratio=1,
+        what="The same, while more files of 50 MB arrive than may wait",
+        baseline="Helm's limit",
+    ),
+    Benchmark(
+        "unpacking-memory",
+        unpacking,
+        1070,
+        "MB unpacked",
+        "MB",
+        max_ratio=1,
+        what="The same, until it refuses a small zip that unpacks past the limit",
+        baseline="Helm's limit",
+    ),
 ]

@@ -36,6 +36,7 @@ TOPICS = {
         (["refused", "small"], ["ok", "FAILED"], 1),
         (["square"], ["ok", "OUTGREW"], 1),
         (["smal"], [], 2),
+        (["small", "--write"], [], 2),
     ],
 )
 def test_the_named_benchmarks_run_and_a_miss_fails(arguments, results, status):
@@ -47,3 +48,12 @@ def test_the_named_benchmarks_run_and_a_miss_fails(arguments, results, status):
 def test_a_row_gives_both_figures_and_their_ratio():
     row = CliRunner().invoke(bench, ["small"], obj=TOPICS).stdout.splitlines()[1]
     assert " ".join(row.split()) == "small 2 rows 2 s 4 s 0.50 ≤ 1 ok"
+
+
+def test_a_whole_run_writes_the_manuals_figures_and_hides_no_miss(tmp_path, monkeypatch):
+    monkeypatch.setattr("benchmarks.page.PAGE", page := tmp_path / "performance.md")
+    CliRunner().invoke(bench, ["--write"], obj={"sums": TOPICS["sums"]}, catch_exceptions=False)
+
+    assert "| `scaled` | 30 rows | 30 s | 4 s | 7.50 | ≤ 1 | 10.0 | MISSED |" in page.read_text(
+        "utf-8"
+    )
