@@ -11,9 +11,10 @@ from slantpath.api.v1 import typical_year_pb2, validation_pb2
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.typical_year_csv import write_typical_year
 from slantpath.formats.measured import read_measured
+from slantpath.formats.tables.reading import reading
 from slantpath.library.boundary import public
 from slantpath.library.inputs import FilePath, Values, aod_series, measured_upload
-from slantpath.library.result import Result, save, table, warned
+from slantpath.library.result import Result, noted, save, table, warned
 from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
 from slantpath.studies.aerosol import DEFAULT_RANGE_M, typical_years, validation
 from slantpath.studies.aerosol.inputs import Measured, daily_sources, measured_from, one_source
@@ -99,6 +100,7 @@ def typical_year(
     range_m: float | None = None,
     site: str | None = None,
     source: str | None = None,
+    sheet: str | None = None,
 ) -> TypicalYear:
     """A typical year of extinction, modelled from daily AOD or from measurements.
 
@@ -120,6 +122,8 @@ def typical_year(
         not state theirs.
     site, source
         The one to take, if the AOD has several.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -139,17 +143,22 @@ def typical_year(
     if measured is not None:
         if aod or site or source or model != DEFAULT_MODEL:
             raise InputError("give either measured, or aod with its model, site and source")
-        return warned(TypicalYear(_measured_year(measured, range_m)))
+        with reading(sheet) as notes:
+            return warned(noted(TypicalYear(_measured_year(measured, range_m)), notes))
     chosen = aod_model_named(model)
-    found, warnings = one_source(aod_series("aod", aod, site), source)
+    with reading(sheet) as notes:
+        found, warnings = one_source(aod_series("aod", aod, site), source)
     year = typical_years.modelled_year(found, chosen, range_m or DEFAULT_RANGE_M)
     year.warnings.extend(warnings)
-    return warned(TypicalYear(year))
+    return warned(noted(TypicalYear(year), notes))
 
 
 @public()
 def typical_aerosol_year(
-    *aod: Values, site: str | None = None, source: str | None = None
+    *aod: Values,
+    site: str | None = None,
+    source: str | None = None,
+    sheet: str | None = None,
 ) -> TypicalYear:
     """A typical year of AOD by wavelength, with its Ångström pairs (Carra et al.).
 
@@ -157,6 +166,8 @@ def typical_aerosol_year(
     ----------
     aod, site, source
         As for `typical_year`. The AOD needs several wavelengths, or an Ångström exponent.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -172,10 +183,11 @@ def typical_aerosol_year(
     >>> round(year.mean.angstrom_alpha, 2), round(year.mean.angstrom_beta, 3)
     (1.3, 0.046)
     """
-    found, warnings = one_source(aod_series("aod", aod, site), source)
+    with reading(sheet) as notes:
+        found, warnings = one_source(aod_series("aod", aod, site), source)
     year = typical_years.aerosol_year(found)
     year.warnings.extend(warnings)
-    return warned(TypicalYear(year))
+    return warned(noted(TypicalYear(year), notes))
 
 
 @public()
@@ -185,6 +197,7 @@ def validate(
     range_m: float | None = None,
     model: str = DEFAULT_MODEL,
     site: str | None = None,
+    sheet: str | None = None,
 ) -> Validation:
     """Hold a model against measurements, rank the AOD sources, and fit the model to the site.
 
@@ -200,6 +213,8 @@ def validate(
     range_m
         The slant range in metres, by default the measurements' ``path_m``. Without such a column
         it is needed, and is taken as their path.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -218,11 +233,12 @@ def validate(
     """
     check_model_range(range_m)
     chosen = aod_model_named(model)
-    days, warnings = measured_from(measured_upload(measured), range_m)
-    sources, monthly = daily_sources(aod_series("aod", aod, site))
+    with reading(sheet) as notes:
+        days, warnings = measured_from(measured_upload(measured), range_m)
+        sources, monthly = daily_sources(aod_series("aod", aod, site))
     result = validation.validate(days, sources, chosen)
     result.warnings.extend([*monthly, *warnings])
-    return warned(Validation(result))
+    return warned(noted(Validation(result), notes))
 
 
 def _measured_year(measured: Values, range_m: float | None) -> typical_year_pb2.TypicalYear:

@@ -17,7 +17,7 @@ from slantpath.library.result import Result, save, warned
 from slantpath.physics.atmosphere.surface_model import Interval
 from slantpath.runtime.cluster import existing_cluster, local_cluster, require_dask
 from slantpath.runtime.process_pool import usable_cores
-from slantpath.studies.checks import Progress, check_range
+from slantpath.studies.checks import Progress, check_range, picture_kind
 from slantpath.studies.site.expectation import unmeasured_advice
 from slantpath.studies.site.question import SiteQuestion
 
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from slantpath.studies.map.extinction_map import MapFigures
 
 _NETCDF_SUFFIXES = (".nc", ".nc4")
-_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _PERCENTILES = {"minimum": 0, "median": 50, "maximum": 100}
 
 
@@ -139,12 +138,6 @@ def map_extinction(
     fields, cells = _fields(found, question), found.record.cells
     dataset = map_dataset(found.layers, *cells[:2], _attributes(fields))
     return warned(ExtinctionMap(fields, dataset))
-
-
-def picture_kind(path: Path) -> str:
-    if path.suffix.lower() not in _PICTURE_SUFFIXES:
-        raise InputError(f"{path}: a picture's name must end in {', '.join(_PICTURE_SUFFIXES)}")
-    return path.suffix[1:].lower()
 
 
 def _files(paths: Sequence[FilePath]) -> Iterator[Path]:

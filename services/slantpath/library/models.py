@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slantpath.errors import InputError
+from slantpath.formats.tables.reading import reading
 from slantpath.library.boundary import public, remark
 from slantpath.library.inputs import (
     Array,
@@ -15,9 +16,9 @@ from slantpath.library.inputs import (
     Values,
     is_simulated,
     labelled,
-    libradtran_settings,
     upload,
 )
+from slantpath.library.settings import libradtran_settings
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import Optics
 from slantpath.studies.checks import Progress
@@ -138,6 +139,7 @@ def run_model(
     reflectance: Values | None = None,
     libradtran: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    sheet: str | None = None,
 ) -> pd.DataFrame:
     """Run a model on a table of cases, and say which results are extrapolated.
 
@@ -157,6 +159,8 @@ def run_model(
         One value or several, in place of a table.
     progress
         A function that is told how many cases are done, and of how many.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -184,9 +188,10 @@ def run_model(
         "aerosol_spread": aerosol_spread,
     }
     stated = {name: value for name, value in given.items() if value is not None}
-    asked = Cases(stated, None if cases is None else upload("cases", cases))
-    optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
-    inputs, found = run_cases(model, range_m, asked, optics, settings, remark, progress)
+    with reading(sheet):
+        asked = Cases(stated, None if cases is None else upload("cases", cases))
+        optics, settings = light(band_nm, reflectance), libradtran_settings(libradtran)
+        inputs, found = run_cases(model, range_m, asked, optics, settings, remark, progress)
     rows = pd.DataFrame(inputs | found, copy=False)
     table = aod550 if cases is None else cases
     if not isinstance(table, pd.DataFrame | pd.Series):

@@ -19,7 +19,8 @@ class Result:
     """A job's figures as attributes, named as in its command's JSON, and its tables as DataFrames.
 
     Printing one lists both. ``warnings`` holds all that a reader should know before trusting it.
-    Those that you can act on are also issued as a `SlantpathWarning`.
+    Those that you can act on are also issued as a `SlantpathWarning`. ``notes`` holds what
+    was guessed in reading the files.
 
     Examples
     --------
@@ -57,6 +58,12 @@ class Result:
 
 def warned(result: R) -> R:
     warn_of(result._fields["warnings"])
+    return result
+
+
+def noted(result: R, notes: Iterable[str]) -> R:
+    """With the guesses that the readers of its files made, as ``notes``."""
+    result._fields["notes"] = vars(result)["notes"] = list(notes)
     return result
 
 

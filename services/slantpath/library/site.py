@@ -11,9 +11,11 @@ import pandas as pd
 from slantpath.api.plain import plain
 from slantpath.api.v1 import site_pb2
 from slantpath.api.validator import IMPORT_DEADLINE_S, ValidatorClient
+from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.formats.design.site_csv import write_site_hours
-from slantpath.formats.design.site_table import FailedSite, read_sites
+from slantpath.formats.design.site_table import FailedSite, _files_under, read_sites
+from slantpath.formats.tables.reading import reading
 from slantpath.formats.tables.records_csv import write_records
 from slantpath.library.boundary import public, remark
 from slantpath.library.inputs import (
@@ -21,13 +23,12 @@ from slantpath.library.inputs import (
     Table,
     Values,
     atmosphere_of,
-    libradtran_settings,
     measured_over_path,
-    power_settings,
     upload,
 )
 from slantpath.library.models import light
-from slantpath.library.result import Result, save, table, warn_of, warned
+from slantpath.library.result import Result, noted, save, table, warn_of, warned
+from slantpath.library.settings import libradtran_settings, power_settings
 from slantpath.physics.atmosphere.surface_model import Interval
 from slantpath.reports import ranking
 from slantpath.runtime.cluster import existing_cluster, require_dask
@@ -131,6 +132,7 @@ def assess_site(
     measured_uncertainty_pct: float = 0.5,
     power: Mapping[str, Any] | None = None,
     tell: Callable[[str], None] = remark,
+    sheet: str | None = None,
 ) -> SiteAssessment:
     """The extinction to expect at a site, with its 90 % interval, from a record of its air.
 
@@ -140,8 +142,8 @@ def assess_site(
     Parameters
     ----------
     paths
-        Files of one source: MERRA-2, CAMS, NSRDB, NASA POWER, MODIS, AERONET or a table of AOD. Or
-        one DataFrame by UTC time, with the columns of `read_atmosphere`.
+        Files of one source, or folders of them: MERRA-2, CAMS, NSRDB, NASA POWER, MODIS, AERONET or
+        a table of AOD. Or one DataFrame by UTC time, with the columns of `read_atmosphere`.
     latitude_deg, longitude_deg, elevation_m
         Degrees north and east, and metres above the sea. By default the files' own.
     range_m
@@ -172,6 +174,8 @@ def assess_site(
         ``timeout_s``.
     tell
         A function that is told of a download before it begins. By default it is a warning.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -193,38 +197,32 @@ def assess_site(
         range_m  extinction_pct
     10   2000.0            10.3
     """
-    question = SiteQuestion(
-        latitude_deg,
-        longitude_deg,
-        elevation_m,
-        range_m,
-        tower_height_m,
-        model,
-        light(band_nm, reflectance),
-        site or "",
-        precipitable_water_mm,
-        aerosol_height_m,
-        aerosol_spread,
-    )
-    settings = libradtran_settings(libradtran)
-    own = _measurements(measured, path_m, measured_uncertainty_pct)
-    if own and address:
-        raise InputError("a validator takes no --measured; leave out --address")
-    if not paths:
-        if not address:
-            beam_model_named(model, settings)
-        paths = (*PowerDownload(power_settings(power), tell, remark).files(question, progress),)
-    elif "years" in (power or {}):
-        raise InputError("--years chooses what is downloaded; leave it out, or give no files")
-    if tables := [each for each in paths if isinstance(each, pd.DataFrame)]:
-        if len(paths) > 1 or address:
-            raise InputError("paths: a DataFrame goes with no other, no file and no address")
-        message = assess(atmosphere_of("paths", tables[0]), question, settings, progress, own)
-    elif address:
-        message = _by_validator(address, paths, question)
-    else:
-        message = assess((upload("paths", f) for f in paths), question, settings, progress, own)
-    return warned(SiteAssessment(message))
+    with reading(sheet) as notes:
+        question = SiteQuestion(
+            latitude_deg,
+            longitude_deg,
+            elevation_m,
+            range_m,
+            tower_height_m,
+            model,
+            light(band_nm, reflectance),
+            site or "",
+            precipitable_water_mm,
+            aerosol_height_m,
+            aerosol_spread,
+        )
+        settings = libradtran_settings(libradtran)
+        own = _measurements(measured, path_m, measured_uncertainty_pct)
+        if own and address:
+            raise InputError("a validator takes no --measured; leave out --address")
+        if not paths:
+            if not address:
+                beam_model_named(model, settings)
+            paths = (*PowerDownload(power_settings(power), tell, remark).files(question, progress),)
+        elif "years" in (power or {}):
+            raise InputError("--years chooses what is downloaded; leave it out, or give no files")
+        message = _assessed(paths, question, settings, address, progress, own)
+    return warned(noted(SiteAssessment(message), notes))
 
 
 @public()
@@ -243,6 +241,7 @@ def rank_sites(
     scheduler: str | None = None,
     power: Mapping[str, Any] | None = None,
     tell: Callable[[str], None] = remark,
+    sheet: str | None = None,
 ) -> SiteRanking:
     """Assess many sites, each as `assess_site` does, and rank them. A second call resumes.
 
@@ -268,6 +267,8 @@ def rank_sites(
         A function that is told how many sites are done, and of how many.
     scheduler
         The address of a Dask cluster that is to do the work. Its workers must see the same files.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -295,7 +296,8 @@ def rank_sites(
         folder, index = Path(), "name" if sites.index.name == "name" else ""
     else:
         folder, index = Path(sites).parent, ""
-    rows, bad_rows, warnings = read_sites(upload("sites", sites, index=index))
+    with reading(sheet) as notes:
+        rows, bad_rows, warnings = read_sites(upload("sites", sites, index=index))
     for flag, key in (("--range", "range_m"), ("--tower-height", "tower_height_m")):
         is_given = getattr(question, key) != getattr(SiteQuestion, key)
         if is_given and (own := sum(getattr(row, key) is not None for row in rows)):
@@ -323,8 +325,37 @@ def rank_sites(
         "failed": [each._asdict() for each in failed],
         "resumed": found.resumed,
         "warnings": [*warnings, *cautions],
+        "notes": notes,
     }
     return SiteRanking(fields, ranking.subject(entries, optics) if entries else "")
+
+
+def _assessed(
+    paths: Sequence[Table],
+    question: SiteQuestion,
+    settings: Libradtran,
+    address: str | None,
+    progress: Progress | None,
+    own: Measurements | None,
+) -> site_pb2.SiteAssessment:
+    if tables := [each for each in paths if isinstance(each, pd.DataFrame)]:
+        if len(paths) > 1 or address:
+            raise InputError("paths: a DataFrame goes with no other, no file and no address")
+        return assess(atmosphere_of("paths", tables[0]), question, settings, progress, own)
+    files = [file for each in paths if not isinstance(each, pd.DataFrame) for file in _files(each)]
+    if address:
+        return _by_validator(address, files, question)
+    return assess((upload("paths", each) for each in files), question, settings, progress, own)
+
+
+def _files(path: FilePath) -> list[Path]:
+    try:
+        found = sorted(_files_under(Path(path)))
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from error
+    if not found:
+        raise InputError(f"{path}: holds no files; put the site's data there")
+    return found
 
 
 def _measurements(

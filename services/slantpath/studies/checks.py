@@ -4,12 +4,14 @@ A study names an input by the command's flag. The library respells that as the a
 """
 
 from collections.abc import Callable
+from pathlib import Path
 
 from slantpath.errors import InputError
 
 Warn = Callable[[str], None]
 Progress = Callable[[float, float], None]
 """It is told how much is done, and of how much."""
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_range(flag: str, value: float | None, low: float, high: float) -> None:
@@ -23,3 +25,9 @@ def check_model_range(range_m: float | None) -> None:
     from slantpath.physics.atmosphere.models import RANGE_M
 
     check_range("--range", range_m, RANGE_M.low, RANGE_M.high)
+
+
+def picture_kind(path: Path) -> str:
+    if path.suffix.lower() not in _PICTURE_SUFFIXES:
+        raise InputError(f"{path}: a picture's name must end in {', '.join(_PICTURE_SUFFIXES)}")
+    return path.suffix[1:].lower()

@@ -1,11 +1,14 @@
 """The validator's copy of the processor's daily means, which outlasts the processor's absence."""
 
 import threading
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import DAY_US, to_microseconds
+from slantpath.api.v1.processor_pb2 import DailyMean
 from slantpath.config.registry import sensor_sources
 from slantpath.errors import NotFoundError
 from slantpath.physics.extinction import pct_over
@@ -41,21 +44,14 @@ class Measurements:
             if pages[0].last_sequence < known:
                 # The processor has another journal now, such as an older one from a backup.
                 pages, start_us = list(self._processor.daily_means()), -(2**62)
-            rows = [
-                (
-                    *(mean.source, to_microseconds(mean.time), mean.path_m),
-                    *(mean.band.min_nm, mean.band.max_nm, mean.simulated),
-                    *(mean.measurement_count, mean.extinction_pct),
-                )
-                for page in pages
-                for mean in page.means
-            ]
+            rows = [day_of(mean) for page in pages for mean in page.means]
             with self._database.transaction() as connection:
                 connection.execute("DELETE FROM measured_days WHERE time_us >= ?", [start_us])
                 connection.executemany(
                     "INSERT INTO measured_days (instrument, time_us, path_m, band_min_nm,"
                     " band_max_nm, simulated, measurement_count, extinction_pct)"
-                    " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    " VALUES (:instrument, :time_us, :path_m, :band_min_nm, :band_max_nm,"
+                    " :simulated, :measurement_count, :extinction_pct)",
                     rows,
                 )
                 connection.execute(
@@ -64,25 +60,44 @@ class Measurements:
                 )
 
     def of_each_instrument(self, range_m: float) -> list[Measured]:
-        """Each instrument's means of the days that have ended, rescaled to this range.
-
-        The instrument with the most days is first, but a station's sensors come last.
-        """
+        """Each instrument's means of the days that have ended."""
         sql = "SELECT * FROM measured_days WHERE time_us < ?"
-        days = pd.DataFrame([dict(row) for row in self._database.query(sql, [self.today_us])])
-        if days.empty:
-            return []
-        found = [_measured(str(name), own, range_m) for name, own in days.groupby("instrument")]
-        return sorted(found, key=lambda m: (m.name in sensor_sources(), -len(m.extinction_pct)))
+        return by_instrument(map(dict, self._database.query(sql, [self.today_us])), range_m)
 
-    def of(self, instrument: str, range_m: float) -> Measured:
-        found = self.of_each_instrument(range_m)
-        if chosen := next((each for each in found if instrument in ("", each.name)), None):
-            return chosen
-        if found:
-            known = ", ".join(each.name for each in found)
-            raise NotFoundError(f"there are no measurements of {instrument!r}; choose from {known}")
-        raise NotFoundError("the plant has no whole day of measurements yet; give a measured file")
+
+def day_of(mean: DailyMean) -> dict[str, Any]:
+    """A row of the table `measured_days`."""
+    return {
+        "instrument": mean.source,
+        "time_us": to_microseconds(mean.time),
+        "path_m": mean.path_m,
+        "band_min_nm": mean.band.min_nm,
+        "band_max_nm": mean.band.max_nm,
+        "simulated": mean.simulated,
+        "measurement_count": mean.measurement_count,
+        "extinction_pct": mean.extinction_pct,
+    }
+
+
+def by_instrument(rows: Iterable[dict[str, Any]], range_m: float) -> list[Measured]:
+    """Each instrument's days, rescaled to this range.
+
+    The instrument with the most days is first, but a station's sensors come last.
+    """
+    days = pd.DataFrame(list(rows))
+    if days.empty:
+        return []
+    found = [_measured(str(name), own, range_m) for name, own in days.groupby("instrument")]
+    return sorted(found, key=lambda m: (m.name in sensor_sources(), -len(m.extinction_pct)))
+
+
+def chosen_instrument(found: Sequence[Measured], instrument: str) -> Measured:
+    if chosen := next((each for each in found if instrument in ("", each.name)), None):
+        return chosen
+    if found:
+        known = ", ".join(each.name for each in found)
+        raise NotFoundError(f"there are no measurements of {instrument!r}; choose from {known}")
+    raise NotFoundError("the plant has no whole day of measurements yet; give a measured file")
 
 
 def _measured(name: str, days: pd.DataFrame, range_m: float) -> Measured:

@@ -62,20 +62,22 @@ class Servicer(rpc.ValidatorServiceServicer):
         self, request: messages.GetTypicalYearRequest, context: ServicerContext
     ) -> messages.GetTypicalYearResponse:
         origin = request.measured if request.HasField("measured") else request.aod
-        year = self._validator.typical_year(origin, request.model, request.range_m, context)
+        measure = partial(self._validator.measured, call=context)
+        year = self._validator.studies.typical_year(origin, request.model, request.range_m, measure)
         return messages.GetTypicalYearResponse(typical_year=year)
 
     def GetTypicalAerosolYear(
         self, request: messages.GetTypicalAerosolYearRequest, context: ServicerContext
     ) -> messages.GetTypicalAerosolYearResponse:
-        year = self._validator.typical_aerosol_year(request.aod)
+        year = self._validator.studies.typical_aerosol_year(request.aod)
         return messages.GetTypicalAerosolYearResponse(typical_aerosol_year=year)
 
     def Validate(
         self, request: messages.ValidateRequest, context: ServicerContext
     ) -> messages.ValidateResponse:
-        result = self._validator.validate(
-            request.measured, request.aod, request.model, request.range_m, context
+        measure = partial(self._validator.measured, call=context)
+        result = self._validator.studies.validate(
+            request.measured, request.aod, request.model, request.range_m, measure
         )
         return messages.ValidateResponse(validation=result)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from slantpath.api.times import to_datetime
 from slantpath.cli.shared.output import print_json, print_table, warn
+from slantpath.studies.aerosol import source_at_site
 
 Row = dict[str, Any]
 
@@ -35,7 +36,7 @@ def imported_rows(imported: Sequence[Any]) -> list[Row]:
 
 def warn_of_left_out(found: Iterable[Any]) -> None:
     for series in (each for each in found if each.left_out):
-        named = " at ".join(filter(None, (series.key.source, series.key.site)))
+        named = source_at_site(series.key.source, series.key.site)
         warn(f"the best estimate leaves out {named}: {series.left_out}")
 
 

@@ -82,20 +82,17 @@ def _into_file(
     url: str | None,
     output: Path,
 ) -> list[dict[str, Any]]:
-    from pydantic import ValidationError
-
     from slantpath.config.aeronet import Aeronet
+    from slantpath.library.settings import checked_settings
     from slantpath.validator.aeronet_replies import Query
     from slantpath.validator.aeronet_service import AeronetService
 
     if not site:
         raise InputError("no site is chosen; give --site")
     query = Query.checked(site, level, start, end, datetime.now(UTC))
-    try:
-        settings = Aeronet() if url is None else Aeronet(url=url)
-    except ValidationError as error:
-        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"--aeronet-url: {problem}") from error
+    settings = checked_settings(
+        Aeronet, {} if url is None else {"url": url}, lambda _: "--aeronet-url"
+    )
     with progress(_TASK) as on_progress:
         reply = AeronetService(settings).download(query, on_progress)
     if found := reply.series():

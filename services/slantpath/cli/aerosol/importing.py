@@ -11,10 +11,17 @@ from slantpath.cli.aerosol.aod_series_view import (
     stored_rows,
     warn_of_left_out,
 )
+from slantpath.cli.aerosol.asking import validator_at
 from slantpath.cli.shared import completion
-from slantpath.cli.shared.options import address_option, goes_to_subcommand, site_option
+from slantpath.cli.shared.options import (
+    address_option,
+    goes_to_subcommand,
+    site_option,
+    stopped_state_option,
+)
 from slantpath.cli.shared.output import json_option
 from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.table_options import sheet_option
 from slantpath.formats.tables.intake import Upload
 
 
@@ -22,6 +29,7 @@ from slantpath.formats.tables.intake import Upload
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @site_option
 @address_option("validator")
+@sheet_option
 @json_option
 def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) -> None:
     """Import AOD FILES into a running validator. Importing one twice changes nothing."""
@@ -33,13 +41,14 @@ def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) 
 
 @click.group(invoke_without_command=True)
 @address_option("validator")
+@stopped_state_option
 @json_option
 @click.pass_context
-def sources(context: click.Context, address: str, as_json: bool) -> None:
+def sources(context: click.Context, address: str, state: Path | None, as_json: bool) -> None:
     """List the AOD series that a running validator holds, or remove one."""
     if goes_to_subcommand(context):
         return
-    with ValidatorClient(address) as validator:
+    with validator_at(address, state) as validator:
         stored = validator.series()
     print_series(stored_rows(stored), as_json)
     warn_of_left_out(stored)

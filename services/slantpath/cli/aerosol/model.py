@@ -16,6 +16,7 @@ from slantpath.cli.shared.optics_options import (
 from slantpath.cli.shared.options import Command
 from slantpath.cli.shared.output import json_option, print_json, print_table, progress
 from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.table_options import sheet_option
 
 
 def _input(
@@ -52,6 +53,7 @@ def _input(
 @aerosol_height_options
 @optics_options
 @libradtran_options
+@sheet_option
 @json_option
 def model(
     name: str,

@@ -8,7 +8,7 @@ from click.core import ParameterSource
 
 import slantpath
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
-from slantpath.api.validator import ValidatorClient
+from slantpath.cli.aerosol.asking import validator_at
 from slantpath.cli.aerosol.typical_year_view import print_year
 from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import (
@@ -17,17 +17,19 @@ from slantpath.cli.shared.options import (
     measuring_instrument_option,
     name_option,
     site_option,
+    stopped_state_option,
 )
 from slantpath.cli.shared.output import json_option, print_json, write_if_asked
 from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
 from slantpath.cli.shared.renamed import Renamed
+from slantpath.cli.shared.table_options import sheet_option
 from slantpath.studies.aerosol import DEFAULT_RANGE_M
 from slantpath.studies.checks import check_model_range
 
 # What each kind of year has no use for, and would otherwise ignore in silence.
 _EXCLUDES = {
-    "files": ("address",),
-    "measured": ("files", "instrument", "aerosol", "site", "source", "model", "address"),
+    "files": ("address", "state"),
+    "measured": ("files", "instrument", "aerosol", "site", "source", "model", "address", "state"),
     "instrument": ("files", "aerosol", "site", "source", "model"),
     "aerosol": ("model", "range_m"),
 }
@@ -59,6 +61,8 @@ _EXCLUDES = {
     "--csv", "csv_file", type=TEXT_OUTPUT, metavar="FILE", help="Also write the year's days."
 )
 @address_option("validator")
+@stopped_state_option
+@sheet_option
 @json_option
 def typical_year(
     files: tuple[Path, ...],
@@ -71,12 +75,13 @@ def typical_year(
     aerosol: bool,
     csv_file: Path | None,
     address: str,
+    state: Path | None,
     as_json: bool,
 ) -> None:
     """A typical year of extinction from FILES of AOD. With no file, a validator is asked."""
     _check_usage(click.get_current_context())
     from slantpath.library.aerosol import TypicalYear
-    from slantpath.library.result import warned
+    from slantpath.library.result import noted, warned
 
     if aerosol and files:
         year = slantpath.typical_aerosol_year(*files, site=site or None, source=source or None)
@@ -88,11 +93,13 @@ def typical_year(
         check_model_range(range_m)
         aod = AodChoice(source=source, site=site)
         origin = MeasuredChoice(instrument=instrument) if instrument else aod
-        with ValidatorClient(address) as validator:
-            if aerosol:
-                year = warned(TypicalYear(validator.typical_aerosol_year(aod)))
-            else:
-                year = warned(TypicalYear(validator.typical_year(origin, model, range_m or 0)))
+        with validator_at(address, state) as validator:
+            message = (
+                validator.typical_aerosol_year(aod)
+                if aerosol
+                else validator.typical_year(origin, model, range_m or 0)
+            )
+        year = warned(noted(TypicalYear(message), []))
     write_if_asked(csv_file, year.write_csv, f" ({year.days} days)")
     if as_json:
         print_json(year.to_dict())

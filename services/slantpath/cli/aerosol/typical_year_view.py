@@ -6,10 +6,11 @@ import click
 
 from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear, TypicalYear
 from slantpath.cli.shared.output import print_table
+from slantpath.studies.aerosol import source_at_site
 
 
 def print_year(year: TypicalYear | TypicalAerosolYear) -> None:
-    origin = f"{year.name} at {year.site}" if year.site else year.name
+    origin = source_at_site(year.name, year.site)
     if isinstance(year, TypicalYear):
         how = f"by {year.model}" if year.model else "measured"
         title = f"Typical year of extinction over {year.range_m:g} m, {how}, from {origin}"
@@ -32,7 +33,8 @@ def print_year(year: TypicalYear | TypicalAerosolYear) -> None:
 
 
 def _print_extinction(year: TypicalYear) -> None:
-    visual = f", visual range {year.visual_range_km:.0f} km" * year.HasField("visual_range_km")
+    has_visual = year.HasField("visual_range_km")
+    visual = f", visual range {year.visual_range_km:.0f} km" if has_visual else ""
     click.echo(
         f"Mean {year.mean_pct:.2f} ± {year.deviation_pct:.2f} % on {year.days} days, "
         f"from {year.min_pct:.2f} to {year.max_pct:.2f} %\n"

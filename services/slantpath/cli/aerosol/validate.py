@@ -9,18 +9,21 @@ from click.core import ParameterSource
 import slantpath
 from slantpath.api.v1.validation_pb2 import Validation
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice
-from slantpath.api.validator import ValidatorClient
+from slantpath.cli.aerosol.asking import validator_at
 from slantpath.cli.shared import completion
 from slantpath.cli.shared.options import (
     address_option,
     aod_model_option,
     measuring_instrument_option,
     site_option,
+    stopped_state_option,
 )
 from slantpath.cli.shared.output import json_option, print_json, print_table, write_if_asked
 from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
 from slantpath.cli.shared.renamed import Renamed
+from slantpath.cli.shared.table_options import sheet_option
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import reading
 from slantpath.studies.checks import check_model_range
 
 SIMULATED = " (simulated data)"
@@ -67,6 +70,8 @@ SIMULATED = " (simulated data)"
     "--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write the study as one HTML file."
 )
 @address_option("validator")
+@stopped_state_option
+@sheet_option
 @json_option
 def validate(
     measured: Path | None,
@@ -78,11 +83,12 @@ def validate(
     instrument: str,
     report: Path | None,
     address: str,
+    state: Path | None,
     as_json: bool,
 ) -> None:
     """Hold a model against measurements, rank the AOD sources, and fit the model to the site."""
     from slantpath.library import aerosol as library
-    from slantpath.library.result import warned
+    from slantpath.library.result import noted, warned
 
     check_model_range(range_m)
     if measured and instrument:
@@ -94,9 +100,9 @@ def validate(
                 "--aod-file needs --measured FILE; to use a plant's own measurements, "
                 "`slantpath import` the AOD and leave --aod-file out"
             )
-        if sources or origin is not ParameterSource.DEFAULT:
+        if sources or state or origin is not ParameterSource.DEFAULT:
             raise click.UsageError(
-                "--aod-source and --address ask a plant's validator; drop --aod-file"
+                "--aod-source, --address and --state ask a plant; drop --aod-file"
             )
         if range_m is None:
             raise click.UsageError("give --range, the length of the measured path in metres")
@@ -105,13 +111,14 @@ def validate(
             measured, *aod_files, range_m=range_m, site=site or None, **chosen
         )
     else:
-        choice, warnings = measured_choice(measured) if measured else (MeasuredChoice(), [])
+        with reading() as notes:
+            choice, warnings = measured_choice(measured) if measured else (MeasuredChoice(), [])
         choice.instrument = instrument
         aod = [AodChoice(source=source, site=site) for source in sources or [""]]
-        with ValidatorClient(address) as validator:
+        with validator_at(address, state) as validator:
             result = validator.validate(choice, aod, model, range_m or 0)
         result.warnings.extend(warnings)
-        study = warned(library.Validation(result))
+        study = warned(noted(library.Validation(result), notes))
     write_if_asked(report, study.write_report, SIMULATED if study.simulated else "")
     if as_json:
         print_json(study.to_dict())

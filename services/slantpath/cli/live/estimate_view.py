@@ -4,10 +4,11 @@ from slantpath.api.estimates import BEST, age_in_words
 from slantpath.api.times import iso
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.cli.live.measurement_view import value_cells
+from slantpath.studies.aerosol import source_at_site
 
 
 def as_row(estimate: Estimate) -> list[str]:
-    names = " + ".join(f"{s.name} at {s.site}" if s.site else s.name for s in estimate.sources)
+    names = " + ".join(source_at_site(s.name, s.site) for s in estimate.sources)
     origin = names if estimate.level in ("instruments", names) else f"{estimate.level} ({names})"
     notes = ["simulated"] if estimate.simulated else []
     notes += [

@@ -1,10 +1,11 @@
 """`slantpath latest`, `history` and `watch`: what a running processor has measured."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from datetime import datetime
 from itertools import islice
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -14,7 +15,12 @@ from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.cli.live import estimate_view
 from slantpath.cli.live import measurement_view as view
-from slantpath.cli.shared.options import address_option, period_options, source_option
+from slantpath.cli.shared.options import (
+    address_option,
+    period_options,
+    source_option,
+    stopped_state_option,
+)
 from slantpath.cli.shared.output import (
     json_lines_option,
     json_option,
@@ -22,6 +28,9 @@ from slantpath.cli.shared.output import (
     print_table,
     warn,
 )
+
+if TYPE_CHECKING:
+    from slantpath.cli.shared.stopped.processor import StoppedProcessor
 
 rejected_option = click.option(
     "--rejected", "include_rejected", is_flag=True, help="Include rejected readings."
@@ -44,6 +53,7 @@ def latest(address: str, source: str, as_json: bool) -> None:
 
 @click.command()
 @address_option("processor")
+@stopped_state_option
 @period_options
 @source_option
 @rejected_option
@@ -56,6 +66,7 @@ def latest(address: str, source: str, as_json: bool) -> None:
 @json_option
 def history(
     address: str,
+    state: Path | None,
     start: datetime | None,
     end: datetime | None,
     source: str,
@@ -64,7 +75,7 @@ def history(
     as_json: bool,
 ) -> None:
     """Past measurements, the earliest first."""
-    with ProcessorClient(address) as processor:
+    with _processor_at(address, state) as processor:
         found: Iterator[Measurement | Estimate] = (
             processor.estimates(start, end)
             if source == BEST
@@ -121,6 +132,16 @@ def watch(
                 print_json(_as_json(each))
             else:
                 view.print_stream_row(_as_row(each))
+
+
+def _processor_at(
+    address: str, state: Path | None
+) -> AbstractContextManager["ProcessorClient | StoppedProcessor"]:
+    if state is None:
+        return ProcessorClient(address)
+    from slantpath.cli.shared.stopped.processor import stopped_processor
+
+    return stopped_processor(state)
 
 
 def _warn_of_outage(error: Exception) -> None:

@@ -13,7 +13,7 @@ from slantpath.cli.history.choice import SPECTROMETERS, HistoryChoice
 from slantpath.cli.history.options import DAY, all_sources_history_options, reference_day_option
 from slantpath.cli.shared import spectrum_view as view
 from slantpath.cli.shared.columns import Columns, delivered
-from slantpath.cli.shared.output import json_option, print_table, warn
+from slantpath.cli.shared.output import json_option, print_table, warn, write_picture
 from slantpath.studies.checks import check_range
 
 if TYPE_CHECKING:
@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     "--repeatability", is_flag=True, help="How alike the days of the period are, for each unit."
 )
 @view.range_option
+@view.bins_option
 @view.csv_option
+@view.plot_option
 @json_option
 def spectrum(
     choice: HistoryChoice,
@@ -37,7 +39,9 @@ def spectrum(
     reference_day: datetime | None,
     repeatability: bool,
     range_m: float | None,
+    with_bins: bool,
     csv_path: Path | None,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """The current spectrum and its causes, or the mean of a day or a period."""
@@ -49,7 +53,7 @@ def spectrum(
     if repeatability and (day or reference_day or range_m):
         raise click.UsageError("--repeatability takes no --day, --reference-day or --range")
     if repeatability:
-        _show_repeatability(_main_series(choice), csv_path, as_json)
+        _show_repeatability(_main_series(choice), with_bins, csv_path, plot, as_json)
         return
 
     choice = choice.on(day.date()) if day else choice
@@ -68,10 +72,15 @@ def spectrum(
         bins = _relative(choice, origin, mean, reference_day.date())
         result |= {"reference_day": str(reference_day.date()), "relative": bins}
         value_header = f"Relative to {reference_day.date()}"
-    if not delivered(result, _labelled(bins, origin), csv_path, as_json):
+    if plot:
+        view.draw(plot, bins, value_header, _title(origin, result), origin.simulated)
+    if delivered(result, _labelled(bins, origin), csv_path, as_json):
+        return
+    click.echo(f"{_title(origin, result)}\n")
+    view.print_summary(result)
+    # The summary says nothing of the reference day, so those bins are the answer.
+    if with_bins or (reference_day and not (plot or csv_path)):
         view.print_bins(bins, value_header)
-        click.echo(f"\n{_title(origin, result)}\n")
-        view.print_summary(result)
 
 
 def _current(choice: HistoryChoice) -> tuple["Origin", "MeanSpectrum", dict[str, Any]]:
@@ -109,10 +118,9 @@ def _relative(
     choice: HistoryChoice, origin: "Origin", mean: "MeanSpectrum", day: date
 ) -> dict[str, list[Any]]:
     from slantpath.reports.analysis import reference_for
-
-    reference = reference_for(origin, choice.on(day).spectral_series())
     from slantpath.studies.spectra.summary import columns
 
+    reference = reference_for(origin, choice.on(day).spectral_series())
     return columns(mean.relative_to(reference), "relative_transmittance")
 
 
@@ -127,7 +135,9 @@ def _title(origin: "Origin", result: dict[str, Any]) -> str:
     return f"{str(origin).capitalize()}: {result['count']:,} readings {span}"
 
 
-def _show_repeatability(series: "Series", csv_path: Path | None, as_json: bool) -> None:
+def _show_repeatability(
+    series: "Series", with_bins: bool, csv_path: Path | None, plot: Path | None, as_json: bool
+) -> None:
     from slantpath.physics.spectra.bins import BIN_CENTRES_NM
     from slantpath.physics.spectra.comparison import PUBLISHED_REPEATABILITY_PCT
 
@@ -144,6 +154,10 @@ def _show_repeatability(series: "Series", csv_path: Path | None, as_json: bool) 
         "published_pct": PUBLISHED_REPEATABILITY_PCT,
         "repeatability": bins,
     }
+    if plot:
+        from slantpath.reports.spectrum_picture import repeatability_picture
+
+        write_picture(plot, lambda kind: repeatability_picture(bins, kind, series.origin.simulated))
     if delivered(result, _labelled(bins, series.origin), csv_path, as_json):
         return
     click.echo(f"{_title(series.origin, result)}\n")
@@ -153,3 +167,12 @@ def _show_repeatability(series: "Series", csv_path: Path | None, as_json: bool) 
         f"\nThe deviation of {len(series.days):,} days' normalised spectra. Heras et al. (2022) "
         f"found {PUBLISHED_REPEATABILITY_PCT:g} %. Changes of the sky count too."
     )
+    if with_bins:
+        click.echo()
+        print_table(
+            ["Wavelength (nm)", *(f"{unit.capitalize()} (%)" for unit in units)],
+            (
+                [f"{nm:.1f}", *("–" if each is None else f"{each:.2f}" for each in values)]
+                for nm, *values in zip(*bins.values(), strict=True)
+            ),
+        )

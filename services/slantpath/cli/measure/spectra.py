@@ -13,6 +13,7 @@ from slantpath.cli.shared.options import Command
 from slantpath.cli.shared.output import json_option
 from slantpath.cli.shared.paths import INPUT
 from slantpath.cli.shared.renamed import Renamed
+from slantpath.cli.shared.table_options import sheet_option
 
 SCREENS = ("near_white", "near_black", "far_white", "far_black")
 
@@ -62,9 +63,14 @@ def _files(option: str, text: str, required: bool = True) -> Callable[[Command],
     metavar="M",
     help="The site's, for the share of Rayleigh scattering.",
 )
+@view.bins_option
 @view.csv_option
+@view.plot_option
+@sheet_option
 @json_option
-def spectra(csv_path: Path | None, as_json: bool, **asked: Any) -> None:
+def spectra(
+    with_bins: bool, csv_path: Path | None, plot: Path | None, as_json: bool, **asked: Any
+) -> None:
     """Solar-weighted extinction from two telescopes' spectra of the white and black screens.
 
     A FILE is CSV wavelength_nm,counts_per_s, or a text export of SpectraSuite, OceanView or
@@ -72,6 +78,12 @@ def spectra(csv_path: Path | None, as_json: bool, **asked: Any) -> None:
     """
     if {len(asked[screen]) for screen in SCREENS} not in ({1}, {2}):
         raise click.UsageError("give each white and black option once, or each twice")
-    result = slantpath.measure_spectra(**asked).to_dict()
-    if not delivered(result, result["spectrum"], csv_path, as_json):
+    found = slantpath.measure_spectra(**asked)
+    result = found.to_dict()
+    bins = result["spectrum"]
+    if plot:
+        view.draw(plot, bins, "Transmittance", f"Over {result['path_m']:g} m", found.simulated)
+    if not delivered(result, bins, csv_path, as_json):
         view.print_summary(result)
+        if with_bins:
+            view.print_bins(bins, "Transmittance")

@@ -14,9 +14,14 @@ from slantpath.cli.shared.output import (
     print_table,
     write_if_asked,
 )
-from slantpath.cli.shared.paths import BINARY_OUTPUT, NAMED_INPUT, TEXT_OUTPUT
+from slantpath.cli.shared.paths import (
+    BINARY_OUTPUT,
+    NAMED_INPUT,
+    PICTURE,
+    TEXT_OUTPUT,
+    refuse_output_among,
+)
 from slantpath.cli.shared.renamed import Renamed
-from slantpath.errors import InputError
 
 
 @click.command("map")
@@ -58,7 +63,7 @@ from slantpath.errors import InputError
     "picture",
     cls=Renamed,
     formerly="--picture",
-    type=BINARY_OUTPUT,
+    type=PICTURE,
     metavar="FILE",
     help="Also draw it as PNG, SVG or PDF.",
 )
@@ -76,13 +81,9 @@ def extinction_map(
 
     FILES are gridded MERRA-2 or CAMS as netCDF, hourly to monthly, or folders of them.
     """
-    from slantpath.library.maps import picture_kind
     from slantpath.reports.extinction_map import answer, subject, summary_table
 
-    if picture:
-        picture_kind(picture)
-    if {each.resolve() for each in files} & set(output.resolve().parents):
-        raise InputError(f"{output}: lies in a folder of inputs; give --output another folder")
+    refuse_output_among(files, output)
     with logged_progress("Mapping", "chunks") as advance:
         found = slantpath.map_extinction(*files, progress=advance, **asked)
     write_if_asked(output, found.write_netcdf)

@@ -22,8 +22,9 @@ from slantpath.cli.shared.output import (
     progress,
     write_if_asked,
 )
-from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
+from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT, refuse_output_among
 from slantpath.cli.shared.plant_options import client_config_option
+from slantpath.cli.shared.table_options import sheet_option
 
 _OWN = "Default: the files' own."
 
@@ -70,6 +71,7 @@ _OWN = "Default: the files' own."
 )
 @click.option("--address", metavar="HOST:PORT", help="Have this validator do the work.")
 @client_config_option
+@sheet_option
 @json_option
 def site(
     files: tuple[Path, ...],
@@ -85,6 +87,7 @@ def site(
     """
     if not files and None in (asked["latitude_deg"], asked["longitude_deg"]):
         raise click.UsageError("give FILES, or --lat and --lon to download the site's air")
+    refuse_output_among(files, report, csv_file)
     with progress(
         "Modelling the daylight hours" if files else "Downloading and modelling"
     ) as advance:

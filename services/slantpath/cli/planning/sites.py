@@ -24,6 +24,7 @@ from slantpath.cli.shared.output import (
     write_if_asked,
 )
 from slantpath.cli.shared.paths import NAMED_INPUT, TEXT_OUTPUT
+from slantpath.cli.shared.table_options import sheet_option
 from slantpath.errors import InputError, SlantpathWarning
 from slantpath.formats.tables.intake import Upload
 
@@ -79,6 +80,7 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
 @click.option(
     "--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write one HTML file with a map."
 )
+@sheet_option
 @json_option
 def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **asked: Any) -> None:
     """Assess and rank the sites of TABLE. Run it again to resume.

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 import click
 
 from slantpath.cli.shared import streams
-from slantpath.formats.saving import saving
+from slantpath.formats.saving import save_bytes, saving
 
 _LOG_EVERY_S = 10
 
@@ -53,6 +53,11 @@ def write_if_asked(path: Path | None, write: Callable[[Path], None], label: str 
     elif path:
         write(path)
         click.echo(f"Wrote {path}{label}.", err=True)
+
+
+def write_picture(path: Path, draw: Callable[[str], bytes]) -> None:
+    """`draw` is told the kind of picture that the name asks for."""
+    write_if_asked(path, lambda file: save_bytes(file, draw(file.suffix[1:].lower())))
 
 
 def writing(path: Path) -> AbstractContextManager[TextIO]:

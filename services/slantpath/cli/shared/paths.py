@@ -15,6 +15,7 @@ from slantpath.api.addresses import SERVICES
 from slantpath.cli.shared import streams
 from slantpath.cli.shared.streams import DASH
 from slantpath.errors import InputError
+from slantpath.studies.checks import picture_kind
 
 _NAMED_KEY = "slantpath.named_files"
 
@@ -68,6 +69,12 @@ class _Output(_Named):
         return [path]
 
 
+class _Picture(_Output):
+    def files(self, path: Path) -> Iterable[Path]:
+        picture_kind(path)
+        return super().files(path)
+
+
 class _TextOutput(_Output):
     def for_dash(self, param: click.Parameter, ctx: click.Context) -> Path:
         streams.take_output(_with_dash(param), ctx)
@@ -81,8 +88,16 @@ class _Unsorted(_Output):
 
 # `-` is standard input for INPUT and standard output for TEXT_OUTPUT. The others refuse it.
 INPUT, NAMED_INPUT, STATE_FOLDER = _Input(), _Named(), _StateFolder()
-TEXT_OUTPUT, BINARY_OUTPUT = _TextOutput(), _Output()
+TEXT_OUTPUT, BINARY_OUTPUT, PICTURE = _TextOutput(), _Output(), _Picture()
 OUTPUT, STANDARD_OUTPUT = _Unsorted(), DASH
+
+
+def refuse_output_among(inputs: Iterable[Path], *outputs: Path | None) -> None:
+    """An output in a folder of inputs could replace one, and would be read by the next run."""
+    folders = {each.resolve() for each in inputs}
+    for output in outputs:
+        if output and output != DASH and folders & set(output.resolve().parents):
+            raise InputError(f"{output}: lies in a folder of inputs; write it to another folder")
 
 
 def _with_dash(param: click.Parameter) -> str:

@@ -1,13 +1,14 @@
 """A spectrum as tables for people, and the options that the commands about spectra share."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import click
 
 from slantpath.cli.shared.columns import Columns
-from slantpath.cli.shared.output import print_table
-from slantpath.cli.shared.paths import TEXT_OUTPUT
+from slantpath.cli.shared.output import print_table, write_picture
+from slantpath.cli.shared.paths import PICTURE, TEXT_OUTPUT
 
 csv_option = click.option(
     "--csv",
@@ -15,6 +16,12 @@ csv_option = click.option(
     type=TEXT_OUTPUT,
     metavar="FILE",
     help="Write each wavelength's values here; - prints them and nothing else.",
+)
+bins_option = click.option(
+    "--bins", "with_bins", is_flag=True, help="Also list each wavelength, below the summary."
+)
+plot_option = click.option(
+    "--plot", type=PICTURE, metavar="FILE", help="Draw it, as .png, .svg or .pdf."
 )
 range_option = click.option(
     "--range",
@@ -54,7 +61,14 @@ def print_summary(result: Mapping[str, Any]) -> None:
     )
 
 
+def draw(path: Path, bins: Columns, label: str, title: str, simulated: bool) -> None:
+    from slantpath.reports.spectrum_picture import spectrum_picture
+
+    write_picture(path, lambda kind: spectrum_picture(bins, label, title, kind, simulated))
+
+
 def print_bins(bins: Columns, value_header: str) -> None:
+    click.echo()
     rows = (
         [
             f"{nm:.1f}",

@@ -12,6 +12,7 @@ from slantpath.api.v1.validation_pb2 import (
 from slantpath.errors import InputError
 from slantpath.physics.atmosphere.models import Model
 from slantpath.physics.statistics import ranking
+from slantpath.studies.aerosol import source_at_site
 from slantpath.studies.aerosol.inputs import AodSource, Measured
 from slantpath.studies.aerosol.source_study import SourceStudy, lead_over, year_or_none
 from slantpath.studies.aerosol.typical_years import measured_year
@@ -69,7 +70,7 @@ def _gathered(studies: Sequence[SourceStudy]) -> list[str]:
 def _with_unique_names(sources: Sequence[AodSource]) -> list[AodSource]:
     names = [source.name for source in sources]
     return [
-        replace(s, name=f"{s.name} at {s.site}") if s.site and names.count(s.name) > 1 else s
+        replace(s, name=source_at_site(s.name, s.site)) if names.count(s.name) > 1 else s
         for s in sources
     ]
 

@@ -3,13 +3,14 @@
 from contextlib import suppress
 from datetime import datetime
 from itertools import islice
+from pathlib import Path
 
 import click
 
 from slantpath.api.alerting import AlertingClient
 from slantpath.api.plain import plain
 from slantpath.cli.live.alerts import view
-from slantpath.cli.shared.options import address_option, period_options
+from slantpath.cli.shared.options import address_option, period_options, stopped_state_option
 from slantpath.cli.shared.output import (
     json_lines_option,
     json_option,
@@ -44,16 +45,24 @@ def watch(address: str, after: int | None, count: int | None, as_json: bool) -> 
 
 @click.command()
 @address_option("alerting")
+@stopped_state_option
 @period_options
 @json_option
-def history(address: str, start: datetime | None, end: datetime | None, as_json: bool) -> None:
+def history(
+    address: str, state: Path | None, start: datetime | None, end: datetime | None, as_json: bool
+) -> None:
     """Past changes of alerts, the earliest first."""
-    with AlertingClient(address) as alerting:
-        found = alerting.history(start, end)
-        if as_json:
-            print_json({"events": [plain(event) for event in found]})
-        else:
-            print_table(view.EVENT_HEADERS, map(view.as_event_row, found))
+    if state:
+        from slantpath.cli.shared.stopped.alerting import stored_events
+
+        found = stored_events(state, start, end)
+    else:
+        with AlertingClient(address) as alerting:
+            found = list(alerting.history(start, end))
+    if as_json:
+        print_json({"events": [plain(event) for event in found]})
+    else:
+        print_table(view.EVENT_HEADERS, map(view.as_event_row, found))
 
 
 def _aligned(cells: list[str]) -> str:

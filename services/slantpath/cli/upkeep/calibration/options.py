@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from slantpath.cli.shared.plant_options import PlantChoice, config_option
 from slantpath.errors import InputError
 
 if TYPE_CHECKING:
+    from slantpath.cli.shared.stopped.calibration import StoppedStore
     from slantpath.config.plant import Plant
 
 valid_from_option = click.option(
@@ -54,6 +56,16 @@ class RunningPlant:
 
     def store(self) -> CalibrationClient:
         return CalibrationClient(self.store_address or self.address_of("calibration"))
+
+    def reader(
+        self, state: Path | None
+    ) -> AbstractContextManager["CalibrationClient | StoppedStore"]:
+        """The store, or in its place that of a stopped plant."""
+        if state is None:
+            return self.store()
+        from slantpath.cli.shared.stopped.calibration import stopped_store
+
+        return stopped_store(state, self.settings)
 
     def processor(self) -> ProcessorClient:
         return ProcessorClient(self.address_of("processor"))

@@ -1,5 +1,6 @@
 """The operator's part in a proposal: `proposals`, `approve` and `decline`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,7 +9,7 @@ from slantpath.api.calibration import CalibrationClient
 from slantpath.api.plain import plain
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.calibration_pb2 import Assumption, CalibrationEffect, Proposal
-from slantpath.cli.shared.options import author_option
+from slantpath.cli.shared.options import author_option, stopped_state_option
 from slantpath.cli.shared.output import print_json, print_table
 from slantpath.cli.upkeep import reprocess as reprocessing
 from slantpath.cli.upkeep.calibration import view
@@ -33,9 +34,10 @@ id_argument = click.argument("proposal_id", metavar="ID", type=VERSION)
 @click.command()
 @click.option("--all", "include_closed", is_flag=True, help="Also those that no longer wait.")
 @running_plant_options
-def proposals(plant: RunningPlant, include_closed: bool, as_json: bool) -> None:
+@stopped_state_option
+def proposals(plant: RunningPlant, include_closed: bool, state: Path | None, as_json: bool) -> None:
     """The gain ratios that the processor has proposed from clearer air."""
-    with plant.store() as store:
+    with plant.reader(state) as store:
         found = list(store.proposals(include_closed=include_closed))
     if as_json:
         print_json({"proposals": [_as_json(each) for each in found]})

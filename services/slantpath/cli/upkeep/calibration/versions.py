@@ -1,5 +1,6 @@
 """Reading the store: `list`, `show` and `compare`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -7,6 +8,7 @@ import click
 from slantpath.api.calibration_values import KINDS, kind_of
 from slantpath.api.times import iso
 from slantpath.api.v1.calibration_pb2 import Calibration
+from slantpath.cli.shared.options import stopped_state_option
 from slantpath.cli.shared.output import print_json, print_table
 from slantpath.cli.upkeep.calibration import view
 from slantpath.cli.upkeep.calibration.options import RunningPlant, running_plant_options
@@ -17,10 +19,11 @@ VERSION = click.IntRange(1, 2**63 - 1)
 
 @click.command("list")
 @running_plant_options
+@stopped_state_option
 @click.option("--kind", type=click.Choice(KINDS), help="Only this kind.")
-def list_versions(plant: RunningPlant, kind: str | None, as_json: bool) -> None:
+def list_versions(plant: RunningPlant, kind: str | None, state: Path | None, as_json: bool) -> None:
     """Every version that was ever stored."""
-    with plant.store() as store:
+    with plant.reader(state) as store:
         found = list(store.versions(kind or ""))
     if as_json:
         print_json({"calibrations": [view.as_json(each) for each in found]})
@@ -40,9 +43,10 @@ def _row(each: Calibration) -> list[str]:
 @click.command()
 @click.argument("version", type=VERSION)
 @running_plant_options
-def show(plant: RunningPlant, version: int, as_json: bool) -> None:
+@stopped_state_option
+def show(plant: RunningPlant, version: int, state: Path | None, as_json: bool) -> None:
     """All of one VERSION."""
-    with plant.store() as store:
+    with plant.reader(state) as store:
         view.print_calibration(store.get(version), as_json)
 
 
@@ -50,9 +54,10 @@ def show(plant: RunningPlant, version: int, as_json: bool) -> None:
 @click.argument("old", type=VERSION)
 @click.argument("new", type=VERSION)
 @running_plant_options
-def compare(plant: RunningPlant, old: int, new: int, as_json: bool) -> None:
+@stopped_state_option
+def compare(plant: RunningPlant, old: int, new: int, state: Path | None, as_json: bool) -> None:
     """What differs between the versions OLD and NEW."""
-    with plant.store() as store:
+    with plant.reader(state) as store:
         first, second = store.get(old), store.get(new)
     if kind_of(first) != kind_of(second):
         kinds = f"version {old} is a {kind_of(first)} and version {new} a {kind_of(second)}"
