@@ -8,9 +8,9 @@ from typing import Any, TextIO, TypeVar
 import pandas as pd
 
 from slantpath.formats.saving import saving
-from slantpath.library.advice import advised
 from slantpath.library.boundary import remark, respelt
 from slantpath.library.inputs import FilePath, labelled
+from slantpath.reports.advice import advised
 
 R = TypeVar("R", bound="Result")
 

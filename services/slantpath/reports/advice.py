@@ -52,7 +52,7 @@ _WHAT_TO_DO = {
     r"that error stays unless the export": "if it did not, shorten the integration time",
     r"^the extinction is below zero": "check K, and which files are of the near unit",
     r"^the file names no band": "if they are not, correct SAM's input for the rest",
-    r"SAM applies them to all sunlight$": "`slantpath model spectral --band` shows the difference",
+    r"SAM applies them to all sunlight$": "a plant's --source best is of all sunlight",
     r"take the mean of (their month|the whole record)$": "a longer record would fill them",
     r"records are left out, since": "check the sensor",
     r"or --elevation is wrong$": "check both",
