@@ -4,7 +4,7 @@ import pytest
 
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
-from slantpath.formats.history_csv import write_history
+from slantpath.formats.history_csv import HistoryTable
 from slantpath.formats.measured import read_measured
 from tests.support.aod_files import upload
 
@@ -22,7 +22,7 @@ def measurement(hour, source="cameras", **outcome):
 
 
 def exported(*measurements):
-    write_history(measurements, file := io.StringIO())
+    HistoryTable(measurements, of_estimates=False).write_csv(file := io.StringIO())
     return file.getvalue()
 
 

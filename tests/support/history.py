@@ -11,11 +11,11 @@ from slantpath.storage.database import Database
 from slantpath.studies.results import Result
 
 
-def entry(time, outcome, *, path_m=741.63, simulated=False, weather=None):
+def entry(time, outcome, *, path_m=741.63, simulated=False, weather=None, source="cameras"):
     """`outcome` is a percentage or a `Rejection`, and `weather` the fields of a `Weather`."""
     raw = RawReading(weather=Weather(time=to_timestamp(time), **weather) if weather else None)
     fault = outcome if isinstance(outcome, Rejection) else None
-    reading = Reading(time, "cameras", simulated, path_m, (400, 1000), raw, fault)
+    reading = Reading(time, source, simulated, path_m, (400, 1000), raw, fault)
     if fault:
         return reading, Result(fault)
     per_km = -math.log(1 - outcome / 100) / (path_m / 1000)

@@ -12,6 +12,7 @@ from typing import Any, Self
 from slantpath.api.tls import Pem, read_pem
 from slantpath.errors import InputError
 
+FROM_ENVIRONMENT = ("token", "token_file", "ca_file", "cert_file", "key_file", "server_name")
 MIN_TOKEN_CHARACTERS = 16
 _TOKEN = re.compile(rf"[!-~]{{{MIN_TOKEN_CHARACTERS},1024}}")
 # No host has such a name, so a driver's certificate can stand for nothing else.
@@ -26,16 +27,22 @@ class Credentials:
     """
 
     token: str | None = field(default=None, repr=False)
+    """The token itself."""
     token_file: Path | str | None = None
+    """A file that holds the token. Of several lines, the first is sent."""
     ca_file: Path | str | None = None
+    """Use TLS, and trust this CA."""
     cert_file: Path | str | None = None
+    """The caller's certificate, for mutual TLS."""
     key_file: Path | str | None = None
-    # The name to expect in the service's certificate, if not the address's host.
+    """That certificate's key."""
     server_name: str | None = None
-    # Whether the certificate is the one that the plant's services serve with.
+    """The name to expect in the service's certificate, if not the address's host. With a driver's
+    own name, the token is turned into that driver's."""
     serves: bool = False
-    # The devices whose drivers have credentials of their own.
+    """Whether the certificate is the one that the plant's services serve with."""
     own_credentials: tuple[str, ...] = ()
+    """The devices whose drivers have credentials of their own."""
 
     def __post_init__(self) -> None:
         if self.token and self.token_file:
@@ -48,9 +55,10 @@ class Credentials:
 
     def with_environment(self) -> Self:
         """These credentials, except where SLANTPATH_TOKEN, SLANTPATH_CA_FILE and so on are set."""
-        names = ("token", "token_file", "ca_file", "cert_file", "key_file", "server_name")
         given: dict[str, Any] = {
-            name: value for name in names if (value := os.environ.get(f"SLANTPATH_{name.upper()}"))
+            name: value
+            for name in FROM_ENVIRONMENT
+            if (value := os.environ.get(f"SLANTPATH_{name.upper()}"))
         }
         if given.keys() & {"token", "token_file"}:
             given = {"token": None, "token_file": None} | given

@@ -1,11 +1,16 @@
-"""An estimate as JSON and in words, alike for the commands and the gateway."""
+"""An estimate as JSON, as a measurement and in words, alike for the commands and the gateway."""
 
 from typing import Any
 
 from slantpath.api.times import iso
 from slantpath.api.v1.estimate_pb2 import Estimate
+from slantpath.api.v1.measurement_pb2 import Band, Measurement
 
 BEST = "best"
+BAND = Band(min_nm=300, max_nm=2500)
+NIGHT, DOUBTFUL = "night", "doubtful"
+# At the other levels an instrument or a sensor has seen the air.
+MODELLED_LEVELS = ("weather", "aod", "typical_year")
 AGE_UNITS = (("d", 86_400), ("h", 3600), ("min", 60))
 
 
@@ -43,6 +48,24 @@ def estimate_json(estimate: Estimate) -> dict[str, Any]:
         "simulated": estimate.simulated,
         "sequence": estimate.sequence,
     }
+
+
+def as_measurement(estimate: Estimate) -> Measurement:
+    """What an estimate has in common with a measurement. Its weather is the DNI alone."""
+    found = Measurement(
+        sequence=estimate.sequence,
+        time=estimate.time,
+        plant=estimate.plant,
+        source=BEST,
+        band=BAND,
+        path_m=estimate.path_m,
+        simulated=estimate.simulated,
+        extinction=estimate.extinction,
+        flags=estimate.flags,
+    )
+    if estimate.HasField("dni_w_per_m2"):
+        found.raw.weather.dni_w_per_m2 = estimate.dni_w_per_m2
+    return found
 
 
 def age_in_words(age_s: float) -> str:

@@ -19,6 +19,7 @@ WEATHER_FIELDS = (
     "wind_m_per_s",
     "particles_per_litre",
 )
+FURTHER_WEATHER_FIELDS = ("dhi_w_per_m2", "ghi_w_per_m2", "visibility_m")
 
 
 def numbers_of(

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain, islice
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from slantpath.api.v1 import typical_year_pb2
+from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.modelled_year import read_modelled_year
 from slantpath.formats.design import sam_inputs
+from slantpath.formats.tables.reading import reading
 from slantpath.formats.weather.sam_weather import read_sam_weather
 from slantpath.library.aerosol import TypicalYear
 from slantpath.library.boundary import public
@@ -26,41 +30,43 @@ from slantpath.studies.design import loss_records, sam
 from slantpath.studies.design.field import MAX_COEFFICIENT_PER_KM
 from slantpath.studies.design.loss_records import Case, LossRecord
 
-Measurements = Values | Iterator[Measurement]
+Measurements = Values | Iterator[Measurement | Estimate]
 Year = TypicalYear | SiteAssessment | FilePath
+M = TypeVar("M", Measurement, Estimate)
 
 
 class SamInputs(Result):
     """``pysam`` is what a PySAM model's ``assign`` takes, and ``summary`` says it in words."""
 
-    def __init__(self, study: sam.SamStudy, **tables: pd.DataFrame) -> None:
-        super().__init__(study.fields, pysam=study.inputs, summary=study.summary, **tables)
+    def __init__(self, study: sam.SamStudy, notes: list[str], **tables: pd.DataFrame) -> None:
+        fields = study.fields | {"notes": notes}
+        super().__init__(fields, pysam=study.inputs, summary=study.summary, **tables)
         warnings = (f"Warning: {each}" for each in study.fields["warnings"])
-        self._notes = ["Written by Slantpath.", *study.summary, *warnings]
+        self._heading = ["Written by Slantpath.", *study.summary, *warnings]
 
     @public()
     def write_pysam(self, path: FilePath) -> None:
-        """Write ``pysam`` as JSON."""
+        """Write ``pysam`` as JSON. It holds only SAM's variables, so no warning and no label."""
         save(path, partial(sam_inputs.write_pysam, self.pysam))
 
     @public()
     def write_lk(self, path: FilePath) -> None:
-        """Write an LK script for SAM."""
-        save(path, partial(sam_inputs.write_sam_script, self.pysam, self._notes))
+        """Write an LK script for SAM, to be run with the case open."""
+        save(path, partial(sam_inputs.write_sam_script, self.pysam, self._heading))
 
 
 class SamCubic(SamInputs):
     @public()
     def write_solarpilot(self, path: FilePath) -> None:
-        """Write an LK script for SolarPILOT."""
+        """Write an LK script for SolarPILOT, which fills and selects its user-defined model."""
         coefficients = list(self.pysam["HeliostatField"].values())
-        save(path, partial(sam_inputs.write_solarpilot_script, coefficients, self._notes))
+        save(path, partial(sam_inputs.write_solarpilot_script, coefficients, self._heading))
 
 
 class SamLosses(SamInputs):
-    def __init__(self, study: sam.SamStudy) -> None:
+    def __init__(self, study: sam.SamStudy, notes: list[str]) -> None:
         simulated = study.fields["simulated"]
-        super().__init__(study, losses=pd.DataFrame(study.steps).assign(simulated=simulated))
+        super().__init__(study, notes, losses=pd.DataFrame(study.steps).assign(simulated=simulated))
         self._steps = study.steps | {"simulated": [str(simulated).lower()] * len(self.losses)}
 
     @public()
@@ -83,38 +89,55 @@ def sam_cubic(
     year: Year | None = None,
     case: Case | None = None,
     weather: FilePath | None = None,
+    sheet: str | None = None,
 ) -> SamCubic:
     """SAM's cubic in slant range, fitted by least squares over a field's heliostats.
 
     The loss is c_atm_0 + c_atm_1·S + c_atm_2·S² + c_atm_3·S³, as a fraction, with S in km. Give
     the field by `layout` or `ranges_m`, and the air by one of `coefficient_per_km`, `model`,
-    `measured` and `year`.
+    `measured` and `year`. The fit is to the mean loss over time, and every heliostat counts alike.
+    A field with too few different ranges is fitted over an even span of at least 100 m.
 
     Parameters
     ----------
     layout, tower_height_m
         A file that `read_layout` takes, or its DataFrame, and the receiver's height in metres.
     ranges_m
-        The shortest and the longest slant range in metres, evenly filled.
+        The shortest and the longest slant range in metres, evenly filled. The cubic holds only
+        between them, so leave room to spare if the tool is to lay out a new field.
     coefficient_per_km
         Air that never changes.
     model, aod550
         A model of `extinction` that needs at most AOD, and that AOD at 550 nm.
     measured, path_m
         Measurements as `validate` takes them, and their path in metres if they do not state it.
+        Or what `Plant.history` gives. Measurements are carried to other ranges by Beer–Lambert,
+        and are not converted to all sunlight. A best estimate is of all sunlight, and has its own
+        curve. Estimates of the night, doubtful ones and superseded ones are left out.
     year
-        The result of `typical_year` or `assess_site`, or the CSV that it wrote.
+        The result of `typical_year` or `assess_site`, or the CSV that it wrote. The losses in a
+        site's CSV keep their size at its own range, and grow with range as all sunlight's do at
+        500 m above the sea.
     case
         Of a site: ``expected``, ``low`` or ``high``, by the model ``surface``. By default the
         figures are those of the papers' model.
     weather
         A weather file of SAM, whose DNI then weights the year.
+    sheet
+        The sheet to read, if a table is a workbook with several.
 
     Returns
     -------
-    A `Result` with ``c_atm_0`` to ``c_atm_3``, ``cubic_residual_pct`` and
-    ``mean_extinction_pct``. ``pysam`` is ready for a model's ``assign``. ``write_pysam(path)``,
-    ``write_lk(path)`` and ``write_solarpilot(path)`` save it.
+    A `Result` with ``c_atm_0`` to ``c_atm_3``. ``cubic_residual_pct`` is the fit's largest error in
+    points, and above 0.25 it draws a warning. ``mean_extinction_pct`` is the field's mean loss,
+    ``cubic_mean_extinction_pct`` the same by the cubic, and ``dni_weighted`` says how both are
+    weighted. ``origin``, ``simulated`` and ``band_nm`` describe the air, and ``heliostats``,
+    ``min_range_m`` and ``max_range_m`` the field. Of best estimates, ``estimates`` counts those
+    that were used by their ``levels``, and those ``left_out`` by the reason. ``notes`` are the
+    readers' guesses about the files.
+
+    ``pysam`` is ready for a model's ``assign``. ``write_pysam(path)``, ``write_lk(path)`` and
+    ``write_solarpilot(path)`` save it.
 
     Examples
     --------
@@ -122,10 +145,11 @@ def sam_cubic(
     >>> {name: round(value, 6) for name, value in cubic.pysam["HeliostatField"].items()}
     {'c_atm_0': 0.006789, 'c_atm_1': 0.1046, 'c_atm_2': -0.017, 'c_atm_3': 0.002845}
     """
-    ranges = _ranges(layout, tower_height_m, ranges_m)
-    steps = read_sam_weather(upload("weather", weather)) if weather else None
-    record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
-    return warned(SamCubic(sam.cubic(record, ranges, steps)))
+    with reading(sheet) as notes:
+        ranges = _ranges(layout, tower_height_m, ranges_m)
+        steps = read_sam_weather(upload("weather", weather)) if weather else None
+        record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
+    return warned(SamCubic(sam.cubic(record, ranges, steps), notes))
 
 
 @public()
@@ -142,25 +166,41 @@ def sam_losses(
     path_m: float | None = None,
     year: Year | None = None,
     case: Case | None = None,
+    sheet: str | None = None,
 ) -> SamLosses:
     """The field's mean loss at each step of a weather file, as SAM's ``sf_adjust_timeindex``.
 
-    A step with no value of its own takes the mean of its day, its month or the whole record.
+    The series starts on 1 January at 00:00 in the file's time zone, and leaves out 29 February.
+    Values are placed by month, day and time. Where the record has the weather's very date, year
+    included, only that date counts; otherwise all years are averaged. A step with no value of its
+    own takes the mean of its hour, its local day, its month or the whole record: the first of these
+    that has one. A step that noise takes below zero loses nothing.
+
+    The export zeroes the cubic, so that the air counts once. Keep the layout fixed, since SAM would
+    design a field for air that takes nothing. SAM multiplies the series by its other field losses,
+    and it replaces any series that the case had. To go back to a cubic, set
+    ``sf_adjust_en_timeindex`` to 0.
 
     Parameters
     ----------
     weather
-        The weather file that SAM will run on: SAM's or NSRDB's CSV, TMY3 or EPW.
+        The weather file that SAM will run on: one whole year, in steps of 1 to 60 minutes.
     layout, tower_height_m, ranges_m, coefficient_per_km, model, aod550, measured, path_m, year
         The field and the air, as for `sam_cubic`.
-    case
+    case, sheet
         As for `sam_cubic`.
 
     Returns
     -------
-    A `Result` with ``dni_weighted_pct`` and the table ``losses``, which has each step's
-    ``loss_pct`` in the weather file's own time. ``pysam`` is ready for a model's ``assign``, and
-    zeroes the cubic. ``write_pysam(path)``, ``write_lk(path)`` and ``write_csv(path)`` save it.
+    A `Result` with the field's ``dni_weighted_pct``, ``min_pct`` and ``max_pct``, the weather's
+    ``steps``, ``step_minutes`` and ``utc_offset_h``, and the keys of `sam_cubic` for the air and
+    the field. The table ``losses`` has each step's start as ``month``, ``day``, ``hour`` and
+    ``minute``, its ``loss_pct``, and ``mean_of``: ``step``, ``hour``, ``day``, ``month`` or
+    ``record``. ``steps_from`` counts the steps of each kind, and ``sunny_steps_from`` those with
+    direct sun.
+
+    ``pysam`` is ready for a model's ``assign``. ``write_pysam(path)``, ``write_lk(path)`` and
+    ``write_csv(path)`` save it.
 
     Examples
     --------
@@ -169,10 +209,11 @@ def sam_losses(
     >>> len(found.losses), round(found.dni_weighted_pct, 1)
     (8760, 7.0)
     """
-    ranges = _ranges(layout, tower_height_m, ranges_m)
-    steps = read_sam_weather(upload("weather", weather))
-    record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
-    return warned(SamLosses(sam.losses(record, ranges, steps)))
+    with reading(sheet) as notes:
+        ranges = _ranges(layout, tower_height_m, ranges_m)
+        steps = read_sam_weather(upload("weather", weather))
+        record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
+    return warned(SamLosses(sam.losses(record, ranges, steps), notes))
 
 
 def _ranges(
@@ -220,16 +261,22 @@ def _record(
 
 
 def _of_measurements(measured: Measurements, path_m: float | None) -> LossRecord:
-    if isinstance(measured, Iterator):
-        return loss_records.from_history(map(_checked, measured))
-    name, found, path_m = measured_over_path(measured, path_m)
-    return loss_records.from_measured(name, found, path_m)
+    if not isinstance(measured, Iterator):
+        return loss_records.from_measured(*measured_over_path(measured, path_m))
+    first = list(islice(measured, 1))
+    if first and isinstance(first[0], Estimate):
+        return loss_records.from_estimates(_checked(chain(first, measured), Estimate))
+    return loss_records.from_history(_checked(chain(first, measured), Measurement))
 
 
-def _checked(measurement: object) -> Measurement:
-    if not (isinstance(measurement, Measurement) and measurement.HasField("extinction")):
-        raise InputError("measured: an iterator must give a processor's accepted measurements")
-    return measurement
+def _checked(found: Iterator[object], kind: type[M]) -> Iterator[M]:
+    for each in found:
+        if not (isinstance(each, kind) and each.HasField("extinction")):
+            raise InputError(
+                "measured: an iterator must give a processor's accepted measurements, "
+                "or its estimates"
+            )
+        yield each
 
 
 def _of_year(year: Year, case: Case | None) -> LossRecord:

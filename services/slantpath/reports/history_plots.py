@@ -54,7 +54,7 @@ def model_plot(series: Series, quantity: str) -> Plot | None:
     models = [("Published", published, ORANGE)] if regression.published_score else []
     models += [("This site", regression.model, BLUE)] if regression.model else []
     rows = series.plotted.rows
-    rows = rows[np.isfinite(rows).all(axis=1)]
+    rows = rows[np.isfinite(rows[:, [HUMIDITY, PARTICLES]]).all(axis=1)]
     if not models or not len(rows):
         return None
     name, _, unit = QUANTITIES[quantity].lower().partition(" ")

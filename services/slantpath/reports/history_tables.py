@@ -1,13 +1,15 @@
 """An analysis in words and rounded numbers, the same for the terminal and the report."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
 from slantpath.physics.atmosphere.weather_model import PUBLISHED_PATH_M, Score, WeatherModel
 from slantpath.physics.statistics.batched import Moments, Spread
+from slantpath.reports.history_verdict import Verdict
 from slantpath.reports.measured_series import Series, Summary
-from slantpath.reports.tables import QUANTITIES, Table, counted, number
+from slantpath.reports.tables import QUANTITIES, Table, counted, interval, number
 
 CAUSES = {"rayleigh_pct": "Rayleigh", "aerosol_pct": "Aerosol", "water_vapour_pct": "Water vapour"}
 SPREAD_HEADERS = ["Mean", "Deviation", "Minimum", "Maximum"]
@@ -16,14 +18,74 @@ MAX_LISTED_DAYS = 62
 
 
 def coverage(series: Series) -> str:
-    overall, versions = series.overall, sorted(series.calibration_versions)
+    overall, versions = series.overall, sorted(series.calibration_versions - {0})
+    if series.quality:
+        counts = (
+            f"{counted(overall.reading_count, 'estimate')} of daylight, without the "
+            f"{series.quality.night_count:,} of the night"
+        )
+    else:
+        counts = (
+            f"{counted(overall.reading_count, 'reading')} accepted and "
+            f"{series.rejections.total():,} rejected"
+        )
+    names = f"version{'s' if len(versions) > 1 else ''} {', '.join(map(str, versions))}"
     return (
-        f"{counted(overall.reading_count, 'reading')} accepted and "
-        f"{series.rejections.total():,} rejected. The values cover "
-        f"{counted(len(series.days), 'day')}, from {overall.first_time:%Y-%m-%d %H:%M} to "
-        f"{overall.last_time:%Y-%m-%d %H:%M} UTC, under calibration "
-        f"version{'s' if len(versions) > 1 else ''} {', '.join(map(str, versions))}."
+        f"{counts}. The values cover {counted(len(series.days), 'day')}, from "
+        f"{overall.first_time:%Y-%m-%d %H:%M} to {overall.last_time:%Y-%m-%d %H:%M} UTC"
+        f"{f', under calibration {names}' if versions else ''}."
     )
+
+
+def comparison_table(verdict: Verdict) -> Table:
+    """Each series' own figure, and its difference from the leading one."""
+    differences = {
+        each.series: f"{each.difference_pct:+z.2f} ±\u00a0{each.uncertainty_pct:.2f}"
+        for each in verdict.comparisons
+    }
+    rows = [
+        [
+            series.origin.name.capitalize() + (" (simulated)" if series.origin.simulated else ""),
+            f"{series.origin.path_m:.0f}",
+            "{:g}–{:g}".format(*series.origin.band_nm),
+            number(series.overall.extinction_pct.mean),
+            interval(*series.overall.interval_pct),
+            differences.get(series, "–"),
+        ]
+        for series in sorted(verdict.analysis.series, key=lambda each: each is not verdict.lead)
+    ]
+    headers = ["Path (m)", "Band (nm)", "Mean (%)", "90 % interval", "Difference (points)"]
+    return Table(["Instrument", *headers], rows)
+
+
+def energy_table(verdict: Verdict) -> Table:
+    """The leading series by month, or by day if it has only a few."""
+    series = verdict.lead
+    unit, periods = ("Month", series.months) if len(series.days) > 14 else ("Day", series.days)
+    rows = [
+        [
+            label,
+            number(each.extinction_pct.mean),
+            interval(*each.interval_pct),
+            number(verdict.hours.within(label).dni_weighted_pct),
+            number(each.extinction_pct.maximum),
+        ]
+        for label, each in periods.items()
+    ]
+    headers = ["Mean (%)", "90 % interval", "Energy lost (%)", "Maximum (%)"]
+    return Table([f"{unit} (UTC)", *headers], rows)
+
+
+def quality_tables(series: Series) -> list[Table]:
+    """What the best estimates rest on, and their flags. There are none for an instrument."""
+    if not (quality := series.quality):
+        return []
+    marks = quality.flags + Counter(superseded=quality.superseded_count)
+    return [
+        _share_table([name, "Estimates"], counts, quality.levels.total())
+        for name, counts in (("Level", quality.levels), ("Marked as", marks))
+        if counts
+    ]
 
 
 def period_table(series: Series) -> Table:
@@ -60,11 +122,7 @@ def causes_table(series: Series) -> Table:
 
 def rejection_table(series: Series) -> Table:
     total = series.overall.reading_count + series.rejections.total()
-    rows = [
-        [reason, f"{count:,}", number(100 * count / total)]
-        for reason, count in series.rejections.most_common()
-    ]
-    return Table(["Rejected as", "Readings", "Share of all (%)"], rows)
+    return _share_table(["Rejected as", "Readings"], series.rejections, total)
 
 
 def model_table(series: Series, quantity: str) -> Table:
@@ -99,6 +157,11 @@ def model_notes(series: Series) -> list[str]:
     if series.weather_simulated:
         notes.append("The weather is simulated.")
     return notes
+
+
+def _share_table(headers: list[str], counts: Counter[str], total: int) -> Table:
+    rows = [[name, f"{n:,}", number(100 * n / total)] for name, n in counts.most_common()]
+    return Table([*headers, "Share of all (%)"], rows)
 
 
 def _spread(spread: Spread, decimals: int = 2) -> list[str]:

@@ -1,19 +1,25 @@
-"""The statistics of the readings that one instrument took over one path."""
+"""The statistics of one instrument's readings over one path, or of the best estimates."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
 import numpy as np
 
+from slantpath.api.estimates import BAND, BEST, DOUBTFUL, NIGHT, as_measurement
+from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
+from slantpath.config.registry import instruments
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere import weather_model
+from slantpath.physics.atmosphere.surface_model import INTERVAL_DEVIATIONS
 from slantpath.physics.atmosphere.weather_model import Regression, WeatherModel
 from slantpath.physics.statistics.batched import DecimatedRows, Histogram, Moments, Spread
 from slantpath.physics.sun import DAY_S
+from slantpath.reports.hourly import HourlyMeans
 from slantpath.reports.spectra import DailySpectra
 
 MAX_PLOTTED_READINGS = 5000
@@ -21,10 +27,7 @@ MAX_PLOTTED_READINGS = 5000
 SAME_PATH_TOLERANCE = 0.01
 
 # The columns of a table of accepted readings.
-TIME, EXTINCTION, UNCERTAINTY, COEFFICIENT, HUMIDITY, PARTICLES = COLUMNS = range(6)
-
-# Counted with the rejected, since they enter no statistic until they are confirmed.
-DOUBTFUL = "doubtful"
+TIME, EXTINCTION, UNCERTAINTY, COEFFICIENT, HUMIDITY, PARTICLES, DNI = COLUMNS = range(7)
 
 
 class Origin(NamedTuple):
@@ -36,13 +39,17 @@ class Origin(NamedTuple):
     simulated: bool
 
     @classmethod
-    def of(cls, measurement: Measurement) -> "Origin":
-        band_nm = measurement.band.min_nm, measurement.band.max_nm
-        return cls(measurement.source, measurement.path_m, band_nm, measurement.simulated)
+    def of(cls, value: Measurement | Estimate) -> "Origin":
+        source, band = (BEST, BAND) if isinstance(value, Estimate) else (value.source, value.band)
+        return cls(source, value.path_m, (band.min_nm, band.max_nm), value.simulated)
+
+    @property
+    def name(self) -> str:
+        return "best estimate" if self.source == BEST else self.source
 
     def __str__(self) -> str:
         band = f"{self.band_nm[0]:g}–{self.band_nm[1]:g} nm"
-        text = f"{self.source} over {self.path_m:g} m, {band}"
+        text = f"{self.name} over {self.path_m:g} m, {band}"
         return f"{text}, simulated" if self.simulated else text
 
 
@@ -67,6 +74,31 @@ class Summary(NamedTuple):
             moments.spread(UNCERTAINTY).mean,
         )
 
+    @property
+    def interval_pct(self) -> tuple[float, float]:
+        """The mean's 90 % interval. The errors are taken to be alike, as a calibration's do."""
+        mean, reach = self.extinction_pct.mean, INTERVAL_DEVIATIONS * self.mean_uncertainty_pct
+        return max(mean - reach, min(mean, 0.0)), min(mean + reach, 100.0)
+
+
+@dataclass
+class Quality:
+    """What the best estimates of a series rest on. Those of the night are only counted."""
+
+    levels: Counter[str] = field(default_factory=Counter)
+    flags: Counter[str] = field(default_factory=Counter)
+    superseded_count: int = 0
+    night_count: int = 0
+
+    def of_daylight(self, estimates: Sequence[Estimate]) -> list[Estimate]:
+        """Count the estimates, and return those that are not of the night."""
+        kept = [each for each in estimates if NIGHT not in each.flags]
+        self.night_count += len(estimates) - len(kept)
+        self.levels.update(each.level for each in kept)
+        self.flags.update(flag for each in kept for flag in each.flags)
+        self.superseded_count += sum(each.superseded for each in kept)
+        return kept
+
 
 class Fit(NamedTuple):
     """One quantity's regression on the weather."""
@@ -87,10 +119,17 @@ class Series:
         self.histogram = Histogram()
         self.plotted = DecimatedRows(len(COLUMNS), MAX_PLOTTED_READINGS)
         self.spectra = DailySpectra()
+        self.hours = HourlyMeans()
+        self.quality = Quality() if origin.source == BEST else None
         self._days: dict[date, Moments] = {}
         self._with_weather: dict[int, Moments] = {}
 
-    def add(self, measurements: Sequence[Measurement]) -> None:
+    def add(self, values: Sequence[Measurement | Estimate]) -> None:
+        measurements = [each for each in values if isinstance(each, Measurement)]
+        if self.quality:
+            estimates = [each for each in values if isinstance(each, Estimate)]
+            measurements = [*map(as_measurement, self.quality.of_daylight(estimates))]
+        # These count with the rejected, since they enter no statistic until they are confirmed.
         if doubted_count := sum(each.HasField("doubt") for each in measurements):
             self.rejections[DOUBTFUL] += doubted_count
             measurements = [each for each in measurements if not each.HasField("doubt")]
@@ -107,6 +146,7 @@ class Series:
             self._add_rows(np.array(rows))
 
     def _add_rows(self, rows: FloatArray) -> None:
+        self.hours.add(*rows[:, [TIME, EXTINCTION, UNCERTAINTY, DNI]].T)
         self.histogram.add(rows[:, EXTINCTION])
         self.plotted.add(rows)
         day_numbers = rows[:, TIME] // DAY_S
@@ -117,6 +157,13 @@ class Series:
         for column in (EXTINCTION, COEFFICIENT):
             if seen := weather_model.observations(*rows[:, [HUMIDITY, PARTICLES, column]].T):
                 self._with_weather[column] = seen.joined(self._with_weather.get(column))
+
+    @property
+    def faults(self) -> Counter[str]:
+        """The rejections that are not the weather's doing, and wait for no confirmation."""
+        known = instruments().get(self.origin.source)
+        usual = {DOUBTFUL, *(known.natural_reasons if known else ())}
+        return Counter({why: count for why, count in self.rejections.items() if why not in usual})
 
     @property
     def has_values(self) -> bool:
@@ -178,4 +225,5 @@ def _row(measurement: Measurement) -> tuple[float, ...]:
         value.coefficient_per_km,
         weather.humidity_pct if weather.HasField("humidity_pct") else math.nan,
         weather.particles_per_litre if weather.HasField("particles_per_litre") else math.nan,
+        weather.dni_w_per_m2 if weather.HasField("dni_w_per_m2") else math.nan,
     )

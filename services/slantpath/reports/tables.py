@@ -14,5 +14,9 @@ def number(value: float | None, decimals: int = 2) -> str:
     return "–" if value is None else f"{value:z.{decimals}f}"
 
 
+def interval(low: float, high: float) -> str:
+    return f"{low:z.1f}{' to ' if low < 0 else '–'}{high:z.1f}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,4 +1,4 @@
-"""The estimates that the processor would have served during the last days of a history."""
+"""The estimates that the processor would have served during a history."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -25,13 +25,12 @@ from slantpath.storage.state import state_file
 from slantpath.validator import store as validator
 from slantpath.validator.own_air import why_left_out
 
-PERIOD = timedelta(days=31)
 STEP = timedelta(minutes=30)
 
 
 def fill_estimates(plant: Plant, start: datetime, end: datetime, step: timedelta = STEP) -> None:
-    """Store an estimate for each step of the period's last 31 days that has none yet."""
-    step_us, start_us = step // MICROSECOND, to_microseconds(end - min(end - start, PERIOD))
+    """Store an estimate for each step of the period that has none yet."""
+    step_us, start_us = step // MICROSECOND, to_microseconds(start)
     times_us = range(start_us + -start_us % step_us, to_microseconds(end), step_us)
     outlook = _stored_aod(plant)
     with Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database:

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 from slantpath.api.v1.measurement_pb2 import Extinction, Measurement
-from slantpath.cli.history import choice as history_choice
+from slantpath.processor import stopped
 from slantpath.reports import analysis
 from slantpath.simulated_history.state import fill_state
 from slantpath.studies.results import Reason
@@ -31,7 +31,7 @@ STATION = {
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(history_choice, "PAGE_SIZE", 97)
+    monkeypatch.setattr(stopped, "PAGE_SIZE", 97)
     monkeypatch.setattr(analysis, "BATCH", 211)
 
 

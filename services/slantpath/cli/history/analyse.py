@@ -1,42 +1,61 @@
 """`slantpath analyse`: the statistics of a period."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from slantpath.api.times import iso
 from slantpath.cli.history.choice import HistoryChoice
 from slantpath.cli.history.options import history_options
 from slantpath.cli.shared.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from slantpath.physics.atmosphere.weather_model import Score, WeatherModel
-    from slantpath.physics.statistics.batched import Spread
-    from slantpath.reports.measured_series import Fit, Series, Summary
+    from slantpath.reports.history_verdict import Verdict
+    from slantpath.reports.measured_series import Series
 
 BAR_CHARACTERS = 40
 
 
-@click.command()
+@click.command(
+    epilog="Readings that differ in instrument, path or band, or in being simulated, form separate "
+    "series. Each reading counts with its current result, so after reprocessing the corrected one. "
+    "A period with no value gives exit status 1 and the reasons. The library's `Plant.analyse` "
+    "defines the statistics and the JSON's keys."
+)
 @history_options
-@click.option("--daily", is_flag=True, help="List every day, also where months would be listed.")
+@click.option("--daily", is_flag=True, help="List every day, even if there are more than 62.")
 @json_option
 def analyse(choice: HistoryChoice, daily: bool, as_json: bool) -> None:
-    """Daily means, histogram, extremes, and the fit to humidity and particles."""
-    from slantpath.reports import analysis
+    """A period's mean, energy lost, days, and fit to humidity and particles.
 
-    with choice.reading(include_rejected=True) as measurements:
-        result = analysis.analyse(measurements)
-    for warning in result.warnings:
+    \b
+    slantpath analyse --state trial
+    slantpath analyse --source best --start 2026-06-01
+    """
+    from slantpath.reports.history_json import analysis_json
+
+    verdict = choice.verdict()
+    for warning in verdict.analysis.warnings:
         warn(warning)
     if as_json:
-        series = [_series_json(each) for each in result.series]
-        print_json({"series": series, "warnings": result.warnings, "simulated": result.simulated})
+        print_json(analysis_json(verdict))
         return
-    for index, each in enumerate(result.series):
-        if index:
-            click.echo("\n")
+    for each in verdict.analysis.series:
         _print_series(each, daily)
+        click.echo("\n")
+    _print_verdict(verdict)
+
+
+def _print_verdict(verdict: "Verdict") -> None:
+    """It comes last, which is what stays on a terminal's screen."""
+    from slantpath.reports.history_tables import comparison_table
+
+    if len(verdict.analysis.series) > 1:
+        print_table(*comparison_table(verdict))
+        click.echo()
+    click.secho(verdict.answer, bold=True)
+    click.echo(f"That is by the {verdict.lead.origin}.\n{verdict.energy}")
+    for each in verdict.attention:
+        click.echo(f"Needs attention: {each}.")
 
 
 def _print_series(series: "Series", daily: bool) -> None:
@@ -51,16 +70,18 @@ def _print_series(series: "Series", daily: bool) -> None:
     click.secho(str(series.origin).capitalize(), bold=True)
     click.echo(tables.coverage(series))
     show(tables.period_table(series))
-    click.echo("\nWeather model: C1 × humidity (%) + C2 × particles per litre / 10,000")
-    click.echo("\n".join(tables.model_notes(series)))
-    for quantity in QUANTITIES:
-        show(tables.model_table(series, quantity))
+    if not series.quality:
+        click.echo("\nWeather model: C1 × humidity (%) + C2 × particles per litre / 10,000")
+        click.echo("\n".join(tables.model_notes(series)))
+        for quantity in QUANTITIES:
+            show(tables.model_table(series, quantity))
     show(Table(["From (%)", "Below (%)", "Readings", ""], _histogram_rows(series)))
     if daily or len(series.days) <= tables.MAX_LISTED_DAYS:
         show(tables.calendar_table("Day", series.days))
     else:
         show(tables.calendar_table("Month", series.months))
-    show(tables.rejection_table(series))
+    for table in (tables.rejection_table(series), *tables.quality_tables(series)):
+        show(table)
 
 
 def _histogram_rows(series: "Series") -> list[list[str]]:
@@ -70,52 +91,3 @@ def _histogram_rows(series: "Series") -> list[list[str]]:
         [f"{low:g}", f"{high:g}", f"{count:,}", "#" * round(BAR_CHARACTERS * count / most)]
         for low, high, count in bins
     ]
-
-
-def _series_json(series: "Series") -> dict[str, Any]:
-    overall = series.overall
-    return {
-        **series.origin._asdict(),
-        "first_time": iso(overall.first_time),
-        "last_time": iso(overall.last_time),
-        **_summary_json(overall),
-        "daily_means": _spread_json(series.daily_means_pct, "pct"),
-        "calibration_versions": sorted(series.calibration_versions),
-        "rejections": dict(series.rejections.most_common()),
-        "days": [{"date": day, **_summary_json(each)} for day, each in series.days.items()],
-        "months": [{"month": m, **_summary_json(each)} for m, each in series.months.items()],
-        "histogram": [
-            {"from_pct": low, "below_pct": high, "count": count}
-            for low, high, count in series.histogram.bins()
-        ],
-        "regression": {quantity: _fit_json(fit) for quantity, fit in series.fits.items()},
-        "weather_simulated": series.weather_simulated,
-    }
-
-
-def _summary_json(summary: "Summary") -> dict[str, Any]:
-    return {
-        "count": summary.reading_count,
-        **_spread_json(summary.extinction_pct, "pct"),
-        **_spread_json(summary.coefficient_per_km, "per_km"),
-        "mean_uncertainty_pct": summary.mean_uncertainty_pct,
-    }
-
-
-def _spread_json(spread: "Spread", unit: str) -> dict[str, float | None]:
-    names = ("mean", "deviation", "min", "max")
-    return {f"{name}_{unit}": value for name, value in zip(names, spread, strict=True)}
-
-
-def _fit_json(fit: "Fit") -> dict[str, Any]:
-    regression = fit.regression
-    return {
-        "count": regression.point_count,
-        "site": _model_json(regression.model, regression.score),
-        "published": _model_json(fit.published, regression.published_score),
-        "reason": regression.reason,
-    }
-
-
-def _model_json(model: "WeatherModel | None", score: "Score | None") -> dict[str, Any] | None:
-    return {**model._asdict(), **score._asdict()} if model and score else None

@@ -5,12 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from slantpath.cli.history.choice import HistoryChoice
 from slantpath.cli.shared.decorators import with_options
-from slantpath.cli.shared.options import address_option, instrument_option, period_options
-from slantpath.cli.shared.paths import STATE_FOLDER
+from slantpath.cli.shared.options import (
+    address_option,
+    period_options,
+    source_option,
+    stopped_state_option,
+)
 
 DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -18,21 +21,17 @@ reference_day_option = click.option(
     "--reference-day", type=DAY, metavar="DATE", help="Divide spectra by this UTC day's mean."
 )
 
+_NAMES = ("address", "state", "start", "end", "source")
 _OPTIONS = (
     address_option("processor"),
-    click.option(
-        "--state",
-        type=STATE_FOLDER,
-        metavar="DIR",
-        help="Read this state folder, of a plant that is not running.",
-    ),
+    stopped_state_option,
     period_options,
 )
 
 
 def history_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options, and hands them to the command as its first argument."""
-    return _with_choice(command, (*_OPTIONS, instrument_option))
+    return _with_choice(command, (*_OPTIONS, source_option))
 
 
 def all_sources_history_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -43,12 +42,7 @@ def all_sources_history_options(command: Callable[..., None]) -> Callable[..., N
 def _with_choice(command: Callable[..., None], added: Sequence[Any]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_choice(**options: Any) -> None:
-        choice = HistoryChoice(
-            **{n: options.pop(n, unset) for n, unset in vars(HistoryChoice()).items()}
-        )
-        given = click.get_current_context().get_parameter_source("address")
-        if choice.state and given is ParameterSource.COMMANDLINE:
-            raise click.UsageError("give --address or --state, not both")
+        choice = HistoryChoice(**{name: options.pop(name) for name in _NAMES if name in options})
         command(choice, **options)
 
     return with_options(with_choice, added)

@@ -18,7 +18,21 @@ from slantpath.cli.shared.plant_options import (
 DEFAULT_DAYS = 30
 
 
-@click.command()
+@click.command(
+    epilog="""The plant's devices must all be simulated, and the folder may be neither in use nor
+    hold real measurements. The end cannot lie in the future. `slantpath up --state` carries on
+    from the folder.
+
+    The cameras' levels come from the simulated causes, without frames, so history can have only
+    the faults dust, dirty-window, glare, darkness, late-trigger, unplugged, hang and warm-cooler.
+    Each lasts the whole period, unless `simulation.faults` gives it its own. The results come from
+    the processor's own checks and formulas, under the folder's calibrations. Nights are real, also
+    for the demo. There is a best estimate for each half hour, and daily AOD from three invented
+    sources: simulated-photometer, simulated-satellite and simulated-reanalysis. The air is made to
+    resemble Almería's, so a published model that scores well on it is not thereby confirmed.
+
+    The JSON has state, start_time, end_time, added_count, existing_count and simulated."""
+)
 @config_option
 @state_option
 @period_options
@@ -65,6 +79,9 @@ def simulate(
     """Fill a state folder with a simulated plant's history.
 
     Instants that the folder holds already are kept, so an interrupted run can be repeated.
+
+    \b
+    slantpath simulate --state trial --days 90
     """
     from slantpath.simulated_history.aerosol import fill_aod
     from slantpath.simulated_history.estimates import fill_estimates

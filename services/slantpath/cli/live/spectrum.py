@@ -9,11 +9,12 @@ import click
 
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.times import iso
-from slantpath.cli.history.choice import SPECTROMETERS, HistoryChoice
+from slantpath.cli.history.choice import HistoryChoice
 from slantpath.cli.history.options import DAY, all_sources_history_options, reference_day_option
 from slantpath.cli.shared import spectrum_view as view
 from slantpath.cli.shared.columns import Columns, delivered
 from slantpath.cli.shared.output import json_option, print_table, warn, write_picture
+from slantpath.library.history import SPECTROMETERS
 from slantpath.studies.checks import check_range
 
 if TYPE_CHECKING:

@@ -7,14 +7,18 @@ from typing import Any
 import click
 
 import slantpath
-from slantpath.cli.planning.sam_options import design_options
+from slantpath.cli.planning.sam_options import FIELD_AND_AIR, design_options
 from slantpath.cli.shared.output import json_option, print_json, print_table, write_if_asked
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
 
 Arguments = AbstractContextManager[dict[str, Any]]
 
-_pysam_option = click.option("--pysam", type=OUTPUT, metavar="FILE", help="Write JSON for PySAM.")
-_lk_option = click.option("--lk", type=OUTPUT, metavar="FILE", help="Write an LK script for SAM.")
+_pysam_option = click.option(
+    "--pysam", type=TEXT_OUTPUT, metavar="FILE", help="Write JSON for a PySAM model's assign."
+)
+_lk_option = click.option(
+    "--lk", type=TEXT_OUTPUT, metavar="FILE", help="Write an LK script for SAM."
+)
 
 
 @click.group()
@@ -22,13 +26,13 @@ def sam() -> None:
     """Export attenuation to SAM, PySAM and SolarPILOT."""
 
 
-@sam.command()
+@sam.command(epilog=f"{FIELD_AND_AIR}\n\nThe library's `sam_cubic` defines the JSON's keys.")
 @design_options
 @click.option("--weather", type=INPUT, metavar="FILE", help="Weight the year by this file's DNI.")
 @_pysam_option
 @_lk_option
 @click.option(
-    "--solarpilot", type=OUTPUT, metavar="FILE", help="Write an LK script for SolarPILOT."
+    "--solarpilot", type=TEXT_OUTPUT, metavar="FILE", help="Write an LK script for SolarPILOT."
 )
 @json_option
 def cubic(
@@ -39,7 +43,13 @@ def cubic(
     solarpilot: Path | None,
     as_json: bool,
 ) -> None:
-    """The cubic c_atm_0 to c_atm_3, fitted over a field's slant ranges."""
+    """The cubic c_atm_0 to c_atm_3, fitted over a field's slant ranges.
+
+    Use it to lay out and size a field. It gives the loss as a fraction, of the range in km.
+
+    \b
+    slantpath sam cubic --ranges 100 1500 --model polo2020 --aod 0.2 --solarpilot air.lk
+    """
     with arguments as given:
         found = slantpath.sam_cubic(weather=weather, **given)
     write_if_asked(pysam, found.write_pysam)
@@ -49,12 +59,17 @@ def cubic(
     _print(found, ["Variable", "Value"], rows, as_json)
 
 
-@sam.command()
+@sam.command(
+    epilog=f"{FIELD_AND_AIR}\n\nThe library's `sam_losses` says how steps are filled, and defines "
+    "the JSON's keys and the CSV's columns."
+)
 @design_options
 @click.option("--weather", type=INPUT, metavar="FILE", required=True, help="SAM's weather file.")
 @_pysam_option
 @_lk_option
-@click.option("--csv", type=OUTPUT, metavar="FILE", help="Write each step, and how it was filled.")
+@click.option(
+    "--csv", type=TEXT_OUTPUT, metavar="FILE", help="Write each step, and how it was filled."
+)
 @json_option
 def losses(
     arguments: Arguments,
@@ -64,7 +79,15 @@ def losses(
     csv: Path | None,
     as_json: bool,
 ) -> None:
-    """The field's mean loss at each step of a weather file, as sf_adjust_timeindex."""
+    """The field's mean loss at each step of a weather file, as sf_adjust_timeindex.
+
+    Use it to simulate a fixed field through dust and seasons. It zeroes SAM's cubic, so that the
+    air counts once; do not let SAM lay out the field anew with it.
+
+    \b
+    slantpath sam losses --ranges 100 1500 --state trial --source best \\
+      --weather weather.csv --pysam losses.json
+    """
     with arguments as given:
         found = slantpath.sam_losses(weather, **given)
     write_if_asked(pysam, found.write_pysam)

@@ -11,9 +11,11 @@ from click.core import ParameterSource
 import slantpath
 from slantpath.cli.history.choice import HistoryChoice
 from slantpath.cli.history.options import history_options
+from slantpath.cli.shared import completion
 from slantpath.cli.shared.decorators import with_options
 from slantpath.cli.shared.output import progress
 from slantpath.cli.shared.paths import INPUT
+from slantpath.cli.shared.table_options import sheet_option
 from slantpath.formats.tables.intake import Upload
 
 _OF_A_SITE = {"site", "latitude_deg", "longitude_deg", "elevation_m", "precipitable_water_mm"}
@@ -25,6 +27,7 @@ _OF_THE_AIR = {
     "aod550",
     "path_m",
     "case",
+    "aod_source",
     *_OF_A_SITE,
 }
 # Each source of air, and the options that it has a use for.
@@ -33,10 +36,26 @@ _USES = {
     "--model": {"model", "aod550"},
     "a plant's history": {"kind", "address", "state", "start", "end", "source"},
     "--from measured": {"kind", "files", "path_m"},
-    "--from typical-year": {"kind", "files", "model", "site", "source"},
+    "--from typical-year": {"kind", "files", "model", "site", "source", "aod_source"},
     "--from site": {"kind", "files", "case", *_OF_A_SITE},
     "a finished year's CSV": {"kind", "files", "case"},
 }
+
+FIELD_AND_AIR = """Give the field by --layout with --tower-height, or else by --ranges.
+Give the air in one of these ways:
+
+\b
+--coefficient PER_KM        air that never changes
+--model NAME [--aod A]      a model that needs at most AOD
+--source best               a plant's best estimates, of all sunlight
+--source INSTRUMENT         its accepted readings, in their own band
+--from measured FILE        a table time,extinction_pct in UTC, or an export
+--from typical-year FILES   AOD files, or the CSV of `typical-year`
+--from site FILES           the files of `site`, or its CSV
+
+A plant is read from --address or --state, between --start and --end. A site's figures are by the
+papers' model unless --case is given, and `expected` is the case to plan with. For a band, a
+reflectance curve, libRadtran or a download, run `slantpath site --csv` and give that file."""
 
 
 def _number(flag: str, name: str, metavar: str, words: str) -> Any:
@@ -55,7 +74,12 @@ _OPTIONS = (
         help="In place of a layout: slant ranges in metres, evenly filled.",
     ),
     _number("--coefficient", "coefficient_per_km", "PER_KM", "Air that never changes."),
-    click.option("--model", metavar="NAME", help="A model alone, or that of a typical year."),
+    click.option(
+        "--model",
+        metavar="NAME",
+        shell_complete=completion.aod_models,
+        help="A model alone, or that of a typical year.",
+    ),
     _number("--aod", "aod550", "A", "AOD at 550 nm, for a model that needs it."),
     click.option(
         "--from",
@@ -70,6 +94,12 @@ _OPTIONS = (
     ),
     _number("--distance", "path_m", "M", "The path of a measured file that has no path_m."),
     click.option("--site", metavar="NAME", help="The AERONET site, if there are several."),
+    click.option(
+        "--aod-source",
+        metavar="NAME",
+        shell_complete=completion.aod_sources,
+        help="The source of a typical year's AOD, if there are several.",
+    ),
     _number("--lat", "latitude_deg", "D", "A site's degrees north, if its files do not say."),
     _number("--lon", "longitude_deg", "D", "Its degrees east."),
     _number("--elevation", "elevation_m", "M", "Its height above the sea."),
@@ -96,7 +126,7 @@ def design_options(command: Callable[..., None]) -> Callable[..., None]:
             raise click.UsageError("give either --layout with --tower-height, or --ranges")
         command(_arguments(field, air, history), **options)
 
-    return with_options(history_options(with_arguments), _OPTIONS)
+    return with_options(history_options(sheet_option(with_arguments)), _OPTIONS)
 
 
 @contextmanager
@@ -107,7 +137,7 @@ def _arguments(
     if (chosen := _air(air, field["tower_height_m"], history.source)) is not None:
         yield field | chosen
         return
-    with history.reading(include_rejected=False) as accepted:
+    with history.values(include_rejected=False) as accepted:
         yield field | {"measured": accepted}
 
 
@@ -134,8 +164,8 @@ def _air(air: dict[str, Any], tower_height_m: float | None, source: str) -> dict
         if bool(model.inputs) == (air["aod550"] is None):
             raise click.UsageError(f"{model.name} {'needs' if model.inputs else 'takes no'} --aod")
         return {"model": model.name, "aod550": air["aod550"]}
-    if not (kind or {"state", "address"} & set(_given())):
-        raise click.UsageError("give the air: --coefficient, --model, --from or --state")
+    if not (kind or {"state", "address", "source"} & set(_given())):
+        raise click.UsageError("give the air: --coefficient, --model, --from, --address or --state")
     _check_usage("a plant's history")
     return None
 
@@ -150,7 +180,7 @@ def _year(air: dict[str, Any], tower_height_m: float | None, source: str) -> Any
     _check_usage(f"--from {air['kind']}")
     known: dict[str, Any] = air | {
         "tower_height_m": tower_height_m or None,
-        "source": source or None,
+        "source": air["aod_source"] or source or None,
     }
     if air["kind"] == "typical-year":
         given = {name: known[name] for name in ("model", "site", "source") if known[name]}

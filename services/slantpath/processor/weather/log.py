@@ -1,11 +1,12 @@
 """The table of the stations' records, and its copy in InfluxDB."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from sqlite3 import Connection, Row
 
 import numpy as np
 
 from slantpath.api.times import DAY_US
+from slantpath.errors import InputError
 from slantpath.physics.arrays import BoolArray
 from slantpath.physics.atmosphere.broadband import precipitable_water_mm
 from slantpath.physics.station.records import LAG, POSSIBLE, Records
@@ -73,6 +74,16 @@ class WeatherLog:
         }
         times_us = np.array([row["time_us"] for row in rows], np.int64)
         return Records(times_us, known, any(row["simulated"] for row in rows))
+
+
+def chosen_station(device: str, recorded: Sequence[str]) -> str:
+    """The station of that name, or with no name the first."""
+    if not recorded:
+        raise InputError("the plant has no weather station; name one in `instruments.weather`")
+    if device and device not in recorded:
+        known = ", ".join(recorded)
+        raise InputError(f"the plant records no weather station {device!r}; it has {known}")
+    return device or recorded[0]
 
 
 def weather_points(quantities: Mapping[str, float], simulated: bool, time_us: int) -> list[Point]:

@@ -6,8 +6,8 @@ from grpc import ServicerContext
 
 from slantpath.api.v1 import weather_log_pb2 as messages
 from slantpath.api.v1 import weather_log_pb2_grpc as rpc
-from slantpath.errors import InputError
 from slantpath.formats.weather.messages import as_message
+from slantpath.processor.weather.log import chosen_station
 from slantpath.processor.weather.recorder import WeatherRecorder
 from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page
@@ -33,12 +33,7 @@ class Servicer(rpc.WeatherLogServiceServicer):
         return self._station(request.device).load(request)
 
     def _station(self, device: str) -> WeatherRecorder:
-        if not self._stations:
-            raise InputError("the plant has no weather station; name one in `instruments.weather`")
-        if device and device not in self._stations:
-            known = ", ".join(self._stations)
-            raise InputError(f"the plant records no weather station {device!r}; it has {known}")
-        return self._stations[device or next(iter(self._stations))]
+        return self._stations[chosen_station(device, list(self._stations))]
 
 
 def offer_weather(host: Host, stations: Mapping[str, WeatherRecorder]) -> None:

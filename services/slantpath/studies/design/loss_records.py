@@ -1,13 +1,17 @@
 """Extinction through time and over any slant range, from each source that design tools can use."""
 
+from array import array
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from slantpath.api.estimates import DOUBTFUL, NIGHT
 from slantpath.api.times import to_microseconds
+from slantpath.api.v1 import estimate_pb2
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
@@ -24,7 +28,12 @@ from slantpath.physics.atmosphere.surface_model import (
     AEROSOL_SPREAD,
     surface_beams,
 )
-from slantpath.physics.extinction import depth_of_pct, pct_at_depth_ratio, pct_of_depth
+from slantpath.physics.extinction import (
+    depth_of_pct,
+    pct_at_depth_ratio,
+    pct_of_depth,
+    pct_of_per_km,
+)
 from slantpath.physics.statistics.year_steps import Times
 from slantpath.studies.site.curves import AIR, sky_of
 
@@ -40,6 +49,13 @@ Case = Literal["expected", "low", "high"]
 LossOver = Callable[[float], Estimate]
 
 
+class EstimateCounts(NamedTuple):
+    levels: dict[str, int]
+    """The estimates that are used, by their level."""
+    left_out: dict[str, int]
+    """The others, by the reason."""
+
+
 @dataclass(frozen=True, eq=False)
 class LossRecord:
     origin: str
@@ -52,6 +68,7 @@ class LossRecord:
     band_nm: Sequence[float] = BROADBAND_NM
     """Empty if it is not known."""
     warnings: Sequence[str] = ()
+    estimates: EstimateCounts | None = None
 
 
 def from_coefficient(per_km: float) -> LossRecord:
@@ -84,20 +101,64 @@ def from_history(accepted: Iterable[Measurement]) -> LossRecord:
         rows.append((to_microseconds(each.time), each.extinction.extinction_pct, each.path_m))
         kinds.add((each.source, each.simulated, each.band.min_nm, each.band.max_nm))
     if not rows:
-        raise NotFoundError("no reading was accepted; `slantpath history --rejected` says why")
+        raise NotFoundError(
+            "the period has no accepted value; check --start, --end and --source, "
+            "and see `slantpath history --rejected`"
+        )
     sources, simulated, shortest_nm, longest_nm = map(set, zip(*kinds, strict=True))
     if len(sources) > 1:
         names = " and ".join(sorted(sources))
-        raise InputError(f"the history is of {names}; choose one with --source")
-    if len(simulated) > 1:
-        raise InputError("the history mixes simulated and real values; give --start or --end")
+        raise InputError(
+            f"the history is of {names}; choose one with --source, or best for the best estimate"
+        )
     times_us, loss_pct, path_m = map(np.array, zip(*rows, strict=True))
     return LossRecord(
         f"the measurements of the {sources.pop()}",
         _beer_lambert(loss_pct, path_m),
         times_us.astype("datetime64[us]"),
-        simulated=simulated.pop(),
+        simulated=_all_or_none(simulated),
         band_nm=(max(shortest_nm), min(longest_nm)),
+    )
+
+
+def from_estimates(estimates: Iterable[estimate_pb2.Estimate]) -> LossRecord:
+    """The record of the best estimates of daylight, each carried to any range by its own curve."""
+    levels, left_out = Counter[str](), Counter[str]()
+    times_us, curves_per_km, simulated = array("q"), array("d"), set()
+    for each in estimates:
+        if reason := _why_left_out(each):
+            left_out[reason] += 1
+            continue
+        levels[each.level] += 1
+        simulated.add(each.simulated)
+        times_us.append(to_microseconds(each.time))
+        curves_per_km.extend(each.curve.coefficient_per_km)
+        ranges_m = each.curve.range_m
+    if not levels:
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in left_out.most_common())
+        raise NotFoundError(
+            f"every estimate of this period is left out ({reasons}); choose another period, "
+            "or an instrument with --source"
+        )
+    per_km = np.reshape(curves_per_km, (len(times_us), len(ranges_m)))
+
+    def over(range_m: float) -> Estimate:
+        shares = [np.interp(np.log(max(range_m, 1)), np.log(ranges_m), k) for k in knots]
+        return Estimate(pct_of_per_km(per_km @ shares, range_m), np.zeros(len(per_km), dtype=bool))
+
+    knots, warnings = np.eye(len(ranges_m)), []
+    if count := left_out["superseded"]:
+        warnings.append(
+            f"{count:,} estimates are left out, as what they rest on was corrected later; "
+            "an instrument's --source gives the corrected values"
+        )
+    return LossRecord(
+        "the plant's best estimates",
+        over,
+        np.array(times_us).astype("datetime64[us]"),
+        simulated=_all_or_none(simulated),
+        warnings=warnings,
+        estimates=EstimateCounts(dict(levels.most_common()), dict(left_out.most_common())),
     )
 
 
@@ -152,6 +213,17 @@ def from_modelled_year(file: str, year: ModelledYear, case: Case | None = None) 
         simulated=year.simulated,
         band_nm=BROADBAND_NM if year.model and not year.hourly else (),
     )
+
+
+def _why_left_out(estimate: estimate_pb2.Estimate) -> str | None:
+    flagged = (flag for flag in (NIGHT, DOUBTFUL) if flag in estimate.flags)
+    return next(flagged, "superseded" if estimate.superseded else None)
+
+
+def _all_or_none(simulated: set[bool]) -> bool:
+    if len(simulated) > 1:
+        raise InputError("the history mixes simulated and real values; give --start or --end")
+    return True in simulated
 
 
 def _modelled(model: Model, aod550: FloatArray) -> LossOver:

@@ -44,7 +44,7 @@ def cubic(record: LossRecord, ranges: Ranges, weather: SamWeather | None) -> Sam
         )
     weighted = ", weighted by DNI" if weather else ""
     summary = [
-        _subject(fields),
+        *_subject(fields),
         f"The field loses {fields['mean_extinction_pct']:.3f} %{weighted}; "
         f"by the cubic, {fields['cubic_mean_extinction_pct']:.3f} %.",
         f"The largest residual is {fit.residual_pct:.4f} points. "
@@ -68,7 +68,7 @@ def losses(record: LossRecord, ranges: Ranges, weather: SamWeather) -> SamStudy:
         "max_pct": float(loss_pct.max()),
     }
     summary = [
-        _subject(fields),
+        *_subject(fields),
         f"{len(loss_pct):,} steps of {fields['step_minutes']} min in UTC{year.utc_offset_h:+g}, "
         f"for {weather.file}.",
         f"The field loses {fields['dni_weighted_pct']:.2f} %, weighted by DNI, "
@@ -96,11 +96,16 @@ def _design(
         "min_range_m": float(range_m.min()),
         "max_range_m": float(range_m.max()),
         "warnings": design.warnings(),
+        "estimates": record.estimates._asdict() if record.estimates else None,
     }
 
 
-def _subject(fields: dict[str, Any]) -> str:
+def _subject(fields: dict[str, Any]) -> list[str]:
     origin = f"{fields['origin']} (simulated data)" if fields["simulated"] else fields["origin"]
     field = f"{fields['heliostats']:,} heliostats" if fields["heliostats"] else "ranges"
     span = f"from {fields['min_range_m']:.0f} to {fields['max_range_m']:.0f} m"
-    return f"From {origin}, for {field} {span}."
+    found = [f"From {origin}, for {field} {span}."]
+    for key, words in (("levels", "Estimates by level"), ("left_out", "Left out")):
+        if counts := fields["estimates"] and fields["estimates"][key]:
+            found.append(f"{words}: {', '.join(f'{n:,} {name}' for name, n in counts.items())}.")
+    return found
