@@ -2,7 +2,7 @@
 
 import { drawDay, drawSpectrum } from "./charts.js";
 import { drawField } from "./field.js";
-import { showStatus } from "./status.js";
+import { clockTime, showStatus } from "./status.js";
 
 const EVERY_MS = 1000;
 const SILENT_AFTER_MS = 4000;
@@ -57,7 +57,7 @@ function isSilent() {
 }
 
 function silence() {
-  const since = heard.time ? ` since ${heard.time.toLocaleTimeString()}` : "";
+  const since = heard.time ? ` since ${clockTime(heard.time)}` : "";
   const problem = refusal || `the gateway has not answered${since}`;
   const known = { time: status?.time, plant: status?.plant, simulated: status?.simulated };
   return { ...known, condition: "stale", problem, alerts: null, instruments: null };

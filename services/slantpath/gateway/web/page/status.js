@@ -6,6 +6,8 @@ const ARROWS = { rising: "↗", steady: "→", falling: "↘" };
 
 export const find = (selector) => document.querySelector(selector);
 
+export const clockTime = (time) => time.toLocaleTimeString([], { hourCycle: "h23", timeZoneName: "short" });
+
 export function write(selector, text) {
   const target = find(selector);
   if (target.textContent !== text) target.textContent = text;
@@ -34,8 +36,7 @@ export function showStatus(status) {
   document.body.classList.toggle("stale", isStale);
   write("#plant", plant);
   find("#simulated").hidden = !status.simulated;
-  const style = { hourCycle: "h23", timeZoneName: "short" };
-  write("#clock", status.time ? new Date(status.time).toLocaleTimeString([], style) : "");
+  write("#clock", status.time ? clockTime(new Date(status.time)) : "");
   fill("#banner", alarms(status));
   showLoss(status);
   showPower(status);
