@@ -37,7 +37,16 @@ def without_last_infrared(points):
             yield point._replace(fields={**point.fields, "masked": True})
 
 
-def all_pages(folder):
+def keys_by_series(points):
+    found = {}
+    for point in points:
+        found.setdefault(point.series, set()).update(
+            [f"tags.{key}" for key in point.tags], [f"fields.{key}" for key in point.fields]
+        )
+    return {series: sorted(keys) for series, keys in found.items()}
+
+
+def outcome(folder):
     with port_block() as port, Influxd(folder / "influxd", port + BLOCK - 2) as influxd:
         onlooker = play(influxd, folder, port)
         points = list(points_of(folder / FOLDERS[MAIN] / "state"))
@@ -48,16 +57,22 @@ def all_pages(folder):
         onlooker.look("masked", ["Masked"], END, ["spectrum"])
         influxd.query("DROP MEASUREMENT instrument_status")
         onlooker.look("only plants of 0.1.0", [OLDER], MONTH_LATER, ["control-room"])
-    pages = onlooker.pages
-    return [each | {"shown": shown} for each, shown in zip(pages, described(pages), strict=True)]
+    shown = zip(onlooker.pages, described(onlooker.pages), strict=True)
+    return {"pages": [page | {"shown": s} for page, s in shown], "keys": keys_by_series(points)}
 
 
 @pytest.fixture(scope="session")
-def pages(tmp_path_factory):
-    """Each page, with what is `shown` on it, by situation and name. Workers share them."""
+def played(tmp_path_factory):
+    """The dashboards' `pages`, and the `keys` of each series that was written. Workers share it."""
     base = tmp_path_factory.getbasetemp()
     file = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "dashboards.json"
     with filelock.FileLock(f"{file}.lock"):
         if not file.exists():
-            file.write_text(json.dumps(all_pages(tmp_path_factory.mktemp("dashboards"))))
-    return {(each["situation"], each["name"]): each for each in json.loads(file.read_text())}
+            file.write_text(json.dumps(outcome(tmp_path_factory.mktemp("dashboards"))))
+    return json.loads(file.read_text())
+
+
+@pytest.fixture(scope="session")
+def pages(played):
+    """Each page, with what is `shown` on it, by situation and name."""
+    return {(each["situation"], each["name"]): each for each in played["pages"]}

@@ -1,1 +1,1 @@
-"""The settings of `plant.yaml`. docs/configuration.md describes each."""
+"""The settings of `plant.yaml`. Their docstrings make the manual's page of settings."""

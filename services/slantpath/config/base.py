@@ -42,6 +42,7 @@ class Device(Settings):
     """An entry of `devices`."""
 
     timeout_s: float = Field(5, gt=0, le=600)
+    """How much longer than expected a call may take before the device counts as hung."""
 
 
 class Backend(Settings):
@@ -67,6 +68,7 @@ class InstrumentSettings(Settings):
     """One instrument's section. A subclass gives `path_m`, as a setting or as a property."""
 
     interval_s: float = Field(60, ge=0.1, le=86_400)
+    """The cycle's period."""
 
     if TYPE_CHECKING:
 
@@ -133,10 +135,16 @@ UtcTime = Annotated[datetime, AfterValidator(_in_utc)]
 
 
 class Secret(Settings):
-    """Where a secret is kept. Only the services that need it read it."""
+    """A secret is never written in the file: give `{env: NAME}` or `{file: PATH}`.
+
+    Only the services that need it read it, and none logs it.
+    """
 
     env: str | None = None
+    """The environment variable that holds it. A change needs a restart."""
     file: FilePath | None = None
+    """The file that holds it. That is read at each use, so it can be replaced while the plant runs.
+    """
 
     @model_validator(mode="before")
     @classmethod

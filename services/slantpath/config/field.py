@@ -9,15 +9,28 @@ from slantpath.config.base import FilePath, SettingError, Settings
 
 class Mirrors(Settings):
     area_m2: float = Field(gt=0, le=1000)
+    """Of one heliostat."""
     reflectance: float = Field(gt=0, le=1)
+    """The share of the light that a mirror reflects."""
     cosine: float = Field(gt=0, le=1)
+    """The mean cosine of incidence, of the whole field and the whole day."""
 
 
 class HeliostatField(Settings):
+    """Of this and `slantpath load-field`, whichever changed last is in force.
+
+    A restart loads this field only if the section or its file has changed. If that file cannot be
+    read, measuring goes on, and requests for heliostats get FAILED_PRECONDITION with the cause.
+    """
+
     layout: FilePath | None = None
+    """The file of the heliostats' positions."""
     simulated_heliostats: int | None = Field(None, ge=1, le=200_000)
+    """In place of a layout: generate so many."""
     tower_height_m: float = Field(gt=0, le=1000)
+    """The receiver's height above the layout's origin."""
     mirrors: Mirrors | None = None
+    """With a weather station's DNI, they give the field's powers."""
 
     @model_validator(mode="after")
     def _has_one_layout(self) -> Self:

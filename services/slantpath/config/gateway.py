@@ -23,18 +23,33 @@ def _network(text: str) -> str:
 
 class Listener(Settings):
     listen_host: str = Field(LOOPBACK, min_length=1)
+    """The interface on which it listens. It does not follow `network.listen_host`."""
     port: Port
+    """Its port."""
     max_clients: int = Field(32, ge=1, le=500)
+    """How many connections it takes at once."""
 
 
 class Web(Listener):
+    """HTTP and the live page.
+
+    Beyond loopback it needs TLS with tokens or with client certificates, unless
+    `security.allow_unauthenticated` is set. A client past the limit gets 503.
+    """
+
     port: Port = 7480
     max_clients: int = Field(200, ge=1, le=500)
 
 
 class Modbus(Listener):
+    """Modbus TCP is never encrypted and an address can be forged, so keep it on the control
+    network."""
+
     port: Port = 5020
+    """Its port. Modbus's usual 502 needs privileges on Linux."""
     allowed: tuple[Annotated[Text, AfterValidator(_network)], ...] = ()
+    """The addresses or networks that may read, such as `192.0.2.16/28`. It is required beyond
+    loopback."""
 
     @model_validator(mode="after")
     def _is_not_open_to_all(self) -> Self:
@@ -49,10 +64,20 @@ class Modbus(Listener):
 
 
 class OpcUa(Listener):
+    """Beyond loopback it needs its certificate, unless `security.allow_unauthenticated` is set.
+
+    The last three keys go together. A client past the limit gets BadTcpServerTooBusy.
+    """
+
     port: Port = 4840
     cert_file: FilePath | None = None
+    """The server's RSA certificate, which `slantpath credentials opcua` makes. A new one needs a
+    restart."""
     key_file: FilePath | None = None
+    """Its key."""
     trusted_clients: tuple[FilePath, ...] = ()
+    """The clients' certificates, as PEM or DER, or their folders. Each must be there itself: a CA's
+    vouches for none. They are read for each new session."""
 
     @model_validator(mode="after")
     def _is_secured_wholly(self) -> Self:
@@ -63,12 +88,22 @@ class OpcUa(Listener):
 
 
 class Gateway(Settings):
+    """A part runs only if it is named: `{}` turns it on with its defaults, as does its flag.
+
+    The gateway's gRPC port, after the drivers', has only health and status. Alerting watches it as
+    any service, so give every service the same flags.
+    """
+
     web: Web | None = None
+    """HTTP and the live page."""
     modbus: Modbus | None = None
+    """Modbus TCP."""
     opcua: OpcUa | None = None
+    """OPC UA."""
     ranges_m: tuple[Annotated[float, Field(gt=0, le=10_000)], ...] = Field(
         (250.0, 500.0, 1000.0, 1500.0, 2000.0), max_length=MAX_RANGES
     )
+    """Up to twelve slant ranges, whose losses are served too."""
 
     @field_validator("web", "modbus", "opcua", mode="before")
     @classmethod

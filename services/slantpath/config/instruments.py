@@ -14,17 +14,26 @@ from slantpath.config.spectrometers import Spectrometers
 
 
 class Instruments(Settings):
-    """Any further key must be the source of an instrument that another package has registered."""
+    """An instrument from another package has a section of its own here, named by its source."""
 
     model_config = ConfigDict(extra="allow")
 
     cameras: Cameras | None = None
+    """The two-camera instrument."""
     spectrometers: Spectrometers | None = None
+    """The two telescopes."""
     pyrheliometer: Pyrheliometer | None = None
+    """A value from the direct beam."""
     visibility: Visibility | None = None
+    """A value from a visibility sensor."""
     weather: str | None = None
+    """The weather station's name in `devices`. It is recorded day and night, and beside each
+    measurement."""
     min_sun_elevation_deg: float = Field(5, ge=-90, le=90)
+    """Below this the instruments rest."""
     soiling_pct_per_day: float = Field(0.1, ge=0.001, le=10)
+    """How fast a window is taken to get dirty, with a deviation of the same size, until recorded
+    cleanings show it. The default is an assumption, and not a measurement."""
 
     @model_validator(mode="after")
     def _further_keys_are_instruments(self, info: ValidationInfo) -> Self:

@@ -48,25 +48,49 @@ def _address(address: str) -> str:
 
 class Site(Settings):
     latitude_deg: float = Field(ge=-90, le=90)
+    """North is positive."""
     longitude_deg: float = Field(ge=-180, le=180)
+    """East is positive."""
     elevation_m: float = Field(0, ge=-500, le=6000)
+    """Above sea level."""
 
 
 class Network(Settings):
     listen_host: str = LOOPBACK
+    """The interface on which services listen. Any but loopback needs `security`."""
     port: int = Field(DEFAULT_PORT, ge=1, le=65_535)
+    """The processor's port. Calibration takes the next, the validator the one after, and alerting
+    the next. The drivers follow in the order of `devices`, and last the gateway."""
     metrics_port_offset: int | None = 1000
+    """Each service's HTTP port for metrics and probes, counted from its gRPC port: at least the
+    number of services and devices. `null` turns it off."""
     addresses: dict[str, Annotated[str, AfterValidator(_address)]] = Field(default_factory=dict)
+    """`NAME: HOST:PORT` for each service or device that is elsewhere. It listens on that port."""
 
 
 class InfluxDb(Settings):
+    """InfluxDB 2, or 1.
+
+    Version 3 is not supported: it does not promise which of two writes to a point survives, and
+    corrections rely on that. The user should be able to read as well as write, or the plant cannot
+    see that InfluxDB has lost data. `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` are honoured, except
+    for loopback.
+    """
+
     url: HttpUrl
+    """Such as `http://127.0.0.1:8086`."""
     database: str = Field("slantpath", pattern=r"^[\w.-]+$")
+    """The database, or a bucket's name on version 2. Version 1 creates it if the user may."""
     token: Secret | None = None
+    """An API token."""
     username: str | None = None
+    """With `password`, in place of a token."""
     password: Secret | None = None
+    """That user's password."""
     ca_file: FilePath | None = None
+    """The certificate authority for `https`. By default the system's."""
     timeout_s: float = Field(30, gt=0)
+    """The limit for one request."""
 
     @model_validator(mode="after")
     def _has_one_credential(self) -> Self:
@@ -89,56 +113,106 @@ class InfluxDb(Settings):
 
 class InitialGainRatio(Settings):
     ratio: float = Field(ge=0.01, le=100)
+    """K in T = K·I_far/I_near: the near camera's response over the far one's, for equal radiance.
+    """
     ratio_uncertainty: float = Field(ge=0)
+    """One standard deviation of K."""
     near_exposure_ms: float = Field(gt=0)
+    """The near camera's exposure, for which K holds."""
     far_exposure_ms: float = Field(gt=0)
+    """The far camera's."""
     near_serial_number: Text = ""
+    """The near camera that K is for. With it, another camera's readings are rejected."""
     far_serial_number: Text = ""
+    """Likewise, the far one."""
 
 
 class InitialDark(Settings):
+    """Each list has a value for each pixel, or one for all."""
+
     offset_counts: list[float]
+    """The counts at no integration time."""
     counts_per_s: list[float]
+    """The dark current."""
 
 
 class InitialLinearity(Settings):
     counts: list[float]
+    """Counts above dark, in rising order."""
     response: list[float]
+    """The response at each, near 1. It is straight between them and level beyond."""
 
 
 class InitialSpectralRatio(Settings):
     wavelength_nm: list[float]
+    """In rising order. K jumps at 900 nm, where the spectrometers meet: give 897.5 and 905."""
     ratio: list[float]
+    """K at each: the near unit's signal over the far one's, side by side."""
     ratio_uncertainty: list[float]
+    """One standard deviation of each."""
 
 
 class InitialCalibrations(Settings):
-    """Values from commissioning, for a store that has none of their kind yet."""
+    """Each becomes the first version in a store that has none of its kind and device.
+
+    It is ignored from then on, and an alert says so if it differs from every stored version. The
+    demo's invented values are never used for real devices. The keys are the fields of the API's
+    message of that name.
+    """
 
     gain_ratio: InitialGainRatio | None = None
+    """The cameras' K."""
     spectral_ratio: InitialSpectralRatio | None = None
+    """The telescopes' K(λ)."""
     spectrometer_dark: dict[str, InitialDark] = Field(default_factory=dict)
+    """The dark levels, by the spectrometer's name."""
     linearity: dict[str, InitialLinearity] = Field(default_factory=dict)
+    """The response curve, by the spectrometer's name."""
 
 
 class Plant(Settings):
+    """A plant is one YAML file. `slantpath init` writes a first one.
+
+    `slantpath config --demo` prints the demo's, which shows nearly every section, and `slantpath
+    config FILE` checks one. An unknown, repeated or wrong key stops the start with its name and
+    line. Paths are relative to the file. A required key is so only if its section is there.
+    """
+
     name: Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_one_line)]
+    """The tag `plant` on every point in InfluxDB: one line of up to 100 characters, which no other
+    plant of that InfluxDB may have."""
     site: Site
+    """Where the plant is."""
     state_dir: FilePath = Path("slantpath-state")
+    """Where the SQLite files are. It must be on a local disk, and this plant's alone. The default
+    is in the working folder."""
     network: Network = Network()
+    """Where the services listen, and find each other."""
     security: Security = Security()
+    """TLS and tokens."""
     influxdb: InfluxDb | None = None
+    """Where a copy of all results goes. Without it nothing is copied, and all else works."""
     devices: dict[Annotated[str, AfterValidator(_dns_label)], AnyDevice] = Field(
         default_factory=dict
     )
+    """One driver for each entry, whose `kind` says what it is. A name holds lower-case letters,
+    digits and hyphens."""
     instruments: Instruments = Instruments()
+    """What the processor makes of the devices."""
     initial_calibrations: InitialCalibrations = InitialCalibrations()
+    """Values from commissioning."""
     field: HeliostatField | None = None
+    """The heliostats that the processor answers for."""
     estimate: Estimate = Estimate()
+    """The one number for plant control."""
     validator: Validator = Validator()
+    """The model that is held against the measurements, and its aerosol data."""
     alerting: Alerting = Field(default_factory=Alerting)
+    """The alert rules, and who is told."""
     gateway: Gateway = Gateway()
+    """Modbus, OPC UA, HTTP and the live page."""
     simulation: Simulation = Simulation()
+    """The world in which simulated devices stand."""
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

@@ -1,7 +1,7 @@
 """The registry of instruments: every kind that Slantpath can measure with.
 
 Each declares itself in its own folder. Another package adds one through the entry point group
-`slantpath.instruments`. docs/extending.md shows how.
+`slantpath.instruments`.
 """
 
 from collections.abc import Callable, Mapping, Sequence

@@ -17,25 +17,50 @@ class Role(IntEnum):
 
 
 class Tls(Settings):
+    """The files are PEM, from any issuer. A replaced one is taken up while the plant runs."""
+
     ca_file: FilePath
+    """The certificate authority."""
     cert_file: FilePath
+    """The services' certificate, which must come from that CA."""
     key_file: FilePath
+    """Its key."""
     mutual: bool = False
+    """Callers must show a certificate from the CA. Services show their own, so it must allow client
+    use too."""
     server_name: str | None = None
+    """The name that services expect in each other's certificate. By default the address's host."""
     renewal: str | None = None
+    """What the warning before a certificate's end says to do, in place of its own advice."""
 
 
 class Tokens(Settings):
+    """Each holds one token a line, of at least 16 characters."""
+
     read: Secret | None = None
+    """For values, streams and lists."""
     operate: Secret
+    """For those, and for all that changes the plant or moves a device."""
 
 
 class Security(Settings):
+    """A plant listens on loopback and asks for no credentials until this says otherwise.
+
+    `slantpath credentials create` makes the files, and prints this section.
+    """
+
     tls: Tls | None = None
+    """Encrypts the calls."""
     tokens: Tokens | None = None
+    """What callers must send. Tokens without TLS work only on loopback, whatever the settings."""
     own_credentials: tuple[str, ...] = ()
+    """The devices whose drivers have credentials of their own, from `slantpath credentials driver`.
+    """
     allow_unauthenticated: bool = False
+    """Listen beyond loopback with neither tokens nor mutual TLS."""
     public_metrics: bool = False
+    """Serve the HTTP port on `network.listen_host`, and not on loopback. It has no TLS and no
+    token. `allow_unauthenticated` implies this."""
 
     def credentials(self, role: Role = Role.READ) -> Credentials:
         """What a caller inside the plant needs for this role."""

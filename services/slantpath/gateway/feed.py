@@ -1,4 +1,9 @@
-"""Keeps asking the other services, and forgets any answer that is not renewed."""
+"""The gateway keeps asking the other services, and forgets any answer that is not renewed.
+
+It asks the processor five times a second, so it sees an end or an expiry within 0.2 s. An answer
+is dropped after 3 s, which catches a hang or a cut cable. It recovers unaided. Ages are by the
+processor's clock.
+"""
 
 import time
 from collections.abc import Callable, Iterator

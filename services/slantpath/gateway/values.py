@@ -23,9 +23,20 @@ DOUBTS = frozenset({"doubtful", "instruments_disagree"})
 
 
 class Quality(IntEnum):
+    """Act on a value only while its quality is above 0 and the heartbeat rises.
+
+    A simulated plant has the same qualities, and says so in `Estimate.Simulated`.
+    """
+
     NONE = 0
+    """There is no value. Modbus gives NaN, HTTP 503, and OPC UA null: with BadNoData if the
+    processor has no estimate, and BadNoCommunication if it is silent or its last has expired."""
     MODELLED_OR_DOUBTFUL = 1
+    """Any level but `instruments`, a mast's sensors included, or a value in doubt. OPC UA says
+    Uncertain. Limit `Estimate.AgeS` too: a sensor's last value is held for hours, and aerosol data
+    is days old."""
     MEASURED = 2
+    """The level `instruments`, with no doubt or disagreement. OPC UA says Good."""
 
     @classmethod
     def of(cls, estimate: Estimate) -> "Quality":

@@ -1,4 +1,4 @@
-"""Tells Alertmanager, webhooks and mail servers of alerts. See docs/notifications.md."""
+"""Tells Alertmanager, webhooks and mail servers of alerts."""
 
 from slantpath.alerting.delivery.dispatch import attach_delivery
 

@@ -20,11 +20,6 @@ from slantpath.runtime.workers import Step, Worker
 from slantpath.storage.database import Database
 
 STUCK_S = 900
-GAUGES = {
-    "slantpath_receiver_healthy": "0 while a receiver fails or has refused the last message",
-    "slantpath_notifications_backlog": "Messages that a receiver still lacks",
-    "slantpath_notifications_refused": "Messages that a receiver refused for good",
-}
 
 
 class DeliveryHost(Protocol):
@@ -52,7 +47,7 @@ class Dispatcher:
         self._receivers = receivers
         self._firing = firing
         self._senders: dict[str, tuple[QueueSender, Worker]] = {}
-        self._gauges = [Gauge(*g, ["receiver"], registry=host.metrics) for g in GAUGES.items()]
+        self._gauges = _gauges(host.metrics)
         # Register the receivers before any rule runs: one that joins later misses a brief alert.
         wanted = destinations(receivers())
         for name in known_receivers(database) - wanted.keys():
@@ -105,3 +100,26 @@ def attach_delivery(
     host.repeat("receivers", dispatcher.follow_settings, vital=False)
     host.health.add("notifications", dispatcher.problem, vital=False)
     host.resources.callback(dispatcher.finish)
+
+
+def _gauges(metrics: CollectorRegistry) -> tuple[Gauge, Gauge, Gauge]:
+    return (
+        Gauge(
+            "slantpath_receiver_healthy",
+            "0 while a receiver fails or has refused the last message",
+            ["receiver"],
+            registry=metrics,
+        ),
+        Gauge(
+            "slantpath_notifications_backlog",
+            "Messages that a receiver still lacks",
+            ["receiver"],
+            registry=metrics,
+        ),
+        Gauge(
+            "slantpath_notifications_refused",
+            "Messages that a receiver refused for good",
+            ["receiver"],
+            registry=metrics,
+        ),
+    )

@@ -1,4 +1,4 @@
-"""The rules: pure functions from evidence to verdicts. docs/alerts.md describes each."""
+"""The rules: pure functions from evidence to verdicts."""
 
 from slantpath.alerting.rules.evaluator import RuleEvaluator
 

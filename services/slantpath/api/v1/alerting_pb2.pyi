@@ -47,12 +47,17 @@ class Alert(_message.Message):
     plant: _builtins.str
     """The plant's name."""
     name: _builtins.str
-    """The rule, such as "cooler_temperature". docs/alerts.md lists them."""
+    """The rule, such as "cooler_temperature"."""
     subject: _builtins.str
     """What it is about, such as an instrument, a device or a service. Empty means the plant."""
     state: _builtins.str
-    """"pending" until the condition has lasted for the rule's duration, then "firing", and at last
-    "resolved". One that ends while it is pending is "cleared", and no one is notified of it.
+    """There is at most one open alert for each rule and subject.
+
+    - `pending`: The value has passed the rule's threshold. No one is notified.
+    - `firing`: It has stayed there for the rule's duration. The receivers hear of it once.
+    - `resolved`: It is back by more than the hysteresis. They hear of it once, if they heard that
+      it fired.
+    - `cleared`: It is back within the threshold before the alert fired. No one is notified.
     """
     severity: _builtins.str
     """"info", "warning" or "critical"."""
@@ -131,7 +136,9 @@ class AlertEvent(_message.Message):
     sequence: _builtins.int
     """Each event gets a higher one than all before it."""
     change: _builtins.str
-    """The state that the alert entered, or another change, such as "acknowledged"."""
+    """The state that the alert entered, or "held_back", "released", "silenced", "unsilenced" or
+    "acknowledged".
+    """
     notify: _builtins.bool
     """True if the receivers are told. They hear once that an alert fires, which a silence or its
     cause's alert puts off, and then once that it is resolved.

@@ -47,8 +47,22 @@ class Estimate(_message.Message):
     plant: _builtins.str
     """The plant's name."""
     level: _builtins.str
-    """What it rests on, from best to worst: "instruments", "visibility", "pyrheliometer", "weather",
-    "aod" or "typical_year".
+    """What it rests on. The first level that has its data is used, but of the two sensors the more
+    certain. Sensors and models are never averaged. Each uncertainty here is that at a new site, as
+    a share of the value.
+
+    - `instruments`: The mean, by inverse variance, of the instruments that have a measurement at
+      most three cycles old. It has their own uncertainty, and that of the conversion to broadband.
+    - `visibility`: The loss that a visibility sensor's last value, or its bound, implies: 15 to 25
+      %.
+    - `pyrheliometer`: The loss that the AOD of its last clear record implies: about 40 %.
+    - `weather`: From humidity and particles, by the site's own regression: 15 %. With under 30
+      hours of record it is by the published one: 40 %.
+    - `aod`: The model `surface`, for a day's AOD from the validator's most certain source: 45 %,
+      and 20 % × √(age in days).
+    - `typical_year`: The mean of this month of the longest AOD series' typical year, or of three
+      days of the plant's history within 30 days of this date, or of this month of its
+      pyrheliometer's typical year: at least 60 %.
     """
     age_s: _builtins.float
     """How long before `time` the newest of the sources' data was observed."""
@@ -84,15 +98,26 @@ class Estimate(_message.Message):
 
     @_builtins.property
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Remarks. "instruments_disagree": they differ beyond their uncertainties, as when a window is
-        dirty, and the uncertainty is widened to cover both. "night": the instruments rest, and the
-        value is for the standard sun once it has set. "unadapted": a fallback that has been held against
-        this site's instruments for less than three days. "doubtful": a source is in doubt, as `doubts`
-        says, and the uncertainty is widened to cover both readings. "below_clean_air": the doubt is
-        that an instrument has read less than clean air takes. "dirty_window": the doubt is a rise that
-        the station's sensors did not see. "held": a sensor's last value, as under cloud, with a widening
-        uncertainty. "dust_or_cloud": as in Measurement. "bounded": the value is held under what a
-        visibility sensor at its ceiling allows.
+        """Remarks on the estimate.
+
+        - `instruments_disagree`: They differ by more than `disagreement_deviations`. The interval is
+          widened to hold both, and nothing is learnt. Clean the windows.
+        - `doubtful`: A source is in doubt, as `doubts` says, and nothing is learnt from it. The
+          estimate rests on another instrument that is not in doubt, or else its interval holds both
+          readings.
+        - `below_clean_air`: The doubt is that an instrument has read less than clean air takes. Clean
+          the near window, or calibrate again.
+        - `dirty_window`: The doubt is a rise that the station's sensors did not see. Clean the far
+          window and run `slantpath cleaned`, or for real haze `slantpath confirm`.
+        - `held`: The sensor's value is more than three of its intervals old, as under cloud. Its
+          uncertainty grows by 15 % of the value × √(age in hours), up to 60 %.
+        - `bounded`: The value is limited by a visibility sensor at its ceiling.
+        - `dust_or_cloud`: The pyrheliometer's dust may be thin cloud. Diffuse or global irradiance
+          would tell.
+        - `night`: The instruments rest. Fallbacks go on, with a further 10 % of uncertainty. After
+          sunset the value is for air mass 1.5.
+        - `unadapted`: The fallback has been held against this site's instruments for less than three
+          days.
         """
 
     @_builtins.property

@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from slantpath.api.v1 import estimate_pb2 as slantpath_dot_v1_dot_estimate__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18slantpath/v1/field.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bslantpath/v1/estimate.proto\"@\n\nHeliostats\x12\x0b\n\x03ids\x18\x01 \x03(\t\x12\x0b\n\x03x_m\x18\x02 \x03(\x02\x12\x0b\n\x03y_m\x18\x03 \x03(\x02\x12\x0b\n\x03z_m\x18\x04 \x03(\x02\"?\n\x07Mirrors\x12\x0f\n\x07\x61rea_m2\x18\x01 \x01(\x01\x12\x13\n\x0breflectance\x18\x02 \x01(\x01\x12\x0e\n\x06\x63osine\x18\x03 \x01(\x01\"\xb3\x01\n\x05\x46ield\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12-\n\tload_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0fheliostat_count\x18\x03 \x01(\x05\x12\x16\n\x0etower_height_m\x18\x04 \x01(\x01\x12&\n\x07mirrors\x18\x05 \x01(\x0b\x32\x15.slantpath.v1.Mirrors\x12\x11\n\tsimulated\x18\x06 \x01(\x08\"\xb1\x01\n\x0eTransmittances\x12(\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Estimate\x12\x15\n\rtransmittance\x18\x02 \x03(\x02\x12\x13\n\x0buncertainty\x18\x03 \x03(\x02\x12\"\n\x05\x66ield\x18\x04 \x01(\x0b\x32\x13.slantpath.v1.Field\x12%\n\x04loss\x18\x05 \x01(\x0b\x32\x17.slantpath.v1.FieldLoss\"e\n\tFieldLoss\x12\x16\n\x0e\x65xtinction_pct\x18\x01 \x01(\x01\x12\x17\n\x0funcertainty_pct\x18\x02 \x01(\x01\x12\'\n\x05power\x18\x03 \x01(\x0b\x32\x18.slantpath.v1.FieldPower\"`\n\nFieldPower\x12\x14\n\x0creflected_mw\x18\x01 \x01(\x01\x12\x0f\n\x07lost_mw\x18\x02 \x01(\x01\x12\x13\n\x0breceived_mw\x18\x03 \x01(\x01\x12\x16\n\x0euncertainty_mw\x18\x04 \x01(\x01\"\x1b\n\x0cHeliostatIds\x12\x0b\n\x03ids\x18\x01 \x03(\t\"\x1e\n\x0bSlantRanges\x12\x0f\n\x07range_m\x18\x01 \x03(\x02\"\x80\x01\n\x10LoadFieldRequest\x12,\n\nheliostats\x18\x01 \x01(\x0b\x32\x18.slantpath.v1.Heliostats\x12\x16\n\x0etower_height_m\x18\x02 \x01(\x01\x12&\n\x07mirrors\x18\x03 \x01(\x0b\x32\x15.slantpath.v1.Mirrors\"7\n\x11LoadFieldResponse\x12\"\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x13.slantpath.v1.Field\">\n\x15ListHeliostatsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"\x94\x01\n\x16ListHeliostatsResponse\x12\"\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x13.slantpath.v1.Field\x12,\n\nheliostats\x18\x02 \x01(\x0b\x32\x18.slantpath.v1.Heliostats\x12\x0f\n\x07range_m\x18\x03 \x03(\x02\x12\x17\n\x0fnext_page_token\x18\x04 \x01(\t\"\x83\x01\n\x18GetTransmittancesRequest\x12\x30\n\nheliostats\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.HeliostatIdsH\x00\x12+\n\x06ranges\x18\x02 \x01(\x0b\x32\x19.slantpath.v1.SlantRangesH\x00\x42\x08\n\x06\x63hoice\"Q\n\x19GetTransmittancesResponse\x12\x34\n\x0etransmittances\x18\x01 \x01(\x0b\x32\x1c.slantpath.v1.Transmittances\"\xb5\x01\n\x1aWatchTransmittancesRequest\x12\x30\n\nheliostats\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.HeliostatIdsH\x00\x12+\n\x06ranges\x18\x02 \x01(\x0b\x32\x19.slantpath.v1.SlantRangesH\x00\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x03 \x01(\x03H\x01\x88\x01\x01\x42\x08\n\x06\x63hoiceB\x11\n\x0f_after_sequence\"r\n\x1bWatchTransmittancesResponse\x12\x34\n\x0etransmittances\x18\x01 \x01(\x0b\x32\x1c.slantpath.v1.Transmittances\x12\x1d\n\x15resume_after_sequence\x18\x02 \x01(\x03\x32\x9c\x03\n\x0c\x46ieldService\x12L\n\tLoadField\x12\x1e.slantpath.v1.LoadFieldRequest\x1a\x1f.slantpath.v1.LoadFieldResponse\x12`\n\x0eListHeliostats\x12#.slantpath.v1.ListHeliostatsRequest\x1a$.slantpath.v1.ListHeliostatsResponse\"\x03\x90\x02\x01\x12i\n\x11GetTransmittances\x12&.slantpath.v1.GetTransmittancesRequest\x1a\'.slantpath.v1.GetTransmittancesResponse\"\x03\x90\x02\x01\x12q\n\x13WatchTransmittances\x12(.slantpath.v1.WatchTransmittancesRequest\x1a).slantpath.v1.WatchTransmittancesResponse\"\x03\x90\x02\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18slantpath/v1/field.proto\x12\x0cslantpath.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bslantpath/v1/estimate.proto\"X\n\nHeliostats\x12\x0b\n\x03ids\x18\x01 \x03(\t\x12\x0b\n\x03x_m\x18\x02 \x03(\x02\x12\x0b\n\x03y_m\x18\x03 \x03(\x02\x12\x0b\n\x03z_m\x18\x04 \x03(\x02\x12\x16\n\x0erelative_power\x18\x05 \x03(\x02\"?\n\x07Mirrors\x12\x0f\n\x07\x61rea_m2\x18\x01 \x01(\x01\x12\x13\n\x0breflectance\x18\x02 \x01(\x01\x12\x0e\n\x06\x63osine\x18\x03 \x01(\x01\"\xb3\x01\n\x05\x46ield\x12\x0f\n\x07version\x18\x01 \x01(\x03\x12-\n\tload_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0fheliostat_count\x18\x03 \x01(\x05\x12\x16\n\x0etower_height_m\x18\x04 \x01(\x01\x12&\n\x07mirrors\x18\x05 \x01(\x0b\x32\x15.slantpath.v1.Mirrors\x12\x11\n\tsimulated\x18\x06 \x01(\x08\"\xb1\x01\n\x0eTransmittances\x12(\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x16.slantpath.v1.Estimate\x12\x15\n\rtransmittance\x18\x02 \x03(\x02\x12\x13\n\x0buncertainty\x18\x03 \x03(\x02\x12\"\n\x05\x66ield\x18\x04 \x01(\x0b\x32\x13.slantpath.v1.Field\x12%\n\x04loss\x18\x05 \x01(\x0b\x32\x17.slantpath.v1.FieldLoss\"\x83\x02\n\tFieldLoss\x12\x16\n\x0e\x65xtinction_pct\x18\x01 \x01(\x01\x12\x17\n\x0funcertainty_pct\x18\x02 \x01(\x01\x12\'\n\x05power\x18\x03 \x01(\x0b\x32\x18.slantpath.v1.FieldPower\x12*\n\x1dpower_weighted_extinction_pct\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12+\n\x1epower_weighted_uncertainty_pct\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42 \n\x1e_power_weighted_extinction_pctB!\n\x1f_power_weighted_uncertainty_pct\"`\n\nFieldPower\x12\x14\n\x0creflected_mw\x18\x01 \x01(\x01\x12\x0f\n\x07lost_mw\x18\x02 \x01(\x01\x12\x13\n\x0breceived_mw\x18\x03 \x01(\x01\x12\x16\n\x0euncertainty_mw\x18\x04 \x01(\x01\"\x1b\n\x0cHeliostatIds\x12\x0b\n\x03ids\x18\x01 \x03(\t\"\x1e\n\x0bSlantRanges\x12\x0f\n\x07range_m\x18\x01 \x03(\x02\"\x80\x01\n\x10LoadFieldRequest\x12,\n\nheliostats\x18\x01 \x01(\x0b\x32\x18.slantpath.v1.Heliostats\x12\x16\n\x0etower_height_m\x18\x02 \x01(\x01\x12&\n\x07mirrors\x18\x03 \x01(\x0b\x32\x15.slantpath.v1.Mirrors\"7\n\x11LoadFieldResponse\x12\"\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x13.slantpath.v1.Field\">\n\x15ListHeliostatsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"\x94\x01\n\x16ListHeliostatsResponse\x12\"\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x13.slantpath.v1.Field\x12,\n\nheliostats\x18\x02 \x01(\x0b\x32\x18.slantpath.v1.Heliostats\x12\x0f\n\x07range_m\x18\x03 \x03(\x02\x12\x17\n\x0fnext_page_token\x18\x04 \x01(\t\"\x83\x01\n\x18GetTransmittancesRequest\x12\x30\n\nheliostats\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.HeliostatIdsH\x00\x12+\n\x06ranges\x18\x02 \x01(\x0b\x32\x19.slantpath.v1.SlantRangesH\x00\x42\x08\n\x06\x63hoice\"Q\n\x19GetTransmittancesResponse\x12\x34\n\x0etransmittances\x18\x01 \x01(\x0b\x32\x1c.slantpath.v1.Transmittances\"\xb5\x01\n\x1aWatchTransmittancesRequest\x12\x30\n\nheliostats\x18\x01 \x01(\x0b\x32\x1a.slantpath.v1.HeliostatIdsH\x00\x12+\n\x06ranges\x18\x02 \x01(\x0b\x32\x19.slantpath.v1.SlantRangesH\x00\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x03 \x01(\x03H\x01\x88\x01\x01\x42\x08\n\x06\x63hoiceB\x11\n\x0f_after_sequence\"r\n\x1bWatchTransmittancesResponse\x12\x34\n\x0etransmittances\x18\x01 \x01(\x0b\x32\x1c.slantpath.v1.Transmittances\x12\x1d\n\x15resume_after_sequence\x18\x02 \x01(\x03\x32\x9c\x03\n\x0c\x46ieldService\x12L\n\tLoadField\x12\x1e.slantpath.v1.LoadFieldRequest\x1a\x1f.slantpath.v1.LoadFieldResponse\x12`\n\x0eListHeliostats\x12#.slantpath.v1.ListHeliostatsRequest\x1a$.slantpath.v1.ListHeliostatsResponse\"\x03\x90\x02\x01\x12i\n\x11GetTransmittances\x12&.slantpath.v1.GetTransmittancesRequest\x1a\'.slantpath.v1.GetTransmittancesResponse\"\x03\x90\x02\x01\x12q\n\x13WatchTransmittances\x12(.slantpath.v1.WatchTransmittancesRequest\x1a).slantpath.v1.WatchTransmittancesResponse\"\x03\x90\x02\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,37 +40,37 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FIELDSERVICE'].methods_by_name['WatchTransmittances']._loaded_options = None
   _globals['_FIELDSERVICE'].methods_by_name['WatchTransmittances']._serialized_options = b'\220\002\001'
   _globals['_HELIOSTATS']._serialized_start=104
-  _globals['_HELIOSTATS']._serialized_end=168
-  _globals['_MIRRORS']._serialized_start=170
-  _globals['_MIRRORS']._serialized_end=233
-  _globals['_FIELD']._serialized_start=236
-  _globals['_FIELD']._serialized_end=415
-  _globals['_TRANSMITTANCES']._serialized_start=418
-  _globals['_TRANSMITTANCES']._serialized_end=595
-  _globals['_FIELDLOSS']._serialized_start=597
-  _globals['_FIELDLOSS']._serialized_end=698
-  _globals['_FIELDPOWER']._serialized_start=700
-  _globals['_FIELDPOWER']._serialized_end=796
-  _globals['_HELIOSTATIDS']._serialized_start=798
-  _globals['_HELIOSTATIDS']._serialized_end=825
-  _globals['_SLANTRANGES']._serialized_start=827
-  _globals['_SLANTRANGES']._serialized_end=857
-  _globals['_LOADFIELDREQUEST']._serialized_start=860
-  _globals['_LOADFIELDREQUEST']._serialized_end=988
-  _globals['_LOADFIELDRESPONSE']._serialized_start=990
-  _globals['_LOADFIELDRESPONSE']._serialized_end=1045
-  _globals['_LISTHELIOSTATSREQUEST']._serialized_start=1047
-  _globals['_LISTHELIOSTATSREQUEST']._serialized_end=1109
-  _globals['_LISTHELIOSTATSRESPONSE']._serialized_start=1112
-  _globals['_LISTHELIOSTATSRESPONSE']._serialized_end=1260
-  _globals['_GETTRANSMITTANCESREQUEST']._serialized_start=1263
-  _globals['_GETTRANSMITTANCESREQUEST']._serialized_end=1394
-  _globals['_GETTRANSMITTANCESRESPONSE']._serialized_start=1396
-  _globals['_GETTRANSMITTANCESRESPONSE']._serialized_end=1477
-  _globals['_WATCHTRANSMITTANCESREQUEST']._serialized_start=1480
-  _globals['_WATCHTRANSMITTANCESREQUEST']._serialized_end=1661
-  _globals['_WATCHTRANSMITTANCESRESPONSE']._serialized_start=1663
-  _globals['_WATCHTRANSMITTANCESRESPONSE']._serialized_end=1777
-  _globals['_FIELDSERVICE']._serialized_start=1780
-  _globals['_FIELDSERVICE']._serialized_end=2192
+  _globals['_HELIOSTATS']._serialized_end=192
+  _globals['_MIRRORS']._serialized_start=194
+  _globals['_MIRRORS']._serialized_end=257
+  _globals['_FIELD']._serialized_start=260
+  _globals['_FIELD']._serialized_end=439
+  _globals['_TRANSMITTANCES']._serialized_start=442
+  _globals['_TRANSMITTANCES']._serialized_end=619
+  _globals['_FIELDLOSS']._serialized_start=622
+  _globals['_FIELDLOSS']._serialized_end=881
+  _globals['_FIELDPOWER']._serialized_start=883
+  _globals['_FIELDPOWER']._serialized_end=979
+  _globals['_HELIOSTATIDS']._serialized_start=981
+  _globals['_HELIOSTATIDS']._serialized_end=1008
+  _globals['_SLANTRANGES']._serialized_start=1010
+  _globals['_SLANTRANGES']._serialized_end=1040
+  _globals['_LOADFIELDREQUEST']._serialized_start=1043
+  _globals['_LOADFIELDREQUEST']._serialized_end=1171
+  _globals['_LOADFIELDRESPONSE']._serialized_start=1173
+  _globals['_LOADFIELDRESPONSE']._serialized_end=1228
+  _globals['_LISTHELIOSTATSREQUEST']._serialized_start=1230
+  _globals['_LISTHELIOSTATSREQUEST']._serialized_end=1292
+  _globals['_LISTHELIOSTATSRESPONSE']._serialized_start=1295
+  _globals['_LISTHELIOSTATSRESPONSE']._serialized_end=1443
+  _globals['_GETTRANSMITTANCESREQUEST']._serialized_start=1446
+  _globals['_GETTRANSMITTANCESREQUEST']._serialized_end=1577
+  _globals['_GETTRANSMITTANCESRESPONSE']._serialized_start=1579
+  _globals['_GETTRANSMITTANCESRESPONSE']._serialized_end=1660
+  _globals['_WATCHTRANSMITTANCESREQUEST']._serialized_start=1663
+  _globals['_WATCHTRANSMITTANCESREQUEST']._serialized_end=1844
+  _globals['_WATCHTRANSMITTANCESRESPONSE']._serialized_start=1846
+  _globals['_WATCHTRANSMITTANCESRESPONSE']._serialized_end=1960
+  _globals['_FIELDSERVICE']._serialized_start=1963
+  _globals['_FIELDSERVICE']._serialized_end=2375
 # @@protoc_insertion_point(module_scope)

@@ -30,6 +30,7 @@ class Heliostats(_message.Message):
     X_M_FIELD_NUMBER: _builtins.int
     Y_M_FIELD_NUMBER: _builtins.int
     Z_M_FIELD_NUMBER: _builtins.int
+    RELATIVE_POWER_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Each is distinct, and has 1 to 128 bytes. In a request, none means "1", "2" and so on."""
@@ -46,6 +47,10 @@ class Heliostats(_message.Message):
     def z_m(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Upwards. In a request, none means level ground."""
 
+    @_builtins.property
+    def relative_power(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Each one's power, in any one unit, from 0 up. In a request, none means that it is not known."""
+
     def __init__(
         self,
         *,
@@ -53,10 +58,11 @@ class Heliostats(_message.Message):
         x_m: _abc.Iterable[_builtins.float] | None = ...,
         y_m: _abc.Iterable[_builtins.float] | None = ...,
         z_m: _abc.Iterable[_builtins.float] | None = ...,
+        relative_power: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ids", b"ids", "x_m", b"x_m", "y_m", b"y_m", "z_m", b"z_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ids", b"ids", "relative_power", b"relative_power", "x_m", b"x_m", "y_m", b"y_m", "z_m", b"z_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -195,10 +201,16 @@ class FieldLoss(_message.Message):
     EXTINCTION_PCT_FIELD_NUMBER: _builtins.int
     UNCERTAINTY_PCT_FIELD_NUMBER: _builtins.int
     POWER_FIELD_NUMBER: _builtins.int
+    POWER_WEIGHTED_EXTINCTION_PCT_FIELD_NUMBER: _builtins.int
+    POWER_WEIGHTED_UNCERTAINTY_PCT_FIELD_NUMBER: _builtins.int
     extinction_pct: _builtins.float
     """The mean over all heliostats, with equal weights."""
     uncertainty_pct: _builtins.float
     """One standard deviation, in percentage points."""
+    power_weighted_extinction_pct: _builtins.float
+    """The mean weighted by each heliostat's power. Unset unless the field gives that."""
+    power_weighted_uncertainty_pct: _builtins.float
+    """One standard deviation of it, in percentage points."""
     @_builtins.property
     def power(self) -> Global___FieldPower:
         """Unset unless the field has mirrors and the estimate has a direct normal irradiance."""
@@ -209,12 +221,21 @@ class FieldLoss(_message.Message):
         extinction_pct: _builtins.float = ...,
         uncertainty_pct: _builtins.float = ...,
         power: Global___FieldPower | None = ...,
+        power_weighted_extinction_pct: _builtins.float | None = ...,
+        power_weighted_uncertainty_pct: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["power", b"power"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_power_weighted_extinction_pct", b"_power_weighted_extinction_pct", "_power_weighted_uncertainty_pct", b"_power_weighted_uncertainty_pct", "power", b"power", "power_weighted_extinction_pct", b"power_weighted_extinction_pct", "power_weighted_uncertainty_pct", b"power_weighted_uncertainty_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["extinction_pct", b"extinction_pct", "power", b"power", "uncertainty_pct", b"uncertainty_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_power_weighted_extinction_pct", b"_power_weighted_extinction_pct", "_power_weighted_uncertainty_pct", b"_power_weighted_uncertainty_pct", "extinction_pct", b"extinction_pct", "power", b"power", "power_weighted_extinction_pct", b"power_weighted_extinction_pct", "power_weighted_uncertainty_pct", b"power_weighted_uncertainty_pct", "uncertainty_pct", b"uncertainty_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__power_weighted_extinction_pct: _TypeAlias = _typing.Literal["power_weighted_extinction_pct"]  # noqa: Y015
+    _WhichOneofArgType__power_weighted_extinction_pct: _TypeAlias = _typing.Literal["_power_weighted_extinction_pct", b"_power_weighted_extinction_pct"]  # noqa: Y015
+    _WhichOneofReturnType__power_weighted_uncertainty_pct: _TypeAlias = _typing.Literal["power_weighted_uncertainty_pct"]  # noqa: Y015
+    _WhichOneofArgType__power_weighted_uncertainty_pct: _TypeAlias = _typing.Literal["_power_weighted_uncertainty_pct", b"_power_weighted_uncertainty_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__power_weighted_extinction_pct) -> _WhichOneofReturnType__power_weighted_extinction_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__power_weighted_uncertainty_pct) -> _WhichOneofReturnType__power_weighted_uncertainty_pct | None: ...
 
 Global___FieldLoss: _TypeAlias = FieldLoss  # noqa: Y015
 

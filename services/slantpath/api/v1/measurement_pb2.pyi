@@ -86,10 +86,17 @@ class Measurement(_message.Message):
 
     @_builtins.property
     def flags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Remarks on an accepted value. "negative": noise took it below zero; it is kept as it is,
-        since clipping would bias means. "vis_only": the near infrared is missing, as `band` shows.
-        "uncorrected": a spectrometer has no dark levels or no linearity table. "doubtful": see `doubt`.
-        "dust_or_cloud": a pyrheliometer's high AOD, with no diffuse or global irradiance to confirm it.
+        """Remarks on an accepted value.
+
+        - `negative`: Noise took it below zero. It is kept as it is, since clipping would bias means.
+        - `vis_only`: The near infrared is missing, as `band` shows. Check that spectrometer and its
+          cooler.
+        - `uncorrected`: A spectrometer has no dark levels or no linearity table. Calibrate them.
+        - `doubtful`: It rests on a change that no one has confirmed, as `doubt` says. Daily means and
+          statistics leave it out. If the change is right, run `slantpath confirm`; if not, undo it and
+          run `slantpath reprocess`.
+        - `dust_or_cloud`: A pyrheliometer's high AOD, with no diffuse or global irradiance to confirm
+          it.
         """
 
     @_builtins.property
@@ -263,7 +270,88 @@ class Rejection(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     DETAIL_FIELD_NUMBER: _builtins.int
     reason: _builtins.str
-    """For programs, such as "saturated" or "device_unavailable". docs/api.md lists them all."""
+    """Why a reading gives no value. It is stored with its reason, and is never served as a value.
+
+    The limits that are named are the instrument's settings. Any instrument can give these:
+
+    - `device_unavailable`: A driver or its device did not answer, or a station's record lacks the
+      quantity. Check its power and cable. A near-infrared spectrometer alone costs only that band.
+    - `no_calibration`: No gain ratio or K(λ) applies to that time. Store one, and reprocess.
+    - `implausible`: The value is below zero by more than 2 points and four times its uncertainty;
+      clean the near window, or calibrate again. For a pyrheliometer the AOD is below −0.08, and
+      for visibility it is under 100 m while the sun shines; check that sensor.
+    - `clock_ahead`: It was set aside, as it was taken while the clock was ahead.
+    - `evaluation_failed`: A fault of the program. The detail and the log name the cause, and the
+      raw reading is kept.
+
+    The cameras and the telescopes can both give these:
+
+    - `not_simultaneous`: The two began more than `max_skew_s` apart, or a burst more than
+      `max_delay_s` after its time. Check the machines' clocks and load.
+    - `light_changed`: For the cameras, the light's rate of change times the time between the
+      bursts is over 0.3 %. For the telescopes, the two whites differ by more than
+      `max_light_change_pct`. It passes with the cloud.
+    - `saturated`: A camera's pixel that is not stuck was saturated in any frame, white is clipped
+      at any level or black at zero, or glare hides the target; shorten the exposure and make a new
+      gain ratio. For the telescopes, over 0.4 % of a spectrometer's pixels saturate at the first
+      exposure.
+    - `too_dark`: A camera's contrast is under `min_contrast_levels`, or its whole picture is dark.
+      For the telescopes, a peak is under `min_peak_counts`, or too few bins can be measured. Look
+      for a cap, or allow a longer exposure.
+
+    The cameras can also give these:
+
+    - `doors_closed`: Neither camera sees the target, though both have light and its outline is
+      where it was. Open the doors. Before the first find, two cameras that are aimed wrongly give
+      this too.
+    - `target_lost`: A camera does not see the target. With areas set by hand, one is off the
+      sensor, or white is no brighter than black. Aim it again with `slantpath aim`.
+    - `obstructed`: Something crosses or stands in a camera's view of the target. If it lasts,
+      clear the view.
+    - `frozen`: Two of a burst's frames, or one of two, are copies of the one before, or a real
+      camera's burst is a copy of its last. A station gives it too, if the DNI has not changed at
+      all in `steady_s`, or the visibility in three hours. Restart the device.
+    - `colour_mosaic`: The four pixels of each 2 × 2 cell differ by over 3 %, as in a colour
+      camera's raw frames. Use a monochrome camera.
+    - `nonlinear`: Black is over `max_black_over_white` of white, or the noise is not that of a
+      linear sensor. Turn off gamma and all other processing in the camera.
+    - `stray_light`: Black is too bright though the sensor is linear, is higher from near than from
+      afar by 5 % of the contrast, or slopes by more than `max_stray_light_pct` in one camera.
+      Shade the lens, and clean the window.
+    - `camera_mismatch`: A camera's serial number is not that of the gain ratio. Put the camera
+      back, or make a new gain ratio.
+    - `exposure_mismatch`: A camera's exposure is further from that of the gain ratio than both
+      0.05 % and 25 µs, or than 3 %. Set it back, or make a new gain ratio.
+    - `flat_field_mismatch`: A camera's flat field is not that of the gain ratio. Make a new gain
+      ratio.
+    - `target_moved`: With no flat field, the target is over 120 pixels from where the gain ratio
+      was made, or the white area's slope shows that a shorter drift costs 0.5 points. Aim the
+      camera back, or turn on the flat field.
+
+    The telescopes can also give these:
+
+    - `temperature`: A cooler, or a visible detector's own, is further than
+      `max_temperature_error_c` from its set point. Check its power and its fan.
+    - `misaligned`: A screen is out of sight or too far off centre, a mount turned during a reading
+      or refuses a direction for the sun or its limits, or black looks like white. Point the
+      telescope at the white screen, and enter its direction.
+
+    A station's sensors can also give these. The last five come with the weather, and raise no
+    alert.
+
+    - `sunshine_at_night`: Within the last day, two records had over 50 W/m² with the sun 2° below
+      the horizon. Check the logger's clock, `time_zone` and the longitude.
+    - `off_the_sun`: There is no beam, while the global or diffuse irradiance is 90 % of what a
+      clean beam would give. Or a steady beam is weak, and the sky has too little of what it lost.
+      Or the AOD is above 0.06, and the global irradiance is 8 % more than its two parts. Check the
+      tracker, and clean the window.
+    - `low_sun`: The sun is below 15°.
+    - `cloud`: The DNI is under 120 W/m², which is the WMO's threshold of sunshine. Or the AOD has
+      spanned more than 0.02, or 3 % of itself, in `steady_s`. Or the sky is too bright for dust.
+    - `settling`: The records do not yet span `steady_s`, or are fewer than three.
+    - `dust_or_cloud`: The AOD is above 1, and there is no diffuse or global irradiance.
+    - `at_ceiling`: The visibility is within 2 % of `max_range_m`. The detail gives the bound.
+    """
     detail: _builtins.str
     """For people. The wording may change."""
     def __init__(

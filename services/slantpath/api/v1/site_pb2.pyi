@@ -22,7 +22,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 @_typing.final
 class SiteAssessment(_message.Message):
     """The extinction to expect at a site, modelled for each daylight hour from the state of its air.
-    docs/site.md gives the method. Extinction is from 0 to 100, and over `range_m` unless it says not.
+    Extinction is from 0 to 100, and over `range_m` unless it says not.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

@@ -43,7 +43,7 @@ class Spectrum(_message.Message):
     systematic_uncertainty_pct: _builtins.float
     """The part that is from the calibration. The two add as squares."""
     formula: _builtins.str
-    """"difference" or "published"; docs/methods-spectral.md has both."""
+    """"difference" or "published", as the setting `formula` was."""
     @_builtins.property
     def wavelength_nm(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The middle of each bin."""

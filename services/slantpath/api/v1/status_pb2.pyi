@@ -128,9 +128,15 @@ class InstrumentStatus(_message.Message):
     source: _builtins.str
     """The instrument."""
     state: _builtins.str
-    """"measuring": it has a current value. "doubtful": it has one, in doubt. "night", "paused" and
-    "waiting", as for its first cycle or a clear sky, are no faults. "rejected": its last reading
-    gave no value. "silent": it gives no readings. Be ready for new ones.
+    """What an instrument is doing. Be ready for new states.
+
+    - `measuring`: It has a current value.
+    - `doubtful`: It has one, in doubt.
+    - `night`: It rests, as the sun is low. That is no fault.
+    - `paused`: An operator has paused it.
+    - `waiting`: It waits, as for its first cycle or a clear sky. That is no fault.
+    - `rejected`: Its last reading gave no value.
+    - `silent`: It gives no readings.
     """
     detail: _builtins.str
     """Why, for people. The wording may change."""
@@ -250,7 +256,64 @@ class PartProblem(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     VITAL_FIELD_NUMBER: _builtins.int
     part: _builtins.str
-    """Its name in the health service, such as "device" or "influxdb"."""
+    """The part's name in the health service, under which it is SERVING while this holds. The
+    processor as a whole stays SERVING without its devices, the store or InfluxDB, since it still
+    answers.
+
+    Of any service or driver:
+
+    - `liveness`: A restart would not help. An unplugged device does not fail this.
+    - `credentials`: Its certificate and token files are usable.
+    - `certificate`: No certificate that it uses ends soon.
+
+    Of each service that keeps a file:
+
+    - `database`: Its SQLite file takes writes.
+    - `integrity`, `integrity_check`: That file is not damaged, and its check runs.
+    - `influxdb`: Its last request to InfluxDB succeeded.
+    - `influxdb_version`: InfluxDB does not give its version as 3.
+    - `plant_name`: No other plant writes under this name.
+
+    Of the processor:
+
+    - `cameras`, `spectrometers`: That instrument's cycle runs and is journalled. Another
+      instrument's part is its source too.
+    - `calibration`: It reaches the calibration store.
+    - `calibration_store`: It has not found that store lost in the last 24 hours.
+    - `weather`: The station answered in the last cycle.
+    - `records_of_DEVICE`: It can take in that station's records.
+    - `near_infrared`: The near-infrared detectors were cooled in the last cycle.
+    - `daylight_estimate`: There is an estimate, or it is night.
+    - `field`: The field of `plant.yaml` could be read.
+    - `reprocessing`, `proposals`, `estimate`, `outlook`, `cleanings`, `clock`, `retention`: That
+      work in the background succeeds.
+
+    Of calibration and the validator:
+
+    - `initial_calibrations`: The store holds what `plant.yaml` gives under that key.
+    - `measurements`, `residuals`: The validator reaches the processor, and compares its days with
+      the model's.
+    - `aeronet`: The validator's last scheduled download succeeded.
+
+    Of alerting, and of the fleet's watch:
+
+    - `status`, `evidence`: Alerting polls the others, and follows the processor's streams.
+    - `settings`: It could use the last `plant.yaml`.
+    - `receivers`: It follows the receivers' settings.
+    - `notifications`: No receiver fails, or has refused its last message.
+    - `watch`: The fleet's watch looks at the plants.
+
+    Of the gateway:
+
+    - `web`, `modbus`, `opcua`: That server runs. It does so without the processor too.
+    - `estimate`, `day`, `alerts`, `instruments`: It goes on asking for these.
+
+    Of a driver:
+
+    - `device`: Its device is open, and its calls do not keep failing.
+    - `sun`: A mount is clear of the sun, or has a `base` and can get clear.
+    - `sensors`: A weather station's last reading had every quantity.
+    """
     problem: _builtins.str
     """For people. The wording may change."""
     vital: _builtins.bool

@@ -22,7 +22,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 @_typing.final
 class TypicalYear(_message.Message):
     """A typical year of extinction: each calendar month from the year in which it was most like all
-    years. docs/methods-aod.md gives the method. Extinction is from 0 to 100.
+    years. Extinction is from 0 to 100.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

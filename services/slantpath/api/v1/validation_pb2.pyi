@@ -21,7 +21,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class Validation(_message.Message):
-    """Models of extinction, held against measurements. docs/validation.md gives the methods.
+    """Models of extinction, held against measurements.
     Extinction is from 0 to 100, and its differences are in percentage points.
     """
 

@@ -541,7 +541,7 @@ class MeasuredChoice(_message.Message):
     for this request in place of the processor's history, and is not stored.
     """
     file_content: _builtins.bytes
-    """A table with at least `time` and `extinction_pct`, as docs/files.md describes. A request holds
+    """A table with at least `time` and `extinction_pct`. A request holds
     at most 4 MB, so give daily means.
     """
     def __init__(

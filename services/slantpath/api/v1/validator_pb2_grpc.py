@@ -98,7 +98,7 @@ class ValidatorServiceServicer:
         file again changes nothing, and a lower AERONET level never replaces a higher one.
 
         INVALID_ARGUMENT: a file is not AOD, or the site is unknown or must be chosen.
-        RESOURCE_EXHAUSTED: the files are larger than the limit in docs/files.md.
+        RESOURCE_EXHAUSTED: the files are larger than the limit of an upload.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -181,7 +181,7 @@ class ValidatorServiceServicer:
         Nothing is stored.
 
         INVALID_ARGUMENT: a file, the place, the model or another number is wrong.
-        RESOURCE_EXHAUSTED: the files are larger than the limit in docs/files.md.
+        RESOURCE_EXHAUSTED: the files are larger than the limit of an upload.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -23,7 +23,7 @@ class ValidatorServiceStub:
     file again changes nothing, and a lower AERONET level never replaces a higher one.
 
     INVALID_ARGUMENT: a file is not AOD, or the site is unknown or must be chosen.
-    RESOURCE_EXHAUSTED: the files are larger than the limit in docs/files.md.
+    RESOURCE_EXHAUSTED: the files are larger than the limit of an upload.
     """
     ListAod: _grpc.UnaryUnaryMultiCallable[_validator_pb2.ListAodRequest, _validator_pb2.ListAodResponse]
     """Lists stored values, series by series and in the order of their times.
@@ -69,7 +69,7 @@ class ValidatorServiceStub:
     Nothing is stored.
 
     INVALID_ARGUMENT: a file, the place, the model or another number is wrong.
-    RESOURCE_EXHAUSTED: the files are larger than the limit in docs/files.md.
+    RESOURCE_EXHAUSTED: the files are larger than the limit of an upload.
     """
 
 class ValidatorServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -87,7 +87,7 @@ class ValidatorServiceServicer(metaclass=_abc_1.ABCMeta):
         file again changes nothing, and a lower AERONET level never replaces a higher one.
 
         INVALID_ARGUMENT: a file is not AOD, or the site is unknown or must be chosen.
-        RESOURCE_EXHAUSTED: the files are larger than the limit in docs/files.md.
+        RESOURCE_EXHAUSTED: the files are larger than the limit of an upload.
         """
 
     @_abc_1.abstractmethod
@@ -187,7 +187,7 @@ class ValidatorServiceServicer(metaclass=_abc_1.ABCMeta):
         Nothing is stored.
 
         INVALID_ARGUMENT: a file, the place, the model or another number is wrong.
-        RESOURCE_EXHAUSTED: the files are larger than the limit in docs/files.md.
+        RESOURCE_EXHAUSTED: the files are larger than the limit of an upload.
         """
 
 def add_ValidatorServiceServicer_to_server(servicer: ValidatorServiceServicer, server: _grpc.Server) -> None: ...

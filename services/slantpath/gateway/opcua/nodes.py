@@ -57,7 +57,7 @@ class Nodes:
         self._folders[""] = await self._server.nodes.objects.add_folder(
             *self._named("Slantpath", "Slantpath")
         )
-        for variable in _variables(self._feed.ranges_m):
+        for variable in variables(self._feed.ranges_m):
             await self._add(variable)
         await self.refresh()
 
@@ -133,7 +133,7 @@ class Nodes:
         return ua.NodeId(path, self._index), ua.QualifiedName(name, self._index)
 
 
-def _variables(ranges_m: tuple[float, ...]) -> Iterator[Variable]:
+def variables(ranges_m: tuple[float, ...]) -> Iterator[Variable]:
     for point in points(ranges_m):
         kind = TYPES[point.kind]
         yield Variable(point.name, point.meaning, point.read, kind, point.unit, point.of_estimate)

@@ -74,7 +74,7 @@ def _json_routes(feed: Feed) -> APIRouter:
 
     @routes.get("/status")
     async def status() -> Overview:
-        """The plant at a glance, as `slantpath status --json` prints it."""
+        """The plant at a glance, as `slantpath status --json` prints it, also with no estimate."""
         return overview(feed)
 
     @routes.get("/heliostats", response_model=schemas.Heliostats, responses=NO_ESTIMATE | NO_FIELD)
