@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from reference import alerts, api, commands, gateway, helm, influxdb, library, settings
+from reference import alerts, api, commands, gateway, helm, influxdb, library, outputs, settings
 from reference.markdown import page
 
 PAGES = {
@@ -14,6 +14,7 @@ PAGES = {
     "helm.md": helm.blocks,
     "influxdb.md": influxdb.blocks,
     "library.md": library.blocks,
+    "outputs.md": outputs.blocks,
     "settings.md": settings.blocks,
 }
 

@@ -17,6 +17,7 @@ CONVENTIONS = """\
 
 - With `--json`, standard output holds one JSON object and nothing else. A command that follows a
   stream, as `watch` and `aim --count` do, prints one a line.
+  [Another page](outputs.md) has the keys.
 - Exit status 0 is success. 1 is refused input or no value, with one message on standard error.
   2 is wrong usage.
 - An output that would replace an input or another output, or whose folder does not exist, is
@@ -27,6 +28,7 @@ CONVENTIONS = """\
 # An option that so many commands have, word for word, is described once.
 COMMON_FROM = 8
 HEADINGS = "Option", "Default", "Meaning"
+ROOT = click.Context(main, info_name="slantpath", **main.context_settings)
 
 
 class Row(NamedTuple):
@@ -36,9 +38,8 @@ class Row(NamedTuple):
 
 
 def blocks() -> Iterator[str]:
-    root = click.Context(main, info_name="slantpath", **main.context_settings)
     sections = {
-        heading: [each for name in names for each in _contexts(root, name)]
+        heading: [each for name in names for each in _contexts(ROOT, name)]
         for heading, names in SECTIONS.items()
     }
     counts = Counter(row for each in sections.values() for ctx in each for row in _rows(ctx))
@@ -63,19 +64,23 @@ def blocks() -> Iterator[str]:
 
 def variables() -> dict[str, click.Option]:
     """Each environment variable that stands for an option, with the first option that has it."""
-    root, found = click.Context(main), dict[str, click.Option]()
-    for name in main.list_commands(root):
-        for ctx in _contexts(root, name):
-            for option in _options(ctx):
-                if isinstance(option.envvar, str):
-                    found.setdefault(option.envvar, option)
-    return found
+    options = [option for ctx in _every_context() for option in _options(ctx)]
+    return {each.envvar: each for each in reversed(options) if isinstance(each.envvar, str)}
+
+
+def paths() -> list[str]:
+    """Of every command, such as "slantpath calibration list"."""
+    return [" ".join(_names(ctx)) for ctx in _every_context()]
 
 
 def meaning_and_default(option: click.Option) -> tuple[str, str]:
     """An option's help, and apart from it the default that it tells in click's own manner."""
     meaning, _, default = line(option.help or "").partition(" [default: ")
     return meaning, default.removesuffix("]")
+
+
+def _every_context() -> list[click.Context]:
+    return [ctx for name in main.list_commands(ROOT) for ctx in _contexts(ROOT, name)]
 
 
 def _contexts(parent: click.Context, name: str) -> Iterator[click.Context]:

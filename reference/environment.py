@@ -20,7 +20,9 @@ def meanings() -> dict[str, str]:
         for name, option in commands.variables().items()
     }
     fields = attribute_docstrings(credentials.Credentials)
-    for name in getattr(credentials, "FROM_ENVIRONMENT", ()):
-        found[f"SLANTPATH_{name.upper()}"] = f"For clients, over `--config`. {fields[name]}"
-    found[reading.MEMORY_VARIABLE] = attribute_docstrings(reading).get("MEMORY_VARIABLE", "")
+    for name in credentials.FROM_ENVIRONMENT:
+        found[f"SLANTPATH_{name.upper()}"] = (
+            f"For a client, in place of what `--config` gives. {fields[name]}"
+        )
+    found[reading.MEMORY_VARIABLE] = attribute_docstrings(reading)["MEMORY_VARIABLE"]
     return dict(sorted(found.items()))

@@ -48,24 +48,36 @@ class Headline(Part):
     """The loss over 1 km."""
 
     sequence: int
+    """Rises with each estimate."""
     time: datetime
+    """When it was made."""
     extinction_pct: float
+    """The share of sunlight that is lost."""
     uncertainty_pct: float
     """One standard deviation."""
     low_95_pct: float
+    """The lower end of its 95 % interval."""
     high_95_pct: float
+    """The upper end."""
     trend: Literal["rising", "steady", "falling"] | None
+    """Against the same level's value of half an hour ago. Under 0.3 points is steady."""
     trend_pct: float | None
     """The change in the last half hour, in points."""
     level: str
+    """What it rests on."""
     age_s: float
+    """Of the newest data behind it."""
     flags: list[str]
+    """The estimate's flags."""
     origin: str
     """Its source, age and flags, for people. The wording may change."""
     attention: Attention
+    """That of an alarm about the air, or a warning for a value in doubt."""
 
 
 class RangeLoss(Part):
+    """The loss over one of `gateway.ranges_m`, and one standard deviation of it."""
+
     range_m: float
     extinction_pct: float
     uncertainty_pct: float
@@ -73,47 +85,71 @@ class RangeLoss(Part):
 
 class FieldSummary(Part):
     version: int
+    """Rises when another field is loaded."""
     heliostats: int
+    """How many it has."""
     extinction_pct: float
     """The mean of all heliostats."""
     uncertainty_pct: float
+    """One standard deviation of that."""
     reflected_mw: float | None
     """Null, as the other powers, unless the mirrors and the irradiance are known."""
     lost_mw: float | None
+    """The part of the reflected power that the air takes."""
     received_mw: float | None
+    """The part that reaches the receiver."""
     uncertainty_mw: float | None
+    """One standard deviation of either part."""
 
 
 class OpenAlert(Part):
     id: int
+    """A problem that returns gets a new one."""
     name: str
+    """The rule."""
     subject: str
+    """What it is about. Empty means the plant."""
     state: str
     """Pending or firing."""
     severity: str
+    """Info, warning or critical."""
     summary: str
+    """What is wrong, for people."""
     action: str
+    """What to do about it."""
     start_time: datetime
+    """When it became pending."""
     acknowledged: bool
+    """Whether someone has taken it on."""
     silenced: bool
+    """Whether a silence covers it."""
     attention: Attention
+    """Normal while it is pending, or if its severity is info."""
 
 
 class InstrumentSummary(Part):
     source: str
+    """The instrument."""
     state: str = Field(description=", ".join(InstrumentState))
     detail: str
+    """Why it is in that state, for people."""
     extinction_pct: float | None
     """Over its own path, and in its own band."""
     uncertainty_pct: float | None
+    """One standard deviation of that."""
     path_m: float | None
+    """The length of air that it measures."""
     attention: Attention
+    """A warning while it is doubtful, rejected or silent."""
 
 
 class Overview(Part):
     time: datetime
+    """Now, by the processor's clock."""
     plant: str
+    """The plant's name."""
     simulated: bool
+    """Whether any device or the field is simulated."""
     quality: int
     """0 none, 1 modelled or doubtful, 2 measured."""
     condition: Condition
@@ -121,10 +157,13 @@ class Overview(Part):
     problem: str | None
     """Why there is no estimate."""
     estimate: Headline | None
+    """Null while there is none."""
     ranges: list[RangeLoss]
+    """Empty while there is no estimate."""
     cubic: list[float] | None
     """The loss as a fraction. Element i multiplies (range in km)^i."""
     field: FieldSummary | None
+    """Null without a field or an estimate."""
     alerts: list[OpenAlert] | None
     """The most urgent first. Null while the alerting service is silent."""
     instruments: list[InstrumentSummary] | None

@@ -181,7 +181,7 @@ writers:
         uncertainty_mw:
         superseded: *superseded
 
-  Calibration:
+  The calibration store:
     calibration:
       about: Each stored version, with the numbers of its kind.
       tags: &of_a_calibration
