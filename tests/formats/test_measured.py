@@ -6,6 +6,7 @@ from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.errors import InputError
 from slantpath.formats.history_csv import HistoryTable
 from slantpath.formats.measured import read_measured
+from slantpath.formats.tables.intake import Upload
 from tests.support.aod_files import upload
 
 MARCH_FIRST_S = 1_614_556_800
@@ -85,3 +86,17 @@ def test_refusals(rows, cause):
 def test_different_paths_are_refused():
     with pytest.raises(InputError, match="paths from 500 to 750 m"):
         days("time,extinction pct,Path [m]\n2021-03-01,6,500\n2021-03-02,7,750\n")
+
+
+def test_of_the_best_estimate_only_the_days_valid_values_count():
+    found = read_measured(
+        Upload(
+            "best.csv",
+            b"time,extinction_pct,flags,level,superseded\n2021-03-01 02:00,9,night,weather,false\n"
+            b"2021-03-01 10:00,9,,aod,True\n2021-03-01 10:00,4,,measured,false\n"
+            b"2021-03-01 11:00,6,,aod,false\n",
+        )
+    )
+
+    assert found.extinction_pct.tolist() == [5]
+    assert "1 of its 2 values are modelled" in found.warnings[0]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.weather.sam_weather import read_sam_weather
-from tests.support.sam import epw, sam_csv
+from tests.support.sam import epw, sam_csv, smw, tmy2
 from tests.support.saved_files import OWN, OWN_WAYS, PROVIDED, WAYS, result, rows_of
 
 CLEAN = OWN | PROVIDED
@@ -59,6 +59,16 @@ def test_a_year_of_weather_too(tmp_path, write, way):
             "03/02/2021,10:30,6.2,.7415\n03/02/2021,11:30,7,.7415\n03/14/2021,10:30,8.25,.7415",
         ),
         (
+            "measured",
+            "Time (dd/mm/yyyy hh:mm UTC+2),Extinction (%),Distance (m)\n"
+            "02/03/2021 12:30,6.2,741.5\n02/03/2021 13:30,7,741.5\n14/03/2021 12:30,8.25,741.5",
+        ),
+        (
+            "aod",
+            "Fecha,Local Time UTC-11,aod550,site\n2021-03-01,23:30,0.11,Almería\n"
+            "2021-03-02,00:30,0.2,Almería\n2021-03-13,23:30,0.35,Almería",
+        ),
+        (
             "merra-2",
             "Time,TOTEXTTAU,PS\nUTC,1,hPa\n2021-03-02 10:30,0.11,950.005\n"
             "2021-03-02 11:30,0.2,950.005\n2021-03-14 10:30,0.35,950.005",
@@ -82,8 +92,8 @@ def test_a_stated_unit_is_converted(kind, text):
         ("cases", "aod550,elevation_deg\n0.1,45", "elevation_m is in 'deg'"),
         ("measured", "time,Extinction (1/km)\n2021-03-02,6", "is in '1/km'"),
         ("measured", "time,extinction\n2021-03-02,6", "states no unit"),
-        ("measured", "time (UTC+2),extinction_pct\n2021-03-02,6", r"is in 'utc\+2'"),
-        ("measured", "date,time,extinction\n,local,%\n2021-03-02,10:00,6", "is in 'local'"),
+        ("measured", "time (CET),extinction_pct\n2021-03-02 10:00,6", "is in 'cet'"),
+        ("measured", "date,time,extinction\n,local,%\n2021-03-02,10:00,6", "no time zone is given"),
         ("year", OWN["year"][1].replace("1000", '"1,000"'), "for decimals or for thousands"),
         ("layout", "x y\n30 40\n1 200 50", "line 3: .* 3 cells"),
     ],
@@ -108,6 +118,16 @@ def test_a_damaged_file_gives_a_result_or_a_message(kind):
             start = chance.randrange(len(content))
             content[start : start + chance.choice([0, 1, 4])] = chance.choice(SCRAPS)
         gives_a_result_or_a_message(read, bytes(content))
+
+
+@pytest.mark.parametrize("write", [tmy2, smw])
+def test_a_damaged_year_of_weather_too(tmp_path, write):
+    clean, chance = write(tmp_path / "year").read_bytes(), random.Random(write.__name__)
+    for _ in range(15):
+        start = chance.randrange(300)
+        gives_a_result_or_a_message(
+            read_sam_weather, clean[:start] + chance.choice(SCRAPS) + clean[start + 1 :]
+        )
 
 
 @given(st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"x y\n", b"aod550,time\n"]), st.binary())

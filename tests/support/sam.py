@@ -32,13 +32,37 @@ def sam_csv(path, zone=-8, year=2001, minutes=60):
     return path
 
 
-def tmy3(path, zone=-8):
+def tmy3(path, zone=-8, year=2001, minutes=60, midnight="24:00"):
+    """Each step is named by its end. `midnight` may also be "00:00" or "00:00 next day"."""
     head = [
         f'700000,"INVENTED, WEST",CA,{zone:.1f},35.0,-120.0,500',
         "Date (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2),DNI (W/m^2),DNI source",
     ]
-    rows = [f"{t:%m/%d/%Y},{t.hour + 1:02}:00,1,{dni},1" for t, dni in _year(2001, 60)]
+    rows = []
+    for start, dni in _year(year, minutes):
+        end = start + pd.Timedelta(minutes=minutes)
+        day = end if midnight.endswith("next day") else start
+        clock = f"{end.hour:02}:{end.minute:02}" if end.day == start.day else midnight[:5]
+        if (start.month, start.day) != (2, 29):
+            rows.append(f"{day.month:02}/{day.day:02}/{day.year},{clock},1,{dni},1")
     path.write_text("\n".join([*head, *rows, ""]))
+    return path
+
+
+def tmy2(path, zone=-8):
+    rows = [
+        f" 88{t.month:02}{t.day:02}{t.hour + 1:02}{0:012}?0{dni:04}".ljust(142, "0")
+        for t, dni in _year(2001, 60)
+    ]
+    head = f" 70000 INVENTED WEST          CA {zone:3} N 35  0 W 120  0   500"
+    path.write_text("\n".join([head, *rows, ""]))
+    return path
+
+
+def smw(path, zone=-8):
+    rows = [f"20,5,10,40,2,100,950,1,{dni},50,0.2,0" for _, dni in _year(2001, 60)]
+    head = f"700000,Invented,CA,{zone},35,-120,500,3600,2001,0:30:00"
+    path.write_text("\n".join([head, *rows, ""]))
     return path
 
 

@@ -58,6 +58,7 @@ OWN = {
     "reflectance": (read_reflectance, "wavelength_nm,reflectance\n400.5,0.9\n1600,0.95\n"),
     "transmittance": (read_transmittance, "wavelength_nm,transmittance\n400.5,0.9\n1600,0.95\n"),
     "layout": (read_layout, "id,x,y,z\n7,30.5,40,1\n9,-60,80.25,2\n"),
+    "powers": (read_layout, "x_h,y_h,power\n30.5,40,90.5\n-60,80.25,70\n"),
     "sites": (read_sites, "name,latitude,longitude,elevation_m\nAlmería,37.09,-2.36,490\n"),
     "year": (
         read_modelled_year,
@@ -77,6 +78,22 @@ PROVIDED = {
         "Source,Latitude,Longitude,Time Zone\nNSRDB,35.1,-106.5,-7\n"
         "Year,Month,Day,Hour,Minute,AOD,Pressure\n2021,3,2,10,30,0.11,830.5\n",
     ),
+    "joined aeronet": (
+        _aod,
+        aod_files.aeronet_days({"02:03:2021": 0.1}) + aod_files.aeronet_days({"14:03:2021": 0.2}),
+    ),
+    "nsrdb by pandas": (
+        _air,
+        ",Year,Month,Day,Hour,aod,alpha\n2021-03-02 10:00-07:00,2021,3,2,10,0.11,1.2\n",
+    ),
+    "toa5": (
+        read_measured,
+        _table("TOA5,Mast\nTIMESTAMP,Extinction_Avg\nTS,%\n,Avg", _DAYS, (6.2, 7, 8.25)),
+    ),
+    "layout with sizes": (
+        read_layout,
+        "1,4,4,9,99\n2,4,4,-80.5,16\n3,6,6,70,130\n4,4,4,5,40\n5,6,6,60,70\n",
+    ),
     "headerless layout": (read_layout, "30.5,40,1\n-60,80.25,2\n"),
 }
 
@@ -92,7 +109,9 @@ def _plain(value):
     if isinstance(value, pd.Series | pd.DataFrame):
         return value.sort_index(axis=value.ndim - 1).to_csv(float_format="%.9g")
     if isinstance(value, dict):
-        return {k: _plain(each) for k, each in value.items() if k not in ("file", "line")}
+        return {
+            k: _plain(each) for k, each in value.items() if k not in ("file", "line", "columns")
+        }
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(each) for each in value]
     return f"{value:.9g}" if isinstance(value, float) else str(value).partition(SHEET)[0]

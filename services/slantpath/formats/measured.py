@@ -22,6 +22,13 @@ _OPTIONAL = {
     **{name: Heading(name.removesuffix("_nm"), "nm", assumed="nm") for name in _BAND},
     "path_m": plain_table.PATH,
 }
+_DISTANCE = Heading(
+    "((path|measur[a-z]+|slant|optical)_)?(dist(ance|ancia|anz)?|baseline)|optical_path|slant_range"
+    "|range_k?m",
+    "m",
+)
+_OF_ESTIMATES = ("level", "flags", "superseded")
+_MODELLED_LEVELS = ("weather", "aod", "typical_year")
 _EXPECTED = f"a table of measured extinction; give it the columns time and {_VALUE}"
 # Noise takes a reading in clear air a little below zero, and dropping those would bias the mean.
 _MIN_PCT = -8.0
@@ -48,12 +55,15 @@ class MeasuredFile:
 def read_measured(upload: Upload) -> MeasuredFile:
     """The daily means of a file's accepted readings, which must be of one instrument and path."""
     table = Table.find(upload, _is_header, _EXPECTED)
-    table = table.named(plain_table.TIMES | {_VALUE: plain_table.EXTINCTION} | _OPTIONAL)
+    path = plain_table.or_else(table, "path_m", plain_table.PATH, _DISTANCE)
+    table = plain_table.timed(table, {_VALUE: plain_table.EXTINCTION, **_OPTIONAL, **path})
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
     # Only in Slantpath's own export is it known what the flags mean.
     if {"flags", "rejection_detail"} <= set(table.names):
         optional.append("flags")
+    if is_estimate := set(_OF_ESTIMATES) <= set(table.names):
+        optional += _OF_ESTIMATES
     columns = table.columns([*time_names, _VALUE, *optional])
     times = plain_table.row_times(table, columns)
     values = columns[_VALUE].numbers(_MIN_PCT, 100, plain_table.FILLS, ungrouped=True)
@@ -63,7 +73,12 @@ def read_measured(upload: Upload) -> MeasuredFile:
         accepted = plain_table.row_labels(columns["rejection"]) == ""
     if "flags" in columns:
         texts, codes = columns["flags"].labels()
-        accepted &= ~np.array(["doubtful" in text.split() for text in texts])[codes]
+        unfit = {"doubtful", "night"} if is_estimate else {"doubtful"}
+        accepted &= np.array([unfit.isdisjoint(text.split()) for text in texts])[codes]
+    modelled = np.zeros(len(values), dtype=bool)
+    if is_estimate:
+        accepted &= ~plain_table.truths(columns["superseded"])
+        modelled = np.isin(plain_table.row_labels(columns["level"]), _MODELLED_LEVELS)
     rows = np.flatnonzero(accepted & ~np.isnan(values))
     if not rows.size:
         raise NoDataError(f"{table.file}: has no accepted {_VALUE}; export another period")
@@ -89,6 +104,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
         warnings=(
             *_warning(columns[_VALUE], missing, "is missing or a fill value, and was left out"),
             *_warning(columns[_VALUE], repeated, "is a second value for its time; both count"),
+            *_of_modelled(table.file, modelled[rows]),
         ),
         readings=readings,
         band_nm=_band_nm(columns, rows),
@@ -96,7 +112,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
 
 
 def _is_header(names: list[str]) -> bool:
-    return bool(found({_VALUE: plain_table.EXTINCTION}, names) and found(plain_table.TIMES, names))
+    return bool(found({_VALUE: plain_table.EXTINCTION}, names) and plain_table.has_times(names))
 
 
 def _check_one_instrument(columns: dict[str, Column], rows: _Rows) -> None:
@@ -142,6 +158,15 @@ def _band_nm(columns: dict[str, Column], rows: _Rows) -> tuple[float, ...]:
     shortest_nm, longest_nm = (columns[name].numbers(0, 100_000)[rows] for name in _BAND)
     band_nm = float(shortest_nm.max()), float(longest_nm.min())
     return band_nm if band_nm[0] < band_nm[1] else ()
+
+
+def _of_modelled(file: str, modelled: NDArray[np.bool_]) -> list[str]:
+    if not modelled.any():
+        return []
+    return [
+        f"{file}: {modelled.sum():,} of its {len(modelled):,} values are modelled, so a model "
+        "held against them proves little; export an instrument's measurements instead"
+    ]
 
 
 def _warning(column: Column, rows: _Rows, problem: str) -> list[str]:

@@ -3,9 +3,8 @@
 A table goes through the same reader as a file would, and so meets the same checks.
 """
 
-import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,10 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
-from slantpath.config.power import Power
-from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod import AodSeries, read_aod
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
@@ -48,13 +44,6 @@ _OF_THE_AIR = (
     "dni_w_per_m2",
     "clear_sky_dni_w_per_m2",
 )
-_LIBRADTRAN_VARIABLES = {"program": "SLANTPATH_UVSPEC", "data": "SLANTPATH_LIBRADTRAN_DATA"}
-_POWER_FLAGS = {
-    "years": "--years",
-    "url": "--power-url",
-    "cache": "--power-cache",
-    "timeout_s": "--power-timeout",
-}
 
 
 def upload(name: str, given: Values, column: str = "", index: str = "") -> Upload:
@@ -159,27 +148,6 @@ def atmosphere_of(name: str, hours: pd.DataFrame) -> Atmosphere:
         simulated=is_simulated(hours),
     )
     return joined_records([record])
-
-
-def libradtran_settings(given: Mapping[str, Any] | None) -> Libradtran:
-    """Those that are given, or else the environment's, as for the commands."""
-    known = {key: os.environ.get(name) for key, name in _LIBRADTRAN_VARIABLES.items()}
-    try:
-        return Libradtran.model_validate({k: v for k, v in known.items() if v} | dict(given or {}))
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"libradtran[{first['loc'][0]!r}]: {first['msg']}") from error
-
-
-def power_settings(given: Mapping[str, Any] | None) -> Power:
-    """Those that are given, or else the environment's, as for the commands."""
-    known = {key: os.environ.get(f"SLANTPATH_POWER_{key.upper()}") for key in ("url", "cache")}
-    try:
-        return Power.model_validate({k: v for k, v in known.items() if v} | dict(given or {}))
-    except ValidationError as error:
-        first = error.errors()[0]
-        flag = _POWER_FLAGS.get(str(first["loc"][0]), f"power[{first['loc'][0]!r}]")
-        raise InputError(f"{flag}: {first['msg'].removeprefix('Value error, ')}") from error
 
 
 def _check_table(name: str, given: pd.DataFrame | Series) -> None:

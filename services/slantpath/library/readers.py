@@ -1,6 +1,9 @@
-"""Files as DataFrames. Each is recognised by its content, whatever its name."""
+"""Files as DataFrames. Each is recognised by its content, whatever its name.
 
-from collections.abc import Iterator
+A table's ``attrs["notes"]`` lists what its reader had to guess.
+"""
+
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -8,22 +11,27 @@ from slantpath.formats import measured
 from slantpath.formats.aerosol.aod_series import AodSeries
 from slantpath.formats.design import layout
 from slantpath.formats.spectra import spectrum_files
+from slantpath.formats.tables.reading import note, reading
 from slantpath.formats.weather import atmosphere
 from slantpath.library.boundary import public, remark
 from slantpath.library.inputs import FilePath, aod_series, labelled, upload
+from slantpath.library.result import warn_of
+from slantpath.studies.aerosol import source_at_site
 
 
 @public()
-def read_aod(*paths: FilePath, site: str | None = None) -> pd.DataFrame:
+def read_aod(*paths: FilePath, site: str | None = None, sheet: str | None = None) -> pd.DataFrame:
     """Read daily aerosol optical depth at 550 nm.
 
     Parameters
     ----------
     paths
-        Files of AERONET, MODIS (by Giovanni), MERRA-2, CAMS or NSRDB, or tables of ``time`` and
-        ``aod550``.
+        Files of AERONET, MODIS (by Giovanni), MERRA-2, CAMS, NSRDB or NASA POWER, or tables of
+        ``time`` and ``aod550``.
     site
         The site to take, if the files hold several, or ``"latitude,longitude"`` in a grid.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -41,12 +49,21 @@ def read_aod(*paths: FilePath, site: str | None = None) -> pd.DataFrame:
     2021-03-01 00:00:00+00:00   0.100  aeronet  Tucson
     2021-03-02 00:00:00+00:00   0.142  aeronet  Tucson
     """
-    return labelled(pd.concat(_rows(aod_series("paths", paths, site))).sort_index(kind="stable"))
+    with reading(sheet) as notes:
+        found = aod_series("paths", paths, site)
+        table = pd.concat(_rows(found)).sort_index(kind="stable")
+    warnings = [*dict.fromkeys(warning for series in found for warning in series.warnings)]
+    warn_of(warnings)
+    table.attrs |= {"warnings": warnings, "notes": notes}
+    return labelled(table)
 
 
 @public()
 def read_atmosphere(
-    *paths: FilePath, latitude_deg: float | None = None, longitude_deg: float | None = None
+    *paths: FilePath,
+    latitude_deg: float | None = None,
+    longitude_deg: float | None = None,
+    sheet: str | None = None,
 ) -> pd.DataFrame:
     """Read the state of the air over one place, hour by hour.
 
@@ -57,6 +74,8 @@ def read_atmosphere(
         monthly value is held for each of its hours.
     latitude_deg, longitude_deg
         Degrees north and east. They choose the cell of a grid.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -72,22 +91,25 @@ def read_atmosphere(
     (['aod550', 'angstrom_alpha', 'precipitable_water_mm', 'pressure_hpa'], 'merra-2')
     """
     files = (upload("paths", each) for each in paths)
-    found = atmosphere.read_atmosphere(files, latitude_deg, longitude_deg)
-    for warning in found.warnings:
-        remark(warning)
+    with reading(sheet) as notes:
+        found = atmosphere.read_atmosphere(files, latitude_deg, longitude_deg)
+    warn_of(found.warnings)
+    found.hours.attrs["notes"] = notes
     for name in ("source", "latitude_deg", "longitude_deg", "elevation_m", "simulated"):
         found.hours.attrs[name] = getattr(found, name)
     return found.hours
 
 
 @public()
-def read_measured(path: FilePath) -> pd.DataFrame:
+def read_measured(path: FilePath, *, sheet: str | None = None) -> pd.DataFrame:
     """Read one instrument's measured extinction.
 
     Parameters
     ----------
     path
         A table of ``time`` and ``extinction_pct``, or what ``slantpath export`` writes.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -101,31 +123,41 @@ def read_measured(path: FilePath) -> pd.DataFrame:
     time
     2021-03-01 12:00:00+00:00             6.0      False
     """
-    found = measured.read_measured(upload("path", path))
-    for warning in found.warnings:
-        remark(warning)
+    with reading(sheet) as notes:
+        found = measured.read_measured(upload("path", path))
+    warn_of(found.warnings)
     times = pd.DatetimeIndex(found.readings["time"], tz="UTC", name="time").as_unit("us")
     columns = {"extinction_pct": found.readings["value"].to_numpy(), "simulated": found.simulated}
     if found.path_m:
         columns["path_m"] = found.path_m
     if found.band_nm:
         columns["band_min_nm"], columns["band_max_nm"] = found.band_nm
-    return labelled(pd.DataFrame(columns, times).sort_index(kind="stable"))
+    table = pd.DataFrame(columns, times).sort_index(kind="stable")
+    table.attrs["notes"] = notes
+    return labelled(table)
 
 
-@public()
-def read_layout(path: FilePath) -> pd.DataFrame:
+@public(columns="--column")
+def read_layout(
+    path: FilePath, *, columns: Mapping[str, str] | None = None, sheet: str | None = None
+) -> pd.DataFrame:
     """Read where a field's heliostats stand.
 
     Parameters
     ----------
     path
         A table of ``id``, ``x``, ``y`` and ``z``, or a layout of SAM or SolarPILOT.
+    columns
+        The file's own headings, such as ``{"x": "Este"}``, or with a unit ``"Este:ft"``, or the
+        columns' numbers, from ``"1"``. The keys are id, x, y, z and power.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
     A row for each heliostat, by its ``id``, with ``x_m``, ``y_m`` and ``z_m``: metres east, north
-    and up from the tower's foot.
+    and up from the tower's foot. ``power`` is in the file's own unit, if it gives that.
+    ``attrs["columns"]`` has the headings that were used.
 
     Examples
     --------
@@ -134,20 +166,27 @@ def read_layout(path: FilePath) -> pd.DataFrame:
     id
     1  -480.0  100.0  0.0
     """
-    found = layout.read_layout(upload("path", path))
-    columns = {"x_m": found.x_m, "y_m": found.y_m, "z_m": found.z_m}
-    return pd.DataFrame(columns, pd.Index(list(found.ids), name="id"))
+    with reading(sheet) as notes:
+        found = layout.read_layout(upload("path", path), columns)
+    metres = {"x_m": found.x_m, "y_m": found.y_m, "z_m": found.z_m}
+    table = pd.DataFrame(metres, pd.Index(list(found.ids), name="id"))
+    if found.relative_power is not None:
+        table["power"] = found.relative_power
+    table.attrs |= {"columns": dict(found.columns), "notes": notes}
+    return table
 
 
 @public()
-def read_spectrum(path: FilePath) -> pd.DataFrame:
+def read_spectrum(path: FilePath, *, sheet: str | None = None) -> pd.DataFrame:
     """Read one spectrometer's spectrum.
 
     Parameters
     ----------
     path
-        A text export of SpectraSuite, OceanView or AvaSoft, or a table of ``wavelength_nm`` and
-        ``counts_per_s``.
+        A text export of SpectraSuite, OceanView, Jaz or AvaSoft, or a table of ``wavelength_nm``
+        and ``counts_per_s``.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -162,7 +201,8 @@ def read_spectrum(path: FilePath) -> pd.DataFrame:
     wavelength_nm
     400.0              100000.0
     """
-    found = spectrum_files.read_spectrum(upload("path", path))
+    with reading(sheet) as notes:
+        found = spectrum_files.read_spectrum(upload("path", path))
     spectrum = pd.DataFrame(index=pd.Index(found.wavelength_nm, name="wavelength_nm"))
     if found.integration_ms is None:
         spectrum["counts_per_s"] = found.counts
@@ -171,18 +211,18 @@ def read_spectrum(path: FilePath) -> pd.DataFrame:
         spectrum["saturated"] = found.saturated
     if found.dark_counts is not None:
         spectrum["dark_counts"] = found.dark_counts
-    spectrum.attrs["holds"] = found.holds
+    spectrum.attrs |= {"holds": found.holds, "notes": notes}
     if found.holds != spectrum_files.COUNTS:
-        remark(f"{found.name}: holds {found.holds}, and not counts")
+        remark(f"{found.name}: holds {found.holds}, and not counts; save it in scope mode")
     return spectrum
 
 
 def _rows(found: list[AodSeries]) -> Iterator[pd.DataFrame]:
     for series in found:
         if series.period == "month":
-            name = f"{series.source} at {series.site}" if series.site else series.source
+            name = source_at_site(series.source, series.site)
             label = " (simulated)" if series.simulated else ""
-            remark(f"{name}{label} has monthly means, each dated the 1st")
+            note(f"{name}{label} has monthly means, each dated the 1st")
         columns = {
             "aod550": series.aod550,
             "angstrom_alpha": series.angstrom_alpha,

@@ -14,7 +14,7 @@ from slantpath.api.validator import IMPORT_DEADLINE_S, ValidatorClient
 from slantpath.config.validator import Libradtran
 from slantpath.errors import InputError
 from slantpath.formats.design.site_csv import write_site_hours
-from slantpath.formats.design.site_table import FailedSite, _files_under, read_sites
+from slantpath.formats.design.site_table import FailedSite, files_under, read_sites
 from slantpath.formats.tables.reading import reading
 from slantpath.formats.tables.records_csv import write_records
 from slantpath.library.boundary import public, remark
@@ -350,7 +350,7 @@ def _assessed(
 
 def _files(path: FilePath) -> list[Path]:
     try:
-        found = sorted(_files_under(Path(path)))
+        found = sorted(files_under(Path(path)))
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from error
     if not found:

@@ -2,24 +2,24 @@
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
-from pydantic import ValidationError
 
 from slantpath.api.addresses import default_address
 from slantpath.api.credentials import Credentials
 from slantpath.api.times import iso, to_timestamp
-from slantpath.config.base import Settings
 from slantpath.config.logger import LoggerTable
 from slantpath.config.sensors import Pyrheliometer
 from slantpath.errors import InputError
-from slantpath.formats.tables.units import is_unit
+from slantpath.formats.tables.reading import reading
+from slantpath.formats.tables.units import split_unit
 from slantpath.formats.weather.messages import as_message
 from slantpath.formats.weather.station_columns import SHORT_NAMES
 from slantpath.library.boundary import public
 from slantpath.library.inputs import FilePath, Values, upload
 from slantpath.library.result import Result, save, warned
+from slantpath.library.settings import checked_settings
 from slantpath.physics.atmosphere.surface_model import AEROSOL_HEIGHT_M, AEROSOL_SPREAD
 from slantpath.physics.station.clear_sky import Layout
 from slantpath.studies.checks import Progress, check_range
@@ -38,8 +38,6 @@ _FLAGS = {
     "time_zone": "--time-zone",
     "uncertainty_pct": "dni_uncertainty_pct",
 }
-
-S = TypeVar("S", bound=Settings)
 
 
 class StationAssessment(Result):
@@ -118,10 +116,11 @@ def assess_station(
     time_zone: str | None = None,
     day_first: bool | None = None,
     averaging_s: float | None = None,
+    sheet: str | None = None,
 ) -> StationAssessment:
     """Each day's AOD and extinction from a pyrheliometer's clear minutes, or from visibility.
 
-    The method is that of a running plant, after Sengupta and Wagner. docs/station.md is the guide.
+    The method is that of a running plant, after Sengupta and Wagner.
 
     Parameters
     ----------
@@ -156,6 +155,8 @@ def assess_station(
         Whether 01/02/2024 is in February, for a file that does not show it.
     averaging_s
         Each record is the mean of so long before its time, or if negative after it.
+    sheet
+        The sheet to read of a workbook.
 
     Returns
     -------
@@ -181,11 +182,13 @@ def assess_station(
     longitude_deg = longitude_deg - 360 if longitude_deg > 180 else longitude_deg
     heights = {"aerosol_height_m": aerosol_height_m, "aerosol_spread": aerosol_spread}
     own = {"gain": gain, "uncertainty_pct": dni_uncertainty_pct, "soiling_pct": soiling_pct}
-    sensor = _settings(
-        Pyrheliometer, device="", path_m=range_m, steady_s=steady_s, **own, **heights
+    sensor = checked_settings(
+        Pyrheliometer,
+        {"device": "", "path_m": range_m, "steady_s": steady_s, **own, **heights},
+        _flag,
     )
     times = {"time_zone": time_zone, "day_first": day_first, "averaging_s": averaging_s}
-    table = _settings(LoggerTable, columns=_columns(columns or {}), **times)
+    table = checked_settings(LoggerTable, {"columns": _columns(columns or {}), **times}, _flag)
     layout = Layout(elevation_m, range_m, tower_height_m)
     asked = StationQuestion(
         latitude_deg,
@@ -198,19 +201,15 @@ def assess_station(
     )
     warnings: list[str] = []
     uploads = (upload("paths", each, "dni_w_per_m2", "time") for each in paths)
-    files = read_files(uploads, table, latitude_deg, longitude_deg, warnings.append)
+    with reading(sheet) as notes:
+        files = read_files(uploads, table, latitude_deg, longitude_deg, warnings.append)
     found = study_station(files, asked, warnings.append)
-    return warned(StationAssessment(_fields(files, asked, found) | {"warnings": warnings}, found))
+    fields = _fields(files, asked, found) | {"warnings": warnings, "notes": notes}
+    return warned(StationAssessment(fields, found))
 
 
-def _settings(kind: type[S], **given: Any) -> S:
-    try:
-        return kind.model_validate(given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        key = str(first["loc"][0])
-        raise InputError(f"{_FLAGS.get(key, key)}: {problem}") from error
+def _flag(key: str) -> str:
+    return _FLAGS.get(key, key)
 
 
 def _columns(given: Mapping[str, str]) -> dict[str, dict[str, str]]:
@@ -220,11 +219,8 @@ def _columns(given: Mapping[str, str]) -> dict[str, dict[str, str]]:
             raise InputError(
                 f"--column: {key!r} is no quantity; choose from {', '.join(SHORT_NAMES)}"
             )
-        # A name may hold a colon too.
-        name, _, unit = text.rpartition(":")
-        columns[quantity] = (
-            {"name": name, "unit": unit} if name and is_unit(unit) else {"name": text}
-        )
+        name, unit = split_unit(text)
+        columns[quantity] = {"name": name, "unit": unit}
     return columns
 
 

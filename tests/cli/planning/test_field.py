@@ -93,3 +93,38 @@ def test_absurd_numbers_are_refused(field, more, message):
 @pytest.mark.parametrize("more", [[], ["--spectrum", "a"], ["--coefficient", 0.1, "--dni", 900]])
 def test_incomplete_options_are_wrong_usage(field, more):
     assert run(*field, *more).exit_code == 2
+
+
+def test_solarpilots_powers_weigh_a_second_mean(field):
+    field[1].write_text(
+        "SolarPILOT layout\nHeliostat ID,Pos-x,Pos-y,Pos-z,Aim-x,Aim-y,Aim-z,Power [kW],\n"
+        "1,400,0,0,0,0,300,90,\n2,1000,1000,-200,0,0,300,30,\n"
+    )
+
+    result = run_json(*field, "--coefficient", 0.1)
+
+    # (3·e^−0.05 + e^−0.15) / 4 = 0.928599
+    assert result["power_weighted_extinction_pct"] == pytest.approx(7.1401, abs=1e-4)
+    assert result["mean_extinction_pct"] == pytest.approx(9.4031, abs=1e-4)
+    assert "Weighted by power (%)  7.14" in run(*field, "--coefficient", 0.1).stdout
+
+
+def test_a_model_gives_each_heliostat_its_own_loss(field):
+    range_km = np.linspace(0.31, 2, 500)
+    east_m = 1000 * np.sqrt(range_km**2 - 0.3**2)
+    field[1].write_text("x,y\n" + "".join(f"{each},0\n" for each in east_m))
+
+    result = run_json(*field, "--model", "delsol-clear")
+
+    # DELSOL's clear day, as SAM has it.
+    lost = np.polyval([0.002845, -0.017, 0.1046, 0.006789], range_km)
+    assert result["mean_extinction_pct"] == pytest.approx(100 * lost.mean(), abs=0.002)
+
+
+def test_a_model_of_aod_agrees_with_its_own_command(field):
+    air = "--aod", 0.2, "--elevation", 500, "--alpha", 1, "--water", 10
+
+    result = run_json(*field, "--model", "surface", *air)
+
+    alone = run_json("model", "surface", "--range", 1500, "--tower-height", 300, *air)
+    assert result["max_extinction_pct"] == pytest.approx(alone["extinction_pct"], abs=1e-4)

@@ -3,6 +3,7 @@
 from pytest import approx
 
 from slantpath.formats.aerosol.aeronet_station import is_aeronet, read_station
+from slantpath.formats.aerosol.aod import read_aod
 from tests.support.air_files import merra2
 from tests.support.aod_files import aeronet, upload
 
@@ -23,9 +24,25 @@ def test_only_the_chosen_sites_rows_count_whatever_their_case():
         )
     )
 
-    *place, water_mm = read_station([file], "Mirror_Flat")
+    elevation_m, water_mm = read_station([file], "Mirror_Flat")
 
-    assert place == [37.1, -2.4, 490]
+    assert elevation_m == 490
     assert water_mm.tolist() == approx([15])
     assert is_aeronet(file)
     assert not is_aeronet(upload(merra2("2021-06-01 12:30,95600,16,0.1,1")))
+
+
+def test_joined_files_keep_their_own_sites_and_a_repeated_time_counts_once():
+    def points(site, *rows):
+        title = f"AERONET Version 3;\n{site}\nVersion 3: AOD Level 2.0\nAll Points\n"
+        body = "".join(f"01:06:2021,{clock},{aod},{aod},{cm}\n" for clock, aod, cm in rows)
+        return f"{title}Date(dd:mm:yyyy),Time(hh:mm:ss),AOD_440nm,AOD_870nm,Water(cm)\n{body}"
+
+    file = upload(
+        points("Dune", ("09:00:00", 0.1, 1), ("10:00:00", 0.9, 1))
+        + points("Mesa", ("09:00:00", 2, 5))
+        + points("Dune", ("10:00:00", 0.2, 1), ("11:00:00", 0.6, 1))
+    )
+
+    assert read_aod([file], "Dune")[0].aod550.tolist() == approx([0.3])
+    assert read_station([file], "Dune").precipitable_water_mm.tolist() == [10]

@@ -55,3 +55,13 @@ def test_monthly_tables_are_recognised(dates, period):
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("heading", ["angstrom", "Ångström", "440-870_Angstrom_Exponent", "AE"])
+def test_the_exponent_has_other_names(heading):
+    assert read(f"time,aod550,{heading}\n2021-03-01,0.1,1.2\n")[0].angstrom_alpha.tolist() == [1.2]
+
+
+def test_a_time_in_utc_goes_before_a_local_one():
+    (series,) = read("local_time,time,aod550\n2021-03-02 07:00,2021-03-01 23:00,0.1\n")
+    assert (by_date(series), series.warnings) == ({"2021-03-01": 0.1}, ())

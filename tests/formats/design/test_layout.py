@@ -8,8 +8,8 @@ SOLARPILOT = "Template,In layout,Enabled,Loc. X,Loc. Y,Loc. Z,X focus,Aim pt. X,
 NULLS = ",NULL" * 8
 
 
-def read(text):
-    return read_layout(Upload("field.csv", text.encode()))
+def read(text, **named):
+    return read_layout(Upload("field.csv", text.encode()), named)
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,18 @@ def read(text):
         ("east_km\tnorth_km\n0.0305\t0.04\n-0.06\t0.08\n", "12", [0, 0]),
         ("id,x,y\n,[cm],[m]\nA,3050,40\nB,-6000,80\n", "AB", [0, 0]),
         ("id,x,y\n,cm,m\nA,3050,40\nB,-6000,80\n", "AB", [0, 0]),
+        ("Coordenada X (metros);Coordenada Y (metros)\n30,5;40\n-60;80\n", "12", [0, 0]),
+        ("Este,Norte\n30.5,40\n-60,80\n", "12", [0, 0]),
+        ("aim_x,aim_y,xh_cm,yh_cm,zh_cm\n0,0,3050,4000,100\n0,0,-6000,8000,200\n", "12", [1, 2]),
+        (
+            "x,y,tower x,tower y\n500030.5,4e6,5e5,3999960\n499940,4000040,5e5,3999960\n",
+            "12",
+            [0, 0],
+        ),
+        (",0,1,2\n0,30.5,40,1\n1,-60,80,2\n", "01", [1, 2]),
+        ("0,1\n30.5,40\n-60,80\n", "12", [0, 0]),
+        ("A,30.5,40,1\nB,-60,80,2\n", "AB", [1, 2]),
+        ("id,x,y\nA,30.5,40\nid,x,y\nB,-60,80\n", "AB", [0, 0]),
         ("30.5,40\n-60,80\n", "12", [0, 0]),
         ("30,5;40\n-60;80\n", "12", [0, 0]),
         ("30.5,40,1\n-60,80,2\n", "12", [1, 2]),
@@ -56,10 +68,16 @@ def test_every_form_gives_the_same_positions(text, ids, z_m):
         ("nan,2\n3,4\n", "line 1: is neither a position nor a header"),
         ("#DIV/0!,2\n3,4\n", "line 1: is neither a position nor a header"),
         ("id,x,y\nA,1,2\nTotal,1,2\n", "line 3: id 'Total' is no heliostat"),
-        ("lat,lon\n37.09,-2.36\n", "line 1: is neither a position nor a header"),
-        ("1,30.5,40\n2,-60,80\n3,5,5\n", "first column may or may not be x"),
-        ("0,30.5,40\n0,-60,80\n", "first column may or may not be x"),
-        ("30.5,40,0,115\n-60,80,0,115\n", "first column may or may not be x"),
+        ("lat,lon\n37.09,-2.36\n", "line 1: has longitude and latitude"),
+        ("x,y\n0.1,0.4\n-0.2,0.3\n", "or kilometres"),
+        ("x1,y1,x2,y2\n1,2,3,4\n", "x and y are x1 and y1 or x2 and y2"),
+        ("x;y\n120;5\n1.251;7\n", "line 3: x '1.251' may have '.' for decimals or for thousands"),
+        ("id,x,y\nTower,0,0\nA,30,40\n", "line 2: id 'Tower' is no heliostat"),
+        ("1,1,1,-500\n2,1,2,400\n", "which columns are x, y and z"),
+        ("nan,2,3\n4,50,60\n", "which columns are x, y and z"),
+        ("1,30.5,40\n2,-60,80\n3,5,5\n", "which columns are x, y and z"),
+        ("0,30.5,40\n0,-60,80\n", "which columns are x, y and z"),
+        ("30.5,40,0,115\n-60,80,0,115\n", "which columns are x, y and z"),
         ("x [deg],y [deg]\n1,2\n", "is in 'deg'"),
         ("x,east,y\n1,2,3\n", "both x and east"),
         ("x,y,enabled\n1,2,0\n", "every heliostat is switched off"),
@@ -70,6 +88,33 @@ def test_every_form_gives_the_same_positions(text, ids, z_m):
 def test_a_doubtful_file_is_refused_with_the_place(text, message):
     with pytest.raises(InputError, match=f"^field.csv.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("x,y,East [cm],B\n0,0,3048,40\n", {"x": "east", "y": "b"}),
+        ("A,B,y\n100,0,40\n", {"x": "A:ft"}),
+        ("A,B\n40,100\n", {"x": "2:ft", "y": "1"}),
+        ("7,7,40,30.48\n", {"x": "4", "y": "3"}),
+    ],
+)
+def test_a_user_may_name_the_columns_and_their_units(text, named):
+    layout = read(text, **named)
+
+    assert (*layout.x_m, *layout.y_m) == pytest.approx((30.48, 40))
+
+
+def test_one_column_shows_the_others_mark_of_thousands():
+    assert read("x;y\n120;1.410\n-1.250;1.620\n").y_m.tolist() == [1410, 1620]
+
+
+def test_a_power_with_gaps_is_refused_only_if_it_was_asked_for():
+    text = "x,y,power\n30,40,5\n60,80,NULL\n"
+
+    assert read(text).relative_power is None
+    with pytest.raises(InputError, match="line 3: power 'NULL' is not a number"):
+        read(text, power="power")
 
 
 def test_too_many_heliostats_are_refused():

@@ -156,3 +156,13 @@ def test_a_real_hamamatsu_frame_is_read_with_its_exposure(real_data):
 
     assert frame.exposure_ms == 500
     np.testing.assert_array_equal(frame.levels, cv2.imread(str(path), cv2.IMREAD_UNCHANGED))
+
+
+def test_a_jpeg_preview_before_the_frame_is_passed_over(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "a.tif") as tiff:
+        tiff.write(np.zeros((30, 40), np.uint8), metadata=None)
+        tiff.write(FRAMES[0], metadata=None)
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        tiff.pages[0].tags["Compression"].overwrite(tifffile.COMPRESSION.JPEG)
+
+    np.testing.assert_array_equal(list(read_frames(tmp_path / "a.tif")), FRAMES[:1])

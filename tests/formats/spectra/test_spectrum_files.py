@@ -148,3 +148,25 @@ def test_real_exports(real_data, name, holds, integration_ms, pixel_count, first
     assert (spectrum.integration_ms, len(spectrum.counts)) == (integration_ms, pixel_count)
     assert (spectrum.wavelength_nm[0], spectrum.counts[0]) == first
     assert spectrum.saturated.any() == saturated
+
+
+@pytest.mark.parametrize(
+    ("title", "reference", "holds"),
+    [
+        ("Jaz Data File", 0, "counts"),
+        ("Jaz Data File", 900, "reflectance or transmittance"),
+        ("Jaz Absolute Irradiance File", 0, "irradiance"),
+    ],
+)
+def test_jaz_gives_its_sample_and_dark_and_says_what_it_holds(title, reference, holds):
+    head = f"{title}\nIntegration Time (usec): 5000\n>>>>>Begin Spectral Data<<<<<\nW\tD\tR\tS\tP\n"
+    rows = (f"{nm}\t1500\t{reference}\t{each}\t1\n" for nm, each in zip(NM, COUNTS, strict=True))
+
+    spectrum = read((head + "".join(rows)).encode())
+
+    assert (spectrum.holds, spectrum.integration_ms, set(spectrum.dark_counts)) == (
+        holds,
+        5,
+        {1500},
+    )
+    assert spectrum.counts == approx(COUNTS)

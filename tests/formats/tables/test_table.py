@@ -59,7 +59,7 @@ def test_gaps_and_fill_values_are_missing():
         ("id,x\na,1\nb,1\n\nc,12 m\n", "line 5: x '12 m' is not a number"),
         ("id,x\na,1_0\n", "line 2: x '1_0' is not a number"),
         ("id,x\na,inf\n", "line 2: x 'inf' is outside"),
-        ("id;x\na;1.234,5\n", "line 2: x '1.234,5' is not a number"),
+        ("id;x\na;1.23,5\n", "line 2: x '1.23,5' is not a number"),
         ("id;x\na;1,5\nb;2,5\nc;1.234\n", "line 4: x '1.234' has another decimal mark"),
         ('id,x\na,12\nb,"1,234"\n', "line 3: x '1,234' may have ',' for decimals or for thousands"),
         ("y;x\n0,5;1.234\n", "line 2: x '1.234' may have '.' for decimals or for thousands"),
@@ -70,6 +70,20 @@ def test_gaps_and_fill_values_are_missing():
 def test_a_refusal_names_the_place_and_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         numbers(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("id;x\na;1.234,5\nb;12,5\n", [1234.5, 12.5]),
+        ('id,x\na,"1,234.5"\nb,"2,000"\n', [1234.5, 2000]),
+        ("id;x\na;120\nb;1,250\n", [120, 1250]),
+        ("y;x\n0,5;120\n1;1,250\n", [120, 1.25]),
+        ("id;x\n100;12.340\n101;1.250\n", [12.34, 1.25]),
+    ],
+)
+def test_thousands_are_read_only_where_the_table_shows_them(text, values):
+    assert numbers(text).tolist() == values
 
 
 def test_line_numbers_hold_across_blocks(monkeypatch):
@@ -130,6 +144,13 @@ def test_one_date_settles_the_order_of_day_and_month_for_its_column(cells):
     assert times(*cells) == ["2024-03-04T09:30:00", "2024-03-13T00:00:00"]
 
 
+@pytest.mark.parametrize("form", ["%y/%m/%d", "%y.%m.%d", "%d/%m/%y", "%m/%d/%y", "%d.%m.%y"])
+@pytest.mark.parametrize(("first", "count"), [("2024-03-15", 3), ("2019-12-20", 800)])
+def test_a_run_of_days_shows_where_its_two_digit_year_is(form, first, count):
+    days = np.datetime64(first) + np.arange(count)
+    assert times(*(f"{day:{form}}" for day in days.tolist())) == [f"{d}T00:00:00" for d in days]
+
+
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
@@ -137,8 +158,10 @@ def test_one_date_settles_the_order_of_day_and_month_for_its_column(cells):
         (("13/01/2024", "01/13/2024"), "line 3: x '01/13/2024' is not a date"),
         *(
             ((cell,), "line 2: .* is not a date")
-            for cell in ("2023-02-29", "45505", "24-03-04", "Jul-10", "2024-03-04 25:00", "")
+            for cell in ("2023-02-29", "45505", "Jul-10", "2024-03-04 25:00", "")
         ),
+        (("24-03-04",), "the order of day, month and year is unclear"),
+        (("15/01/01", "15/12/01", "24/01/01", "24/12/01"), "the order of day, month and year"),
         (("2024-03-04 10:00 CET",), "is not a date"),
     ],
 )

@@ -110,9 +110,14 @@ def test_monthly_merra2_stays_monthly():
 
 def test_water_in_centimetres_shows_in_a_year():
     rows = [f"2021-{m:02}-01 {h}:30,95000,1.5,0.1,1" for m in range(1, 13) for h in (10, 11)]
-    assert "check that it is not in cm" in read(merra2(*rows[:4])).warnings[0]
+    assert "or 'TQV (cm)' if it is in cm" in read(merra2(*rows[:4])).warnings[0]
     with pytest.raises(InputError, match="looks like cm"):
         read(merra2(*rows))
+
+
+def test_dry_air_is_no_surprise_on_high_ground_or_in_a_stated_unit():
+    assert read(merra2("2021-01-01 10:30,58000,1.5,0.1,1")).warnings == ()
+    assert read(merra2("2021-01-01 10:30,1.5,0.1", header="time,TQV (mm),TOTEXTTAU")).warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -11,12 +11,21 @@ import slantpath
 from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.cli.shared.paths import INPUT
 from slantpath.cli.shared.table_options import sheet_option
+from slantpath.studies.aerosol import source_at_site
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_EPILOG = """\b
+Example:
+  slantpath aod all_sites.csv --site Tucson
 
-@click.command()
+The JSON has days, each with date, aod550, angstrom_alpha and source; series, each with count and
+mean_aod550; and warnings and notes.
+"""
+
+
+@click.command(epilog=_EPILOG)
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @click.option("--site", metavar="NAME", help="The site to read, or LAT,LON in a grid.")
 @sheet_option
@@ -24,13 +33,15 @@ if TYPE_CHECKING:
 def aod(files: tuple[Path, ...], site: str | None, as_json: bool) -> None:
     """Daily aerosol optical depth at 550 nm from FILES.
 
-    They may be of AERONET, Giovanni, MERRA-2, CAMS McClear or NSRDB, or CSV time,aod550.
+    They may be of AERONET, Giovanni, MERRA-2, CAMS, NSRDB or NASA POWER, or CSV time,aod550.
     """
     table = slantpath.read_aod(*files, site=site)
     days = sorted(_days(table), key=lambda day: (day["source"], day["period"], day["date"]))
     found = sorted(_series(table), key=_best_first)
     if as_json:
-        print_json({"days": days, "series": found})
+        print_json(
+            {"days": days, "series": found, **{k: table.attrs[k] for k in ("warnings", "notes")}}
+        )
         return
     print_table(["Date (UTC)", "AOD at 550 nm", "Ångström α", "Source"], map(_row, days))
     click.echo()
@@ -61,7 +72,7 @@ def _json(keys: Sequence[str], values: Sequence[Any]) -> dict[str, Any]:
 
 
 def _line(series: dict[str, Any]) -> str:
-    name = f"{series['source']} at {series['site']}" if series["site"] else series["source"]
+    name = source_at_site(series["source"], series["site"])
     name += " (simulated)" if series["simulated"] else ""
     name += f", level {series['level']}" if series["level"] else ""
     periods = series["period"] + ("s" if series["count"] > 1 else "")

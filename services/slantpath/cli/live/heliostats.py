@@ -15,9 +15,24 @@ from slantpath.cli.shared.options import address_option
 from slantpath.cli.shared.output import json_option, print_json, print_table
 from slantpath.errors import StateError
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import reading
+
+_HELIOSTATS_EPILOG = """\b
+Example:
+  slantpath heliostats --range 500 --range 1000
+
+The JSON has time, level, mean_extinction_pct, uncertainty_pct, power_weighted_extinction_pct and
+power, and in values a list for each column of the CSV.
+"""
+_LOAD_EPILOG = """\b
+Example:
+  slantpath load-field layout.csv --tower-height 150
+
+The JSON has heliostats, field_version, columns and notes.
+"""
 
 
-@click.command()
+@click.command(epilog=_HELIOSTATS_EPILOG)
 @click.option("--id", "ids", multiple=True, help="Only this heliostat. May be repeated.")
 @click.option(
     "--range",
@@ -111,7 +126,7 @@ def _print_values(columns: Columns) -> None:
     print_table(list(cells), zip(*cells.values(), strict=True))
 
 
-@click.command("load-field")
+@click.command("load-field", epilog=_LOAD_EPILOG)
 @view.layout_options
 @address_option("processor")
 @json_option
@@ -121,6 +136,7 @@ def load_field(
     mirror_area: float | None,
     reflectance: float | None,
     cosine: float | None,
+    columns: dict[str, str],
     address: str,
     as_json: bool,
 ) -> None:
@@ -128,13 +144,15 @@ def load_field(
     from slantpath.formats.design.layout import read_layout
 
     mirrors = view.given_mirrors(mirror_area, reflectance, cosine)
-    read = read_layout(Upload.from_path(layout))
+    with reading() as notes:
+        read = read_layout(Upload.from_path(layout), columns)
     positions = Heliostats(ids=read.ids, x_m=read.x_m, y_m=read.y_m, z_m=read.z_m)
     with FieldClient(address) as client:
         field = client.load_field(
             positions, tower_height, Mirrors(**mirrors._asdict()) if mirrors else None
         )
     if as_json:
-        print_json({"heliostats": field.heliostat_count, "field_version": field.version})
+        loaded = {"heliostats": field.heliostat_count, "field_version": field.version}
+        print_json(loaded | {"columns": dict(read.columns), "notes": notes})
     else:
         click.echo(f"The field has {field.heliostat_count:,} heliostats (version {field.version}).")

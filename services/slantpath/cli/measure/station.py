@@ -14,15 +14,22 @@ from slantpath.cli.shared.output import (
     progress,
     write_if_asked,
 )
-from slantpath.cli.shared.paths import INPUT, OUTPUT
+from slantpath.cli.shared.paths import INPUT, TEXT_OUTPUT
 from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice
 from slantpath.cli.shared.table_options import column_option, sheet_option
 
 _PLACE = {"latitude_deg": "--lat", "longitude_deg": "--lon", "elevation_m": "--elevation"}
 _OF_PLANT = "Default: that of --config."
+_EPILOG = """\b
+Example:
+  slantpath station mast.dat --lat 37.09 --lon -2.36 --elevation 490
+
+The JSON has aod550, extinction_pct and uncertainty_pct, the same for each of its days, and columns,
+warnings and notes. slantpath.StationAssessment has the same keys.
+"""
 
 
-@click.command()
+@click.command(epilog=_EPILOG)
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @click.option("--lat", "latitude_deg", type=float, metavar="D", help=f"Degrees north. {_OF_PLANT}")
 @click.option("--lon", "longitude_deg", type=float, metavar="D", help=f"Degrees east. {_OF_PLANT}")
@@ -70,8 +77,8 @@ _OF_PLANT = "Default: that of --config."
     metavar="SECONDS",
     help="A record is the mean of so long before its time, or if negative after it.",
 )
-@click.option("--report", type=OUTPUT, metavar="FILE", help="Also write one HTML page.")
-@click.option("--csv", "csv_file", type=OUTPUT, metavar="FILE", help="Also write the days.")
+@click.option("--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write one HTML page.")
+@click.option("--csv", "csv_file", type=TEXT_OUTPUT, metavar="FILE", help="Also write the days.")
 @click.option("--load", is_flag=True, help="Also add the records to a running plant's history.")
 @click.option(
     "--device",

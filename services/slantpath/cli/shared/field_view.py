@@ -1,6 +1,6 @@
 """The options and the output that the commands about a field share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,16 +8,20 @@ import click
 
 from slantpath.cli.shared.columns import Columns, delivered
 from slantpath.cli.shared.options import Command
-from slantpath.cli.shared.output import json_option, print_table
-from slantpath.cli.shared.paths import INPUT, OUTPUT
-from slantpath.formats.saving import saving
+from slantpath.cli.shared.output import json_option, print_table, write_picture
+from slantpath.cli.shared.paths import INPUT, PICTURE, TEXT_OUTPUT
+from slantpath.cli.shared.table_options import column_option, sheet_option
 
 if TYPE_CHECKING:
     from slantpath.physics.field import Mirrors
 
 
-def layout_options(command: Command) -> Command:
+def layout_options(command: Callable[..., None]) -> Callable[..., None]:
+    command = sheet_option(command)
     for option in (
+        column_option(
+            "The layout's own heading, or the column's number, for id, x, y, z or power."
+        ),
         click.option("--cosine", type=float, help="The field's mean cosine of incidence."),
         click.option("--reflectance", type=float, help="The mirrors' reflectance, from 0 to 1."),
         click.option("--mirror-area", type=float, metavar="M2", help="One heliostat's mirror."),
@@ -36,16 +40,10 @@ def layout_options(command: Command) -> Command:
 
 def output_options(command: Command) -> Command:
     csv_help = "Write each heliostat's values here; - prints them and nothing else."
-    csv = click.option("--csv", "csv_path", type=OUTPUT, metavar="FILE", help=csv_help)
-    plot_help = "Draw the field, as .png or .svg."
-    plot = click.option("--plot", type=OUTPUT, metavar="FILE", callback=_picture, help=plot_help)
+    csv = click.option("--csv", "csv_path", type=TEXT_OUTPUT, metavar="FILE", help=csv_help)
+    plot_help = "Draw the field, as .png, .svg or .pdf."
+    plot = click.option("--plot", type=PICTURE, metavar="FILE", help=plot_help)
     return csv(plot(json_option(command)))
-
-
-def _picture(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".svg"):
-        raise click.BadParameter("must end in .png or .svg")
-    return path
 
 
 def given_mirrors(
@@ -67,12 +65,10 @@ def draw(path: Path, name: str, result: Mapping[str, Any], columns: Columns) -> 
 
     title = f"{name}\n{result['heliostats']:,} heliostats, mean extinction {_mean(result)} %"
     lost_pct = [100 * (1 - each) for each in columns["transmittance"]]
-    kind = path.suffix[1:].lower()
-    picture = field_picture(
-        columns["x_m"], columns["y_m"], lost_pct, title, kind, result["simulated"]
+    places = columns["x_m"], columns["y_m"]
+    write_picture(
+        path, lambda kind: field_picture(*places, lost_pct, title, kind, result["simulated"])
     )
-    with saving(path) as file:
-        file.buffer.write(picture)
 
 
 def field_delivered(
@@ -85,12 +81,17 @@ def field_delivered(
 
 def print_summary(result: Mapping[str, Any]) -> None:
     rows = [["Heliostats", f"{result['heliostats']:,}"], ["Mean extinction (%)", _mean(result)]]
+    if (weighted_pct := result.get("power_weighted_extinction_pct")) is not None:
+        spread_pct = result["power_weighted_uncertainty_pct"]
+        rows.append(["Weighted by power (%)", _uncertain(weighted_pct, spread_pct)])
     if "min_range_m" in result:
         for label, cell in (
             ("Extinction (%)", "{min_extinction_pct:.2f} to {max_extinction_pct:.2f}"),
             ("Slant range (m)", "{min_range_m:.0f} to {max_range_m:.0f}, mean {mean_range_m:.0f}"),
         ):
             rows.append([label, cell.format_map(result)])
+    if model := result.get("model"):
+        rows.append(["Model", model])
     if band_nm := result.get("band_nm"):
         rows.append(["Band (nm)", f"{band_nm[0]:g}–{band_nm[1]:g}"])
     if power := result["power"]:
@@ -100,6 +101,9 @@ def print_summary(result: Mapping[str, Any]) -> None:
             ["Lost to the air (MW)", _uncertain(power["lost_mw"], spread)],
             ["Reaching the receiver (MW)", _uncertain(power["received_mw"], spread)],
         ]
+    if written := result.get("columns"):
+        named = (key if key == name else f"{key}: {name}" for key, name in written.items())
+        rows.append(["Columns", ", ".join(named)])
     print_table(["Field", "simulated" if result["simulated"] else ""], rows)
     if power:
         click.echo("\nThe powers leave out shading, blocking, spillage and the receiver's losses.")

@@ -1,7 +1,13 @@
-"""AERONET's direct-sun AOD and SDA files, versions 2 and 3: all points, daily or monthly."""
+"""AERONET's direct-sun AOD and SDA files, versions 2 and 3: all points, daily or monthly.
+
+The lines above the header give the level and, in some files, the site. Files may be joined end to
+end, and a record of all points may be split anywhere.
+"""
 
 import re
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,45 +24,44 @@ from slantpath.formats.aerosol.aod_series import (
 )
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.dates import TimeArray
-from slantpath.formats.tables.intake import WrongKindError
+from slantpath.formats.tables.intake import Upload, WrongKindError
 from slantpath.formats.tables.table import Table
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol import AngstromLaw, aod550_from, fit_angstrom
 
 SOURCE = "aeronet"
 MAX_SITES = 5000
+MAX_JOINED_FILES = 1000
 
 DATE = re.compile(r"date[_ ]?\(dd.mm.y+\)")
+_TIME = re.compile(r"time[_ ]?\(hh.mm.ss\)")
+_DATED_ROW = re.compile(rb"(?i)\d[:/.-]\d\d?[:/.-]\d{2,4}\b|\d{4}-[a-z]{3}\b")
+_DATED_BYTES = 100
 _CHANNEL = re.compile(r"ao[dt]_([1-9]\d{2,3})(?:nm)?")
 _SDA_AOD = "total_aod_500nm[tau_a]"
 _SDA_ALPHA = "angstrom_exponent(ae)-total_500nm[alpha]"
 SITES = ("aeronet_site", "aeronet_site_name")
+_PLACE = [(f"site_{name}(degrees)", f"{name}(degrees)") for name in ("latitude", "longitude")]
 FILLS = (-999, -9999)
 _TITLE_LINE = re.compile(
     rb"(?i)aeronet (data download|version)|version 3:|the following data|contact:|no data\b"
 )
 
 
-class Coordinate(NamedTuple):
-    """How AERONET's files give one coordinate of a station."""
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One site's rows of one file, before they are averaged."""
 
-    column: str
-    """Its column in version 3."""
-    keyword: str
-    """Its name in the title of version 2, as in `lat=37.091`."""
-    limit: float
-    """The largest magnitude that it can have, in degrees or metres."""
-
-    def in_title(self, table: Table) -> str | None:
-        """The number as the title writes it, if it does."""
-        match = re.search(rf"\b{self.keyword}=(-?\d+\.?\d*)", " ".join(table.title_lines))
-        return match[1] if match else None
-
-
-LATITUDE = Coordinate("site_latitude(degrees)", "lat", 90)
-LONGITUDE = Coordinate("site_longitude(degrees)", "long", 180)
-ELEVATION = Coordinate("site_elevation(m)", "elev", 9000)
-_PLACE = [(each.column, each.column.removeprefix("site_")) for each in (LATITUDE, LONGITUDE)]
+    file: str
+    site: str
+    period: Period
+    level: float | None
+    product: str
+    place_deg: tuple[float, float] | None
+    rows: pd.DataFrame
+    """By day or month: the AOD at each wavelength in nm, and for SDA `alpha`."""
+    clocks: NDArray[np.bytes_] | None
+    """Each row's time of day, if the rows are single measurements."""
 
 
 def may_hold_aod(file_name: str) -> bool:
@@ -76,41 +81,144 @@ def is_empty_reply(text: bytes) -> bool:
     return bool(lines) and all(map(_TITLE_LINE.match, lines))
 
 
-def read(table: Table) -> list[AodSeries]:
-    """One series for each site in the file. A site with no valid value has an empty one."""
+def parts(table: Table) -> Iterator[Table]:
+    """The tables of files that were joined end to end, each under its own title."""
+    text, starts = table.text, [0]
+    header = text[text.rfind(b"\n", 0, table.body_offset - 1) + 1 : table.body_offset]
+    first_name = b"\n" + header.partition(table.delimiter.encode())[0]
+    at = table.body_offset - 1
+    while len(first_name) > 1 and (at := text.find(first_name, at + 1)) >= 0:
+        start = at + 1
+        while start > table.body_offset and start > starts[-1]:
+            above = text.rfind(b"\n", 0, start - 1) + 1
+            if _DATED_ROW.search(text, above, min(start, above + _DATED_BYTES)):
+                break
+            start = above
+        starts.append(start)
+        if len(starts) > MAX_JOINED_FILES:
+            raise LimitError(f"{table.file}: joins more than {MAX_JOINED_FILES} files; split it")
+    if len(starts) == 1:
+        yield table
+        return
+    titles = table.titles
+    for number, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
+        part = Upload(f"{table.file}, part {number}", text[start:end])
+        found = Table.find(part, is_header, "a whole file of AERONET")
+        # A header that is repeated alone stands under the title before it.
+        titles = found.titles if found.title_lines else titles
+        yield replace(found, titles=titles)
+
+
+def read(table: Table) -> list[Readings]:
+    """The rows of each site in the file."""
+    return [each for part in parts(table) for each in _read_part(part)]
+
+
+def aod_series(found: Sequence[Readings]) -> list[tuple[str, AodSeries]]:
+    """Each period's means, with their file. A site with no valid value has an empty series.
+
+    Single measurements are pooled first, since a day may be in two files. For a time that is in
+    both, the later file counts.
+    """
+    pools: dict[object, list[Readings]] = defaultdict(list)
+    for each in found:
+        pools[each if each.clocks is None else (each.site, each.level, each.product)].append(each)
+    return [(pool[0].file, _series(pool)) for pool in pools.values()]
+
+
+def columns_among(table: Table, *choices: Iterable[str]) -> list[str]:
+    """Of each choice of names, the first that the table has."""
+    present = ([name for name in names if name in table.names] for names in choices)
+    return [names[0] for names in present if names]
+
+
+def date_name(table: Table) -> str:
+    return next(filter(DATE.fullmatch, table.names), "month")
+
+
+def in_title(table: Table, keyword: str) -> str:
+    """A number that the title of version 2 gives as in `lat=37.091`. Empty if it does not."""
+    match = re.search(rf"\b{keyword}=(-?\d+\.?\d*)", " ".join(table.title_lines))
+    return match[1] if match else ""
+
+
+def _read_part(table: Table) -> Iterator[Readings]:
     quantities = _quantities(table)
-    is_sda = _SDA_AOD in quantities
-    date = next(filter(DATE.fullmatch, table.names), "month")
-    period: Period = "month" if date == "month" else "day"
-    site_column = [name for name in SITES if name in table.names][:1]
-    place_columns = [name for spellings in _PLACE for name in spellings if name in table.names]
+    is_sda, date = _SDA_AOD in quantities, date_name(table)
+    site_column, place_columns = columns_among(table, SITES), columns_among(table, *_PLACE)
+    clock_column = list(filter(_TIME.fullmatch, table.names))[:1]
     # Some SDA headers end with one name for all the wavelengths that went into a row.
     open_ended = is_sda and "wavelength" in table.names[-1]
-    columns = table.columns([date, *quantities, *site_column, *place_columns], open_ended)
+    wanted = [date, *quantities, *site_column, *place_columns, *clock_column]
+    columns = table.columns(wanted, open_ended)
 
     times = columns[date].times()
-    values = np.empty((len(quantities), len(times)))
-    for row, name in zip(values, quantities, strict=True):
-        row[:] = _values(columns[name])
+    labels = [500, "alpha"] if is_sda else [int(_CHANNEL.sub(r"\1", name)) for name in quantities]
+    values = {}
+    for label, name in zip(labels, quantities, strict=True):
+        # Most of the channels that a file names are empty.
+        if not np.isnan(numbers := _values(columns[name])).all() or is_sda or not values:
+            values[label] = numbers
     if site_column:
         sites = _rows_by_site(columns[site_column[0]])
+    elif site := site_in_title(table):
+        sites = {site: np.arange(len(times))}
     else:
-        sites = {_site_in_title(table): np.arange(len(times))}
-
-    wavelengths_nm = [500] if is_sda else [int(_CHANNEL.sub(r"\1", name)) for name in quantities]
-    level, product = _level(table), "sda" if is_sda else "direct-sun"
-    series = []
+        raise InputError(
+            f"{table.file}: names no site; keep the lines that AERONET puts above the header"
+        )
+    clocks = _clocks(table, columns[clock_column[0]]) if clock_column else None
     for site, rows in sites.items():
-        starts, means = period_means(times[rows], (each[rows] for each in values), period)
-        if is_sda:
-            law = AngstromLaw(aod550_from(means[0].clip(min=0), 500, means[1]), alpha=means[1])
-        else:
-            law = fit_angstrom(means.T, np.array(wavelengths_nm, dtype=np.float64))
-        tables = _valid_periods(starts, law, dict(zip(wavelengths_nm, means, strict=False)))
         cells = [columns[name].cell(rows[-1]) for name in place_columns]
-        place = place_of(*cells) if len(cells) == 2 else _place_in_title(table)
-        series.append(AodSeries(SOURCE, site, period, level, product, *tables, place_deg=place))
-    return series
+        north, east = (
+            cells if len(cells) == 2 else [in_title(table, "lat"), in_title(table, "long")]
+        )
+        yield Readings(
+            file=table.file,
+            site=site,
+            period="month" if date == "month" else "day",
+            level=_level(table),
+            product="sda" if is_sda else "direct-sun",
+            place_deg=place_of(north, east),
+            rows=pd.DataFrame(
+                {label: each[rows] for label, each in values.items()}, times[rows], copy=False
+            ),
+            clocks=None if clocks is None else clocks[rows],
+        )
+
+
+def _series(pool: Sequence[Readings]) -> AodSeries:
+    first, rows = pool[0], _pooled(pool)
+    starts, means = period_means(
+        rows.index.to_numpy(), (rows[c].to_numpy() for c in rows), first.period
+    )
+    by_label = dict(zip(rows.columns.tolist(), means, strict=True))
+    if (alpha := by_label.pop("alpha", None)) is not None:
+        law = AngstromLaw(aod550_from(by_label[500].clip(min=0), 500, alpha), alpha=alpha)
+    else:
+        law = fit_angstrom(means.T, np.array(list(by_label), dtype=np.float64))
+    tables = _valid_periods(starts, law, by_label)
+    place = next(filter(None, (each.place_deg for each in pool)), None)
+    return AodSeries(
+        SOURCE, first.site, first.period, first.level, first.product, *tables, place_deg=place
+    )
+
+
+def _pooled(pool: Sequence[Readings]) -> pd.DataFrame:
+    if len(pool) == 1:
+        return pool[0].rows
+    rows = pd.concat([each.rows for each in pool])
+    clocks = np.concatenate([each.clocks for each in pool if each.clocks is not None])
+    files = pd.Series(np.repeat(np.arange(len(pool)), [len(each.rows) for each in pool]))
+    last_files = files.groupby([rows.index.to_numpy(), clocks]).transform("max")
+    return rows[(files == last_files).to_numpy()]
+
+
+def _clocks(table: Table, column: Column) -> NDArray[np.bytes_] | None:
+    """The times of day as they are written. None for daily means, which all have the same."""
+    clocks = np.strings.lstrip(column.cells(), b'" 0')
+    says_so = "all points" in " ".join(table.title_lines).lower()
+    return clocks if says_so or (clocks != clocks[0]).any() else None
 
 
 def _values(column: Column) -> FloatArray:
@@ -162,20 +270,11 @@ def _rows_by_site(column: Column) -> dict[str, NDArray[np.intp]]:
     return dict(zip(sites, rows, strict=True))
 
 
-def _site_in_title(table: Table) -> str:
+def site_in_title(table: Table) -> str:
     title = "\n".join(table.title_lines)
     version_2 = re.search(r"(?i)\blocations?=([^,\n]+)", title)
     version_3 = re.search(r"(?im)^([^\s,]+)\nversion 3:", title)
-    if match := version_2 or version_3:
-        return match[1]
-    raise InputError(
-        f"{table.file}: names no site; keep the lines that AERONET puts above the header"
-    )
-
-
-def _place_in_title(table: Table) -> tuple[float, float] | None:
-    north, east = LATITUDE.in_title(table), LONGITUDE.in_title(table)
-    return place_of(north, east) if north and east else None
+    return match[1] if (match := version_2 or version_3) else ""
 
 
 def _level(table: Table) -> float | None:

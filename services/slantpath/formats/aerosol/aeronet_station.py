@@ -1,4 +1,4 @@
-"""What AERONET's files say besides AOD: where the station is, and its water vapour."""
+"""What AERONET's files say besides AOD: the station's elevation, and its water vapour."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -9,22 +9,21 @@ import pandas as pd
 
 from slantpath.formats.aerosol import aeronet
 from slantpath.formats.aerosol.aod import site_key
-from slantpath.formats.aerosol.aod_series import period_means, utc_index
+from slantpath.formats.aerosol.aod_series import Period, period_means, utc_index
 from slantpath.formats.tables.intake import Upload, WrongKindError
 from slantpath.formats.tables.table import Table
 
 _HEAD_BYTES = 2**17
 _WATER = ("precipitable_water(cm)", "water(cm)")
-_PLACE = {each.column: each for each in (aeronet.LATITUDE, aeronet.LONGITUDE, aeronet.ELEVATION)}
+_ELEVATION = ("site_elevation(m)", "elevation(meters)", "elevation(m)")
+_MAX_ELEVATION_M = 9000
 _MM_PER_CM, _MAX_WATER_CM = 10, 12
 
 
 class Station(NamedTuple):
-    latitude_deg: float | None
-    longitude_deg: float | None
     elevation_m: float | None
     precipitable_water_mm: "pd.Series[float]"
-    """The mean of each UTC day that has one."""
+    """The mean of each UTC day or month that has one."""
 
 
 def is_aeronet(upload: Upload) -> bool:
@@ -34,38 +33,34 @@ def is_aeronet(upload: Upload) -> bool:
     return next(_tables(heads), None) is not None
 
 
-def read_station(uploads: Iterable[Upload], site: str) -> Station:
-    """The position and daily water vapour of `site`, named as in the files' `AodSeries`."""
-    place: dict[str, float] = {}
-    water_mm = pd.Series(index=utc_index(np.array([])), dtype=np.float64)
-    for table in _tables(_files(uploads)):
-        date = next(filter(aeronet.DATE.fullmatch, table.names), None)
-        if date is None:
+def read_station(uploads: Iterable[Upload], site: str, period: Period = "day") -> Station:
+    """The elevation and water vapour of `site`, named as in the files' `AodSeries`."""
+    elevation_m, times, water_cm = np.nan, [np.empty(0, "datetime64[us]")], [np.empty(0)]
+    for table in (part for each in _tables(_files(uploads)) for part in aeronet.parts(each)):
+        date = aeronet.date_name(table)
+        if (date == "month") != (period == "month"):
             continue
-        names = [name for name in (*aeronet.SITES, *_WATER, *_PLACE) if name in table.names]
+        names = aeronet.columns_among(table, aeronet.SITES, _WATER, _ELEVATION)
         columns = table.columns([date, *names], open_ended=True)
-        times = columns[date].times()
-        rows = np.ones(len(times), dtype=bool)
-        if site_column := next(filter(columns.__contains__, aeronet.SITES), None):
-            sites, codes = columns[site_column].labels()
+        is_here = site_key(aeronet.site_in_title(table)) == site_key(site)
+        rows = np.full(len(columns[date].lines), is_here)
+        for name in aeronet.columns_among(table, aeronet.SITES):
+            sites, codes = columns[name].labels()
             rows = np.array([site_key(each) == site_key(site) for each in sites])[codes]
         if not rows.any():
             continue
-        for name, coordinate in _PLACE.items():
-            if name in columns:
-                limit = coordinate.limit
-                place[name] = columns[name].numbers(-limit, limit, aeronet.FILLS)[rows][-1]
-            elif written := coordinate.in_title(table):
-                place[name] = float(written)
-        for name in filter(columns.__contains__, _WATER):
-            cm = columns[name].numbers(-np.inf, np.inf, aeronet.FILLS)[rows]
-            cm[(cm < 0) | (cm > _MAX_WATER_CM)] = np.nan
-            days, means = period_means(times[rows], cm[np.newaxis], "day")
-            water_mm = pd.Series(_MM_PER_CM * means[0], utc_index(days)).combine_first(water_mm)
-    north, east, up = (
-        float(place[name]) if np.isfinite(place.get(name, np.nan)) else None for name in _PLACE
-    )
-    return Station(north, east, up, water_mm.dropna())
+        elevation_m = float(aeronet.in_title(table, "elev") or elevation_m)
+        for name in aeronet.columns_among(table, _ELEVATION):
+            metres = columns[name].numbers(-_MAX_ELEVATION_M, _MAX_ELEVATION_M, aeronet.FILLS)
+            elevation_m = float(metres[rows][-1])
+        for name in aeronet.columns_among(table, _WATER):
+            times.append(columns[date].times()[rows])
+            water_cm.append(columns[name].numbers(-np.inf, np.inf, aeronet.FILLS)[rows])
+    cm = np.concatenate(water_cm)
+    valid = (cm >= 0) & (cm <= _MAX_WATER_CM)
+    starts, (means,) = period_means(np.concatenate(times)[valid], [cm[valid]], period)
+    water_mm = pd.Series(_MM_PER_CM * means, utc_index(starts))
+    return Station(None if np.isnan(elevation_m) else elevation_m, water_mm)
 
 
 def _files(uploads: Iterable[Upload]) -> Iterator[Upload]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -12,19 +12,24 @@ from slantpath.formats.aerosol import aeronet, aod_table, giovanni
 from slantpath.formats.aerosol.aod_series import AodSeries, quality
 from slantpath.formats.tables.intake import NoDataError, Upload, WrongKindError
 from slantpath.formats.tables.table import Table
-from slantpath.formats.weather import atmosphere, netcdf, reanalysis_netcdf
+from slantpath.formats.tables.table_start import Fits
+from slantpath.formats.weather import atmosphere, netcdf, power
 from slantpath.formats.weather.air_record import AirRecord, Place
 
 __all__ = ["AodSeries", "read_aod", "site_key"]
 
+_Found = tuple[str, AodSeries]
+_Part = AodSeries | AirRecord | aeronet.Readings
+_Parts = Sequence[_Part]
+
 # To add a format, list its test of a header and its reader.
-_READERS = {
+_READERS: dict[Fits, Callable[[Table], _Parts]] = {
     aeronet.is_header: aeronet.read,
     giovanni.is_header: giovanni.read,
     aod_table.is_header: aod_table.read,
 }
 _EXPECTED = (
-    "a table of AOD; give a file of AERONET, Giovanni, MERRA-2, CAMS McClear or NSRDB, "
+    "a table of AOD; give a file of AERONET, Giovanni, MERRA-2, CAMS, NSRDB or NASA POWER, "
     "or CSV with the columns time and aod550"
 )
 _COORDINATES = re.compile(r" *([+-]?\d+(?:\.\d+)?) *, *([+-]?\d+(?:\.\d+)?) *")
@@ -32,9 +37,6 @@ _MAX_LISTED = 10
 # Products whose site is a name, which must then be the chosen one.
 _NAMED_SITES = ("direct-sun", "sda", aod_table.PRODUCT)
 _MAX_EMPTY_REPLY_BYTES = 4096
-
-_Found = tuple[str, AodSeries]
-_Parts = Sequence[AodSeries | AirRecord]
 
 
 def read_aod(uploads: Iterable[Upload], site: str | None = None) -> list[AodSeries]:
@@ -51,6 +53,7 @@ def read_aod(uploads: Iterable[Upload], site: str | None = None) -> list[AodSeri
     if not parts:
         raise InputError("no file was given; give one that holds AOD")
     found = [(file, part) for file, part in parts if isinstance(part, AodSeries)]
+    found += aeronet.aod_series([part for _, part in parts if isinstance(part, aeronet.Readings)])
     found += atmosphere.aod_series([part for _, part in parts if isinstance(part, AirRecord)])
     groups: dict[tuple[str, str], list[_Found]] = defaultdict(list)
     for file, series in _at_site(found, site):
@@ -66,7 +69,7 @@ def read_aod(uploads: Iterable[Upload], site: str | None = None) -> list[AodSeri
 def _read_upload(upload: Upload, place: Place | None) -> _Parts:
     if not upload.is_archive:
         return _read_file(upload, place)
-    series: list[AodSeries | AirRecord] = []
+    series: list[_Part] = []
     reason = "give the site's AOD or SDA product"
     for member in upload.members(wanted=aeronet.may_hold_aod):
         try:
@@ -79,8 +82,8 @@ def _read_upload(upload: Upload, place: Place | None) -> _Parts:
 
 
 def _read_file(upload: Upload, place: Place | None) -> _Parts:
-    if netcdf.is_netcdf(upload):
-        return [reanalysis_netcdf.read(upload, place)]
+    if netcdf.is_netcdf(upload) or power.is_json(upload):
+        return [atmosphere.read_file(upload, place)]
     if len(upload.content) < _MAX_EMPTY_REPLY_BYTES and aeronet.is_empty_reply(upload.text()):
         raise NoDataError(
             f"{upload.name}: is an AERONET reply with no data; check the site's name, "
@@ -158,6 +161,7 @@ def _join(found: list[_Found]) -> list[AodSeries]:
                 replace(
                     parts[0],
                     place_deg=next(filter(None, (s.place_deg for _, s in found)), None),
+                    warnings=tuple(each for part in parts for each in part.warnings),
                     aod550=aod550[keep].sort_index(),
                     angstrom_alpha=alpha[keep].sort_index(),
                     channels=channels[keep].sort_index(),

@@ -40,6 +40,7 @@ class AodSeries:
     simulated: bool = False
     place_deg: tuple[float, float] | None = None
     """Latitude and longitude, where the file gives them beside a site that is only a name."""
+    warnings: tuple[str, ...] = ()
 
 
 def place_of(latitude: str, longitude: str) -> tuple[float, float] | None:

@@ -17,7 +17,7 @@ from slantpath.formats.aerosol.aod_series import (
     place_of,
 )
 from slantpath.formats.tables import plain_table
-from slantpath.formats.tables.headings import found, plain_number
+from slantpath.formats.tables.headings import Heading, found, plain_number
 from slantpath.formats.tables.intake import SHEET
 from slantpath.formats.tables.table import Table
 
@@ -25,10 +25,13 @@ PRODUCT = "table"
 MAX_SERIES = 1000
 
 _AOD = {"aod550": plain_table.AOD550}
-_OPTIONAL = plain_table.labels("source", "site", "simulated") | {
-    "angstrom_alpha": plain_number("[aå]ngstr[oö]m_(alpha|exponent)")
-}
-HEADINGS = _AOD | _OPTIONAL
+_LABELS = plain_table.labels("source", "site", "simulated")
+_ALPHA = plain_number("[aå]ngstr[oö]m_(alpha|exponent)")
+_RANGE_NM = r"\d{3}_\d{3}(_?nm)?"
+_OTHER_ALPHA = plain_number(
+    f"({_RANGE_NM}_)?([aå]ngstr(o|ö|oe)m(_?(alpha|α|exp(onent)?|parameter))?|alpha|α|ae)"
+    f"(_?{_RANGE_NM})?"
+)
 _PLACE = [
     re.compile(rf"(site[ _])?({name})[\W_]*(deg(rees)?)?[\W_]*({side})?\W*")
     for name, side in (("lat|latitude", "n|north"), ("lon|lng|long|longitude", "e|east"))
@@ -36,21 +39,26 @@ _PLACE = [
 
 
 def is_header(names: list[str]) -> bool:
-    return bool(found(_AOD, names) and found(plain_table.TIMES, names))
+    return bool(found(_AOD, names) and plain_table.has_times(names))
+
+
+def headings(table: Table) -> dict[str, Heading]:
+    return {**_AOD, **_LABELS, **plain_table.or_else(table, "angstrom_alpha", _ALPHA, _OTHER_ALPHA)}
 
 
 def read(table: Table) -> list[AodSeries]:
     """One series for each source and site. A row that names no source is of the file's name."""
-    table = table.named(plain_table.TIMES | HEADINGS)
+    table = plain_table.timed(table, headings(table))
     time_names = plain_table.time_names(table.names)
-    optional = [name for name in _OPTIONAL if name in table.names]
+    optional = [name for name in (*_LABELS, "angstrom_alpha") if name in table.names]
     place = [name for spelling in _PLACE for name in filter(spelling.fullmatch, table.names)]
     place = place if len(set(place)) == len(place) == 2 else []
     columns = table.columns([*time_names, "aod550", *optional, *place])
     aod550 = columns["aod550"].numbers(MIN_AOD, MAX_AOD, plain_table.FILLS, ungrouped=True)
+    warnings: list[str] = []
     rows = pd.DataFrame(
         {
-            "time": plain_table.row_times(table, columns),
+            "time": plain_table.row_times(table, columns, warnings.append),
             "aod550": aod550.clip(min=0),
             "angstrom_alpha": np.nan,
             "simulated": plain_table.simulated_rows(columns, len(aod550)),
@@ -74,6 +82,7 @@ def read(table: Table) -> list[AodSeries]:
             place_deg=place_of(*(columns[name].cell(each.index[0]) for name in place))
             if place
             else None,
+            warnings=tuple(warnings),
         )
         for _, each in groups
     ]

@@ -1,34 +1,33 @@
 """Where a field's heliostats stand: a table with or without a header, or SolarPILOT's export."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from slantpath.errors import InputError, LimitError
-from slantpath.formats.tables.column import Column, is_number
-from slantpath.formats.tables.headings import Heading, found
-from slantpath.formats.tables.intake import Upload, WrongKindError
-from slantpath.formats.tables.table import COMMENT, Table
-from slantpath.formats.tables.table_start import cells_of, head_lines
+from slantpath.formats.design.layout_columns import (
+    IN_METRES,
+    MIN_SPACING_M,
+    QUANTITIES,
+    SWITCHES,
+    TOWER,
+    find_columns,
+    spacing_m,
+)
+from slantpath.formats.tables.column import Column
+from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import note
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.field import MAX_RANGE_M, slant_range_m
 
 MAX_HELIOSTATS = 200_000
 MAX_HEIGHT_M = 1000.0
+MAX_POWER = 1e12
 
-_EXPECTED = "a heliostat layout; give it the columns id, x, y and z, in metres from the tower"
-_ADD_HEADER = "give it a header such as id,x,y,z"
-_PLACE = r"(loc(ation)?|pos(ition)?|coord(inate)?|heliostat)"
-_AXES = {
-    axis: Heading(rf"({_PLACE}_?)?({axis}|{direction})(_?{_PLACE})?", "m", assumed="m")
-    for axis, direction in {"x": "east(ing)?", "y": "north(ing)?", "z": "up"}.items()
-}
-_ID = re.compile(r"(heliostat|helio|hel)?[\W_]*(id|name|number|no\.?)|heliostat")
-_SWITCHES = ("in layout", "enabled")
-_HEADINGS = _AXES | {name: Heading(name.replace(" ", "_")) for name in _SWITCHES}
-_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
+# A map's coordinates, such as UTM's, stay within the Earth's circumference.
+_MAX_MAPPED_M = 4e7
+_NO_HELIOSTATS = {"total", "totals", "sum", "mean", "average", "tower", "receiver"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +42,10 @@ class Layout:
     x_m: FloatArray
     y_m: FloatArray
     z_m: FloatArray
+    relative_power: FloatArray | None = None
+    """Each one's power in the file's own unit, if it gives that."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The file's own name of each column that was used."""
 
     def slant_range_m(self, tower_height_m: float) -> FloatArray:
         if not 0 < tower_height_m <= MAX_HEIGHT_M:
@@ -63,77 +66,73 @@ class Layout:
         return range_m
 
 
-def read_layout(upload: Upload) -> Layout:
-    """The heliostats in the file's order, without those that SolarPILOT has switched off."""
-    try:
-        table = Table.find(upload, lambda names: {"x", "y"} <= found(_AXES, names), _EXPECTED)
-    except WrongKindError:
-        table = _without_header(upload)
-    table = table.named(_HEADINGS)
-    axes = [axis for axis in _AXES if axis in table.names]
-    identifiers = sorted(filter(_ID.fullmatch, table.names), key=lambda name: "id" not in name)[:1]
-    switches = [name for name in _SWITCHES if name in table.names]
-    columns = table.columns([*axes, *identifiers, *switches])
+def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layout:
+    """The heliostats in the file's order, without those that SolarPILOT has switched off.
+
+    `named` gives the columns of any of `QUANTITIES`, as `find_columns` takes them.
+    """
+    table, written = find_columns(upload, named or {})
+    known = (*QUANTITIES, *SWITCHES, *TOWER.values())
+    columns = table.columns([name for name in known if name in table.names])
     count = len(columns["x"].lines)
     if count > MAX_HELIOSTATS:
         raise LimitError(f"{upload.name}: has {count:,} heliostats; give up to {MAX_HELIOSTATS:,}")
 
-    metres = {"z": np.zeros(count)}
-    for axis in axes:
-        limit_m = MAX_HEIGHT_M if axis == "z" else MAX_RANGE_M
-        metres[axis] = columns[axis].numbers(-limit_m, limit_m, required=True)
-    ids = _ids(columns[identifiers[0]]) if identifiers else [str(n + 1) for n in range(count)]
+    x_m, y_m, z_m = _positions_m(columns)
+    ids = _ids(columns["id"]) if "id" in columns else [str(n + 1) for n in range(count)]
     used = np.ones(count, dtype=np.bool_)
-    for name in switches:
+    for name in filter(columns.__contains__, SWITCHES):
         used &= _is_on(columns[name])
     if not used.any():
         raise InputError(f"{upload.name}: every heliostat is switched off; enable some")
+    power = None
+    try:
+        power = _power(columns["power"], used) if "power" in columns else None
+    except InputError as error:
+        if "power" in (named or {}):
+            raise
+        note(f"{error}; until then the field is not weighed by {written.pop('power')}")
     used_ids = [ids[row] for row in np.flatnonzero(used).tolist()]
-    return Layout(upload.name, used_ids, *(metres[axis][used] for axis in "xyz"))
+    return Layout(upload.name, used_ids, x_m[used], y_m[used], z_m[used], power, written)
 
 
-def _without_header(upload: Upload) -> Table:
-    """Read a layout that has no header, telling its columns by their count and values.
+def _positions_m(columns: Mapping[str, Column]) -> list[FloatArray]:
+    file, mark = columns["x"].file, columns["x"].grouping_mark() or columns["y"].grouping_mark()
 
-    They may be x, y; x, y, z; or one of SolarPILOT's forms.
-    """
-    table = Table.without_header(upload, ["first", "second"], _EXPECTED)
-    width = len(cells_of(head_lines(table.text)[len(table.titles)], table.delimiter))
-    for line, cells in enumerate(table.titles, 1):
-        is_comment = cells and COMMENT.match(cells[0].encode())
-        if not is_comment and (len(cells) >= width or any(map(is_number, cells))):
-            raise WrongKindError(
-                f"{upload.name}, line {line}: is neither a position nor a header with x and y;"
-                f" correct it, or {_ADD_HEADER}"
-            )
-    names = [f"column {number + 1}" for number in range(width)]
-    table = replace(table, names=names)
-    first, *next_two = (
-        column.numbers(-1e15, 1e15, required=True) for column in table.columns(names[:3]).values()
-    )
-    is_whole = bool(((first >= 0) & (first % 1 == 0)).all())
-    is_numbering = is_whole and len(first) > 1 and bool((np.diff(first) > 0).all())
-    # Ids rise in steps of 1, which the positions of a row of mirrors never do.
-    looks_like_ids = is_numbering and np.median(np.diff(first)) == 1
-    looks_like_templates = is_whole and len(first) > 1 and first.max() <= 1
-    if width == 2 or (width == 3 and not looks_like_ids and not looks_like_templates):
-        known = ["x", "y", "z"][:width]
-    elif width >= 6 and is_whole and np.isin(next_two, [0, 1]).all():
-        known = ["template", *_SWITCHES, "x", "y", "z"]
-    elif width > 3 and is_whole:
-        is_distinct = len(np.unique(first)) == len(first) > 1
-        known = ["id" if is_distinct else "template", "x", "y", "z"]
-    else:
+    def metres(name: str, limit_m: float) -> FloatArray:
+        return columns[name].numbers(-limit_m, limit_m, required=True, grouping=mark)
+
+    x_m, y_m = (metres(axis, _MAX_MAPPED_M) for axis in TOWER)
+    if set(TOWER.values()) <= set(columns):
+        east_m, north_m = (metres(name, _MAX_MAPPED_M) for name in TOWER.values())
+        if east_m.any() or north_m.any():
+            note(f"{file}: the tower's x and y are taken off the heliostats'")
+        x_m, y_m = x_m - east_m, y_m - north_m
+    for axis, values in (("x", x_m), ("y", y_m)):
+        if (is_far := np.abs(values) > MAX_RANGE_M).any():
+            problem = f"is outside {MAX_RANGE_M:g} m of the tower; {IN_METRES}"
+            raise columns[axis].error(int(is_far.argmax()), problem)
+    if spacing_m(x_m, y_m) < MIN_SPACING_M:
         raise InputError(
-            f"{upload.name}: has no header, and its first column may or may not be x; {_ADD_HEADER}"
+            f"{file}: its heliostats would be under {MIN_SPACING_M:g} m apart, so x and y look "
+            f"like longitude and latitude, or kilometres; {IN_METRES}, or head them as in 'x (km)'"
         )
-    return replace(table, names=known + names[len(known) :])
+    return [x_m, y_m, metres("z", MAX_HEIGHT_M) if "z" in columns else np.zeros(len(x_m))]
+
+
+def _power(column: Column, used: BoolArray) -> FloatArray:
+    power = column.numbers(0, MAX_POWER)
+    if (is_missing := np.isnan(power) & used).any():
+        raise column.error(int(is_missing.argmax()), "is not a number; fill it in")
+    if not power[used].any():
+        raise column.error(int(used.argmax()), "is zero, as are all; export a sunlit hour")
+    return power[used]
 
 
 def _ids(column: Column) -> list[str]:
     labels, codes = column.labels()
     for code, label in enumerate(labels):
-        if not label or label.lower() in _SUMMARIES:
+        if not label or label.lower() in _NO_HELIOSTATS:
             problem = "is no heliostat; delete the row" if label else "is empty; fill it in"
             raise column.error(int(np.argmax(codes == code)), problem)
     if len(labels) < len(codes):

@@ -116,7 +116,7 @@ def site_files(site: Site, table_folder: Path) -> list[Path]:
             pattern = os.path.expanduser(site.files or site.name).replace("\\", "/")  # noqa: PTH111
             fitting = glob.glob(pattern, root_dir=table_folder, recursive=True)  # noqa: PTH207
             matches = [table_folder / each for each in fitting]
-        files = sorted({file for match in matches for file in _files_under(match)})
+        files = sorted({file for match in matches for file in files_under(match)})
     except OSError as error:
         raise InputError(f"{error.filename or named}: cannot be read ({error.strerror})") from error
     if site.files and not files:
@@ -126,13 +126,13 @@ def site_files(site: Site, table_folder: Path) -> list[Path]:
     return files
 
 
-def _files_under(path: Path) -> Iterator[Path]:
+def files_under(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield path
         return
     for entry in path.iterdir():
         if not _IGNORED_FILES.fullmatch(entry.name):
-            yield from _files_under(entry)
+            yield from files_under(entry)
 
 
 def _rows(table: Table) -> Iterator[tuple[int, Table]]:

@@ -29,6 +29,7 @@ _PNG = b"\x89PNG\r\n\x1a\n"
 _PNG_END = b"IEND\xaeB`\x82"
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _DEFLATE = (tifffile.COMPRESSION.ADOBE_DEFLATE, tifffile.COMPRESSION.DEFLATE)
+_JPEG = (tifffile.COMPRESSION.JPEG, tifffile.COMPRESSION.OJPEG)
 _RAW_ADVICE = "give the camera's own 16-bit grey frames, as TIFF or PNG"
 
 
@@ -149,7 +150,7 @@ def _read_tiff(path: Path) -> Iterator[RecordedFrame]:
             raise _damaged(path)
         if (tiff.imagej_metadata or {}).get("images", 1) > len(pages):
             raise InputError(f"{path}: is an ImageJ stack without pages; save it as a sequence")
-        for page in [page for page in pages if not page.is_reduced] or pages:
+        for page in _without_previews(pages):
             place = f"{path}, page {page.index + 1}" if len(pages) > 1 else str(path)
             _check_size(place, page.shape)
             _check_size(place, page.chunks)
@@ -157,6 +158,17 @@ def _read_tiff(path: Path) -> Iterator[RecordedFrame]:
             # tifffile itself writes a stack of three or four frames as the planes of one page.
             for plane in pixels if page.axes == "SYX" and tiff.is_shaped else [pixels]:
                 yield RecordedFrame(_grey_levels(place, plane), place, exposure_ms)
+
+
+def _without_previews(pages: list[tifffile.TiffPage]) -> list[tifffile.TiffPage]:
+    """Not every camera marks its preview as one. It then shows by being coarser than the frames."""
+    deep = {page.shape for page in pages if page.bitspersample > 8}
+
+    def is_preview(page: tifffile.TiffPage) -> bool:
+        is_unlike = page.compression in _JPEG or page.shape not in deep
+        return page.is_reduced or (bool(deep) and page.bitspersample <= 8 and is_unlike)
+
+    return [page for page in pages if not is_preview(page)] or pages
 
 
 def _decode_page(path: Path, page: tifffile.TiffPage) -> NDArray[Any]:

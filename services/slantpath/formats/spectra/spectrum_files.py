@@ -1,7 +1,7 @@
-"""One spectrum as plain CSV, or as the text that SpectraSuite, OceanView or AvaSoft exports."""
+"""One spectrum as plain CSV, or as the text of SpectraSuite, OceanView, Jaz or AvaSoft."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,7 @@ _INTEGRATION = re.compile(
 )
 _UNITS_MS = {"us": 1e-3, "µs": 1e-3, "μs": 1e-3, "ms": 1.0, "s": 1e3}
 _OCEAN_ARROWS = b">>>>>"
+_JAZ_COLUMNS = {"W": "wavelength", "D": "dark", "R": "reference", "S": COUNTS}
 # AvaSoft writes the spectrometer's name with the rest of its buffer.
 _NAME_PADDING = re.compile(rb"(measured with spectrometer[^\0\n]*)\0[^\r\n]*")
 
@@ -115,7 +116,9 @@ def _read_ocean(upload: Upload) -> SpectrumFile:
     header = _header(table)
     if axis := re.search(r"(?im)^xaxis mode:\W*(?!wavelength)(\w+)", header):
         raise WrongKindError(f"{table.file}: its axis is {axis[1]}; export it with wavelengths")
-    columns = table.columns(table.names)
+    if (letters := next(filter(None, reversed(table.titles)), []))[:1] == ["W"]:
+        table = replace(table, names=[_JAZ_COLUMNS.get(each, each) for each in letters])
+    columns = table.columns(["wavelength", COUNTS, *{"dark", "reference"} & set(table.names)])
     row_count = len(columns[COUNTS].lines)
     stated = re.search(r"(?im)^[^:\n]*p[ií]xel[^:\n]*:[\s\",;]*(\d+)[\s\",;]*>>>>>", header)
     if stated and row_count < int(stated[1]):
@@ -125,10 +128,24 @@ def _read_ocean(upload: Upload) -> SpectrumFile:
         )
     wavelength_nm, order = _wavelengths(columns["wavelength"])
     counts = _vendor_numbers(columns[COUNTS])[order]
-    # These exports look the same in every mode, so only the values can tell.
-    holds = "reflectance or transmittance" if looks_like_percentages(counts) else COUNTS
-    saturated = clipped(counts, raw=True)
-    return SpectrumFile(table.file, holds, wavelength_nm, counts, saturated, _integration_ms(table))
+    if re.search(r"(?i)(absolute|relative) ?irradiance", header):
+        holds = "irradiance"
+    elif _if_taken(columns.get("reference")) is not None:
+        holds = "reflectance or transmittance"
+    else:
+        # Other exports look the same in every mode, so only the values can tell.
+        is_processed = looks_like_percentages(counts)
+        holds = "reflectance, transmittance or irradiance" if is_processed else COUNTS
+    dark = _if_taken(columns.get("dark"))
+    return SpectrumFile(
+        table.file,
+        holds,
+        wavelength_nm,
+        counts,
+        clipped(counts, raw=True),
+        _integration_ms(table),
+        dark_counts=None if dark is None else dark[order],
+    )
 
 
 def _read_avasoft(table: Table) -> SpectrumFile:
@@ -137,7 +154,7 @@ def _read_avasoft(table: Table) -> SpectrumFile:
     columns = table.columns(["wave", sample, *{"dark"} & set(table.names)])
     wavelength_nm, order = _wavelengths(columns["wave"])
     counts = _vendor_numbers(columns[sample])[order]
-    dark = _vendor_numbers(columns["dark"])[order] if "dark" in columns else None
+    dark = _if_taken(columns.get("dark"))
     return SpectrumFile(
         table.file,
         holds,
@@ -145,8 +162,7 @@ def _read_avasoft(table: Table) -> SpectrumFile:
         counts,
         clipped(counts, raw=True),
         _integration_ms(table),
-        # The column is zeros where no dark was taken.
-        dark_counts=dark if dark is not None and dark.any() else None,
+        dark_counts=None if dark is None else dark[order],
     )
 
 
@@ -166,6 +182,11 @@ def _integration_ms(table: Table) -> float:
 
 def _vendor_numbers(column: Column) -> FloatArray:
     return column.numbers(-LARGEST, LARGEST, required=True, ungrouped=True)
+
+
+def _if_taken(column: Column | None) -> FloatArray | None:
+    """A dark or a reference, whose column is zeros where none was taken."""
+    return values if column and (values := _vendor_numbers(column)).any() else None
 
 
 def _wavelengths(column: Column, min_rows: int = MIN_ROWS) -> tuple[FloatArray, NDArray[np.intp]]:

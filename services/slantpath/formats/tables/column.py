@@ -13,12 +13,17 @@ from slantpath.formats.tables import units
 from slantpath.formats.tables.dates import (
     DateError,
     TimeArray,
+    has_short_year,
+    names_zone,
+    parse_short_years,
     parse_times,
     split_off_clocks,
     stated_day_first,
+    with_year_first,
 )
 from slantpath.formats.tables.decoding import UNREADABLE
 from slantpath.formats.tables.headings import Unit
+from slantpath.formats.tables.reading import note
 from slantpath.physics.arrays import FloatArray
 
 MAX_CELL_BYTES = 128
@@ -28,6 +33,11 @@ Offsets = NDArray[np.uint32]
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# Spaces and apostrophes are never decimal marks.
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark} '’\xa0\u202f]\d{{3}})+(?:{decimal}\d*)?")
+    for mark, decimal in ((".", ","), (",", r"\."))
+}
 _Indices = NDArray[np.intp]
 
 
@@ -57,26 +67,51 @@ class Column:
 
     def labels(self) -> tuple[list[str], _Indices]:
         """The distinct texts, and for each row which of them it holds."""
-        return self._labels(self._cells())
+        return self._labels(self.cells())
 
     def times(self, day_first: bool | None = None) -> TimeArray:
-        """Each row's time in UTC, which is also the zone of a time that names none."""
-        cells = self._cells()
+        """Each row's time in UTC. One that names no zone is in the heading's, or else in UTC."""
+        cells = self.cells()
         seconds = split_off_clocks(cells)
         texts, codes = self._labels(cells)
         try:
-            days = parse_times(texts, self.day_first() if day_first is None else day_first)
+            days = self._parsed(texts, day_first)
         except DateError as error:
             raise self.error(int(np.argmax(codes == error.index)), str(error)) from error
-        return (days.view(np.int64)[codes] + 10**6 * seconds).view(days.dtype)
+        times = (days.view(np.int64)[codes] + 10**6 * seconds).view(days.dtype)
+        return times - self.utc_offset() if re.search(r"\d:\d\d(?!:\d{4})", texts[0]) else times
 
-    def day_first(self) -> bool | None:
-        """Whether the heading puts the day first, as in `date (dd/mm/yyyy)`. None if it is silent.
+    def clock_us(self) -> NDArray[np.int64]:
+        """Each row's time of day, written like 13:05, in microseconds after midnight."""
+        texts, codes = self.labels()
+        try:
+            return parse_times([f"1970-01-01 {each}" for each in texts]).view(np.int64)[codes]
+        except DateError as error:
+            row = int(np.argmax(codes == error.index))
+            raise self.error(row, "is no time of day like 13:05") from error
 
-        A heading that names a zone other than UTC is refused.
+    def utc_offset(self) -> np.timedelta64:
+        """How far the times are ahead of UTC by their heading, as in `time (UTC+2)`.
+
+        It is zero for times that name their own zone. A zone that is no offset is refused.
         """
-        self._factor(self.unit.stated)
-        return stated_day_first(" ".join(self.unit.stated))
+        stated = [units.split_offset(each) for each in self.unit.stated]
+        self._factor(tuple(unit for unit, _ in stated))
+        minutes = 0 if names_zone(self.cell(0)) else next((m for _, m in stated if m), 0)
+        return np.timedelta64(minutes, "m")
+
+    def _parsed(self, texts: list[str], day_first: bool | None) -> TimeArray:
+        self.utc_offset()
+        pattern = " ".join(self.unit.stated)
+        day_first = stated_day_first(pattern) if day_first is None else day_first
+        if day_first is not None or not has_short_year(texts[0]):
+            return parse_times(texts, day_first)
+        if re.search(r"(?i)yy\Wmm\Wdd", pattern):
+            return parse_times(with_year_first(texts))
+        days = parse_short_years(texts)
+        written, day = texts[0].split()[0], days[0].astype("datetime64[D]").item()
+        note(f"{self.file}: its years have two digits, and {written} is read as {day:%d %B %Y}")
+        return days
 
     def numbers(
         self,
@@ -85,12 +120,14 @@ class Column:
         fills: Collection[float] = (),
         required: bool = False,
         ungrouped: bool = False,
+        grouping: str = "",
     ) -> FloatArray:
         """Each row's value, with NaN for a fill value or an empty cell unless `required`.
 
         `ungrouped` says that 1,234 cannot mean 1234 here, given the file's origin or the range.
+        `grouping` is the mark that groups thousands, if another column has shown it.
         """
-        cells, rows = _runs(self._cells())
+        cells, rows = _runs(self.cells())
         stated = self.unit.stated
         values = self._plain_numbers(cells)
         if values is None:
@@ -98,6 +135,8 @@ class Column:
             given = [text for text in texts if text.lower() not in _MISSING]
             if self.unit.heading.unit and given and all(text.endswith("%") for text in given):
                 stated, texts = ("%",), [text.removesuffix("%").rstrip() for text in texts]
+            if mark := "" if ungrouped else grouping or self.grouping_mark():
+                texts = self._without_grouping(texts, mark)
             values = self._spelled_numbers(texts, rows, ungrouped)
         values = self.converted(values, fills, stated)
         if (outside := (values < low) | (values > high)).any():
@@ -109,6 +148,30 @@ class Column:
                 rows[missing.argmax()], "is not a number; fill it in or delete the row"
             )
         return np.repeat(values, np.diff(rows))
+
+    def grouping_mark(self) -> str:
+        """The mark that groups thousands, where the column's numbers show that one does.
+
+        They do in 1.234,5. Among whole numbers in the hundreds they do in 1.250 too: a program that
+        wrote three decimals would have written 120.000, and any other 1.25.
+        """
+        if self._plain_numbers(cells := _runs(self.cells())[0]) is not None:
+            return ""
+        texts = [_trimmed(cell).replace("−", "-") for cell in cells.tolist()]
+        for mark, other in (".,", ",."):
+            marked = [text for text in texts if mark in text]
+            if not (marked and all(map(_GROUPED[mark].fullmatch, marked))):
+                continue
+            if any(other in text or text.count(mark) > 1 for text in marked):
+                return mark
+            digits = [len(re.sub(r"^[+-]|\D.*", "", text)) for text in texts if mark not in text]
+            if max(digits, default=0) != 3 or self._has_decimals(mark):
+                continue
+            if any(text.endswith("0") for text in marked):
+                return mark
+            has_mark = np.strings.find(self.cells(), mark.encode()) >= 0
+            raise self._mark_in_doubt(mark, int(has_mark.argmax()))
+        return ""
 
     def converted(
         self, values: FloatArray, fills: Collection[float], stated: tuple[str, ...] | None = None
@@ -148,7 +211,8 @@ class Column:
             )
         return list(indices), np.repeat(codes, np.diff(rows))
 
-    def _cells(self) -> NDArray[np.bytes_]:
+    def cells(self) -> NDArray[np.bytes_]:
+        """Each row's bytes, as the file has them."""
         lengths = self.stops - self.starts
         width = max(int(lengths.max()), 1)
         if width > MAX_CELL_BYTES:
@@ -176,6 +240,24 @@ class Column:
             return np.fromiter(map(float, cells.tolist()), dtype=np.float64, count=len(cells))
         except ValueError:
             return None
+
+    def _has_decimals(self, mark: str) -> bool:
+        """Whether any number of the table has this mark where it cannot group thousands."""
+        sign = re.escape(mark).encode()
+        decimal = rb"(?<![\d.,/:])(?:0%s\d+|\d{4,}%s\d+|\d+%s(?:\d\d?|\d{4,}))(?![\d.,/:])"
+        body = self.text.rfind(b"\n", 0, self.starts[0])
+        return re.compile(decimal % (sign, sign, sign)).search(self.text, body) is not None
+
+    def _without_grouping(self, texts: list[str], mark: str) -> list[str]:
+        spelt = [text.replace("−", "-") for text in texts]
+        bare = [
+            re.sub(rf"[{mark}\s'’]", "", t) if _GROUPED[mark].fullmatch(t) else t for t in spelt
+        ]
+        for written, meant in zip(spelt, bare, strict=True):
+            if mark in written and written != meant:
+                note(f"{self.file}: {mark!r} groups thousands in {self.name}: {written} is {meant}")
+                break
+        return bare
 
     def _spelled_numbers(self, cells: list[str], rows: _Indices, ungrouped: bool) -> FloatArray:
         """Convert cells with either decimal mark, refusing any that is ambiguous."""
@@ -211,10 +293,12 @@ class Column:
             decimal_comma = re.compile(rb"\d,\d").search(self.text, body)
             in_doubt = self.delimiter != "," and decimal_comma is not None
         if in_doubt:
-            raise self.error(
-                row,
-                f"may have {mark!r} for decimals or for thousands; write it like 1234 or 1.2340",
-            )
+            raise self._mark_in_doubt(mark, row)
+
+    def _mark_in_doubt(self, mark: str, row: int) -> InputError:
+        return self.error(
+            row, f"may have {mark!r} for decimals or for thousands; write it like 1234 or 1.2340"
+        )
 
 
 def _runs(cells: NDArray[np.bytes_]) -> tuple[NDArray[np.bytes_], _Indices]:

@@ -1,4 +1,7 @@
-"""Dates and times in their usual spellings. The order of day and month is never guessed."""
+"""Dates and times in their usual spellings. The order of day and month is never guessed.
+
+Whether a two-digit year comes first or last is judged by the whole column, and noted.
+"""
 
 import re
 from collections.abc import Sequence
@@ -30,6 +33,12 @@ _TIME = re.compile(
 )
 # Its first two numbers are day and month, in an order that only the whole column can tell.
 _EITHER_ORDER = re.compile(r"(\d\d?)[/-](\d\d?)(?:[/-](?=\d{4})|/)(\d{4}|\d\d)\b")
+_OWN_ZONE = re.compile(
+    r"(?i)\d:\d\d(:[\d.,]+)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)$|\dt\d+(z|[+-]\d{4})$"
+)
+_SHORT_YEAR = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d\d?)(?![\d/.-])")
+# Read the wrong way round, a run of days becomes a run of years.
+_MIN_SPAN_RATIO = 10
 _SPELLINGS = [
     re.compile(spelling)
     for spelling in (
@@ -53,10 +62,69 @@ class DateError(ValueError):
         self.index = index
 
 
+def is_clock(text: str) -> bool:
+    return _TIME.fullmatch(text.lower()) is not None
+
+
 def stated_day_first(heading: str) -> bool | None:
     """Whether a pattern such as `dd/mm/yyyy` puts the day first. None if there is no pattern."""
-    order = re.search(r"(?i)(dd)\Wmm\Wyy|mm\Wdd\Wyy", heading)
+    order = re.search(r"(?i)(dd?|jj|tt)\Wmm?\W(?:yy|aa|jj)|mm?\Wdd?\Wyy", heading)
     return bool(order[1]) if order else None
+
+
+def names_zone(text: str) -> bool:
+    return _OWN_ZONE.search(text) is not None
+
+
+def has_short_year(text: str) -> bool:
+    return _SHORT_YEAR.match(text) is not None
+
+
+def with_year_first(texts: Sequence[str]) -> list[str]:
+    """Dates such as 24/03/15, written as 2024-03-15."""
+
+    def spelt(date: re.Match[str]) -> str:
+        return f"{_year(date[1])}-{date[3]}-{date[4]}"
+
+    return [_SHORT_YEAR.sub(spelt, text, 1) if has_short_year(text) else text for text in texts]
+
+
+def parse_short_years(texts: Sequence[str]) -> TimeArray:
+    """The times of a column of dates like 24/03/15, whose year may come first or last.
+
+    It comes last, as is usual, unless with the year first the dates make a run that is in order
+    and shorter.
+    """
+    if not all(text[:2].isdigit() for text in texts):
+        return parse_times(texts)
+    try:
+        first = parse_times(with_year_first(texts))
+    except DateError:
+        return parse_times(texts)
+    try:
+        last = parse_times(texts)
+    except DateError as error:
+        raise _unclear_order() from error
+    is_shorter = np.ptp(first) < np.ptp(last)
+    match _is_in_order(first), _is_in_order(last):
+        case True, True:
+            return first if _MIN_SPAN_RATIO * np.ptp(first) < np.ptp(last) else last
+        case True, False if is_shorter:
+            return first
+        case False, is_last_in_order if is_last_in_order or not is_shorter:
+            return last
+    raise _unclear_order()
+
+
+def _unclear_order() -> DateError:
+    return DateError(
+        0, f"{AMBIGUOUS}, so the order of day, month and year is unclear; write it like 2024-03-31"
+    )
+
+
+def _is_in_order(times: TimeArray) -> bool:
+    steps = np.diff(times.astype("datetime64[D]")).astype(int)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def parse_times(texts: Sequence[str], day_first: bool | None = None) -> TimeArray:
@@ -137,13 +205,16 @@ def _days(text: str, day_first: bool) -> int:
         day, month, year = match.group("day", "month", "year")
     else:
         raise ValueError(text)
-    # As in POSIX, two-digit years run from 1969 to 2068.
-    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
     month_number = int(month) if month.isdigit() else _MONTH_NUMBERS[month]
-    result = date(century + int(year), month_number, int(day or 1))
+    result = date(_year(year), month_number, int(day or 1))
     if result.year not in _YEARS:
         raise ValueError(text)
     return result.toordinal() - _EPOCH_DAY
+
+
+def _year(digits: str) -> int:
+    # As in POSIX, two-digit years run from 1969 to 2068.
+    return int(digits) + (0 if len(digits) == 4 else 1900 if int(digits) >= 69 else 2000)
 
 
 @lru_cache(maxsize=2048)

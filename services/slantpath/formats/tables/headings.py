@@ -8,7 +8,8 @@ from typing import NamedTuple
 from slantpath.errors import InputError
 from slantpath.formats.tables import units
 
-_BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}]")
+_BRACKETED = re.compile(r"(.*?)[(\[{（]([^()\[\]{}]*)[)\]}）]")
+_ZONED = re.compile(r"(.+?)[ _]((?:utc|gmt) ?[+−-] ?[\d:]+)")
 _LONGEST_NAME = 120
 
 
@@ -44,6 +45,18 @@ def plain_number(spellings: str) -> Heading:
 
 def fraction(spellings: str) -> Heading:
     return Heading(spellings, "fractions", assumed="1")
+
+
+def without_unit(name: str) -> str:
+    """A name's words, less a unit in brackets or at its end: `x_h` of `X_h (m)` and of `x_h_m`."""
+    bracketed = _BRACKETED.fullmatch(name)
+    stem, _, last = (whole := units.words(bracketed[1] if bracketed else name)).rpartition("_")
+    return stem.removesuffix("_in") if stem and units.factor(last, "m") else whole
+
+
+def exactly(name: str, like: Heading) -> Heading:
+    """The heading of the column of this name, whatever length unit it states."""
+    return like._replace(spellings=re.escape(without_unit(name)))
 
 
 def found(headings: Headings, names: Sequence[str]) -> set[str]:
@@ -94,7 +107,7 @@ def _split(name: str, heading: Heading) -> tuple[str, ...]:
     if len(name) > _LONGEST_NAME:
         return ()
     whole = _split_words(units.words(name), heading)
-    bracketed = _BRACKETED.fullmatch(name)
+    bracketed = _BRACKETED.fullmatch(name) or _ZONED.fullmatch(name)
     if bracketed and (before := _split_words(units.words(bracketed[1]), heading)):
         # Brackets may also hold a part of the name.
         return whole if whole and not units.is_unit(bracketed[2]) else (*before, bracketed[2])

@@ -1,35 +1,46 @@
 """What the tables that people make themselves share: times, labels and a cadence."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.errors import InputError
+from slantpath.formats.tables import units
 from slantpath.formats.tables.column import Column
-from slantpath.formats.tables.dates import DateError, TimeArray, parse_times
-from slantpath.formats.tables.headings import Heading, plain_number
+from slantpath.formats.tables.dates import TimeArray, is_clock, names_zone
+from slantpath.formats.tables.headings import Heading, Headings, Unit, exactly, found, plain_number
+from slantpath.formats.tables.reading import note
 from slantpath.formats.tables.table import Table
 from slantpath.physics.arrays import FloatArray
 
 FILLS = (-9999, -999.9, -999, -99.99, -99.9, -99, -9.99, 999, 999.9, 9999, 1e15)
 
+_DATE = "date|fecha|datum|日期"
+_CLOCK = "time|hora|zeit|uhrzeit|heure|时间"
+_STAMP = "date_?(and_|per_)?time|fecha_(y_|per_)?hora"
 # A date comes before the time of day that completes it.
 TIMES = {
     key: Heading(spellings, "UTC", assumed="UTC")
     for key, spellings in {
-        "date": "(utc_)?date",
-        "datetime": "(utc_)?date_?(and_|per_)?time",
-        "time": "(utc_)?time",
+        "date": f"(utc_)?({_DATE})",
+        "local_date": f"local_({_DATE})",
+        "datetime": f"(utc_)?({_STAMP})",
+        "time": f"(utc_)?({_CLOCK})",
         "timestamp": "(utc_)?time_?stamp",
+        "valid_time": "valid_time",
+        "local_time": f"(local|solar)_(standard_|solar_)?({_CLOCK}|{_STAMP}|time_?stamp)",
     }.items()
 }
+# What pandas and R call an index that has no name.
+INDEX_NAMES = ("", "unnamed: 0", "index")
 AOD550 = plain_number("(ao[dt]|aerosol_optical_(depth|thickness))_?(at_)?550(_?nm)?")
-EXTINCTION = Heading("extinction", "%")
+EXTINCTION = Heading("extinction|extinci[oó]n|extinktion", "%")
 PATH = Heading("path(_length)?", "m")
 
-_CLOCK = re.compile(r"\d\d?:\d\d(?!:\d{4})")
-_MIDNIGHT = re.compile(r"[T ]00:00(:00)?$")
 _MONTH_ONLY = re.compile(r"(?i)\d{4}[-/.]([a-z]+|\d\d?)|[a-z]+\.?[- ]\d{4}")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
 
@@ -39,25 +50,83 @@ def labels(*keys: str) -> dict[str, Heading]:
     return {key: Heading(key) for key in keys}
 
 
+def has_times(names: list[str]) -> bool:
+    """Whether a header has a column of times, or an index that may hold them."""
+    return bool(found(TIMES, names)) or names[0] in INDEX_NAMES
+
+
+def timed(table: Table, headings: Headings) -> Table:
+    """`Table.named` for a table that `has_times`."""
+    if not found(TIMES, table.names):
+        # A table that was saved twice has the rows' numbers before its times.
+        index = len(list(takewhile(INDEX_NAMES.__contains__, table.names))) - 1
+        note(f"{table.file}: column {index + 1} has no name, and is read as the time")
+        table = replace(table, names=[*table.names[:index], "time", *table.names[index + 1 :]])
+    if table.is_toa5:
+        note(f"{table.file}: the logger's clock is taken as UTC")
+    return table.named(TIMES | headings)
+
+
+def or_else(table: Table, key: str, usual: Heading, other: Heading) -> Headings:
+    """The `usual` heading, or where no column has it, that of the first with the `other`."""
+    others = [name for name in table.names if found({key: other}, [name])]
+    if not others or found({key: usual}, table.names):
+        return {key: usual}
+    note(f"{table.file}: {others[0]} is read as {key}")
+    return {key: exactly(others[0], other)}
+
+
 def time_names(names: list[str]) -> list[str]:
     """The columns of a named table that tell the time: one, or a date and then a time of day."""
-    return [name for name in TIMES if name in names]
+    present = [name for name in TIMES if name in names]
+    dates = [name for name in present if name.endswith("date")]
+    times = [name for name in present if name not in dates]
+    return dates[:1] + ([name for name in times if name != "local_time"] or times)
 
 
-def row_times(table: Table, columns: dict[str, Column]) -> TimeArray:
+def row_times(
+    table: Table, columns: dict[str, Column], warn: Callable[[str], None] | None = None
+) -> TimeArray:
+    """Each row's time in UTC. Local times of no stated zone are refused, unless there is `warn`."""
     first, *others = (columns[name] for name in time_names(table.names))
-    if not others:
-        return first.times()
-    last = others[-1]
-    if not _CLOCK.match(last.cell(0)):
-        return last.times()
-    day_first, _ = first.day_first(), last.day_first()
+    clock = others[-1] if others and is_clock(others[-1].cell(0)) else None
+    used = [first, clock] if clock else [[first, *others][-1]]
+    if _lacks_zone(used):
+        problem = f"{table.file}: its times are local, and no time zone is given"
+        advice = "add it to their heading, as in 'time (UTC+2)'"
+        if not warn:
+            raise InputError(f"{problem}; {advice}")
+        warn(f"{problem}, so they are taken as UTC; {advice}")
+    used = [_without_local(each) for each in used]
+    if not clock:
+        return used[0].times()
     # A spreadsheet may give a date its midnight.
-    days = (_MIDNIGHT.sub("", first.cell(row)) for row in range(len(first.lines)))
-    try:
-        return parse_times([f"{day} {last.cell(row)}" for row, day in enumerate(days)], day_first)
-    except DateError as error:
-        raise first.error(error.index, f"with {last.cell(error.index)!r} {error}") from error
+    days = replace(used[0], unit=_without_offset(used[0].unit)).times().astype("datetime64[D]")
+    offset = used[1].utc_offset()
+    if not offset and not names_zone(clock.cell(0)):
+        offset = used[0].utc_offset()
+    return days + clock.clock_us().view("timedelta64[us]") - offset
+
+
+def _is_local(unit: str) -> bool:
+    return units.words(unit).replace("_", "") in units.LOCAL
+
+
+def _lacks_zone(columns: list[Column]) -> bool:
+    stated = [unit for column in columns for unit in column.unit.stated]
+    is_local = any(c.name.startswith("local") for c in columns) or any(map(_is_local, stated))
+    has_offset = any(units.split_offset(unit)[1] is not None for unit in stated)
+    written = columns[-1].cell(0)
+    return is_local and ":" in written and not (has_offset or names_zone(written))
+
+
+def _without_local(column: Column) -> Column:
+    stated = tuple(unit for unit in column.unit.stated if not _is_local(unit))
+    return replace(column, unit=column.unit._replace(stated=stated))
+
+
+def _without_offset(unit: Unit) -> Unit:
+    return unit._replace(stated=tuple(units.split_offset(each)[0] for each in unit.stated))
 
 
 def is_monthly(times: TimeArray, written: str = "") -> bool:
@@ -90,8 +159,10 @@ def row_labels(column: Column) -> NDArray[np.object_]:
 
 
 def simulated_rows(columns: dict[str, Column], count: int) -> NDArray[np.bool_]:
-    if (column := columns.get("simulated")) is None:
-        return np.zeros(count, dtype=bool)
+    return truths(columns["simulated"]) if "simulated" in columns else np.zeros(count, dtype=bool)
+
+
+def truths(column: Column) -> NDArray[np.bool_]:
     texts, codes = column.labels()
     for code, text in enumerate(texts):
         if text.lower() not in _TRUTHS:

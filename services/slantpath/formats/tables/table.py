@@ -7,6 +7,7 @@ is what makes a wide file fast, and it keeps every row's line number for message
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -23,6 +24,8 @@ MAX_CELLS = 50_000_000
 _NEWLINE, _QUOTE = b'\n"'
 # A spreadsheet's error, such as #REF!, is a cell and no comment.
 COMMENT = re.compile(rb'"*#(?!N/A|[A-Z/0]+[!?])')
+# What a logger adds to the name of a quantity.
+PROCESSING = re.compile(r"_(avg|smp|mean)$")
 _Indices = NDArray[np.intp]
 
 
@@ -45,46 +48,71 @@ class Table:
         `expected` completes the message "is not …" for a file that has no such line.
         """
 
-        def unmarked(cells: list[str]) -> list[str]:
-            return [cells[0].lstrip("# ").strip('"'), *cells[1:]]
+        def as_header(cells: list[str]) -> list[str] | None:
+            names = [cells[0].lstrip("# ").strip('"'), *cells[1:]]
+            if is_header(names):
+                return names
+            bare = [PROCESSING.sub("", name) for name in names]
+            return bare if bare != names and is_header(bare) else None
 
         file, text, delimiter, above, line = find_start(
-            upload, lambda cells: is_header(unmarked(cells)), expected
+            upload, lambda cells: bool(as_header(cells)), expected
         )
         titles = [cells_of(title, delimiter) for title in above]
-        names = unmarked(cells_of(line.lower(), delimiter))
+        names = as_header(cells_of(line.lower(), delimiter)) or []
         return cls(
             file, titles, names, delimiter, text, sum(map(len, above), len(above) + len(line) + 1)
         )
 
     @classmethod
-    def without_header(cls, upload: Upload, names: Sequence[str], expected: str) -> Self:
-        """The table from the first line that begins with a number for each of these `names`."""
-        file, text, delimiter, above, _ = find_start(
-            upload,
-            lambda cells: len(cells) >= len(names) and all(map(is_number, cells[: len(names)])),
-            expected,
-        )
+    def without_header(
+        cls, upload: Upload, names: Sequence[str], expected: str, is_row: Fits | None = None
+    ) -> Self:
+        """The table from the first line that `is_row`, or else begins with a number a name."""
+
+        def has_numbers(cells: list[str]) -> bool:
+            return len(cells) >= len(names) and all(map(is_number, cells[: len(names)]))
+
+        file, text, delimiter, above, _ = find_start(upload, is_row or has_numbers, expected)
         titles = [cells_of(title, delimiter) for title in above]
         return cls(file, titles, list(names), delimiter, text, sum(map(len, above), len(above)))
 
+    @property
+    def is_toa5(self) -> bool:
+        return any("TOA5" in cells for cells in self.titles)
+
+    def below_units(self) -> tuple[Self, list[str], list[str]]:
+        """The table from its first record on, its row of units, and TOA5's row of processing.
+
+        Files that were joined end to end repeat all that, and the repeats become empty lines.
+        """
+        head = self.text[self.body_offset : self.body_offset + HEAD_BYTES]
+        lines = list(islice(re.finditer(rb"(?m)^.*[^\s,;|].*\n?", head), 2))
+        rows = [cells_of(line[0].rstrip(b"\n"), self.delimiter) for line in lines] + [[], []]
+        if self.is_toa5 or rows[0][:1] == ["TS"] or {"TS", "RN"} <= set(rows[0]):
+            count, unit_row, processing = 2, rows[0], rows[1]
+        else:
+            unit_row, processing = as_unit_row(rows[0]), []
+            count = 1 if unit_row else 0
+        offset = self.body_offset + max((line.end() for line in lines[:count]), default=0)
+        text, header = self.text, self.text[:offset]
+        if header.strip() and text.find(header, offset) >= 0:
+            repeat = rb"(?m)^(?:\xef\xbb\xbf)?" + re.escape(header)
+            text = header + re.sub(repeat, b"\n" * header.count(b"\n"), text[offset:])
+        return replace(self, text=text, body_offset=offset), unit_row, processing
+
     def named(self, headings: Headings) -> Self:
         """The table below any row of units, with these headings' columns under their keys."""
-        head = self.text[self.body_offset : self.body_offset + HEAD_BYTES]
-        filler = len(head) - len(head.lstrip(b' "\n' + self.delimiter.encode()))
-        start = head.rfind(b"\n", 0, filler) + 1
-        row = head[start:].partition(b"\n")[0]
-        unit_row = as_unit_row(cells_of(row, self.delimiter))
+        table, unit_row, _ = self.below_units()
         assigned = assign(
             f"{self.file}, line {len(self.titles) + 1}", headings, self.names, unit_row
         )
         # A column that lost its key to one in a better unit must not keep it as its name.
         others = ["" if name in headings else name for name in self.names]
         return replace(
-            self,
+            table,
             names=[assigned[n][0] if n in assigned else name for n, name in enumerate(others)],
             units=dict(assigned.values()),
-            body_offset=self.body_offset + (start + len(row) + 1 if unit_row else 0),
         )
 
     def above(self, footer: bytes) -> Self:

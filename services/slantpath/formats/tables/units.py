@@ -4,7 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_METRES = {"m metre metres meter meters": 1, "km": 1e3, "cm": 1e-2, "mm": 1e-3}
+_METRES = {"m metre metres meter meters mètres metro metros metri м 米": 1, "km": 1e3}
+_METRES |= {"cm 厘米": 1e-2, "mm 毫米": 1e-3}
 _METRES |= {"ft feet foot": 0.3048, "yd": 0.9144, "masl amsl mamsl": 1}
 _PERCENT, _PLAIN = "pct percent percentage", "1 fraction 01 unitless dimensionless none"
 _WRITTEN: dict[str, dict[str, float]] = {
@@ -34,16 +35,19 @@ _WRITTEN: dict[str, dict[str, float]] = {
     },
     "°C": {"degc celsius degreesc degreec degcelsius": 1},
     "m/s": {"mpers ms1 meterspersecond metrespersecond": 1, "kmperh kmh": 1 / 3.6},
-    "UTC": {"utc gmt ut z iso iso8601 utc0 utc0000": 1},
+    "UTC": {"utc gmt ut z ts iso iso8601 utc0 utc0000": 1},
 }
 _FACTORS = {
     ours: {each: factor for spellings, factor in written.items() for each in spellings.split()}
     for ours, written in _WRITTEN.items()
 }
+LOCAL = ("local", "lt", "lst", "localtime")
 # Recognised as units, so that a column in one of them is refused and not passed over.
-_OTHERS = {"perkm", "1perkm", "km1", "perm", "permille", "mi", "counts", "local", "lt", "lst"}
+_OTHERS = {"perkm", "1perkm", "km1", "perm", "permille", "mi", "counts", *LOCAL}
 _KNOWN = _OTHERS.union(*_FACTORS.values())
-_DATE_PATTERN = re.compile(r"(?:yy|mm|dd|hh|ss|t)*(?:yy|dd|hh)(?:yy|mm|dd|hh|ss|t)*(?:z|utc)?")
+# The letters of a pattern such as dd/mm/yyyy hh:mm, also in Spanish, French and German.
+_DATE_PATTERN = re.compile(r"(?=.*(?:yy|dd|hh|aa|jj))(?:[ymdhsajt]|min|mi|24)+(?:ampm)?(?:z|utc)?")
+_OFFSET = re.compile(r"(?i)\b(?:utc|gmt) ?([+−-]) ?([01]?\d)(?::?([0-5]\d))?(?![\d.,]) ?h?")
 _SIGNS = str.maketrans({"%": " pct ", "/": " per ", "°": " deg ", "º": " deg ", "µ": "u", "μ": "u"})
 
 
@@ -60,6 +64,20 @@ def factor(written: str, ours: str) -> float | None:
     if ours == "UTC" and _DATE_PATTERN.fullmatch(words(written.replace("/", " ")).replace("_", "")):
         return 1
     return _FACTORS[ours].get(spelling)
+
+
+def split_offset(written: str) -> tuple[str, int | None]:
+    """A time's unit with `UTC+2` made `UTC`, and that offset in minutes if it has one."""
+    if not (offset := _OFFSET.search(written)):
+        return written, None
+    minutes = 60 * int(offset[2]) + int(offset[3] or 0)
+    return _OFFSET.sub("utc", written), minutes if offset[1] == "+" else -minutes
+
+
+def split_unit(named: str) -> tuple[str, str]:
+    """The name and the unit, if any, of a column given as `NAME:UNIT`. A name may hold a colon."""
+    name, _, unit = named.rpartition(":")
+    return (name, unit) if name and is_unit(unit) else (named, "")
 
 
 def is_unit(written: str) -> bool:

@@ -1,5 +1,6 @@
 """What every reader of a reanalysis returns: the state of the air over one place."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from slantpath.formats.aerosol.aod_series import Period
 from slantpath.formats.tables import units
 from slantpath.formats.tables.dates import TimeArray
 from slantpath.physics.arrays import FloatArray, Floats
+from slantpath.physics.atmosphere.models import default_water_mm
 
 _WATER = "precipitable_water_mm"
 # Each quantity's name in a message, its unit, its bounds, and the likely cause of passing them.
@@ -64,6 +66,7 @@ class AirRecord:
     simulated: bool = False
     credit: str = ""
     """Whom a reader must be told of, where the source asks for that."""
+    water_unit_assumed: bool = False
 
     def has(self, quantity: str) -> bool:
         return quantity in self.values and not np.isnan(self.values[quantity]).all()
@@ -157,14 +160,24 @@ def check_ranges(record: AirRecord) -> None:
             )
 
 
-def water_warnings(files: str, hours: pd.DataFrame, is_hourly: bool) -> list[str]:
-    """Warn if precipitable water is so low that it may be in cm, and refuse a whole year of it.
+def water_warnings(
+    files: str, records: Sequence[AirRecord], hours: pd.DataFrame, is_hourly: bool
+) -> list[str]:
+    """Warn if water of no stated unit is so low that it may be in cm, and refuse a year of it.
 
     Centimetres pass for millimetres in a dry season, but not in a whole year's hours.
     """
-    if _WATER not in hours or (water := hours[_WATER].dropna()).max() >= _WATER_UNIT_THRESHOLD:
+    is_assumed = any(each.water_unit_assumed for each in records)
+    if _WATER not in hours or not (is_assumed or records[0].source == "table"):
         return []
+    water = hours[_WATER].dropna()
     finding = f"{files}: precipitable water is never above {water.max():.2g} mm"
-    if is_hourly and pd.DatetimeIndex(water.index).month.nunique() == _ALL_SEASONS_MONTHS:
+    is_a_year = is_hourly and pd.DatetimeIndex(water.index).month.nunique() == _ALL_SEASONS_MONTHS
+    if is_a_year and water.max() < _WATER_UNIT_THRESHOLD:
         raise InputError(f"{finding} in any month, so it looks like cm; multiply it by 10")
-    return [f"{finding}, which is very dry; check that it is not in cm"]
+    ground_m = pressure_elevation_m(hours["pressure_hpa"].mean()) if "pressure_hpa" in hours else 0
+    # High ground has less air above it to hold water.
+    driest_mm = _WATER_UNIT_THRESHOLD * default_water_mm(ground_m) / default_water_mm(0)
+    if is_assumed and water.max() < driest_mm:
+        return [f"{finding}, which is very dry; head it 'TQV (mm)', or 'TQV (cm)' if it is in cm"]
+    return []

@@ -12,8 +12,7 @@ from slantpath.formats.weather.air_record import AirRecord, Place, checked_box, 
 from slantpath.physics.atmosphere.models import PRECIPITABLE_WATER_MM
 
 _MODIS_CELL = Place(1, 1)
-_HEADINGS = plain_table.TIMES | aod_table.HEADINGS
-_HEADINGS |= {"precipitable_water_mm": heading(PRECIPITABLE_WATER_MM)}
+_WATER = {"precipitable_water_mm": heading(PRECIPITABLE_WATER_MM)}
 _STATES = ("angstrom_alpha", "precipitable_water_mm")
 
 
@@ -22,7 +21,7 @@ def read_plain(table: Table, wanted: Place | None) -> AirRecord:
     if others:
         names = (" at ".join(filter(None, [s.source, s.site])) for s in (series, others[0]))
         raise InputError(f"{table.file}: holds {' and '.join(names)}; keep the rows of one")
-    table = table.named(_HEADINGS)
+    table = plain_table.timed(table, aod_table.headings(table) | _WATER)
     states = [name for name in _STATES if name in table.names]
     columns = table.columns([*plain_table.time_names(table.names), "aod550", *states])
     times = plain_table.row_times(table, columns)

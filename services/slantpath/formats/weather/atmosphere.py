@@ -32,9 +32,13 @@ from slantpath.formats.weather.air_record import (
 )
 from slantpath.formats.weather.air_times import MAX_STEP, hourly_means, joined, values_at
 
-_READERS = {cams.is_header: cams.read, merra2.is_header: merra2.read, nsrdb.is_header: nsrdb.read}
-_SITE_READERS = _READERS | {
+_READERS = {
+    cams.is_header: cams.read,
+    merra2.is_header: merra2.read,
+    nsrdb.is_header: nsrdb.read,
     power.is_header: power.read,
+}
+_SITE_READERS = _READERS | {
     giovanni.is_header: air_table.read_giovanni,
     aod_table.is_header: air_table.read_plain,
 }
@@ -116,7 +120,7 @@ def joined_records(records: list[AirRecord], wanted: Place | None = None) -> Atm
         elevation_m=next((r.elevation_m for r in records if r.elevation_m is not None), None),
         warnings=(
             *apart,
-            *water_warnings(_files(records), hours, max(steps_h) < time_steps.DAY_H),
+            *water_warnings(_files(records), records, hours, max(steps_h) < time_steps.DAY_H),
             *time_steps.cost_of(step_h),
         ),
         time_step_h=step_h,
@@ -164,11 +168,11 @@ def aod_series(records: Sequence[AirRecord]) -> list[tuple[str, AodSeries]]:
 
 def _read_upload(upload: Upload, wanted: Place | None) -> list[AirRecord]:
     if not upload.is_archive:
-        return [_read_file(upload, wanted)]
+        return [read_file(upload, wanted)]
     records, reason = [], "it is empty"
     for member in upload.members():
         try:
-            records.append(_read_file(member, wanted))
+            records.append(read_file(member, wanted))
         except WrongKindError as error:
             reason = str(error)
     if not records:
@@ -176,7 +180,7 @@ def _read_upload(upload: Upload, wanted: Place | None) -> list[AirRecord]:
     return records
 
 
-def _read_file(upload: Upload, wanted: Place | None) -> AirRecord:
+def read_file(upload: Upload, wanted: Place | None) -> AirRecord:
     if netcdf.is_netcdf(upload):
         return reanalysis_netcdf.read(upload, wanted)
     if power.is_json(upload):

@@ -40,10 +40,12 @@ FILLS = (1e15, -9999, -999)
 AXES = (("lat", "latitude"), ("lon", "longitude"))
 
 # Giovanni puts the collection before a variable's name.
-_COLLECTION = r"(?:mean_)?m2\w+_\d+_"
+GIOVANNI_PREFIX = r"(?:mean_)?m2\w+_\d+_"
 _UNITS = {"precipitable_water_mm": "mm", "pressure_hpa": "hPa", "ozone_du": "DU"}
 _HEADINGS = {
-    name: Heading(f"({_COLLECTION})?{name}", _UNITS.get(quantity, "plain numbers"), assumed=unit)
+    name: Heading(
+        f"({GIOVANNI_PREFIX})?{name}", _UNITS.get(quantity, "plain numbers"), assumed=unit
+    )
     for name, (quantity, unit) in VARIABLES.items()
 }
 _COORDINATES = {names[0]: Heading("|".join(names), "degrees", assumed="deg") for names in AXES}
@@ -54,12 +56,12 @@ def product(variables: list[str]) -> str:
 
 
 def is_header(names: list[str]) -> bool:
-    return bool(found(plain_table.TIMES, names) and found(_HEADINGS, names))
+    return bool(plain_table.has_times(names) and found(_HEADINGS, names))
 
 
 def read(table: Table, wanted: Place | None) -> AirRecord:
-    is_giovannis = any(re.match(_COLLECTION, name) for name in table.names)
-    table = table.named(plain_table.TIMES | _COORDINATES | _HEADINGS)
+    is_giovannis = any(re.match(GIOVANNI_PREFIX, name) for name in table.names)
+    table = plain_table.timed(table, _COORDINATES | _HEADINGS)
     variables = [name for name in VARIABLES if name in table.names]
     time_names = plain_table.time_names(table.names)
     axes = [name for name in _COORDINATES if name in table.names]
@@ -88,6 +90,7 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
         times=times[rows],
         values=values,
         place=place,
+        water_unit_assumed="tqv" in columns and not columns["tqv"].unit.stated,
     )
 
 

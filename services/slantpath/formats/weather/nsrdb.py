@@ -1,9 +1,10 @@
 """The National Solar Radiation Database's CSV: two lines about the site, then a table.
 
-NASA POWER's files for SAM share the layout.
+NASA POWER's files for SAM share the layout. Without those lines, as pandas saves it, the table
+needs times that name their zone.
 """
 
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,20 @@ import pandas as pd
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
 from slantpath.formats.tables.column import Column, is_number
-from slantpath.formats.tables.dates import TimeArray
+from slantpath.formats.tables.dates import TimeArray, names_zone
 from slantpath.formats.tables.intake import WrongKindError
-from slantpath.formats.tables.plain_table import repeated_rows
+from slantpath.formats.tables.plain_table import (
+    has_times,
+    repeated_rows,
+    row_times,
+    time_names,
+    timed,
+)
+from slantpath.formats.tables.reading import note
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather import power
 from slantpath.formats.weather.air_record import AirRecord, Place, checked_point, scale
+from slantpath.formats.weather.site_lines import number, site_of, zone_h
 
 SOURCE = "nsrdb"
 
@@ -37,6 +46,10 @@ _COLUMNS = {
     "dni": ("dni_w_per_m2", ""),
     "clearsky dni": ("clear_sky_dni_w_per_m2", ""),
 }
+_PVLIB_NAMES = {"precipitable_water": "precipitable water", "dni_clear": "clearsky dni"}
+# No other weather file of this layout has these.
+_OWN_COLUMNS = {"alpha", "fill flag", "cloud type", "clearsky dni", "ssa", "asymmetry"}
+_COORDINATES = (("latitude", 90), ("longitude", 180))
 _DOBSON_UNITS_PER_CM = 1000
 _FILLS = (-9999, -999)
 
@@ -51,22 +64,26 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
             f"{table.file}: is a weather file with no aerosol column; "
             "download NSRDB's data with the attributes AOD and Alpha"
         )
-    site = _site(table)
+    table, _, _ = table.below_units()
+    table = replace(table, names=[_PVLIB_NAMES.get(name, name) for name in table.names])
+    site = site_of(table)
     stated = site.get("source", "").lower()
     is_powers = "nasa" in stated and "power" in stated
-    if "nsrdb" not in stated and not is_powers:
+    if not ("nsrdb" in stated or is_powers or (not site and _OWN_COLUMNS & set(table.names))):
         # SAM's weather library shares the layout, but its AOD is broadband or a placeholder.
         raise WrongKindError(
             f"{table.file}: is a weather file whose Source is not NSRDB or NASA POWER, so its AOD "
             "may not be at 550 nm; give NSRDB's file with its first two lines, "
             "or a table time,aod550"
         )
-    north, east, zone_h = (
-        _number(table.file, site, name, limit)
-        for name, limit in (("latitude", 90), ("longitude", 180), ("time zone", 14))
-    )
     columns = table.columns([name for name in (*_CLOCK, *_COLUMNS) if name in table.names])
-    times = _local_times(columns) - np.timedelta64(round(zone_h * 60), "m")
+    place = None
+    if site:
+        north, east = (number(table.file, site, *each) for each in _COORDINATES)
+        place = checked_point(table.file, Place(north, east), wanted)
+        times = _local_times(columns) - np.timedelta64(round(zone_h(table.file, site) * 60), "m")
+    else:
+        times = _indexed_times(table)
     if is_powers and "minute" not in columns:
         # POWER's value is the mean of the hour that it names.
         times += np.timedelta64(30, "m")
@@ -88,28 +105,24 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
         period="day",
         times=times,
         values=values,
-        place=checked_point(table.file, Place(north, east), wanted),
-        elevation_m=_number(table.file, site, "elevation", 9000) if has_elevation else None,
+        place=place,
+        elevation_m=number(table.file, site, "elevation", 9000) if has_elevation else None,
         credit="NASA POWER" if is_powers else "",
     )
 
 
-def _site(table: Table) -> dict[str, str]:
-    lines = [cells for cells in table.titles if cells]
-    for names, cells in pairwise(lines):
-        if "latitude" in (names := [name.lower() for name in names]):
-            return dict(zip(names, cells, strict=False))
-    return {}
-
-
-def _number(file: str, site: dict[str, str], name: str, limit: float) -> float:
-    text = site.get(name, "").replace(",", ".").replace("−", "-")
-    if not is_number(text) or abs(float(text)) > limit:
-        raise InputError(
-            f"{file}: its {name} {text!r} is not a number from -{limit} to {limit}; "
-            "correct it above the header"
-        )
-    return float(text)
+def _indexed_times(table: Table) -> TimeArray:
+    """The times of a table that pandas has saved without the lines about the site."""
+    if has_times(table.names):
+        table = timed(table, {})
+        columns = table.columns(time_names(table.names))
+        if any(names_zone(each.cell(0)) for each in columns.values()):
+            note(f"{table.file}: is read as NSRDB's, by its columns, and in NSRDB's units")
+            return row_times(table, columns)
+    raise InputError(
+        f"{table.file}: names no time zone; give NSRDB's file with its first two lines, "
+        "or add a column time with values like 2024-03-31 14:30-07:00"
+    )
 
 
 def _local_times(columns: dict[str, Column]) -> TimeArray:

@@ -44,7 +44,7 @@ _CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 def recognised(file: str, names: Collection[str]) -> tuple[str, dict[str, str]]:
     """The source, and the file's spelling of each known variable by its name in lower case."""
-    spelled = {name.lower(): name for name in names}
+    spelled = {re.sub(f"^{merra2.GIOVANNI_PREFIX}", "", name.lower()): name for name in names}
     sources = {merra2.SOURCE: [*merra2.VARIABLES], CAMS: [*_CAMS_VARIABLES, *_CAMS_CHANNELS_NM]}
     for source, known in sources.items():
         known += [name for name, own in GROUND.items() if own == source]
@@ -94,6 +94,13 @@ def says_monthly(dataset: Any) -> bool:
 
 def no_coordinates(file: str) -> InputError:
     return InputError(f"{file}: lacks coordinates; download it with time, lat and lon")
+
+
+def repeated_times(file: str, time: Any) -> InputError:
+    return InputError(
+        f"{file}: its times repeat with other values, as at {pd.Timestamp(time):%Y-%m-%d %H:%M}; "
+        "give the files that it was joined from, since each counts time from its own start"
+    )
 
 
 def quantities_of(variables: Collection[str]) -> set[str]:

@@ -65,6 +65,8 @@ def describe(path: Path) -> GridFile:
             times = reanalysis.times_of(file, coordinates["time"].to_numpy(), coordinates["time"])
         if np.isnat(times).any():
             raise InputError(f"{file}: some of its times are fill values; download it again")
+        if len(np.unique(times)) < len(times):
+            _check_repeats(file, air[0], axes["time"], times)
         ground = {ELEVATION} if len(air) < len(variables) else set()
         return GridFile(
             path=path,
@@ -74,6 +76,14 @@ def describe(path: Path) -> GridFile:
             times=times,
             says_monthly=reanalysis.says_monthly(dataset),
         )
+
+
+def _check_repeats(file: str, variable: xr.DataArray, axis: str, times: TimeArray) -> None:
+    """Refuse granules that were joined under the first one's origin of time."""
+    distinct, counts = np.unique(times, return_counts=True)
+    first, second, *_ = np.flatnonzero(times == distinct[counts.argmax()])
+    if not variable.variable.isel({axis: first}).equals(variable.variable.isel({axis: second})):
+        raise reanalysis.repeated_times(file, times[first])
 
 
 def read_air(

@@ -45,6 +45,7 @@ def _record(file: str, dataset: Any, wanted: Place | None) -> AirRecord:
         return unpacked(variable, index), text(variable, "units")
 
     values = reanalysis.quantities(file, {name: at_cell(each) for name, each in found.items()})
+    _check_repeats(file, times, values)
     heights_m = [
         float(metres)
         for each in grounds
@@ -63,6 +64,15 @@ def _record(file: str, dataset: Any, wanted: Place | None) -> AirRecord:
         place=place,
         elevation_m=next(iter(heights_m), None),
     )
+
+
+def _check_repeats(file: str, times: TimeArray, values: dict[str, FloatArray]) -> None:
+    """Refuse granules that were joined under the first one's origin of time."""
+    if len(np.unique(times)) == len(times):
+        return
+    counts = pd.DataFrame(values).groupby(times).nunique().max(axis="columns")
+    if (counts > 1).any():
+        raise reanalysis.repeated_times(file, counts.idxmax())
 
 
 def _times(file: str, dataset: Any, axis: tuple[str, int]) -> TimeArray:

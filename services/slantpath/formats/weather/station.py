@@ -87,7 +87,7 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
         values[LAG] = np.full(len(times_us), averaging_s / 2)
     simulated = plain_table.simulated_rows(columns, len(times_us))
     records = Records(times_us, values, plain_table.all_or_none_simulated(table.file, simulated))
-    is_local = zone is None and found.is_toa5
+    is_local = zone is None and table.is_toa5
     return StationFile(table.file, records, is_local, written, found.others, warnings)
 
 

@@ -2,16 +2,16 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 from slantpath.config.logger import LoggerColumn, LoggerColumns
 from slantpath.errors import InputError
 from slantpath.formats.tables import units
-from slantpath.formats.tables.headings import Heading, Unit, as_unit_row, assign
+from slantpath.formats.tables.headings import Heading, Unit, assign
+from slantpath.formats.tables.headings import found as found_headings
 from slantpath.formats.tables.intake import Upload
-from slantpath.formats.tables.table import Table
-from slantpath.formats.tables.table_start import HEAD_BYTES, cells_of
+from slantpath.formats.tables.plain_table import INDEX_NAMES
+from slantpath.formats.tables.table import PROCESSING, Table
 
 _IRRADIANCE = "(_?(irr(ad(iance)?)?|rad(iation)?|solar))?"
 HEADINGS = {
@@ -63,7 +63,7 @@ _TIME_SETS = (
     ("date",),
 )
 # What a logger adds to a name, and a remark in brackets, such as the sensor's place.
-_NOT_OF_THE_NAME = re.compile(r"_(avg|smp|mean)$| ?\([^()]*\)(?= ?\[)")
+_NOT_OF_THE_NAME = re.compile(rf"{PROCESSING.pattern}| ?\([^()]*\)(?= ?\[)")
 _EXPECTED = (
     "a weather station's table; give it the columns time and dni_w_per_m2, "
     "or name its own with --column time=NAME"
@@ -81,20 +81,17 @@ class StationTable(NamedTuple):
     """Whether a TOA5 file says that its irradiance or visibility is an average."""
     warnings: list[str]
 
-    @property
-    def is_toa5(self) -> bool:
-        return _is_toa5(self.table)
-
 
 def find_columns(upload: Upload, named: LoggerColumns) -> StationTable:
     def is_header(names: list[str]) -> bool:
         has_time = named.time.name.lower() in names if named.time else bool(_time_columns(names))
+        has_time |= not named.time and _is_indexed(names)
         return has_time and len(names) > 1
 
     table = Table.find(upload, is_header, _EXPECTED)
-    table, unit_row, processing = _below_further_headers(table)
+    table, unit_row, processing = table.below_units()
     place = f"{table.file}, line {len(table.titles) + 1}"
-    keys = _time_columns(table.names)
+    keys = _time_columns(table.names) or {0: "stamp"}
     if named.time:
         keys = {table.names.index(named.time.name.lower()): "stamp"}
     if "simulated" in table.names:
@@ -136,26 +133,9 @@ def advice(quantity: str) -> str:
     return f"--column {short}=NAME"
 
 
-def _is_toa5(table: Table) -> bool:
-    return any("TOA5" in cells for cells in table.titles)
-
-
-def _below_further_headers(table: Table) -> tuple[Table, list[str], list[str]]:
-    """The table from its first record on, its row of units, and TOA5's row of processing."""
-    head = table.text[table.body_offset : table.body_offset + HEAD_BYTES]
-    lines = list(islice(re.finditer(rb"(?m)^.*[^\s,;|].*\n?", head), 2))
-    rows = [cells_of(line[0].rstrip(b"\n"), table.delimiter) for line in lines] + [[], []]
-    if _is_toa5(table) or "TS" in rows[0]:
-        count, unit_row, processing = 2, rows[0], rows[1]
-    else:
-        unit_row, processing = as_unit_row(rows[0]), []
-        count = 1 if unit_row else 0
-    offset = table.body_offset + max((line.end() for line in lines[:count]), default=0)
-    # Files that were joined end to end repeat their header, which must leave the lines' numbers.
-    text, header = table.text, table.text[:offset]
-    if text.find(header, offset) >= 0:
-        text = header + text[offset:].replace(header, b"\n" * header.count(b"\n"))
-    return replace(table, text=text, body_offset=offset), unit_row, processing
+def _is_indexed(names: list[str]) -> bool:
+    """Whether pandas saved the table, with its times as an index that has no name."""
+    return names[0] in INDEX_NAMES and bool(found_headings(HEADINGS, names))
 
 
 def _time_columns(names: list[str]) -> dict[int, str]:

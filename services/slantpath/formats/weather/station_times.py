@@ -11,15 +11,12 @@ from slantpath.api.times import DAY_US, HOUR_US, MICROSECOND
 from slantpath.config.logger import zone_named
 from slantpath.errors import InputError
 from slantpath.formats.tables.column import Column
-from slantpath.formats.tables.dates import DateError, parse_times, stated_day_first
+from slantpath.formats.tables.dates import names_zone, stated_day_first
 from slantpath.formats.weather.station_columns import ZONE_HOURS
 
 Microseconds = NDArray[np.int64]
 
 MINUTE_US = HOUR_US // 60
-_OWN_ZONE = re.compile(
-    r"(?i)\d:\d\d(:[\d.,]+)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)$|\dt\d+(z|[+-]\d{4})$"
-)
 
 
 def written_times(
@@ -48,7 +45,7 @@ def zone_of(
 ) -> tzinfo | None:
     """The zone of `written_times`: the times' own, the one given, the heading's, or else None."""
     key = "time" if "time" in columns else "stamp"
-    if key in columns and _OWN_ZONE.search(columns[key].cell(0)):
+    if key in columns and names_zone(columns[key].cell(0)):
         return UTC
     if given:
         return zone_named(given)
@@ -91,9 +88,4 @@ def _clock_us(column: Column) -> Microseconds:
         if (minutes >= 60).any():
             raise column.error(int(np.argmax(minutes >= 60)), "is no time of day like 1305")
         return np.asarray((60 * hours + minutes) * MINUTE_US)
-    texts, codes = column.labels()
-    try:
-        return parse_times([f"1970-01-01 {each}" for each in texts]).view(np.int64)[codes]
-    except DateError as error:
-        row = int(np.argmax(codes == error.index))
-        raise column.error(row, "is no time of day like 13:05") from error
+    return column.clock_us()

@@ -18,7 +18,7 @@ DAY_H, MONTH_H = 24, 730
 _SHORTEST_DAY_H = 18
 _HOUR = np.timedelta64(1, "h")
 _SUNLIGHT = ("dni_w_per_m2", "clear_sky_dni_w_per_m2")
-# docs/methods-site.md has the measurements behind these.
+# The manual's methods have the measurements behind these.
 _COSTS = {
     DAY_H: "daily values, each held for its whole day; that has moved a year's expected value by "
     "up to 2 % of itself, and hides how the air changes within a day",

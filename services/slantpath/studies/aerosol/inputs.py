@@ -49,15 +49,22 @@ def measured_from(upload: Upload, range_m: float | None) -> tuple[Measured, list
 
 
 def daily_sources(found: Sequence[AodSeries]) -> tuple[list[AodSource], list[str]]:
-    """The sources that have days, and a warning for each that has only months."""
+    """The sources that have days, and warnings: the readers', and of each that has only months."""
+    sources = sources_of([each for each in found if each.period == "day"])
+    daily = {(each.name, each.site) for each in sources}
+    monthly = sorted({s.source for s in found if (s.source, s.site) not in daily})
+    if not sources:
+        raise monthly_only(monthly)
+    of_readers = dict.fromkeys(warning for each in found for warning in each.warnings)
+    return sources, [*map(left_out, monthly), *of_readers]
+
+
+def sources_of(found: Sequence[AodSeries]) -> list[AodSource]:
+    """The series of each source and site, joined. They must be of one period."""
     parts: dict[tuple[str, str], list[AodSeries]] = defaultdict(list)
     for series in found:
-        if series.period == "day":
-            parts[series.source, series.site].append(series)
-    monthly = sorted({s.source for s in found if (s.source, s.site) not in parts})
-    if not parts:
-        raise monthly_only(monthly)
-    return [_joined(each) for each in parts.values()], [left_out(name) for name in monthly]
+        parts[series.source, series.site].append(series)
+    return [_joined(each) for each in parts.values()]
 
 
 def one_source(found: Sequence[AodSeries], name: str | None) -> tuple[AodSource, list[str]]:
@@ -65,12 +72,12 @@ def one_source(found: Sequence[AodSeries], name: str | None) -> tuple[AodSource,
     wanted = [each for each in found if not name or name.casefold() == each.source.casefold()]
     if not wanted:
         names = ", ".join(sorted({each.source for each in found}))
-        raise InputError(f"--source {name}: the files hold only {names}; choose one")
+        raise InputError(f"--aod-source {name}: the files hold only {names}; choose one")
     sources, warnings = daily_sources(wanted)
     if len(sources) > 1:
         raise InputError(
             f"the files hold {len(sources)} sources ({', '.join(each.name for each in sources)}), "
-            "and a typical year is of one; choose one with --source"
+            "and a typical year is of one; choose one with --aod-source"
         )
     return sources[0], warnings
 

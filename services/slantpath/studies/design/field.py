@@ -46,6 +46,7 @@ def study_field(
         "transmittance": found.value.round(7).tolist(),
         "uncertainty": found.uncertainty.round(7).tolist() if is_known else [None] * len(range_m),
     }
+    weighted = None if layout.relative_power is None else mean_loss(found, layout.relative_power)
     summary = {
         "heliostats": len(range_m),
         "mean_extinction_pct": loss.extinction_pct,
@@ -53,6 +54,11 @@ def study_field(
         **extremes(columns["range_m"], columns["transmittance"]),
         "tower_height_m": tower_height_m,
         "power": powers,
+        "power_weighted_extinction_pct": weighted.extinction_pct if weighted else None,
+        "power_weighted_uncertainty_pct": weighted.uncertainty_pct
+        if weighted and is_known
+        else None,
+        "columns": dict(layout.columns),
     }
     return FieldStudy(summary, columns)
 

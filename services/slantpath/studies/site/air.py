@@ -11,19 +11,20 @@ import pandas as pd
 
 from slantpath.api.v1.typical_year_pb2 import TypicalAerosolYear
 from slantpath.errors import InputError
-from slantpath.formats.aerosol.aeronet_station import Station, is_aeronet, read_station
+from slantpath.formats.aerosol.aeronet_station import is_aeronet, read_station
 from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.aerosol.aod_series import Period
 from slantpath.formats.tables.intake import NoDataError, Upload
 from slantpath.formats.weather.air_record import eastward_deg, pressure_elevation_m
 from slantpath.formats.weather.atmosphere import Atmosphere, read_atmosphere
 from slantpath.formats.weather.reanalysis import CAMS
-from slantpath.formats.weather.time_steps import DAY_H, hours_of, spans
+from slantpath.formats.weather.time_steps import DAY_H, MONTH_H, cost_of, hours_of, spans
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.daylight import MAX_ZENITH_DEG
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.sun import sun_elevation_deg
 from slantpath.reports.land import offshore_km
-from slantpath.studies.aerosol.inputs import AodSource, daily_sources
+from slantpath.studies.aerosol.inputs import AodSource, daily_sources, sources_of
 from slantpath.studies.aerosol.typical_years import aerosol_year
 from slantpath.studies.site.question import SiteQuestion
 
@@ -122,26 +123,48 @@ def _read(
         place = question.latitude_deg, question.longitude_deg
         return read_atmosphere(chain(first, rest), *place), None, []
     files = [*first, *rest]
-    sources, warnings = daily_sources(read_aod(files, question.site or None))
-    if len(sources) > 1:
-        raise InputError(f"the files are of {' and '.join(s.name for s in sources)}; give one")
-    air = _held_all_day(sources[0], read_station(files, sources[0].site), question)
+    found = read_aod(files, question.site or None)
+    place = next(filter(None, (each.place_deg for each in found)), None)
+    if all(each.period == "month" for each in found):
+        return _held(_only(sources_of(found)), "month", place, files, question), None, []
+    sources, warnings = daily_sources(found)
+    air = _held(_only(sources), "day", place, files, question)
     try:
         return air, aerosol_year(sources[0]), warnings
     except InputError as error:
         return air, None, [*warnings, f"there are no mean, maximum and minimum curves: {error}"]
 
 
-def _held_all_day(source: AodSource, station: Station, question: SiteQuestion) -> Atmosphere:
-    """Each day's air, for every hour of the local day of that date."""
-    days = pd.DataFrame({"aod550": source.aod550, "angstrom_alpha": source.angstrom_alpha})
-    days["angstrom_alpha"] = days["angstrom_alpha"].clip(ANGSTROM_ALPHA.low, ANGSTROM_ALPHA.high)
-    days["precipitable_water_mm"] = station.precipitable_water_mm
-    east_deg = station.longitude_deg if question.longitude_deg is None else question.longitude_deg
-    starts, ends = spans(days.index.to_numpy("datetime64[us]"), DAY_H)
-    rows, times = hours_of(starts, ends, DAY_H, float(eastward_deg(np.array(east_deg or 0))))
-    hours = days.iloc[rows].set_axis(pd.DatetimeIndex(times, tz="UTC"))
-    return Atmosphere(source.name, hours, *station[:3], (), DAY_H)
+def _only(sources: list[AodSource]) -> AodSource:
+    if len(sources) > 1:
+        raise InputError(f"the files are of {' and '.join(s.name for s in sources)}; give one")
+    return sources[0]
+
+
+def _held(
+    source: AodSource,
+    period: Period,
+    place_deg: tuple[float, float] | None,
+    files: list[Upload],
+    question: SiteQuestion,
+) -> Atmosphere:
+    """Each day's or month's air, for every hour of the local day or month of that date."""
+    station, step_h = (
+        read_station(files, source.site, period),
+        DAY_H if period == "day" else MONTH_H,
+    )
+    means = pd.DataFrame({"aod550": source.aod550, "angstrom_alpha": source.angstrom_alpha})
+    means["angstrom_alpha"] = means["angstrom_alpha"].clip(ANGSTROM_ALPHA.low, ANGSTROM_ALPHA.high)
+    means["precipitable_water_mm"] = station.precipitable_water_mm
+    north_deg, own_east_deg = place_deg or (None, None)
+    east_deg = own_east_deg if question.longitude_deg is None else question.longitude_deg
+    starts, ends = spans(means.index.to_numpy("datetime64[us]"), step_h)
+    rows, times = hours_of(starts, ends, step_h, float(eastward_deg(np.array(east_deg or 0))))
+    hours = means.iloc[rows].set_axis(pd.DatetimeIndex(times, tz="UTC"))
+    warnings = tuple(cost_of(step_h)) if period == "month" else ()
+    return Atmosphere(
+        source.name, hours, north_deg, own_east_deg, station.elevation_m, warnings, step_h
+    )
 
 
 def _location(air: Atmosphere, question: SiteQuestion) -> Location:
