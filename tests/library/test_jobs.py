@@ -121,9 +121,9 @@ def test_a_table_keeps_its_channels_for_an_aerosol_year():
 def test_monthly_means_stay_monthly_in_a_table(tmp_path):
     (tmp_path / "months.csv").write_text("time,aod550\n2021-03,0.1\n2021-04,0.2\n")
 
-    with pytest.warns(SlantpathWarning, match="monthly means"):
-        aod = slantpath.read_aod(tmp_path / "months.csv")
+    aod = slantpath.read_aod(tmp_path / "months.csv")
 
+    assert "monthly means" in aod.attrs["notes"][0]
     with pytest.raises(InputError, match="only monthly means"):
         slantpath.validate("psa.csv", aod, range_m=700)
 

@@ -99,7 +99,7 @@ def test_a_missing_file_names_its_argument(name, argument):
 
 @pytest.mark.parametrize("name", [name for name in GOOD if "model" in arguments_of(name)])
 def test_an_unknown_model_is_named(name):
-    alone = {"coefficient_per_km": None} if name.startswith("sam") else {}
+    alone = {"coefficient_per_km": None} if "coefficient_per_km" in GOOD[name] else {}
     with pytest.raises(InputError, match=r"there is no (spectral )?model 'polo'"):
         call(name, model="polo", **alone)
 

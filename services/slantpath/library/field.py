@@ -103,7 +103,7 @@ def assess_field(
         if model:
             range_m = heliostats.slant_range_m(tower_height_m)
             air = _modelled(model.lower(), range_m, tower_height_m, state)
-            origin = {"model": model.lower(), "simulated": False}
+            origin: dict[str, Any] = {"model": model.lower(), "simulated": False}
         else:
             air, origin = _air(*measured)
     is_stated = coefficient_uncertainty_per_km is not None

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -154,7 +155,7 @@ def _read_part(table: Table) -> Iterator[Readings]:
 
     times = columns[date].times()
     labels = [500, "alpha"] if is_sda else [int(_CHANNEL.sub(r"\1", name)) for name in quantities]
-    values = {}
+    values: dict[object, FloatArray] = {}
     for label, name in zip(labels, quantities, strict=True):
         # Most of the channels that a file names are empty.
         if not np.isnan(numbers := _values(columns[name])).all() or is_sda or not values:
@@ -192,7 +193,7 @@ def _series(pool: Sequence[Readings]) -> AodSeries:
     starts, means = period_means(
         rows.index.to_numpy(), (rows[c].to_numpy() for c in rows), first.period
     )
-    by_label = dict(zip(rows.columns.tolist(), means, strict=True))
+    by_label: dict[Any, FloatArray] = dict(zip(rows.columns.tolist(), means, strict=True))
     if (alpha := by_label.pop("alpha", None)) is not None:
         law = AngstromLaw(aod550_from(by_label[500].clip(min=0), 500, alpha), alpha=alpha)
     else:

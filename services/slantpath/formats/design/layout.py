@@ -27,6 +27,7 @@ MAX_POWER = 1e12
 
 # A map's coordinates, such as UTM's, stay within the Earth's circumference.
 _MAX_MAPPED_M = 4e7
+_FULL_CIRCLE_DEG = 360
 _NO_HELIOSTATS = {"total", "totals", "sum", "mean", "average", "tower", "receiver"}
 
 
@@ -112,7 +113,7 @@ def _positions_m(columns: Mapping[str, Column]) -> list[FloatArray]:
         if (is_far := np.abs(values) > MAX_RANGE_M).any():
             problem = f"is outside {MAX_RANGE_M:g} m of the tower; {IN_METRES}"
             raise columns[axis].error(int(is_far.argmax()), problem)
-    if spacing_m(x_m, y_m) < MIN_SPACING_M:
+    if np.abs([x_m, y_m]).max() <= _FULL_CIRCLE_DEG and spacing_m(x_m, y_m) < MIN_SPACING_M:
         raise InputError(
             f"{file}: its heliostats would be under {MIN_SPACING_M:g} m apart, so x and y look "
             f"like longitude and latitude, or kilometres; {IN_METRES}, or head them as in 'x (km)'"

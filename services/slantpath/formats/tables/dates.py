@@ -105,10 +105,11 @@ def parse_short_years(texts: Sequence[str]) -> TimeArray:
         last = parse_times(texts)
     except DateError as error:
         raise _unclear_order() from error
-    is_shorter = np.ptp(first) < np.ptp(last)
+    first_span, last_span = (int(np.ptp(each.view(np.int64))) for each in (first, last))
+    is_shorter = first_span < last_span
     match _is_in_order(first), _is_in_order(last):
         case True, True:
-            return first if _MIN_SPAN_RATIO * np.ptp(first) < np.ptp(last) else last
+            return first if _MIN_SPAN_RATIO * first_span < last_span else last
         case True, False if is_shorter:
             return first
         case False, is_last_in_order if is_last_in_order or not is_shorter:

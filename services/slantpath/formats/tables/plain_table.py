@@ -64,7 +64,7 @@ def timed(table: Table, headings: Headings) -> Table:
         table = replace(table, names=[*table.names[:index], "time", *table.names[index + 1 :]])
     if table.is_toa5:
         note(f"{table.file}: the logger's clock is taken as UTC")
-    return table.named(TIMES | headings)
+    return table.named({**TIMES, **headings})
 
 
 def or_else(table: Table, key: str, usual: Heading, other: Heading) -> Headings:
@@ -105,7 +105,7 @@ def row_times(
     offset = used[1].utc_offset()
     if not offset and not names_zone(clock.cell(0)):
         offset = used[0].utc_offset()
-    return days + clock.clock_us().view("timedelta64[us]") - offset
+    return np.asarray(days + clock.clock_us().view("timedelta64[us]") - offset)
 
 
 def _is_local(unit: str) -> bool:

@@ -82,7 +82,7 @@ def _check_repeats(file: str, variable: xr.DataArray, axis: str, times: TimeArra
     """Refuse granules that were joined under the first one's origin of time."""
     distinct, counts = np.unique(times, return_counts=True)
     first, second, *_ = np.flatnonzero(times == distinct[counts.argmax()])
-    if not variable.variable.isel({axis: first}).equals(variable.variable.isel({axis: second})):
+    if not np.array_equal(variable[{axis: first}], variable[{axis: second}], equal_nan=True):
         raise reanalysis.repeated_times(file, times[first])
 
 

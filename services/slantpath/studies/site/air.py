@@ -120,8 +120,8 @@ def _read(
     rest = iter(uploads)
     first = list(islice(rest, 1))
     if not any(map(is_aeronet, first)):
-        place = question.latitude_deg, question.longitude_deg
-        return read_atmosphere(chain(first, rest), *place), None, []
+        wanted = question.latitude_deg, question.longitude_deg
+        return read_atmosphere(chain(first, rest), *wanted), None, []
     files = [*first, *rest]
     found = read_aod(files, question.site or None)
     place = next(filter(None, (each.place_deg for each in found)), None)
