@@ -8,7 +8,17 @@ import pytest
 from slantpath.cli.main import COMMANDS, SECTIONS, main
 from slantpath.config.loading import DEMO_PLANT
 from tests.support.commands import run
-from tests.support.manual import PAGES, ROOT, Block, blocks, calls, calls_in, inline
+from tests.support.manual import (
+    HAND_WRITTEN,
+    PAGES,
+    ROOT,
+    Block,
+    blocks,
+    calls,
+    calls_in,
+    inline,
+    name_of,
+)
 
 
 def parse(command, arguments, parent=None):
@@ -37,11 +47,12 @@ def code_spans(page):
     return [token.content for token in inline(page) if token.type == "code_inline"]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", HAND_WRITTEN, ids=name_of)
 def test_every_example_parses(page, tmp_path, monkeypatch, subtests):
     monkeypatch.chdir(tmp_path)
     for call in (call for call in calls() if call.block.page == page):
         for name in (word for word in call.arguments if word.endswith(".yaml")):
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_bytes(DEMO_PLANT.read_bytes())
         with subtests.test(str(call)):
             parse(main, call.arguments)
@@ -90,13 +101,8 @@ def test_commands_in_the_text_exist_with_their_options():
             params = command.params if command else []
             known = {"--help", *(name for p in params for name in (*p.opts, *p.secondary_opts))}
             if not command or set(re.findall(r"--[a-z][a-z-]*", span)) - known:
-                wrong.append(f"{page.name}: {span}")
+                wrong.append(f"{name_of(page)}: {span}")
     assert wrong == []
-
-
-def test_the_page_of_commands_names_them_all():
-    named = {word for span in code_spans(ROOT / "docs/commands.md") for word in span.split()}
-    assert [path for path, _ in tree() if not set(path) <= named] == []
 
 
 def test_every_option_is_explained():

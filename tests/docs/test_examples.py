@@ -22,7 +22,7 @@ from slantpath.api.addresses import DEFAULT_PORT, LOOPBACK, split_address
 from slantpath.errors import SlantpathWarning
 from tests.support.commands import run
 from tests.support.example_files import write_example_files
-from tests.support.manual import blocks, calls
+from tests.support.manual import ROOT, blocks, calls, name_of
 from tests.support.plants import MINUTE, WITH_TELESCOPES, ManualClock
 from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
@@ -49,11 +49,13 @@ ONLY_PARSED = {
     "needs a proposal from weeks of measuring": r"slantpath calibration approve",
     "needs the data of 14 sites": r"slantpath sites sites\.csv",
     "starts a plant, for which the test's stands in": r"slantpath (up|serve)\b",
-    "asks the plant that the page has started": r"^commissioning\.md:\d+ slantpath (check|latest)",
-    "needs that plant restarted with TLS": r"^security\.md:\d+ slantpath latest",
+    "asks the plant that the page has started": (
+        r"^tutorials/(cameras|mast|telescopes)\.md:\d+ slantpath (check|.*--config (mast|tower))"
+    ),
+    "needs that plant restarted with TLS": r"^operating/security\.md:\d+ slantpath latest",
 }
 # Of these, only the imports run.
-ONLY_IMPORTED = {"needs the network": r"\.example:", "is part of a file": r"BENCHMARKS ="}
+ONLY_IMPORTED = {"needs the network": r"\.example:"}
 # Added to a command, so that it ends soon.
 SHORTENED = {
     "aim": ["--count=1"],
@@ -94,6 +96,7 @@ def files(tmp_path):
     folder = tmp_path / "files"
     folder.mkdir()
     write_example_files(folder)
+    shutil.copytree(ROOT / "examples/data", folder / "examples/data")
     for start, end, interval_s in HISTORY:
         period = ["--start", start, "--end", end, "--interval", interval_s]
         made = run("simulate", "--state", folder / "state", *period, "--spectral-interval=21600")
@@ -176,7 +179,7 @@ def measuring(plant):
 def test_the_examples_run(plant, files, tmp_path, monkeypatch, subtests):
     runnable = [call for call in calls() if not matches(ONLY_PARSED, str(call))]
     for page, of_page in groupby(runnable, lambda call: call.block.page):
-        monkeypatch.chdir(shutil.copytree(files, tmp_path / page.name))
+        monkeypatch.chdir(shutil.copytree(files, tmp_path / name_of(page)))
         for call in of_page:
             with subtests.test(str(call)):
                 run_call(call)

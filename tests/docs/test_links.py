@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from tests.support.manual import PAGES, inline, tokens
+from tests.support.manual import PAGES, inline, name_of, tokens
 
 
 @functools.cache
@@ -28,7 +28,7 @@ def links(page):
             yield link, target, unquote(url.fragment)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_resolve(page):
     broken = [
         link

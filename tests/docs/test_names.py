@@ -1,48 +1,36 @@
-"""The manual names every setting, and only Python names and files that exist."""
+"""The manual is short, and it and the code name only files that exist."""
 
 import re
-from importlib import import_module
-from pathlib import Path
 
-from slantpath.config.plant import Plant
+from tests.support.manual import HAND_WRITTEN, ROOT
 
-DOCS = Path(__file__).parents[2] / "docs"
-PACKAGE = "services/slantpath"
+PACKAGE = ROOT / "services/slantpath"
+CODE = ("services", "protos", "helm", "deploy", "examples", "scripts")
 
 
-def read(page):
-    return (DOCS / page).read_text(encoding="utf-8")
-
-
-def test_every_key_is_on_the_configuration_page_or_one_that_it_links_to():
-    pages = {"configuration.md", *re.findall(r"\]\(([\w-]+\.md)", read("configuration.md"))}
-    code = [span for page in pages for span in re.findall(r"(?s)```.*?```|`[^`]+`", read(page))]
-    schema = Plant.model_json_schema()
-    keys = {
-        key for each in (schema, *schema["$defs"].values()) for key in each.get("properties", ())
-    }
-
-    assert keys - set(re.findall(r"\w+", " ".join(code))) == set()
-
-
-def test_the_promised_python_names_exist():
-    rows = re.findall(r"(?m)^\| `(slantpath\.[\w.]+)` \|(.*)$", read("api.md"))
-
-    assert rows
-    for module, names in rows:
-        assert set(re.findall(r"`(\w+)`", names)) <= set(dir(import_module(module)))
+def test_the_hand_written_pages_are_under_35000_words():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in HAND_WRITTEN) < 35_000
 
 
 def test_every_source_file_that_a_page_names_exists():
-    root = DOCS.parent
-    text = " ".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+    text = " ".join(page.read_text(encoding="utf-8") for page in HAND_WRITTEN)
     named = set(re.findall(r"[` ]((?:[a-z_]+/)+\w+\.(?:py|proto))`", text))
 
     assert named
-    assert [p for p in named if not any((b / p).exists() for b in (root, root / PACKAGE))] == []
+    assert [p for p in named if not any((base / p).exists() for base in (ROOT, PACKAGE))] == []
+
+
+def test_every_page_that_the_code_names_exists():
+    files = [each for folder in CODE for each in (ROOT / folder).rglob("*") if each.is_file()]
+    text = b" ".join(each.read_bytes() for each in files if each.suffix != ".pyc")
+    named = {each.decode() for each in re.findall(rb"docs/[\w/-]+\.md", text)}
+
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
 
 
 def test_an_instrument_needs_at_most_five_existing_files():
-    section = read("extending.md").partition("### In the project")[2].partition("\n## ")[0]
+    page = (ROOT / "docs/developing/extending.md").read_text(encoding="utf-8")
+    section = page.partition("### In the project")[2].partition("\n## ")[0]
 
     assert 0 < len(re.findall(r"(?m)^\| `", section)) <= 5

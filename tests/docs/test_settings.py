@@ -1,4 +1,4 @@
-"""Every YAML example is valid as a change to the demo plant."""
+"""Every YAML example is a valid plant, or a valid change to the demo."""
 
 import pytest
 import yaml
@@ -19,13 +19,9 @@ def merged(settings, changes):
 
 
 @pytest.mark.parametrize("block", blocks("yaml"), ids=str)
-def test_a_fragment_is_valid_in_the_demo(block, tmp_path):
+def test_an_example_is_valid(block, tmp_path):
     fragment = yaml.safe_load(block.text)
-    if "backend" in fragment:
-        fragment = {"devices": {"far-camera": fragment}}
-    settings = demo_settings(WITH_TELESCOPES)
-    if "layout" in fragment.get("field", ()):
-        del settings["field"]["simulated_heliostats"]
+    settings = {} if "site" in fragment else demo_settings(WITH_TELESCOPES)
     path = tmp_path / "plant.yaml"
     path.write_text(yaml.safe_dump(merged(settings, fragment), sort_keys=False))
 

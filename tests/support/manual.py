@@ -10,8 +10,13 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+HAND_WRITTEN = [page for page in PAGES if not page.read_bytes().startswith(b"<!-- Generated")]
 OPERATORS = {";", "|", "&&", "||"}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class Block:
     text: str
 
     def __str__(self):
-        return f"{self.page.name}:{self.line}"
+        return f"{name_of(self.page)}:{self.line}"
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ def inline(page):
 def blocks(*languages):
     return [
         Block(page, token.map[0] + 1, token.info, token.content)
-        for page in PAGES
+        for page in HAND_WRITTEN
         for token in tokens(page)
         if token.type == "fence" and token.info in languages
     ]
