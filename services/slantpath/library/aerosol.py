@@ -89,7 +89,8 @@ class Validation(Result):
         """Write the study, with its plots, as one HTML file."""
         from slantpath.reports.validation import validation_report
 
-        save(path, lambda file: file.write(validation_report(self._message, datetime.now(UTC))))
+        page = validation_report(self._message, datetime.now(UTC), self.notes)
+        save(path, lambda file: file.write(page))
 
 
 @public()

@@ -80,7 +80,8 @@ class SiteAssessment(Result):
         """Write the assessment, with its plots, as one HTML file."""
         from slantpath.reports.site import site_report
 
-        save(path, lambda file: file.write(site_report(self._message, datetime.now(UTC))))
+        page = site_report(self._message, datetime.now(UTC), self.notes)
+        save(path, lambda file: file.write(page))
 
 
 class SiteRanking(Result):
@@ -105,7 +106,7 @@ class SiteRanking(Result):
         if not (sites := self._fields["sites"]):
             raise InputError("no site was assessed, so there is nothing to report")
         failed = [FailedSite(**each) for each in self._fields["failed"]]
-        page = sites_report(sites, failed, self.subject, datetime.now(UTC))
+        page = sites_report(sites, failed, self.subject, datetime.now(UTC), self.notes)
         save(path, lambda file: file.write(page))
 
 

@@ -42,9 +42,14 @@ class Analysis(NamedTuple):
         return found
 
     @property
+    def absences(self) -> list[str]:
+        """Why a series has no value, where no fault is to blame."""
+        return [_without_values(each) for each in self.empty if not each.faults]
+
+    @property
     def notes(self) -> list[str]:
         """What explains the series, and calls for nothing."""
-        found = [_without_values(each) for each in self.empty if not each.faults]
+        found = self.absences
         if len(self.series) > 1:
             found.append(
                 f"the readings differ in instrument, path, band or being simulated, so they form "

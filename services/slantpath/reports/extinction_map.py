@@ -14,8 +14,8 @@ from matplotlib.ticker import NullLocator
 from slantpath.physics.arrays import FloatArray
 from slantpath.reports import land, world_map
 from slantpath.reports.figures import INK, WIDE_IN, picture, plot
-from slantpath.reports.page import render_page
-from slantpath.reports.tables import Table, counted, number
+from slantpath.reports.page import Opening, Tile, render_page
+from slantpath.reports.tables import Table, counted, interval, light, number
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -73,9 +73,8 @@ def map_report(dataset: "xr.Dataset", fields: Fields, made: datetime) -> str:
         subtitle=subject(fields),
         simulated=False,
         made=made,
-        answer=answer(fields),
+        opening=_opening(fields),
         advice=fields["advice"],
-        warnings=fields["warnings"],
         summary=summary_table(fields),
         maps=[
             plot(partial(draw, layer=layer), caption, simulated=False, size_in=_size_in(dataset))
@@ -83,6 +82,25 @@ def map_report(dataset: "xr.Dataset", fields: Fields, made: datetime) -> str:
         ],
         credit=land.CREDIT,
     )
+
+
+def _opening(fields: Fields) -> Opening:
+    summary = fields["summary"]
+    clearest, median, haziest = (number(each, 1) for each in summary["expected_pct"].values())
+    tiles = [
+        Tile("Median cell", median),
+        Tile(
+            "90 % interval", interval(summary["low_pct"]["median"], summary["high_pct"]["median"])
+        ),
+        Tile("Clearest cell", clearest),
+        Tile("Haziest cell", haziest),
+    ]
+    meaning = (
+        f"Each figure is the share that is lost of {light(fields['band_nm'])} that is sent this "
+        "far, with every daylight hour counting alike. For the energy lost at one place, which "
+        "weights each hour by its sunshine, run `slantpath site`."
+    )
+    return Opening(answer(fields), tiles, meaning, fields["warnings"], fields.get("notes", ()))
 
 
 def _draw(axes: Axes, dataset: "xr.Dataset", layer: str, scaled_by: list[str]) -> None:

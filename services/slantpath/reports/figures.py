@@ -7,12 +7,18 @@ from datetime import UTC
 from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from slantpath.physics.arrays import FloatArray
+
 # These stay apart for colour-blind readers, and match templates/style.css.
 BLUE, ORANGE, INK, GREY, RULE = "#1f6aa5", "#c8600a", "#1d2730", "#5b6770", "#dde2e6"
+
+# Nothing is drawn across a pause this many times the usual one.
+GAP_INTERVALS = 3
 
 WIDE_IN, HALF_IN, PHONE_IN = (9.6, 3.3), (4.6, 3.5), (3.7, 3.0)
 STYLE: dict[Any, Any] = {
@@ -58,6 +64,12 @@ def plot(
     return Plot(caption, *(_picture(draw, each, simulated) for each in sizes_in))
 
 
+def start_at_zero(axes: Axes) -> None:
+    """Unless noise takes a value below it."""
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(0, low), 1.05 * high)
+
+
 def use_time_axis(axes: Axes) -> None:
     untyped: Any = dates
     # With room for fewer than 8 ticks, some periods have no fitting step.
@@ -66,6 +78,17 @@ def use_time_axis(axes: Axes) -> None:
     labels.formats[2] = labels.zero_formats[2] = labels.zero_formats[3] = "%d\n%b"
     labels.offset_formats[2:] = ["%Y", *["%Y-%m-%d"] * 2, "%Y-%m-%d %H:%M"]
     axes.xaxis.set(major_locator=ticks, major_formatter=labels)
+
+
+def broken_at_gaps(rows: FloatArray) -> FloatArray:
+    """Insert a row of NaN in each night or outage, which no line crosses. Time is column 0."""
+    if len(rows) < 2:
+        return rows
+    pauses_s = np.diff(rows[:, 0])
+    (before,) = np.nonzero(pauses_s > GAP_INTERVALS * np.median(pauses_s))
+    blanks = np.full((len(before), rows.shape[1]), np.nan)
+    blanks[:, 0] = rows[before, 0]
+    return np.insert(rows, before + 1, blanks, axis=0)
 
 
 def _picture(draw: Callable[[Axes], None], size_in: tuple[float, float], simulated: bool) -> str:
@@ -82,7 +105,10 @@ def picture(
         axes = figure.add_subplot()
         draw(axes)
         if axes.get_legend_handles_labels()[0]:
-            figure.legend(loc="outside upper left", ncols=2, columnspacing=1, handlelength=1.2)
+            columns = 4 if size_in[0] > HALF_IN[0] else 2
+            figure.legend(
+                loc="outside upper left", ncols=columns, columnspacing=1, handlelength=1.2
+            )
         if simulated:
             # On the picture itself, which may be copied out of its page.
             figure.text(0.99, 0.965, "SIMULATED", ha="right", va="top", color=ORANGE, size=7.5)

@@ -1,12 +1,27 @@
-"""The plots of one series of measurements."""
+"""The plots of a plant's history."""
 
 from datetime import timedelta
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from slantpath.physics.arrays import FloatArray
-from slantpath.reports.figures import BLUE, GREY, INK, ORANGE, Plot, plot, use_time_axis
+from slantpath.physics.extinction import pct_over
+from slantpath.physics.sun import DAY_S, HOUR_S
+from slantpath.reports.figures import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Plot,
+    broken_at_gaps,
+    plot,
+    start_at_zero,
+    use_time_axis,
+)
+from slantpath.reports.history_tables import title
+from slantpath.reports.history_verdict import Verdict
 from slantpath.reports.measured_series import (
     EXTINCTION,
     HUMIDITY,
@@ -19,8 +34,6 @@ from slantpath.reports.tables import QUANTITIES
 
 # Up to this length a period is drawn reading by reading, and beyond it day by day.
 LONGEST_IN_FULL = timedelta(days=7)
-# A band is not drawn across a pause this many times the usual one.
-GAP_INTERVALS = 3
 EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
@@ -30,6 +43,27 @@ def time_series_plot(series: Series) -> Plot:
     if overall.last_time - overall.first_time <= LONGEST_IN_FULL:
         return _readings_plot(series)
     return _days_plot(series)
+
+
+def comparison_plot(verdict: Verdict) -> Plot:
+    """All series over the leading one's path: hourly for up to a week, and daily beyond."""
+    path_m, overall = verdict.lead.origin.path_m, verdict.overall
+    by_hour = overall.last_time - overall.first_time <= LONGEST_IN_FULL
+
+    def draw(axes: Axes) -> None:
+        for series, colour in zip(verdict.series, cycle((BLUE, ORANGE, INK, GREY))):
+            rows = broken_at_gaps(_hourly_rows(series) if by_hour else _daily_rows(series))
+            times = rows[:, TIME].astype("datetime64[s]")
+            values = pct_over(rows[:, EXTINCTION], series.origin.path_m, path_m)
+            size, label = 4 if len(rows) < 100 else 1.5, title(series, verdict.series)
+            axes.plot(times, values, ".-", color=colour, lw=1, markersize=size, label=label)
+        axes.set(xlabel="Time (UTC)" if by_hour else "Day (UTC)", ylabel=EXTINCTION_LABEL)
+        start_at_zero(axes)
+        axes.margins(x=0.01)
+        use_time_axis(axes)
+
+    caption = f"{'Hourly' if by_hour else 'Daily'} means, all brought to a path of {path_m:.0f} m."
+    return plot(draw, caption, simulated=any(each.origin.simulated for each in verdict.series))
 
 
 def histogram_plot(series: Series) -> Plot:
@@ -124,15 +158,15 @@ def _days_plot(series: Series) -> Plot:
     return plot(draw, caption, simulated=series.origin.simulated)
 
 
-def broken_at_gaps(rows: FloatArray) -> FloatArray:
-    """Insert a row of NaN in each night or outage, so that no line is drawn across it."""
-    if len(rows) < 2:
-        return rows
-    pauses_s = np.diff(rows[:, TIME])
-    (before,) = np.nonzero(pauses_s > GAP_INTERVALS * np.median(pauses_s))
-    blanks = np.full((len(before), rows.shape[1]), np.nan)
-    blanks[:, TIME] = rows[before, TIME]
-    return np.insert(rows, before + 1, blanks, axis=0)
+def _hourly_rows(series: Series) -> FloatArray:
+    hours = series.hours.means()
+    return np.column_stack([hours.unix_s + HOUR_S / 2, hours.extinction_pct])
+
+
+def _daily_rows(series: Series) -> FloatArray:
+    days = series.days
+    noons_s = np.array(list(days), "datetime64[s]").astype(float) + DAY_S / 2
+    return np.column_stack([noons_s, [each.extinction_pct.mean for each in days.values()]])
 
 
 def _decimation_note(series: Series) -> str:

@@ -1,7 +1,7 @@
 """An analysis in words and rounded numbers, the same for the terminal and the report."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -15,6 +15,12 @@ CAUSES = {"rayleigh_pct": "Rayleigh", "aerosol_pct": "Aerosol", "water_vapour_pc
 SPREAD_HEADERS = ["Mean", "Deviation", "Minimum", "Maximum"]
 # A period with more days than this is shown by month.
 MAX_LISTED_DAYS = 62
+
+
+def title(series: Series, among: Sequence[Series]) -> str:
+    """The instrument's name, with its path and band only if those tell it from another series."""
+    namesakes = sum(each.origin.source == series.origin.source for each in among)
+    return (str(series.origin) if namesakes > 1 else series.origin.name).capitalize()
 
 
 def coverage(series: Series) -> str:
@@ -45,14 +51,14 @@ def comparison_table(verdict: Verdict) -> Table:
     }
     rows = [
         [
-            series.origin.name.capitalize() + (" (simulated)" if series.origin.simulated else ""),
+            title(series, verdict.series),
             f"{series.origin.path_m:.0f}",
             "{:g}–{:g}".format(*series.origin.band_nm),
             number(series.overall.extinction_pct.mean),
             interval(*series.overall.interval_pct),
             differences.get(series, "–"),
         ]
-        for series in sorted(verdict.analysis.series, key=lambda each: each is not verdict.lead)
+        for series in verdict.series
     ]
     headers = ["Path (m)", "Band (nm)", "Mean (%)", "90 % interval", "Difference (points)"]
     return Table(["Instrument", *headers], rows)
@@ -118,6 +124,16 @@ def causes_table(series: Series) -> Table:
             decimals = 4 if name.endswith("per_km") else 2
             rows.append([label, *_spread(Moments.of(np.array(known)).spread(0), decimals)])
     return Table(["Daily means of", *SPREAD_HEADERS], rows)
+
+
+def causes_in_words(series: Series) -> str:
+    """What each cause alone would take. Empty if the series has no spectrum that was split."""
+    if not (series.spectra.days and (causes := series.spectra.overall.causes)):
+        return ""
+    return (
+        f"Aerosol alone would take {causes.aerosol_pct:z.1f} %, water vapour "
+        f"{causes.water_vapour_pct:z.1f} %, and Rayleigh scattering {causes.rayleigh_pct:.1f} %."
+    )
 
 
 def rejection_table(series: Series) -> Table:

@@ -11,7 +11,7 @@ from slantpath.physics.atmosphere.beam import BROADBAND_NM
 from slantpath.physics.extinction import COVERAGE_FACTOR, pct_over
 from slantpath.reports.analysis import Analysis
 from slantpath.reports.measured_series import Series
-from slantpath.reports.tables import counted
+from slantpath.reports.tables import counted, energy_lost, energy_unknown
 
 # Less than this share of a series is not worth an operator's time.
 NOTABLE_SHARE = 0.05
@@ -37,7 +37,8 @@ class Comparison(NamedTuple):
 class Verdict:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self.lead = max(analysis.series, key=_standing)
+        self.series = sorted(analysis.series, key=_standing, reverse=True)
+        self.lead = self.series[0]
         self.overall, self.hours = self.lead.overall, self.lead.hours.means()
         self.comparisons = list(self._compared())
 
@@ -45,7 +46,7 @@ class Verdict:
     def answer(self) -> str:
         low, high = self.overall.interval_pct
         return (
-            f"The air took {self.overall.extinction_pct.mean:.1f} % over "
+            f"The air took {self.overall.extinction_pct.mean:z.1f} % over "
             f"{self.lead.origin.path_m:.0f} m, and with 90 % confidence {low:z.1f} to {high:.1f} %."
         )
 
@@ -53,19 +54,18 @@ class Verdict:
     def energy(self) -> str:
         """The energy lost, and what it is a share of."""
         origin, weighted_pct = self.lead.origin, self.hours.dni_weighted_pct
-        light = "the direct sunlight"
-        if origin.band_nm != BROADBAND_NM:
-            light += " of {:g}–{:g} nm".format(*origin.band_nm)
         if weighted_pct is None:
-            return (
-                f"The figure is a share of {light} that is sent this far. The energy lost is not "
-                "known, since too few of the values have a direct normal irradiance (DNI)."
-            )
-        return (
-            f"Of the energy in {light} that is sent this far, {weighted_pct:.1f} % was lost. That "
-            f"weights the {counted(len(self.hours.unix_s), 'hour')} with a value by their direct "
-            "normal irradiance (DNI)."
-        )
+            return energy_unknown(origin.band_nm)
+        return energy_lost(weighted_pct, "each hour with a value", origin.band_nm)
+
+    @property
+    def basis(self) -> str:
+        """Whose figures these are."""
+        origin, days = self.lead.origin, counted(len(self.lead.days), "day")
+        if self.lead.quality:
+            return f"The figures are the best estimates in the daylight of {days}, as served."
+        whole = "every daylight hour" if origin.band_nm == BROADBAND_NM else "all wavelengths"
+        return f"The figures are from the {origin.name}, on {days}; `--source best` covers {whole}."
 
     @property
     def attention(self) -> list[str]:
@@ -75,7 +75,7 @@ class Verdict:
         if _has_ceiling(self.lead) and self.lead.rejections.total() > self.lead.faults.total():
             found.append(
                 f"the {plural(self.lead.origin.source)} cannot read clear air, so this mean is too "
-                "high; --source best allows for the clear hours"
+                "high; `--source best` allows for the clear hours"
             )
         return found
 
@@ -106,7 +106,7 @@ class Verdict:
         if span - len(own) > NOTABLE_SHARE * span and not _is_sensor(self.lead):
             yield (
                 f"{span - len(own):,} of the {span:,} days have no value from the "
-                f"{self.lead.origin.name}; `slantpath alerts` tells what was down"
+                f"{self.lead.origin.name}; `slantpath alerts history` tells what was down"
             )
 
     def _disagreements(self) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The report on one site."""
 
 import calendar
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -9,20 +10,21 @@ from matplotlib.axes import Axes
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.reports import site_tables
 from slantpath.reports.figures import BLUE, GREY, INK, ORANGE, Plot, plot
-from slantpath.reports.page import render_page
-from slantpath.reports.tables import QUANTITIES, counted
+from slantpath.reports.page import Opening, Tile, render_page
+from slantpath.reports.tables import QUANTITIES, counted, energy_lost, interval, number
 
 _LABEL = QUANTITIES["extinction_pct"]
 _MIN_YEAR_SHARE = 0.5
 
 
-def site_report(site: SiteAssessment, made: datetime) -> str:
+def site_report(site: SiteAssessment, made: datetime, notes: Sequence[str] = ()) -> str:
     return render_page(
         "site.html",
         title="Site assessment",
         subtitle=site_tables.subject(site),
         simulated=site.simulated,
         made=made,
+        opening=_opening(site, notes),
         site=site,
         tables=site_tables,
         month_plot=_month_plot(site),
@@ -32,23 +34,36 @@ def site_report(site: SiteAssessment, made: datetime) -> str:
     )
 
 
+def _opening(site: SiteAssessment, notes: Sequence[str]) -> Opening:
+    tiles = [
+        Tile(f"Expected over {site.range_m:g}\u00a0m", number(site.expected_pct, 1)),
+        Tile("90 % interval", interval(site.low_pct, site.high_pct)),
+        Tile("Energy lost", number(site.expected_dni_weighted_pct, 1)),
+        Tile(f"By the {site.model} model", number(site.extinction_pct)),
+    ]
+    energy = energy_lost(site.expected_dni_weighted_pct, "each hour", site.band_nm)
+    meaning = f"{energy} The DNI is {site_tables.DNI_WORDS[site.dni_source]}. {site.advice}"
+    return Opening(site_tables.answer(site), tiles, meaning, site.warnings, notes)
+
+
 def _month_plot(site: SiteAssessment) -> Plot:
     months = np.array([each.month for each in site.months])
 
     def draw(axes: Axes) -> None:
-        for shift, name, colour, label in (
-            (-0.27, "expected_pct", BLUE, "Expected"),
-            (0, "extinction_pct", GREY, site.model),
-            (0.27, "polo2020_pct", ORANGE, "polo2020"),
+        expected_pct = [each.expected_pct for each in site.months]
+        axes.bar(months, expected_pct, 0.6, color=BLUE, alpha=0.85, label="Expected")
+        for name, colour, shape, label in (
+            ("extinction_pct", GREY, "o", site.model),
+            ("polo2020_pct", ORANGE, "D", "polo2020"),
         ):
-            heights_pct = [getattr(each, name) for each in site.months]
-            axes.bar(months + shift, heights_pct, 0.25, color=colour, label=label)
+            values_pct = [getattr(each, name) for each in site.months]
+            axes.plot(months, values_pct, shape, color=colour, mec="white", ms=6, label=label)
         letters = 3 if axes.figure.bbox.width > 600 else 1
         axes.set_xticks(range(1, 13), [name[:letters] for name in calendar.month_abbr[1:]])
         axes.set(xlim=(0.4, 12.6), ylabel=_LABEL)
         axes.grid(axis="x", visible=False)
 
-    caption = f"Each month's mean over {site.range_m:g} m."
+    caption = f"Each month's mean over {site.range_m:g} m. The marks are the papers' models."
     if len(months) < 12:
         caption += " An empty month has no data."
     return plot(draw, caption, simulated=site.simulated)

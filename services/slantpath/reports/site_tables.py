@@ -6,7 +6,7 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.site_pb2 import RangeCurve, SiteAssessment
 from slantpath.reports.tables import Table, counted, number
 
-_DNI = {
+DNI_WORDS = {
     "file": "the file's",
     "file clear-sky": "the file's, for a clear sky",
     "modelled clear-sky": "modelled, for a clear sky",
@@ -16,7 +16,8 @@ _DNI = {
 def subject(site: SiteAssessment) -> str:
     north = f"{abs(site.latitude_deg):g}° {'S' if site.latitude_deg < 0 else 'N'}"
     east = f"{abs(site.longitude_deg):g}° {'W' if site.longitude_deg < 0 else 'E'}"
-    source = f"{site.source} (with simulated data)" if site.simulated else site.source
+    source = "the table given" if site.source == "table" else site.source
+    source += " (with simulated data)" if site.simulated else ""
     return f"{north}, {east}, at {site.elevation_m:g} m: a {site.basis} of {source}"
 
 
@@ -40,7 +41,7 @@ def conditions(site: SiteAssessment) -> str:
         f"{', weighted by the reflectance' if site.reflectance_weighted else ''}. "
         f"{counted(site.daylight_hours, 'daylight hour')} of a year's "
         f"{site.possible_daylight_hours:,}, from a record of {first:%Y-%m-%d} to {last:%Y-%m-%d}. "
-        f"DNI is {_DNI[site.dni_source]}.{f' Data: {site.credit}.' if site.credit else ''}"
+        f"DNI is {DNI_WORDS[site.dni_source]}.{f' Data: {site.credit}.' if site.credit else ''}"
     )
 
 

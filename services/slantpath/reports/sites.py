@@ -5,10 +5,12 @@ from datetime import datetime
 from functools import partial
 
 from slantpath.reports import land, ranking, world_map
+from slantpath.reports.advice import advised
 from slantpath.reports.figures import Plot, plot
-from slantpath.reports.page import render_page
+from slantpath.reports.page import Opening, Tile, render_page
 from slantpath.reports.ranking import Entry
-from slantpath.reports.tables import Table, counted, number
+from slantpath.reports.site_tables import DNI_WORDS
+from slantpath.reports.tables import Table, counted, interval, number
 
 
 def sites_report(
@@ -16,6 +18,7 @@ def sites_report(
     failed: Sequence[tuple[str, int, str]],
     subject: str,
     made: datetime,
+    notes: Sequence[str] = (),
 ) -> str:
     """The report as HTML. `failed` holds each unassessed site's name, line and cause."""
     entries = ranking.by_expectation(entries)
@@ -28,14 +31,46 @@ def sites_report(
         made=made,
         entries=entries,
         failed=failed,
-        cautions=ranking.cautions(entries),
-        warnings=ranking.site_warnings(entries),
+        opening=_opening(entries, len(failed), notes),
+        warnings=[(names, advised(each) or each) for names, each in ranking.site_warnings(entries)],
         maps=_maps(entries, simulated),
-        verdict=ranking.verdict(entries),
+        energy=_energy_table(entries),
         ranking=ranking.ranking_table(entries),
         papers=ranking.papers_table(entries),
         places=_place_table(entries),
     )
+
+
+def _opening(entries: Sequence[Entry], failed_count: int, notes: Sequence[str]) -> Opening:
+    first, (answer, *more) = entries[0], ranking.verdict(entries)
+    lost = number(first["expected_dni_weighted_pct"], 1)
+    tiles = [
+        Tile(first["name"], number(first["expected_pct"], 1)),
+        Tile("90 % interval", interval(first["low_pct"], first["high_pct"])),
+        Tile("Energy lost", lost),
+    ]
+    if len(ranked := [each for each in entries if each["rank"]]) > 1:
+        tiles.append(Tile(f"Haziest: {ranked[-1]['name']}", number(ranked[-1]["expected_pct"], 1)))
+    energy = (
+        f"The energy lost there is {lost} % of the direct sunlight that is sent over "
+        f"{first['range_m']:g} m. In that figure each hour counts by its direct normal "
+        "irradiance (DNI)."
+    )
+    warnings = ranking.cautions(entries)
+    if count := sum(any(map(advised, each["warnings"])) for each in entries):
+        warnings.append(f"the data of {counted(count, 'site')} falls short; see the remarks below")
+    if failed_count:
+        total = len(entries) + failed_count
+        warnings.append(f"of {total} sites, {failed_count} could not be assessed; see why below")
+    return Opening(answer, tiles, " ".join([energy, *more]), warnings, notes)
+
+
+def _energy_table(entries: Sequence[Entry]) -> Table:
+    rows = [
+        [ranking.label(e), number(e["expected_dni_weighted_pct"], 1), DNI_WORDS[e["dni_source"]]]
+        for e in entries
+    ]
+    return Table(["Site", "Energy lost (%)", "The DNI is"], rows)
 
 
 def _maps(entries: Sequence[Entry], simulated: bool) -> list[Plot]:

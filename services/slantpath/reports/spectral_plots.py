@@ -14,8 +14,19 @@ from slantpath.physics.spectra.bins import BIN_CENTRES_NM, BIN_EDGES_NM, bin_num
 from slantpath.physics.spectra.causes import Causes
 from slantpath.physics.spectra.comparison import PUBLISHED_REPEATABILITY_PCT
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
-from slantpath.reports.figures import BLUE, GREY, INK, ORANGE, RULE, Plot, plot, use_time_axis
-from slantpath.reports.history_plots import LONGEST_IN_FULL, broken_at_gaps
+from slantpath.reports.figures import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RULE,
+    Plot,
+    broken_at_gaps,
+    plot,
+    start_at_zero,
+    use_time_axis,
+)
+from slantpath.reports.history_plots import LONGEST_IN_FULL
 from slantpath.reports.history_tables import CAUSES
 from slantpath.reports.measured_series import Series
 from slantpath.reports.spectra import MeanSpectrum
@@ -36,13 +47,13 @@ def transmittance_plot(series: Series) -> Plot:
     mean, day_count = series.spectra.overall.transmittance, len(series.spectra.days)
 
     def draw(axes: Axes) -> None:
-        _draw_spectrum(axes, mean, BLUE, "Mean ± uncertainty")
+        draw_spectrum(axes, mean, BLUE, "Mean ± uncertainty")
         for number in bin_numbers(mean.wavelength_nm[mean.masked]):
             edges_nm = BIN_EDGES_NM[number : number + 2]
             axes.axvspan(*edges_nm, color=RULE, linewidth=0, zorder=0)
         if mean.masked.any():
             axes.fill_between([], [], color=RULE, label="Masked")
-        axes.set(xlabel=WAVELENGTH_LABEL, ylabel="Transmittance", ylim=_limits([mean]))
+        axes.set(xlabel=WAVELENGTH_LABEL, ylabel="Transmittance", ylim=value_limits([mean]))
 
     caption = (
         f"Transmittance over {series.origin.path_m:g} m: the mean of "
@@ -68,7 +79,7 @@ def causes_plot(series: Series) -> Plot | None:
         if len(rows) == 1:
             axes.set_xlim(times[0] - np.timedelta64(1, "h"), times[0] + np.timedelta64(1, "h"))
         axes.set(xlabel="Time (UTC)", ylabel="Extinction (%)")
-        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+        start_at_zero(axes)
         axes.margins(x=0.01)
         use_time_axis(axes)
 
@@ -96,10 +107,10 @@ def relative_plot(series: Series, given: Reference | None) -> Plot | None:
 
     def draw(axes: Axes) -> None:
         for day, (name, colour) in chosen.items():
-            _draw_spectrum(axes, ratios[day], colour, f"{name}, {day}")
+            draw_spectrum(axes, ratios[day], colour, f"{name}, {day}")
         axes.axhline(1, color=INK, linewidth=0.8)
         axes.set(xlabel=WAVELENGTH_LABEL, ylabel="Relative transmittance")
-        axes.set_ylim(_limits(ratios.values()))
+        axes.set_ylim(value_limits(ratios.values()))
 
     caption = (
         f"Daily means divided by that of {reference.day}"
@@ -132,7 +143,7 @@ def repeatability_plot(series: Series) -> Plot | None:
     return plot(draw, caption, simulated=series.origin.simulated)
 
 
-def _draw_spectrum(axes: Axes, spectrum: SpectralTransmittance, colour: str, label: str) -> None:
+def draw_spectrum(axes: Axes, spectrum: SpectralTransmittance, colour: str, label: str) -> None:
     wavelength_nm, value = spectrum.wavelength_nm, spectrum.value
     measured = np.where(spectrum.masked, np.nan, value)
     deviation = np.hypot(spectrum.random, spectrum.systematic)
@@ -143,7 +154,7 @@ def _draw_spectrum(axes: Axes, spectrum: SpectralTransmittance, colour: str, lab
     axes.margins(x=0.01)
 
 
-def _limits(spectra: Iterable[SpectralTransmittance]) -> tuple[float, float]:
+def value_limits(spectra: Iterable[SpectralTransmittance]) -> tuple[float, float]:
     shown = [each.value[~inside([DEEP_BAND_NM], each.wavelength_nm)] for each in spectra]
     values = np.concatenate([[1.0], *shown])
     margin = max(0.08 * float(np.ptp(values)), 0.01)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from slantpath.physics.spectra.transmittance import SpectralTransmittance
 from slantpath.reports.figures import BLUE, ORANGE, picture
-from slantpath.reports.spectral_plots import WAVELENGTH_LABEL, _draw_spectrum, _limits
+from slantpath.reports.spectral_plots import WAVELENGTH_LABEL, draw_spectrum, value_limits
 
 _SIZE_IN = (9.6, 4.4)
 
@@ -20,9 +20,9 @@ def spectrum_picture(bins: Columns, label: str, title: str, kind: str, simulated
     spectrum = SpectralTransmittance._make(map(np.array, bins.values()))
 
     def draw(axes: Axes) -> None:
-        _draw_spectrum(axes, spectrum, BLUE, "With one standard deviation; dotted where bridged")
+        draw_spectrum(axes, spectrum, BLUE, "With one standard deviation; dotted where bridged")
         axes.set_title(title, loc="left", size=9.5)
-        axes.set(xlabel=WAVELENGTH_LABEL, ylabel=label, ylim=_limits([spectrum]))
+        axes.set(xlabel=WAVELENGTH_LABEL, ylabel=label, ylim=value_limits([spectrum]))
 
     return picture(draw, _SIZE_IN, kind, simulated)
 

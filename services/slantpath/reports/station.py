@@ -5,11 +5,12 @@ from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from slantpath.physics.extinction import COVERAGE_FACTOR
-from slantpath.reports.page import render_page
-from slantpath.reports.tables import Table, counted, number
+from slantpath.physics.atmosphere.surface_model import INTERVAL_DEVIATIONS
+from slantpath.reports.page import Opening, Tile, render_page
+from slantpath.reports.tables import Table, counted, energy_lost, energy_unknown, interval, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -102,13 +103,12 @@ def station_report(fields: Fields, days: pd.DataFrame, clear: pd.DataFrame, made
         subtitle=subject(fields),
         simulated=fields["simulated"],
         made=made,
-        answer=answer(fields),
+        opening=_opening(fields, days, clear),
         conditions=conditions(fields),
-        warnings=fields["warnings"],
         plots=[
             plot(
                 partial(_draw, values=points[value], deviations=points[deviation], label=label),
-                f"{label}, for each {each}, with its 95 % interval.",
+                f"{label}, for each {each}, with its 90 % interval.",
                 simulated=fields["simulated"],
             )
             for value, deviation, label in drawn
@@ -119,12 +119,33 @@ def station_report(fields: Fields, days: pd.DataFrame, clear: pd.DataFrame, made
     )
 
 
+def _opening(fields: Fields, days: pd.DataFrame, clear: pd.DataFrame) -> Opening:
+    remarks = fields["warnings"], fields.get("notes", ())
+    if days.empty:
+        return Opening(answer(fields), [], "The table below says what was left out.", *remarks)
+    mean_pct, reach_pct = fields["extinction_pct"], INTERVAL_DEVIATIONS * fields["uncertainty_pct"]
+    daily_pct = days["extinction_pct"]
+    if clear.empty:
+        lost, meaning = Tile("Energy lost", "–", "no DNI"), energy_unknown()
+    else:
+        lost_pct = float(np.average(clear["extinction_pct"], weights=clear["dni_w_per_m2"]))
+        lost = Tile("Energy lost", number(lost_pct, 1))
+        meaning = energy_lost(lost_pct, "each clear record")
+    tiles = [
+        Tile(f"Mean over {fields['range_m']:g} m", number(mean_pct, 1)),
+        Tile("90 % interval", interval(max(mean_pct - reach_pct, 0), mean_pct + reach_pct)),
+        lost,
+        Tile(f"Haziest day, {daily_pct.idxmax():%d\u00a0%b\u00a0%Y}", number(daily_pct.max(), 1)),
+    ]
+    return Opening(answer(fields), tiles, meaning, *remarks)
+
+
 def _draw(
     axes: "Axes", values: "pd.Series[float]", deviations: "pd.Series[float]", label: str
 ) -> None:
     from slantpath.reports.figures import BLUE, use_time_axis
 
-    reach, is_dense = COVERAGE_FACTOR * deviations, len(values) > 100
+    reach, is_dense = INTERVAL_DEVIATIONS * deviations, len(values) > 100
     low = (values - reach).clip(lower=0)
     axes.vlines(values.index, low, values + reach, color="#c5d9ea", rasterized=is_dense)
     axes.plot(values, ".", color=BLUE, markersize=2 if is_dense else 7, rasterized=is_dense)

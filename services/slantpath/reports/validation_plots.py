@@ -9,7 +9,16 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
 from slantpath.api.v1.validation_pb2 import SourceValidation
 from slantpath.physics.arrays import FloatArray
-from slantpath.reports.figures import BLUE, INK, ORANGE, Plot, plot
+from slantpath.reports.figures import (
+    BLUE,
+    INK,
+    ORANGE,
+    Plot,
+    broken_at_gaps,
+    plot,
+    start_at_zero,
+    use_time_axis,
+)
 from slantpath.reports.tables import QUANTITIES, counted
 
 # A leap year has a place for every day of a typical year.
@@ -20,9 +29,10 @@ EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
 def year_plot(source: SourceValidation, simulated: bool) -> Plot | None:
-    """The measured and the modelled typical year. None if the days make no typical year."""
-    if not (source.HasField("modelled_year") and source.HasField("measured_year")):
-        return None
+    """The measured and the modelled typical year. None unless both have all twelve months."""
+    for year in (source.modelled_year, source.measured_year):
+        if len({to_datetime(day.time).month for day in year.daily}) < 12:
+            return None
     years = ("Measured", source.measured_year, BLUE), ("Modelled", source.modelled_year, ORANGE)
 
     def draw(axes: Axes) -> None:
@@ -42,6 +52,30 @@ def year_plot(source: SourceValidation, simulated: bool) -> Plot | None:
         "so their peaks need not coincide."
     )
     return plot(draw, caption, simulated=simulated)
+
+
+def days_plot(source: SourceValidation, simulated: bool) -> Plot | None:
+    """The days in common, on an axis that spans only them. None for a single day."""
+    pairs = source.pairs
+    if source.days < 2:
+        return None
+    columns = [
+        np.array(pairs.epoch_day),
+        np.array(pairs.measured_pct),
+        np.array(pairs.modelled_pct),
+    ]
+    days, measured_pct, modelled_pct = broken_at_gaps(np.column_stack(columns)).T
+
+    def draw(axes: Axes) -> None:
+        dates = days.astype("datetime64[D]")
+        axes.plot(dates, measured_pct, ".-", color=BLUE, lw=0.9, ms=4, label="Measured")
+        axes.plot(dates, modelled_pct, ".-", color=ORANGE, lw=0.9, ms=4, label="Modelled")
+        axes.set(xlabel="Day (UTC)", ylabel=EXTINCTION_LABEL)
+        start_at_zero(axes)
+        axes.margins(x=0.01)
+        use_time_axis(axes)
+
+    return plot(draw, f"The {counted(source.days, 'day')} in common.", simulated=simulated)
 
 
 def scatter_plot(source: SourceValidation, simulated: bool) -> Plot:

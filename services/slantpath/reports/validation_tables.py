@@ -53,9 +53,9 @@ def typical_year_table(result: Validation) -> Table:
 
 def season_table(result: Validation) -> Table:
     rows = [
-        [label(source) if index == 0 else "", season.months, *_agreement(season)]
+        [label(source), season.months, *_agreement(season)]
         for source in result.sources
-        for index, season in enumerate(source.seasons)
+        for season in source.seasons
     ]
     return Table(["Source", "Months", *_AGREEMENT_HEADERS], rows)
 

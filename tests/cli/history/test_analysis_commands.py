@@ -208,7 +208,7 @@ def test_the_report_stands_alone_and_shows_the_analysis(state, tmp_path, period)
     assert "Simulated data" in page
     for key in ("mean_pct", "min_pct", "max_pct"):
         assert f"<dd>{series[key]:.2f} " in page
-    assert not re.search(r"""(src|srcset|href)="(?!data:)|<script|url\(|@import""", page)
+    assert not re.search(r"""(src|srcset|href)="(?!data:|#)|<script|url\(|@import""", page)
     pictures = [base64.b64decode(text) for text in re.findall(r'base64,([^"]+)"', page)]
     assert len(pictures) >= 4
     for picture in pictures:

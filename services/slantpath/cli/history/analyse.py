@@ -52,10 +52,12 @@ def _print_verdict(verdict: "Verdict") -> None:
     if len(verdict.analysis.series) > 1:
         print_table(*comparison_table(verdict))
         click.echo()
-    click.secho(verdict.answer, bold=True)
-    click.echo(f"That is by the {verdict.lead.origin}.\n{verdict.energy}")
+    label = " The data is simulated." if verdict.lead.origin.simulated else ""
+    click.secho(verdict.answer + label, bold=True)
+    click.echo(click.wrap_text(f"{verdict.energy} {verdict.basis}"))
     for each in verdict.attention:
-        click.echo(f"Needs attention: {each}.")
+        if each not in verdict.analysis.warnings:
+            click.echo(f"Needs attention: {each}.")
 
 
 def _print_series(series: "Series", daily: bool) -> None:

@@ -21,10 +21,11 @@ from slantpath.api.validator import ValidatorClient
 from slantpath.config.plant import Plant
 from slantpath.errors import InputError, NotFoundError, UnavailableError
 from slantpath.physics.atmosphere.beam import Optics, Sky, losses
-from slantpath.physics.atmosphere.broadband import LAYER_HEIGHT_M, STANDARD_ZENITH_DEG
+from slantpath.physics.atmosphere.broadband import STANDARD_ZENITH_DEG
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, DEFAULT_ALPHA, default_water_mm
 from slantpath.physics.atmosphere.surface_model import surface_beams
 from slantpath.physics.extinction import per_km_of
+from slantpath.processor.instruments.sensor import layout_of
 from slantpath.storage.database import Database
 
 KEPT_DAYS = 120
@@ -112,14 +113,14 @@ def _by_month(months: list[int], per_km: list[float]) -> tuple[dict[int, float],
 
 def _surface_per_km(plant: Plant, aod550: list[float], angstrom_alpha: list[float]) -> list[float]:
     """At air mass 1.5, with the usual water vapour for the plant's elevation."""
-    elevation_m, range_m = plant.site.elevation_m, plant.model_range_m
+    elevation_m, range_m, tower_height_m = layout_of(plant, plant.model_range_m)
     inputs = np.broadcast_arrays(
         elevation_m,
         np.maximum(aod550, 0),
         np.clip(angstrom_alpha, ANGSTROM_ALPHA.low, ANGSTROM_ALPHA.high),
         default_water_mm(elevation_m),
         STANDARD_ZENITH_DEG,
-        plant.field.tower_height_m if plant.field else LAYER_HEIGHT_M,
+        tower_height_m,
     )
     (lost_pct,) = losses(surface_beams(Sky(*inputs)), [range_m], Optics()).extinction_pct
     return [per_km_of(each, range_m) for each in lost_pct.tolist()]

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.measurement_pb2 import GenericReading, RawReading, Rejection
+from slantpath.config.plant import Plant
 from slantpath.config.sensors import SensorSettings
 from slantpath.formats.weather.messages import as_readings, from_reading
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.beam import BROADBAND_NM
+from slantpath.physics.atmosphere.broadband import LAYER_HEIGHT_M
 from slantpath.physics.extinction import Uncertain
 from slantpath.physics.station.air import Air, NearGround
 from slantpath.physics.station.clear_sky import Layout
@@ -99,6 +101,12 @@ def sensor_method(source: str) -> SensorMethod[Any]:
     method = method_of(source)
     assert isinstance(method, SensorMethod)
     return method
+
+
+def layout_of(plant: Plant, path_m: float) -> Layout:
+    """A plant that describes no field is taken to have a tower of the usual height."""
+    tower_height_m = plant.field.tower_height_m if plant.field else LAYER_HEIGHT_M
+    return Layout(plant.site.elevation_m, path_m, tower_height_m)
 
 
 def air_of(raw: RawReading, path_m: float) -> Air:

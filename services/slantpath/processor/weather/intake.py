@@ -7,12 +7,10 @@ import numpy as np
 
 from slantpath.config.plant import Plant
 from slantpath.physics.arrays import FloatArray
-from slantpath.physics.atmosphere.broadband import LAYER_HEIGHT_M
-from slantpath.physics.station.clear_sky import Layout
 from slantpath.physics.station.records import Records
 from slantpath.physics.station.screening import shines_at_night
 from slantpath.physics.sun import sun_elevations_deg
-from slantpath.processor.instruments.sensor import sensor_method
+from slantpath.processor.instruments.sensor import layout_of, sensor_method
 from slantpath.processor.journal import Journal
 from slantpath.processor.records import Reading
 from slantpath.processor.rows import insert_entries
@@ -73,10 +71,9 @@ class WeatherIntake:
             Records.joined([earlier, new]),
             np.append(self._sun_deg(earlier), sun_deg),
         )
-        tower_height_m = plant.field.tower_height_m if plant.field else LAYER_HEIGHT_M
         for source in sources:
             method, settings = sensor_method(source), self.sensors[source]
-            layout = Layout(plant.site.elevation_m, settings.path_m, tower_height_m)
+            layout = layout_of(plant, settings.path_m)
             verdicts = method.verdicts(known, known_deg, layout, settings)[len(earlier) :]
             kept = by_day & (verdicts == 0) if loaded else by_day
             yield from method.entries(
