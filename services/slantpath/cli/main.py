@@ -147,8 +147,29 @@ class Root(click.Group):
 @click.group(
     cls=Root,
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
-    epilog="To begin, `slantpath up` starts a simulated plant, and `slantpath init` a real one. "
-    "Every command takes --help.",
+    epilog="""
+    To begin, `slantpath up` starts a simulated plant, and `slantpath init` a real one. Every
+    command takes --help.
+
+    Percentages run from 0 to 100, lengths are in metres, and times are ISO 8601 in UTC. An
+    uncertainty is one standard deviation, in percentage points. low_pct and high_pct bound a 90 %
+    interval.
+
+    The exit status is 0 for success, 1 for refused input or no value, and 2 for wrong usage. With
+    --json, standard output holds JSON and nothing else. As a file's name, - is standard input, or
+    for an output of text standard output, in place of the summary. An output that would replace an
+    input, or whose folder does not exist, is refused before any work is done.
+
+    A plant is found by --config, which also gives its credentials, or by --address. After `up
+    --port P` the processor is at P, the calibration store at P+1, the validator at P+2 and alerting
+    at P+3.
+
+    To have bash complete commands, options and names, put this in ~/.bashrc. zsh takes zsh_source
+    in the same way, and fish takes fish_source.
+
+    \b
+    eval "$(_SLANTPATH_COMPLETE=bash_source slantpath)"
+    """,
 )
 @click.version_option(package_name="slantpath")
 def main() -> None:

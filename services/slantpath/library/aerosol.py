@@ -128,10 +128,20 @@ def typical_year(
 
     Returns
     -------
-    A `Result` with ``mean_pct``, ``deviation_pct``, ``min_pct``, ``max_pct``,
-    ``coefficient_per_km`` and more. ``months`` has the year that each month is from. ``daily`` has
-    each day's ``extinction_pct`` from January on, by its date in that year. ``write_csv(path)``
-    saves the days.
+    A `Result` with ``mean_pct``, ``deviation_pct``, ``min_pct`` and ``max_pct`` of the chosen
+    ``days``, of which ``extrapolated_days`` lie outside the model's fit. ``coefficient_per_km`` and
+    ``visual_range_km`` follow from the mean. ``record_mean_pct`` and ``record_days`` are of the
+    whole record.
+
+    ``years`` gives the year that each month is from, and the table ``months`` adds its ``score``,
+    ``days`` and ``candidates`` (the years that it was chosen from). ``years_of_data`` is the median
+    of those. A month that has 5 days in no year is in ``missing_months``, and the figures are then
+    not annual. ``daily`` has each day's ``extinction_pct`` from January on, by its date in its own
+    year.
+
+    ``write_csv(path)`` saves the days, with the columns ``time``, ``month``, ``day``,
+    ``extinction_pct``, ``path_m``, ``aod550``, ``extrapolated``, ``model``, ``source`` and
+    ``simulated``. For measurements ``aod550`` and ``model`` are empty.
 
     Examples
     --------
@@ -172,9 +182,14 @@ def typical_aerosol_year(
 
     Returns
     -------
-    A `Result` whose ``mean``, ``maximum`` and ``minimum`` each have ``aod`` at the year's
-    ``wavelength_nm``, ``aod550``, ``angstrom_alpha`` and ``angstrom_beta``. ``daily`` has a
-    column for each wavelength.
+    A `Result` with the months of `typical_year`. ``mean``, ``maximum`` and ``minimum`` are of each
+    wavelength's chosen days. ``mean_monthly_maximum`` and ``mean_monthly_minimum`` are the means of
+    the months' extremes, which one dust storm moves less. Each has ``aod`` at the year's
+    ``wavelength_nm``, ``aod550``, ``angstrom_alpha`` and ``angstrom_beta``. ``derived_values``
+    counts the values that come from their day's Ångström law.
+
+    ``daily`` has a column for each wavelength, such as ``aod_500nm``. ``write_csv(path)`` saves
+    those with ``time``, ``month``, ``day``, ``source`` and ``simulated``.
 
     Examples
     --------
@@ -219,10 +234,24 @@ def validate(
 
     Returns
     -------
-    A `Result`. ``sources`` has a row for each source, the best first, with ``days``,
-    ``bias_pct``, ``rmse_pct`` and ``r``, their intervals, and the adaptation to the site. Bias is
-    model minus measurement, in points. ``seasons`` has the same by season. ``daily`` has
+    A `Result` with ``model``, ``range_m`` and ``simulated``, and of all the measurements
+    ``measured_name``, ``measured_days``, ``measured_year`` and ``measured_simulated``.
+
+    ``sources`` has a row for each source, the best first: ``name``, ``site``, the ``days`` in
+    common, ``extrapolated_days``, ``bias_pct`` (model minus measurement, in points), ``rmse_pct``
+    and ``r``. ``intervals`` has a 95 % interval for each of those three, with ``low`` and ``high``.
+    ``lead`` is against the next source: ``over``, ``shared_days``, ``rmse_lead_pct``,
+    ``interval_pct`` and ``distinct``. ``adaptation`` has ``offset_per_km``, ``scale``, ``held_out``
+    (``year`` or ``month``), ``held_out_count``, ``rmse_before_pct``, ``rmse_after_pct``,
+    ``bias_after_pct``, ``gain_interval_pct`` and ``improves``. Use the fit only if it improves. In
+    the table a nested key reads like ``adaptation_scale``.
+
+    ``seasons`` has the agreement by ``months``, such as ``Dec-Feb``. ``daily`` has
     ``measured_pct``, ``modelled_pct`` and ``adapted_pct`` by day, with the source's ``name``.
+    ``modelled_years`` has each source's `typical_year`. In the JSON each source holds its own
+    ``seasons``, ``modelled_year`` and ``measured_year``. An undefined ``r`` is null there, and
+    whatever else a record is too short for is left out.
+
     ``write_report(path)`` saves it all as HTML.
 
     Examples

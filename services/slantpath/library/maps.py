@@ -83,6 +83,10 @@ def map_extinction(
     ----------
     paths
         NetCDF files of one source and grid, or folders of them: hourly, daily or monthly.
+        Each quantity may have files of its own, and where files repeat a time the last one wins.
+        AOD is TOTEXTTAU, AODANA or ``aod550``. The exponent is TOTANGSTR or comes from further
+        channels, or else is 1.14. Water is TQV or ``tcwv``. The elevation is PHIS or ``z``, or else
+        that of the pressure PS or ``sp``, or else 0.
     box
         South, west, north and east in degrees. By default the files' whole grid.
     range_m, tower_height_m, precipitable_water_mm, aerosol_height_m, aerosol_spread
@@ -98,8 +102,15 @@ def map_extinction(
 
     Returns
     -------
-    A `Result` with ``cells``, a ``summary``, and an xarray ``dataset`` that has ``expected_pct``,
-    ``low_pct``, ``high_pct`` and the papers' ``extinction_pct`` on ``lat`` and ``lon``.
+    A `Result` with ``cells``, ``empty_cells``, ``basis`` (``mean year`` or ``partial year``),
+    ``advice``, and a ``summary`` with each layer's ``minimum``, ``median`` and ``maximum``.
+
+    Its xarray ``dataset`` follows CF 1.8, and has ``expected_pct``, ``low_pct`` and ``high_pct`` by
+    ``surface``, the papers' ``extinction_pct``, the mean ``aod550``, ``elevation_m``, and
+    ``coverage_pct`` (the share of the daylight hours that have an AOD). They lie on ``lat`` and
+    ``lon``, which both rise; across 180° the longitudes run on. A cell with no AOD or no daylight
+    is NaN.
+
     ``write_netcdf(path)``, ``write_picture(path)`` and ``write_report(path)`` save it.
 
     Examples

@@ -180,10 +180,33 @@ def assess_site(
 
     Returns
     -------
-    A `Result` with ``expected_pct``, ``low_pct``, ``high_pct`` and ``advice``. By the papers' model
-    it has ``extinction_pct``, ``dni_weighted_pct``, ``lcoe_increase_pct``, and ``cubic`` as SAM
-    takes it. Its tables are ``hours``, ``months``, ``seasons``, ``years``, ``curve`` and
-    ``aerosol_curves``. ``write_csv(path)`` saves the hours, and ``write_report(path)`` a page.
+    A `Result`. ``expected_pct``, ``low_pct`` and ``high_pct`` are the plain mean of the assessed
+    hours by the model ``surface``, and its 90 % interval. ``expected_dni_weighted_pct`` is weighted
+    by DNI, and ``advice`` says what would narrow the interval. ``seasons`` has each season's
+    aerosol height.
+
+    By the papers' model it has ``extinction_pct``, ``dni_weighted_pct``, ``lcoe_increase_pct`` (the
+    rise in the cost of electricity over that with no extinction), ``month_balanced_pct`` (the mean
+    if each month's gaps were like the rest of it) and ``record_mean_pct`` (of all years).
+    ``polo2020_pct`` is of the same hours by that model. ``dni_source`` is ``file``, ``file
+    clear-sky`` or ``modelled clear-sky``; a file's DNI must cover nine hours in ten.
+
+    ``basis`` is ``typical year``, ``year``, or ``partial year`` if a whole month or three quarters
+    of the hours are missing. A partial year's figures are not annual. ``daylight_hours`` counts the
+    assessed hours, ``coverage_pct`` is their share of a year's, and ``extrapolated_hours`` of them
+    lie outside what the model was checked on. ``time_step_h`` is the files' step, with 730 for a
+    month.
+
+    Its tables are ``hours``, ``months`` (each one's chosen year, coverage and means), ``years``,
+    ``curve`` (11 ranges from 0 to 2 km, or to ``range_m`` if that is longer) and, from AERONET,
+    ``aerosol_curves`` (the mean, maximum and minimum). ``cubic`` is SAM's ``c_atm_0`` to
+    ``c_atm_3``, which give the loss as a fraction of the range in km, and ``cubic_residual_pct`` is
+    its largest error. In the JSON those two are under ``curve``.
+
+    ``write_report(path)`` saves a page. ``write_csv(path)`` saves the hours, with the columns
+    ``time``, ``extinction_pct``, ``polo2020_pct``, ``dni_w_per_m2``, ``zenith_deg``, ``aod550``,
+    ``angstrom_alpha``, ``precipitable_water_mm``, ``extrapolated``, ``path_m``, ``model``,
+    ``source``, ``expected_pct``, ``low_pct``, ``high_pct`` and ``simulated``.
 
     Examples
     --------
@@ -253,9 +276,12 @@ def rank_sites(
     ----------
     sites
         A file or a DataFrame with the columns ``name``, ``latitude`` and ``longitude``, and at
-        best ``elevation_m``. A site's data is where the column ``files`` says, or in the folder of
-        its name, or else is downloaded. Paths are relative to the file's folder, or else to the
-        working one.
+        best ``elevation_m``, in at most 20,000 rows. ``site``, ``lat``, ``lon``, ``elevation`` and
+        ``altitude`` do as well. It may have ``tower_height_m``, ``range_m``, ``aerosol_height_m``,
+        ``aerosol_spread`` and ``published_pct``. A line that starts with ``#`` is a comment.
+        A site's data is the file, folder or pattern in the column ``files``, or the folder of its
+        name, or else is downloaded. Paths are relative to the file's folder, or else to the
+        working one. A folder is read with its subfolders, but not hidden files, PDFs or READMEs.
     range_m, tower_height_m
         In metres, for the rows that have no such column.
     model, band_nm, reflectance, libradtran, power, tell
@@ -264,6 +290,7 @@ def rank_sites(
         How many sites at a time. By default one for each core.
     cache
         The folder that keeps finished sites. By default ``.slantpath-sites`` beside the table.
+        A site is done again if its files, its row, the options or Slantpath have changed.
     progress
         A function that is told how many sites are done, and of how many.
     scheduler
@@ -273,11 +300,20 @@ def rank_sites(
 
     Returns
     -------
-    A `Result` whose table ``sites`` is in the order of the papers' model. It has each site's
-    ``expected_pct``, ``low_pct``, ``high_pct``, ``expected_rank``, and in ``tied_with`` the sites
-    that the evidence cannot tell it from. A site that cannot be assessed spoils
-    no other: it is in ``failed`` with its ``cause``, and gives a warning. ``write_csv(path)`` and
-    ``write_report(path)`` save the ranking.
+    A `Result` whose table ``sites`` is in the order of the papers' model, which gives ``rank``,
+    ``extinction_pct``, ``dni_weighted_pct`` and ``difference_pct`` (ours less ``published_pct``).
+    Each site also has ``name``, ``expected_pct``, ``low_pct``, ``high_pct``, ``coverage_pct``,
+    ``basis`` and ``warnings`` as in `assess_site`, and ``expected_rank`` by its expectation.
+    ``tied_with`` names the sites that the evidence cannot tell it from, and ``best_rank`` and
+    ``worst_rank`` are the places that it could have. A site with a partial year has no rank.
+
+    A site that cannot be assessed spoils no other: it is in ``failed`` with its ``name``, ``line``
+    and ``cause``, and gives a warning. ``resumed`` counts the sites that were kept from an earlier
+    call.
+
+    ``write_report(path)`` saves a page with a map. ``write_csv(path)`` saves the same keys and
+    ``cause``, the failed sites last. Text that starts with ``=``, ``+``, ``-`` or ``@`` gets a
+    leading ``'`` there, so that no spreadsheet runs it.
 
     Examples
     --------

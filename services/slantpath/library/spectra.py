@@ -62,9 +62,12 @@ def measure_spectra(
 
     Returns
     -------
-    A `Result` with ``extinction_pct``, ``coefficient_per_km``, their uncertainties, ``band_nm``,
-    ``flags`` and ``causes``. The table ``spectrum`` has the path's ``transmittance`` and its
-    uncertainties by ``wavelength_nm``. A ``masked`` bin is bridged, not measured.
+    A `Result` with ``extinction_pct`` over ``range_m``, its ``uncertainty_pct`` with the parts
+    ``random_uncertainty_pct`` and ``systematic_uncertainty_pct``, ``coefficient_per_km``,
+    ``coefficient_uncertainty_per_km``, ``band_nm`` and ``flags``. ``causes`` has ``rayleigh_pct``,
+    ``aerosol_pct``, ``water_vapour_pct``, ``aerosol_550_per_km`` and ``angstrom_alpha``. The table
+    ``spectrum`` has the path's ``transmittance`` and its uncertainties by ``wavelength_nm``. A
+    ``masked`` bin is bridged, not measured.
 
     Examples
     --------

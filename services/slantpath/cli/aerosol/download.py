@@ -18,16 +18,26 @@ from slantpath.errors import InputError, NotFoundError
 _TASK = "Downloading from AERONET"
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has series, each with source, site, period, count, and changed or file. The exit status
+    is 1 if the period has no data.
+    """
+)
 @name_option("--site", help="As AERONET spells it; by default the validator's.")
 @period_options
-@click.option("--level", type=float, default=1.5, help="AERONET's level: 1.0, 1.5 or 2.0.")
+@click.option(
+    "--level",
+    type=float,
+    default=1.5,
+    help="AERONET's level: 1.0 (unscreened), 1.5 (cloud-screened) or 2.0 (final calibration).",
+)
 @click.option(
     "-o",
     "--output",
     type=TEXT_OUTPUT,
     metavar="FILE",
-    help="Save to this file, without a validator.",
+    help="Save AERONET's own lines in this file, without a validator.",
 )
 @click.option(
     "--aeronet-url",
@@ -52,6 +62,11 @@ def download(
     """Download a site's daily AOD from AERONET, into a running validator or a file.
 
     Without --start and --end it is the site's whole record.
+
+    It is saved whole or not at all. Today's value is the mean of the hours so far.
+
+    \b
+    slantpath download --site Tabernas_PSA-DLR --level 2.0 --start 2018-01-01 -o tabernas.csv
     """
     if output:
         rows = _into_file(site, level, start, end, url, output)

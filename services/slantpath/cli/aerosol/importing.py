@@ -25,27 +25,45 @@ from slantpath.cli.shared.table_options import sheet_option
 from slantpath.formats.tables.intake import Upload
 
 
-@click.command("import")
+@click.command(
+    "import", epilog="The JSON has series, each with source, site, period, count and changed."
+)
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @site_option
 @address_option("validator")
 @sheet_option
 @json_option
 def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) -> None:
-    """Import AOD FILES into a running validator. Importing one twice changes nothing."""
+    """Import AOD FILES into a running validator. Importing one twice changes nothing.
+
+    \b
+    slantpath import station.lev20 terra.csv
+    """
     uploads = [Upload.from_path(file) for file in files]
     with ValidatorClient(address) as validator:
         imported = validator.import_aod([(u.name, u.content) for u in uploads], site)
     print_series(imported_rows(imported), as_json)
 
 
-@click.group(invoke_without_command=True)
+@click.group(
+    invoke_without_command=True,
+    epilog="""
+    The JSON has series, each with source, site, period, count, first_date, last_date, simulated,
+    and left_out, which says why the best estimate does not use it. With --state, left_out needs
+    --config.
+    """,
+)
 @address_option("validator")
 @stopped_state_option
 @json_option
 @click.pass_context
 def sources(context: click.Context, address: str, state: Path | None, as_json: bool) -> None:
-    """List the AOD series that a running validator holds, or remove one."""
+    """List the AOD series that a plant holds, or remove one.
+
+    \b
+    slantpath sources
+    slantpath sources --state trial
+    """
     if goes_to_subcommand(context):
         return
     with validator_at(address, state) as validator:
@@ -56,13 +74,19 @@ def sources(context: click.Context, address: str, state: Path | None, as_json: b
         click.echo("The validator has no AOD yet; give it some with `slantpath import`.")
 
 
-@sources.command()
+@sources.command(
+    epilog="The JSON has the series that were removed, as `slantpath sources` gives them."
+)
 @click.argument("source", shell_complete=completion.aod_sources)
 @click.option("--site", metavar="NAME", help="Which of its sites, if it has several.")
 @address_option("validator")
 @json_option
 def remove(source: str, site: str | None, address: str, as_json: bool) -> None:
-    """Remove the series of SOURCE, with what was made of it. Importing it brings it back."""
+    """Remove the series of SOURCE, with what was made of it. Importing it brings it back.
+
+    \b
+    slantpath sources remove modis-terra
+    """
     with ValidatorClient(address) as validator:
         removed = validator.remove_series(source, site)
     if not as_json:

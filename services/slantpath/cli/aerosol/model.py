@@ -26,7 +26,17 @@ def _input(
     return click.option(flag, name, type=float, metavar=metavar, help=text)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has model, range_m, extinction_pct and extrapolated, and for surface low_pct and
+    high_pct: a value each, or lists for several cases.
+
+    The columns of --cases are aod550 (0 to 10), angstrom_alpha (−2 to 5), precipitable_water_mm (0
+    to 120), elevation_m (−500 to 6000), zenith_deg (0 to 89) and layer_height_m (1 to 2000), and
+    for surface aerosol_height_m and aerosol_spread. Others are ignored. An option stands in for a
+    column that the table lacks, and for empty cells of the exponent or the water.
+    """
+)
 @click.argument("name", shell_complete=completion.models)
 @click.option(
     "--range", "range_m", type=float, required=True, metavar="M", help="Slant range in metres."
@@ -69,6 +79,10 @@ def model(
     ballestrin-hazy take only the range. surface, spectral and libradtran take the whole state of
     the air; libradtran needs libRadtran installed. surface is the nearest to real air: it also
     takes the aerosol height, and gives a 90 % interval.
+
+    \b
+    slantpath model surface --range 1000 --aod 0.12
+    slantpath model spectral --range 1000 --cases cases.csv --band 400 1000
     """
     name = name.lower()
     _check_usage(name, aods, cases, asked)

@@ -35,7 +35,14 @@ _EXCLUDES = {
 }
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has mean_pct, deviation_pct, min_pct, max_pct, coefficient_per_km, visual_range_km,
+    days, years, months, missing_months and daily. With --aerosol it has wavelength_nm, mean,
+    maximum and minimum in place of the extinction. In Python, slantpath.typical_year and
+    slantpath.typical_aerosol_year describe all keys and the CSV's columns.
+    """
+)
 @click.argument("files", nargs=-1, type=INPUT)
 @site_option
 @name_option(
@@ -52,9 +59,14 @@ _EXCLUDES = {
     "range_m",
     type=float,
     metavar="M",
-    help=f"Slant range in metres. Default: {DEFAULT_RANGE_M}, or the plant's.",
+    help=f"Slant range in metres.  [default: {DEFAULT_RANGE_M}, or the plant's]",
 )
-@click.option("--measured", type=INPUT, metavar="FILE", help="Use this table of extinction_pct.")
+@click.option(
+    "--measured",
+    type=INPUT,
+    metavar="FILE",
+    help="A table of time and extinction_pct, in place of AOD.",
+)
 @measuring_instrument_option
 @click.option("--aerosol", is_flag=True, help="A year of AOD by wavelength, with Ångström pairs.")
 @click.option(
@@ -78,7 +90,16 @@ def typical_year(
     state: Path | None,
     as_json: bool,
 ) -> None:
-    """A typical year of extinction from FILES of AOD. With no file, a validator is asked."""
+    """A typical year of extinction, from FILES of daily AOD or from measurements.
+
+    With no file it is of a plant's AOD, or with --instrument of its measurements. A month needs 5
+    days of data, and a year is called typical if it was chosen from 5 years or more. Monthly means
+    are refused.
+
+    \b
+    slantpath typical-year station.lev20 --range 1000 --csv year.csv
+    slantpath typical-year --state trial --instrument cameras
+    """
     _check_usage(click.get_current_context())
     from slantpath.library.aerosol import TypicalYear
     from slantpath.library.result import noted, warned

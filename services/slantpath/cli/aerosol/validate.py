@@ -29,7 +29,12 @@ from slantpath.studies.checks import check_model_range
 SIMULATED = " (simulated data)"
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has sources, the best first, each with name, days, bias_pct, rmse_pct, r, intervals,
+    seasons, lead and adaptation. In Python, slantpath.validate describes all keys.
+    """
+)
 @click.option(
     "--measured",
     type=INPUT,
@@ -44,14 +49,15 @@ SIMULATED = " (simulated data)"
     type=INPUT,
     multiple=True,
     metavar="FILE",
-    help="A file of AOD; repeat it for several. Without it, a running validator is asked.",
+    help="A file of AOD; repeat it for several. Without it, the plant's own AOD.",
 )
 @click.option(
     "--range",
     "range_m",
     type=float,
     metavar="M",
-    help="Slant range in metres, and the measured file's path unless it states its own.",
+    help="Slant range in metres, and the measured file's path unless it states its own. It is "
+    "needed with --aod-file.  [default: the plant's]",
 )
 @site_option
 @aod_model_option
@@ -86,7 +92,15 @@ def validate(
     state: Path | None,
     as_json: bool,
 ) -> None:
-    """Hold a model against measurements, rank the AOD sources, and fit the model to the site."""
+    """Hold a model against measurements, rank the AOD sources, and fit the model to the site.
+
+    What is given as no file is the plant's. A source with only monthly means or no days in common
+    is left out, and the exit status is 1 if none is left.
+
+    \b
+    slantpath validate --measured site.csv --aod-file terra.csv --range 741.63
+    slantpath validate --state trial --report study.html
+    """
     from slantpath.library import aerosol as library
     from slantpath.library.result import noted, warned
 

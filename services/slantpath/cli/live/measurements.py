@@ -37,12 +37,29 @@ rejected_option = click.option(
 )
 
 
-@click.command()
+@click.command(
+    epilog="""
+    With no current value it says why, and exits with 1.
+
+    The JSON is a measurement: time, plant, source, extinction_pct, uncertainty_pct,
+    coefficient_per_km, coefficient_uncertainty_per_km, path_m, band_nm, calibration_version, flags,
+    doubt, soiling_pct, aod550, rejection, simulated, sequence and replaces_sequence. In a rejected
+    one the four values are null, and rejection has reason and detail.
+
+    The best estimate adds level, sources, age_s, expire_time, curve, dni_w_per_m2,
+    aerosol_height_m, doubts and superseded.
+    """
+)
 @address_option("processor")
 @source_option
 @json_option
 def latest(address: str, source: str, as_json: bool) -> None:
-    """The current extinction. An old value is never given as current."""
+    """The current extinction. An old value is never given as current.
+
+    \b
+    slantpath latest --source best
+    slantpath latest --source cameras --json
+    """
     with ProcessorClient(address) as processor:
         found = processor.estimate() if source == BEST else processor.latest(source)
     if as_json:
@@ -51,7 +68,7 @@ def latest(address: str, source: str, as_json: bool) -> None:
         print_table(view.HEADERS, [_as_row(found)])
 
 
-@click.command()
+@click.command(epilog="The JSON has measurements, each as `slantpath latest` gives it.")
 @address_option("processor")
 @stopped_state_option
 @period_options
@@ -74,7 +91,12 @@ def history(
     include_replaced: bool,
     as_json: bool,
 ) -> None:
-    """Past measurements, the earliest first."""
+    """Past measurements, the earliest first.
+
+    \b
+    slantpath history --source best --start 2026-06-21T12:00
+    slantpath history --state trial --source cameras --rejected
+    """
     with _processor_at(address, state) as processor:
         found: Iterator[Measurement | Estimate] = (
             processor.estimates(start, end)
@@ -93,7 +115,7 @@ def history(
             print_table(view.HEADERS, map(_as_row, found))
 
 
-@click.command()
+@click.command(epilog="Each line of JSON is a measurement, as `slantpath latest` gives it.")
 @address_option("processor")
 @source_option
 @rejected_option
@@ -113,7 +135,11 @@ def watch(
     count: int | None,
     as_json: bool,
 ) -> None:
-    """Each new measurement, until Ctrl-C. It outlasts restarts with no gap or repeat."""
+    """Each new measurement, until Ctrl-C. It outlasts restarts with no gap or repeat.
+
+    \b
+    slantpath watch --source best --json
+    """
     with ProcessorClient(address) as processor, suppress(KeyboardInterrupt):
         stream: Iterator[Measurement | Estimate] = (
             processor.watch_estimates(after, on_outage=_warn_of_outage)

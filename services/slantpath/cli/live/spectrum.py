@@ -22,7 +22,19 @@ if TYPE_CHECKING:
     from slantpath.reports.spectra import MeanSpectrum
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has the extinction, causes and spectrum as `slantpath spectra` gives them, with count,
+    simulated, calibration_versions, and either time and flags or first_time and last_time. The CSV
+    has the lists of spectrum, and simulated.
+
+    --reference-day adds reference_day and relative, whose lists have relative_transmittance in
+    place of transmittance. The CSV and the plot are then of those.
+
+    --repeatability gives day_count, published_pct, near and far with rms_pct and worst_pct, and
+    repeatability with the lists wavelength_nm, near_pct and far_pct.
+    """
+)
 @all_sources_history_options
 @click.option("--day", type=DAY, metavar="DATE", help="The mean of this UTC day.")
 @reference_day_option
@@ -45,7 +57,15 @@ def spectrum(
     plot: Path | None,
     as_json: bool,
 ) -> None:
-    """The current spectrum and its causes, or the mean of a day or a period."""
+    """The current spectrum and its causes, or the mean of a day or a period.
+
+    A period's spectrum is the mean of its daily means. A stopped plant has no current one.
+
+    \b
+    slantpath spectrum --plot now.png
+    slantpath spectrum --day 2026-07-14 --reference-day 2026-06-21 --csv dust.csv
+    slantpath spectrum --repeatability --start 2026-06-01 --end 2026-06-08
+    """
     from slantpath.studies.spectra.summary import MAX_RANGE_M, described
 
     check_range("--range", range_m, 1, MAX_RANGE_M)

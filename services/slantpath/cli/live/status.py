@@ -16,11 +16,21 @@ from slantpath.errors import SlantpathError
 WAIT_S = 2.5
 
 
-@click.command()
+@click.command(
+    epilog="""
+    With no estimate it shows the rest, and exits with 1. The JSON has time, plant, simulated,
+    quality (0 none, 1 modelled or doubtful, 2 measured), condition, problem, estimate, ranges,
+    cubic, field, alerts and instruments, as the gateway's HTTP gives them.
+    """
+)
 @address_option("processor")
 @json_option
 def status(address: str, as_json: bool) -> None:
-    """The loss, the field, the instruments and the alarms at a glance."""
+    """The loss, the field, the instruments and the alarms at a glance.
+
+    \b
+    slantpath status --config plant.yaml
+    """
     from slantpath.cli.live import status_view
     from slantpath.gateway.feed import Feed, connected
     from slantpath.gateway.overview import overview

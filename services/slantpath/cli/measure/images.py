@@ -51,7 +51,15 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
     return lambda command: frames(areas(centre(command)))
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has extinction_pct, uncertainty_pct, coefficient_per_km,
+    coefficient_uncertainty_per_km, path_m, gain_ratio and flags. near and far each have
+    frame_count, exposure_ms, white_level, white_deviation, black_level, black_deviation,
+    centre_x_px, centre_y_px and masked_pixel_count. A rejection exits with 1, and its message ends
+    with the reason, such as [target_lost].
+    """
+)
 @_camera_options("near")
 @_camera_options("far")
 @click.option(
@@ -81,7 +89,7 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
     "min_contrast_levels",
     type=float,
     metavar="LEVELS",
-    help="The least white minus black. By default 1000 for 16 bits, and in proportion for fewer.",
+    help="The least white minus black.  [default: 1000 for 16 bits, and in proportion for fewer]",
 )
 @click.option(
     "--max-black-over-white",
@@ -93,7 +101,8 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
     "--saturation-level",
     type=click.IntRange(1, 65_535),
     metavar="LEVEL",
-    help="Where the cameras clip. By default, the full scale that the frames show.",
+    help="Where the cameras clip.  [default: 65535, or the full scale of 10, 12 or 14 bits "
+    "if the frames stop there]",
 )
 @click.option(
     "--save-areas",
@@ -103,7 +112,13 @@ def _camera_options(camera: str) -> Callable[[Command], Command]:
 )
 @json_option
 def images(as_json: bool, **asked: Any) -> None:
-    """Extinction from two cameras' 16-bit frames of the black and white target."""
+    """Extinction from two cameras' 16-bit frames of the black and white target.
+
+    It measures as the processor does.
+
+    \b
+    slantpath images --near near.tif --far far.tif --distance 741.63 --gain-ratio 1.05
+    """
     if click.get_current_context().get_parameter_source("gain_ratio") is ParameterSource.DEFAULT:
         del asked["gain_ratio"]
     found = slantpath.measure_frames(**asked).to_dict()

@@ -24,7 +24,16 @@ def _files(option: str, text: str, required: bool = True) -> Callable[[Command],
     )
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has extinction_pct, uncertainty_pct, random_uncertainty_pct,
+    systematic_uncertainty_pct, coefficient_per_km, coefficient_uncertainty_per_km, range_m, path_m,
+    band_nm, formula, ratio_assumed, flags and warnings. causes has rayleigh_pct, aerosol_pct,
+    water_vapour_pct, aerosol_550_per_km and angstrom_alpha. spectrum has the lists wavelength_nm,
+    transmittance, random_uncertainty, systematic_uncertainty and masked, which are the CSV's
+    columns.
+    """
+)
 @_files("--near-white", "The near unit's spectrum of the white screen.")
 @_files("--near-black", "The near unit's spectrum of the black screen.")
 @_files("--far-white", "The far unit's spectrum of the white screen.")
@@ -75,6 +84,10 @@ def spectra(
 
     A FILE is CSV wavelength_nm,counts_per_s, or a text export of SpectraSuite, OceanView or
     AvaSoft. For a visible and a near-infrared spectrometer, give each screen's option twice.
+
+    \b
+    slantpath spectra --near-white nw.csv --near-black nb.csv --far-white fw.csv \\
+      --far-black fb.csv --distance 850 --spectral-ratio ratio.csv
     """
     if {len(asked[screen]) for screen in SCREENS} not in ({1}, {2}):
         raise click.UsageError("give each white and black option once, or each twice")

@@ -24,7 +24,14 @@ from slantpath.cli.shared.paths import (
 from slantpath.cli.shared.renamed import Renamed
 
 
-@click.command("map")
+@click.command(
+    "map",
+    epilog="""
+    The file has expected_pct, low_pct, high_pct, extinction_pct, aod550, elevation_m and
+    coverage_pct on lat and lon. The JSON has cells, empty_cells, basis, summary and warnings. In
+    Python, slantpath.map_extinction describes them.
+    """,
+)
 @click.argument("files", nargs=-1, required=True, type=NAMED_INPUT)
 @click.option(
     "--output",
@@ -38,10 +45,17 @@ from slantpath.cli.shared.renamed import Renamed
     "--box",
     type=(float, float, float, float),
     metavar="SOUTH WEST NORTH EAST",
-    help="In degrees north and east.  [default: the files' whole grid]",
+    help="The cells whose middles lie within, in degrees north and east. If EAST is less than "
+    "WEST, it crosses 180°.  [default: the files' whole grid]",
 )
 @click.option("--range", "range_m", default=1000.0, metavar="M", help="Slant range in metres.")
-@click.option("--tower-height", "tower_height_m", default=150.0, metavar="M", help="In metres.")
+@click.option(
+    "--tower-height",
+    "tower_height_m",
+    default=150.0,
+    metavar="M",
+    help="The air below this height counts.",
+)
 @click.option(
     "--water",
     "precipitable_water_mm",
@@ -65,7 +79,7 @@ from slantpath.cli.shared.renamed import Renamed
     formerly="--picture",
     type=PICTURE,
     metavar="FILE",
-    help="Also draw it as PNG, SVG or PDF.",
+    help="Also draw the expected value, as .png, .svg or .pdf.",
 )
 @click.option("--report", type=TEXT_OUTPUT, metavar="FILE", help="Also write one HTML page.")
 @json_option
@@ -80,6 +94,11 @@ def extinction_map(
     """Map the extinction to expect, with its 90 % interval.
 
     FILES are gridded MERRA-2 or CAMS as netCDF, hourly to monthly, or folders of them.
+
+    They must be of one source, grid and time step. It needs the extra `map`.
+
+    \b
+    slantpath map merra2_monthly.nc4 -o spain.nc --box 36 -6 38 -1 --plot spain.png
     """
     from slantpath.reports.extinction_map import answer, subject, summary_table
 

@@ -29,7 +29,7 @@ _OPTIONS = (
         show_envvar=True,
         type=NAMED_INPUT,
         metavar="DIR",
-        help="Where its replies are kept.  [default: in the user's cache folder]",
+        help="Where its replies are kept.  [default: slantpath/power in the user's cache folder]",
     ),
     click.option(
         "--power-timeout",

@@ -35,7 +35,16 @@ def _print_example(context: click.Context, _: click.Parameter, wanted: bool) -> 
         context.exit()
 
 
-@click.command()
+@click.command(
+    epilog="""
+    A site that fails is listed with its cause. The others are still printed and written, and the
+    exit status is 1. If none succeeds, no file is written.
+
+    The JSON has sites, each with name, expected_pct, low_pct, high_pct, expected_rank and
+    tied_with, and failed, resumed and warnings. In Python, slantpath.rank_sites describes the
+    table's columns, all keys and the CSV.
+    """
+)
 @click.argument("table", type=NAMED_INPUT)
 @click.option(
     "--example",
@@ -88,6 +97,10 @@ def sites(table: Path, csv: Path | None, report: Path | None, as_json: bool, **a
     TABLE has the columns name, latitude and longitude, and at best elevation_m. A site's data is
     where the column files says, or in a folder of its name beside the table, or else is downloaded
     from NASA POWER.
+
+    \b
+    slantpath sites --example > sites.csv
+    slantpath sites sites.csv --report sites.html --csv ranking.csv
     """
     from slantpath.reports.ranking import ranking_table, verdict
 

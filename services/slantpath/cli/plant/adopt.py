@@ -8,7 +8,9 @@ from slantpath.cli.shared.output import json_option, print_json
 from slantpath.cli.shared.plant_options import PlantChoice, config_option, state_option
 
 
-@click.command()
+@click.command(
+    epilog="The JSON has plant, state, and adopted, the services that have a file there."
+)
 @config_option
 @state_option
 @json_option
@@ -16,6 +18,9 @@ def adopt(config: Path | None, state: Path | None, as_json: bool) -> None:
     """Make a stopped plant's state folder that of this plant.yaml, as after mending its site.
 
     The calibrations and the history stay in force, so it must be the same plant.
+
+    \b
+    slantpath adopt --config plant.yaml
     """
     from slantpath.storage.state import adopt_state
 

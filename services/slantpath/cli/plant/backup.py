@@ -29,7 +29,11 @@ service_option = click.option(
 )
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has archive and the archive's manifest: plant, time, archive_version and services.
+    """
+)
 @archive_argument
 @config_option
 @click.option(
@@ -51,7 +55,11 @@ def backup(
     overwrite: bool,
     as_json: bool,
 ) -> None:
-    """Save a plant's state in ARCHIVE, a .tar.gz, while it measures. - is standard output."""
+    """Save a plant's state in ARCHIVE, a .tar.gz, while it measures. - is standard output.
+
+    \b
+    slantpath backup plant.tar.gz --config plant.yaml
+    """
     from slantpath.storage.archive import write_archive
     from slantpath.storage.snapshots import snapshot_of
     from slantpath.storage.state import refuse_newer_state, state_file
@@ -85,7 +93,12 @@ def backup(
         click.echo(f"Saved {_summary(manifest, list(manifest.services))} to {where}.", err=piped)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has the archive's manifest, the services that were restored, and set_aside, the folder
+    that holds what was there.
+    """
+)
 @archive_argument
 @config_option
 @state_option
@@ -107,7 +120,12 @@ def restore(
     only_check: bool,
     as_json: bool,
 ) -> None:
-    """Put the backup ARCHIVE into a stopped plant's state folder. - is standard input."""
+    """Put the backup ARCHIVE into a stopped plant's state folder. - is standard input.
+
+    \b
+    slantpath restore plant.tar.gz --check
+    slantpath restore plant.tar.gz --config plant.yaml --replace
+    """
     from slantpath.storage import restoring
 
     plant = PlantChoice(config, state).load()

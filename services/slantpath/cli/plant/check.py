@@ -12,7 +12,11 @@ from slantpath.errors import StateError
 COLOURS = {"ok": "green", "advised": "yellow", "missing": "red"}
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has ready, and items with name, state (ok, advised or missing), detail and remedy.
+    """
+)
 @config_option
 @port_option
 @json_option
@@ -20,6 +24,9 @@ def check(config: Path | None, port: int | None, as_json: bool) -> None:
     """List what the plant still lacks before it gives a value, and what to do about it.
 
     It only asks, and disturbs no measurement. The exit status is 1 while anything is missing.
+
+    \b
+    slantpath check --config plant.yaml
     """
     from slantpath.cli.plant.checklist import Checklist
 

@@ -8,12 +8,17 @@ from slantpath.cli.shared.output import json_option, print_json, print_table, wa
 from slantpath.cli.shared.paths import NAMED_INPUT
 
 
-@click.command()
+@click.command(epilog="The JSON has plant, and the services' addresses by name.")
 @click.argument("file", required=False, type=NAMED_INPUT)
 @click.option("--demo", is_flag=True, help="Print the demo plant's file, as an example.")
 @json_option
 def config(file: Path | None, demo: bool, as_json: bool) -> None:
-    """Check the plant.yaml FILE, and list its services."""
+    """Check the plant.yaml FILE, and list its services.
+
+    \b
+    slantpath config plant.yaml
+    slantpath config --demo > plant.yaml
+    """
     from slantpath.config.loading import DEMO_PLANT, load_plant
     from slantpath.runtime.initial_calibrations import refused_drafts
 

@@ -22,7 +22,11 @@ _EVERYWHERE = "0.0.0.0", "::"
 _OPCUA_FILES = {"cert_file": "crt", "key_file": "key"}
 _folder = click.argument("folder", type=NAMED_INPUT)
 _hosts = click.option(
-    "--host", "hosts", multiple=True, help="Another name or address by which services are reached."
+    "--host",
+    "hosts",
+    multiple=True,
+    metavar="NAME",
+    help="Another name or address by which services are reached.",
 )
 _days = click.option(
     "--valid-days",
@@ -41,7 +45,9 @@ def credentials() -> None:
     """Make and renew a plant's certificates and tokens."""
 
 
-@credentials.command()
+@credentials.command(
+    epilog="The JSON has the section security of plant.yaml, and the environment for clients."
+)
 @_folder
 @config_option
 @_hosts
@@ -50,7 +56,11 @@ def credentials() -> None:
 def create(
     folder: Path, config: Path | None, hosts: tuple[str, ...], days: int, as_json: bool
 ) -> None:
-    """Make a CA, certificates and tokens in FOLDER, and print the settings that use them."""
+    """Make a CA, certificates and tokens in FOLDER, and print the settings that use them.
+
+    \b
+    slantpath credentials create keys --config plant.yaml --host tower.example
+    """
     import yaml
 
     from slantpath.runtime.certificates import TOKEN_FILES, Authority, new_token, save, token_file
@@ -77,32 +87,48 @@ def create(
         click.echo(f"#   export {name}={shlex.quote(value)}")
 
 
-@credentials.command()
+@credentials.command(epilog="The JSON has files, the names of those that were written.")
 @_folder
 @config_option
 @_hosts
 @_days
-def renew(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) -> None:
-    """Replace the certificates in FOLDER, under the same CA and keeping their names."""
+@json_option
+def renew(
+    folder: Path, config: Path | None, hosts: tuple[str, ...], days: int, as_json: bool
+) -> None:
+    """Replace the certificates in FOLDER, under the same CA and keeping their names.
+
+    \b
+    slantpath credentials renew keys
+    """
     from slantpath.runtime.certificates import Authority, hosts_in, save
 
     authority = Authority.load(folder)
     names = [*hosts_in(folder / "tls.crt"), *(_plant_hosts(config) if config else ()), *hosts]
-    save(folder, authority.issue(names, days))
-    click.echo(f"Renewed tls.crt and client.crt for {days} days. Services need no restart.")
+    save(folder, files := authority.issue(names, days))
+    if as_json:
+        print_json({"files": sorted(files)})
+    else:
+        click.echo(f"Renewed tls.crt and client.crt for {days} days. Services need no restart.")
 
 
-@credentials.command()
+@credentials.command(epilog="The JSON has files, the names of those that were written.")
 @_folder
 @click.argument("device", shell_complete=completion.devices())
 @click.argument("out", type=NAMED_INPUT)
 @config_option
 @_days
-def driver(folder: Path, device: str, out: Path, config: Path | None, days: int) -> None:
+@json_option
+def driver(
+    folder: Path, device: str, out: Path, config: Path | None, days: int, as_json: bool
+) -> None:
     """Write into OUT all that the machine of DEVICE's driver needs, from the keys in FOLDER.
 
-    With those files it can neither operate the plant nor pose as a service. Run this again to
-    renew them, and after a change of the tokens or of the device's settings.
+    With those files it can neither operate the plant nor pose as a service. Run this again to renew
+    them, and after a change of the tokens or of the device's settings.
+
+    \b
+    slantpath credentials driver keys far-camera far-camera-files --config plant.yaml
     """
     from slantpath.api.credentials import driver_name
     from slantpath.runtime.certificates import hosts_in, save
@@ -116,6 +142,9 @@ def driver(folder: Path, device: str, out: Path, config: Path | None, days: int)
     if names != [driver_name(device)] and os.access(out, os.R_OK) and any(out.glob("*")):
         raise InputError(f"{out}: holds other files than those of {device}; choose a new folder")
     save(out, files)
+    if as_json:
+        print_json({"files": sorted(files)})
+        return
     click.echo(f"# Copy {out} to the driver's machine, and run there:")
     click.echo(f"#   slantpath serve {device} --config plant.yaml")
     if device not in (listed := maker.plant.security.own_credentials):
@@ -123,15 +152,20 @@ def driver(folder: Path, device: str, out: Path, config: Path | None, days: int)
         click.echo(f"#   own_credentials: [{', '.join([*listed, device])}]")
 
 
-@credentials.command()
+@credentials.command(epilog="The JSON has files, the names of those that were written.")
 @_folder
 @click.option("--add", is_flag=True, help="Have new tokens accepted, and go on sending the old.")
 @click.option("--switch", is_flag=True, help="Send the tokens of --add, and still accept the old.")
 @click.option("--finish", is_flag=True, help="Withdraw the old tokens, and make no new ones.")
-def rotate(folder: Path, add: bool, switch: bool, finish: bool) -> None:
+@json_option
+def rotate(folder: Path, add: bool, switch: bool, finish: bool, as_json: bool) -> None:
     """Make new tokens in FOLDER. The present ones hold until --finish, or the next rotation.
 
     On several machines, go by --add, --switch and --finish, and hand out the files after each.
+
+    \b
+    slantpath credentials rotate keys
+    slantpath credentials rotate keys --finish
     """
     from slantpath.runtime.certificates import TOKEN_FILES, new_token, save, token_file, tokens_in
 
@@ -150,7 +184,9 @@ def rotate(folder: Path, add: bool, switch: bool, finish: bool) -> None:
             tokens = [sent, new_token()] if add else [new_token(), sent]
         files[name] = token_file(*tokens)
     save(folder, files)
-    if finish:
+    if as_json:
+        print_json({"files": sorted(files)})
+    elif finish:
         click.echo("Withdrew the old tokens.")
     else:
         line, then = ("second", "--switch") if add else ("first", "--finish")
@@ -159,13 +195,20 @@ def rotate(folder: Path, add: bool, switch: bool, finish: bool) -> None:
         )
 
 
-@credentials.command()
+@credentials.command(epilog="The JSON is those settings, under gateway.")
 @_folder
 @config_option
 @_hosts
 @_days
-def opcua(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) -> None:
-    """Make the gateway's OPC UA certificate in FOLDER, and print the settings that use it."""
+@json_option
+def opcua(
+    folder: Path, config: Path | None, hosts: tuple[str, ...], days: int, as_json: bool
+) -> None:
+    """Make the gateway's OPC UA certificate in FOLDER, and print the settings that use it.
+
+    \b
+    slantpath credentials opcua keys --config plant.yaml
+    """
     import yaml
 
     from slantpath.runtime.certificates import opcua_files, save
@@ -180,6 +223,9 @@ def opcua(folder: Path, config: Path | None, hosts: tuple[str, ...], days: int) 
     save(trusted, {})
     paths = {key: str(folder.absolute() / f"opcua.{end}") for key, end in _OPCUA_FILES.items()}
     settings = {"gateway": {"opcua": paths | {"trusted_clients": [str(trusted)]}}}
+    if as_json:
+        print_json(settings)
+        return
     click.echo(f"# Add this to plant.yaml:\n{yaml.safe_dump(settings, sort_keys=False)}")
     click.echo(f"# Put each client's certificate into {trusted}, and have it trust opcua.crt.")
 

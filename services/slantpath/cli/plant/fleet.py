@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
+from slantpath.cli.live.notify import try_receivers
 from slantpath.cli.plant.serve import RESTART_ME
+from slantpath.cli.shared.output import json_option
 from slantpath.cli.shared.paths import NAMED_INPUT
-from slantpath.errors import SlantpathError
 
 fleet_option = click.option(
     "--config",
@@ -27,7 +28,11 @@ def fleet() -> None:
 @fleet.command()
 @fleet_option
 def watch(config: Path) -> None:
-    """Tell the receivers when a plant falls silent, and when it is back."""
+    """Tell the receivers when a plant falls silent, and when it is back.
+
+    \b
+    slantpath fleet watch --config fleet.yaml
+    """
     from slantpath.config.fleet import load_fleet
     from slantpath.fleet.service import watching
     from slantpath.runtime.clock import SystemClock
@@ -45,21 +50,20 @@ def watch(config: Path) -> None:
                 sys.exit(RESTART_ME)
 
 
-@fleet.command()
+@fleet.command(
+    epilog="""
+    The JSON has receivers, with name, delivered and problem. The exit status is 1 if any fails.
+    """
+)
 @fleet_option
-def test_receivers(config: Path) -> None:
-    """Send a test notification to each of the watch's receivers."""
-    from slantpath.alerting.delivery.destinations import destinations
-    from slantpath.alerting.delivery.trial import send_test_notification
-    from slantpath.config.fleet import load_fleet
-    from slantpath.runtime.clock import SystemClock
+@json_option
+def test_receivers(config: Path, as_json: bool) -> None:
+    """Send a test notification to each of the watch's receivers.
 
-    settings, failed = load_fleet(config), []
-    for name, destination in destinations(settings.receivers).items():
-        try:
-            send_test_notification(destination, settings.name, SystemClock().now())
-            click.echo(f"{name}: delivered")
-        except SlantpathError as error:
-            failed.append(f"receiver {name}: {error}")
-    if failed:
-        raise click.ClickException(f"{config}: {'; '.join(failed)}")
+    \b
+    slantpath fleet test-receivers --config fleet.yaml
+    """
+    from slantpath.config.fleet import load_fleet
+
+    settings = load_fleet(config)
+    try_receivers(settings.receivers, settings.name, config, as_json)

@@ -16,7 +16,7 @@ def grafana() -> None:
     """Send the dashboards to Grafana."""
 
 
-@grafana.command()
+@grafana.command(epilog="The JSON has dashboards, with uid, title and url.")
 @click.option(
     "--url", required=True, envvar="GRAFANA_URL", metavar="URL", help="Grafana's address."
 )
@@ -41,7 +41,11 @@ def grafana() -> None:
 def push(
     url: str, token_file: Path | None, data_source: str, ca_file: Path | None, as_json: bool
 ) -> None:
-    """Put the five dashboards in the folder Slantpath, in place of any that were pushed before."""
+    """Put the five dashboards in the folder Slantpath, in place of any that were pushed before.
+
+    \b
+    slantpath grafana push --url http://127.0.0.1:3000 --token-file token
+    """
     from slantpath.config.base import Secret
     from slantpath.dashboards.push import push as push_dashboards
 

@@ -9,7 +9,7 @@ from slantpath.cli.shared.plant_options import CONFIG_KEY, PlantChoice
 from slantpath.errors import NotFoundError, UnavailableError
 
 
-@click.command()
+@click.command(epilog="The JSON has address, part and serving.")
 @address_option("processor")
 @click.option(
     "--part", default="", show_default=False, help="Ask of one part, such as liveness or influxdb."
@@ -23,7 +23,11 @@ from slantpath.errors import NotFoundError, UnavailableError
 )
 @json_option
 def health(address: str, part: str, timeout: float, as_json: bool) -> None:
-    """Ask any service whether it works. The exit status is 1 if not. No token is needed."""
+    """Ask any service whether it works. The exit status is 1 if not. No token is needed.
+
+    \b
+    slantpath health --address 127.0.0.1:7411 --part liveness
+    """
     with Peer(address, _name_at(address)) as peer:
         try:
             serving = peer.check_health(part, timeout)

@@ -36,7 +36,12 @@ def influxdb() -> None:
     """Compare InfluxDB with a running plant's own files, or fill it again."""
 
 
-@influxdb.command()
+@influxdb.command(
+    epilog="""
+    The JSON has equal, and for each of the services point_count, missing_count, different_count,
+    extra_count, and the first_time and last_time that differ.
+    """
+)
 @config_option
 @port_option
 @service_option
@@ -50,7 +55,11 @@ def compare(
     end: datetime | None,
     as_json: bool,
 ) -> None:
-    """Compare every point, and change nothing. The exit status is 1 if any differs."""
+    """Compare every point, and change nothing. The exit status is 1 if any differs.
+
+    \b
+    slantpath influxdb compare --config plant.yaml --start 2026-06-01
+    """
     found: dict[str, CompareCopyResponse] = {}
     for service, address in _addresses(config, port, services).items():
         with CopyClient(address, service) as client, progress(f"Comparing {service}") as advance:
@@ -74,7 +83,7 @@ def compare(
         click.echo("InfluxDB equals the plant's own files.")
 
 
-@influxdb.command()
+@influxdb.command(epilog="The JSON has services and finished.")
 @config_option
 @port_option
 @service_option
@@ -85,8 +94,11 @@ def refill(
 ) -> None:
     """Write whatever InfluxDB lacks or has wrong, the newest first, while the plant measures.
 
-    Results that only InfluxDB has are marked as void. Nothing is deleted. The services do the
-    work, and finish it even if this command or they are stopped meanwhile.
+    Results that only InfluxDB has are marked as void. Nothing is deleted. The services do the work,
+    and finish it even if this command or they are stopped meanwhile.
+
+    \b
+    slantpath influxdb refill --config plant.yaml
     """
     addresses = _addresses(config, port, services)
     for service, address in addresses.items():

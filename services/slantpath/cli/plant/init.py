@@ -63,7 +63,7 @@ def _questions(command: Any) -> Any:
     return command
 
 
-@click.command()
+@click.command(epilog="The JSON has file, plant and simulated.")
 @click.option(
     "-o",
     "--output",
@@ -83,6 +83,10 @@ def init(output: Path, emulated: bool, as_json: bool, **answers: Any) -> None:
     """Write the plant.yaml of a plant with two GenICam cameras, and no calibration.
 
     On a terminal it asks for what the options leave out.
+
+    \b
+    slantpath init
+    slantpath init --emulated -o trial.yaml
     """
     from slantpath.config.first_plant import first_plant
 

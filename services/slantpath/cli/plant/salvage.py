@@ -9,7 +9,11 @@ from slantpath.cli.shared.output import json_option, print_json, warn
 from slantpath.cli.shared.plant_options import PlantChoice, config_option, state_option
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has salvaged: for each service its saved_rows, incomplete_tables and kept_folder.
+    """
+)
 @config_option
 @state_option
 @service_option
@@ -19,8 +23,11 @@ def salvage(
 ) -> None:
     """Rebuild a state's damaged files from all rows that can still be read.
 
-    Stop the file's service first. The damaged file is kept in a folder damaged-SERVICE-TIME.
-    If much is lost and you have a recent backup, restore that instead.
+    Stop the file's service first. The damaged file is kept in a folder damaged-SERVICE-TIME. If
+    much is lost and you have a recent backup, restore that instead.
+
+    \b
+    slantpath salvage --config plant.yaml --service processor
     """
     from slantpath.storage.state import salvage_state
 

@@ -21,7 +21,12 @@ LOG_LEVELS = click.Choice(["debug", "info", "warning", "error"])
 RESTART_ME = 70
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The options win over the file. Logs go to standard error, as JSON lines unless that is a
+    terminal.
+    """
+)
 @click.argument("name", shell_complete=completion.services)
 @plant_options
 @click.option(
@@ -36,6 +41,11 @@ def serve(choice: PlantChoice, name: str, log_level: str, supervised: bool) -> N
     """Run one service, or a device's driver.
 
     NAME is processor, calibration, validator, alerting, gateway, or that of the device.
+
+    It runs until SIGTERM.
+
+    \b
+    slantpath serve processor --config plant.yaml
     """
     from slantpath.runtime.logs import configure_logs, log
     from slantpath.runtime.memory import return_large_blocks_when_freed

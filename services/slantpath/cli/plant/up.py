@@ -22,7 +22,12 @@ if TYPE_CHECKING:
 PAGE_PORT_OFFSET = 70
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The options win over the file. Logs go to standard error, as JSON lines unless that is a
+    terminal.
+    """
+)
 @plant_options
 @click.option("--page", is_flag=True, help="Serve the live page, at a free port if none is set.")
 @click.option(
@@ -39,6 +44,12 @@ def up(choice: PlantChoice, page: bool, duration: float | None, log_level: str) 
     """Run a plant, each service in its own process, and show what it measures.
 
     A service that dies is restarted. One whose address is on another machine is left to it.
+
+    A terminal shows the plant's status, and a pipe gets a row for each measurement.
+
+    \b
+    slantpath up --page
+    slantpath up --config plant.yaml --modbus-port 5020
     """
     from slantpath.cli.plant import up_display, up_rows
     from slantpath.config.security import Role

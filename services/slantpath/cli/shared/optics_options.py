@@ -19,7 +19,8 @@ site_model_option = click.option(
     default="spectral",
     metavar="NAME",
     shell_complete=completion.site_models,
-    help="The papers' model: spectral or libradtran.",
+    help="The papers' model, which stands beside the expectation: spectral or libradtran. "
+    "libradtran runs uvspec twice for each daylight hour, so give it one year.",
 )
 _OPTICS = (
     click.option(
@@ -36,7 +37,8 @@ _OPTICS = (
         formerly="--reflectance",
         type=INPUT,
         metavar="FILE",
-        help="The mirrors' curve, as CSV wavelength_nm,reflectance. Without one it is flat.",
+        help="The mirrors' curve, as CSV wavelength_nm,reflectance, in fractions or percent. "
+        "Only its shape matters.  [default: flat]",
     ),
 )
 _AEROSOL_HEIGHT = (

@@ -26,7 +26,12 @@ if TYPE_CHECKING:
 PAUSE_S = 120
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has ready, problem, advice, exposure_ms, recommended_exposure_ms, a screen's direction,
+    and figures by name, each with value, low, high and ok. With --count there is one object a line.
+    """
+)
 @click.argument("camera", shell_complete=completion.devices("camera"))
 @config_option
 @port_option
@@ -77,6 +82,10 @@ def aim(
 
     Its driver must be running, and its instrument pauses meanwhile. For a telescope's alignment
     camera it shows how far off the screen is.
+
+    \b
+    slantpath aim near-camera --config plant.yaml --picture view.png
+    slantpath aim far-alignment --config plant.yaml --screen black
     """
     from slantpath.cli.upkeep.viewfinder import Viewfinder
 

@@ -14,7 +14,11 @@ from slantpath.cli.shared.options import Time, address_option, author_option
 from slantpath.cli.shared.output import json_option, print_json, print_table
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has cleanings and windows, with the fields of the messages Cleaning and WindowStatus.
+    """
+)
 @click.argument("source", default="", shell_complete=completion.instruments)
 @click.option(
     "--window", type=click.Choice(["near", "far"]), help="Only this one. By default, both."
@@ -40,6 +44,10 @@ def cleaned(
     """Record that an instrument's windows were cleaned, so that their dirt is corrected for.
 
     SOURCE is an instrument, such as cameras; by default all that have windows.
+
+    \b
+    slantpath cleaned cameras --window far
+    slantpath cleaned --list
     """
     if (only_list or undo) and (window or time or (undo and (only_list or source))):
         raise click.UsageError("--list goes only with SOURCE, and --undo goes alone")

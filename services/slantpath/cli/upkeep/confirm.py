@@ -12,7 +12,7 @@ from slantpath.cli.shared.output import json_option, print_json
 DEADLINE_S = 10.0
 
 
-@click.command()
+@click.command(epilog="The JSON has confirmed, and changes with source, summary and step_pct.")
 @click.argument("source", default="", shell_complete=completion.instruments)
 @click.option("--dry-run", is_flag=True, help="Show what waits, and confirm nothing.")
 @author_option
@@ -21,8 +21,12 @@ DEADLINE_S = 10.0
 def confirm(source: str, dry_run: bool, author: str, address: str, as_json: bool) -> None:
     """Say that the step in an instrument's values is right, which ends the flag `doubtful`.
 
-    SOURCE is an instrument, such as cameras; by default all. If the step is wrong, undo what
-    caused it and run `slantpath reprocess` instead.
+    SOURCE is an instrument, such as cameras; by default all. If the step is wrong, undo what caused
+    it and run `slantpath reprocess` instead.
+
+    \b
+    slantpath confirm --dry-run
+    slantpath confirm cameras
     """
     if dry_run:
         with StatusClient(address, "processor") as processor:

@@ -9,9 +9,15 @@ from slantpath.cli.shared.options import address_option
 from slantpath.cli.shared.output import json_option, print_json
 
 
-@click.command()
+@click.command(epilog="The JSON has source and resume_time.")
 @click.argument("source", shell_complete=completion.instruments)
-@click.option("--minutes", type=click.FloatRange(0), default=60, help="0 ends the pause.")
+@click.option(
+    "--minutes",
+    type=click.FloatRange(0),
+    default=60,
+    metavar="MINUTES",
+    help="For how long. 0 ends the pause.",
+)
 @address_option("processor")
 @json_option
 def pause(source: str, minutes: float, address: str, as_json: bool) -> None:
@@ -19,6 +25,9 @@ def pause(source: str, minutes: float, address: str, as_json: bool) -> None:
 
     It returns once the cycle under way has ended. From then on a mount moves only to make way for
     the sun.
+
+    \b
+    slantpath pause spectrometers --minutes 240
     """
     from slantpath.config.registry import plural
 

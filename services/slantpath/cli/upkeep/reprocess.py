@@ -18,7 +18,12 @@ POLL_S = 0.2
 PATIENCE_S = 60
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has id, total_count, done_count, changed_count, unfit_count, expired_count, finished
+    and notes.
+    """
+)
 @period_options
 @instrument_option
 @click.option(
@@ -59,6 +64,13 @@ def reprocess(
     """Correct past results with new calibrations or distances. The earlier results stay readable.
 
     The processor does the work, and goes on with it if this command or the processor is stopped.
+
+    `slantpath history --replaced` shows the earlier results. To undo it, run it again with the
+    earlier --calibration.
+
+    \b
+    slantpath reprocess --start 2026-02-01
+    slantpath reprocess --status
     """
     with ProcessorClient(address) as processor:
         if status:

@@ -12,7 +12,12 @@ from slantpath.cli.shared.paths import BINARY_OUTPUT
 from slantpath.cli.shared.plant_options import PlantChoice, config_option, port_option
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has camera, time, simulated, frame_count, exposure_ms, peak_level, saturation_level and
+    saturated_pixel_count.
+    """
+)
 @click.argument("camera", shell_complete=completion.devices("camera"))
 @click.argument("file", type=BINARY_OUTPUT)
 @config_option
@@ -24,8 +29,11 @@ def snapshot(
 ) -> None:
     """Save what CAMERA sees now. Its driver must be running.
 
-    A FILE that ends in .tif keeps the 16-bit levels. One that ends in .png is for looking at,
-    with saturated pixels in red.
+    A FILE that ends in .tif keeps the 16-bit levels. One that ends in .png is for looking at, with
+    saturated pixels in red.
+
+    \b
+    slantpath snapshot near-camera near.png --config plant.yaml
     """
     from slantpath.config.camera_backends import Camera
     from slantpath.formats.images.snapshots import require_suffix, save_snapshot

@@ -20,13 +20,22 @@ from slantpath.cli.shared.output import json_option, print_json, print_table
         operating.unsilence,
         replay.replay,
     ],
+    epilog="""
+    The JSON has alerts, each with id, plant, name, subject, state, severity, summary, action,
+    value, start_time, fire_time, simulated, cause_id, silence_id, acknowledgement and notified.
+    Give a command its options after its name.
+    """,
 )
 @address_option("alerting")
 @click.option("--all", "held_back", is_flag=True, help="Include those that a cause holds back.")
 @json_option
 @click.pass_context
 def alerts(ctx: click.Context, address: str, held_back: bool, as_json: bool) -> None:
-    """The alerts that are pending or firing. Its commands watch, acknowledge and silence them."""
+    """The alerts that are pending or firing. Its commands watch, acknowledge and silence them.
+
+    \b
+    slantpath alerts --config plant.yaml
+    """
     if goes_to_subcommand(ctx):
         return
     with AlertingClient(address) as alerting:

@@ -20,7 +20,7 @@ from slantpath.cli.shared.output import (
 )
 
 
-@click.command()
+@click.command(epilog="Each line of JSON is an event, as `slantpath alerts history` gives it.")
 @address_option("alerting")
 @click.option(
     "--after",
@@ -31,7 +31,11 @@ from slantpath.cli.shared.output import (
 @click.option("--count", type=click.IntRange(min=1), metavar="N", help="Stop after this many.")
 @json_lines_option
 def watch(address: str, after: int | None, count: int | None, as_json: bool) -> None:
-    """Each change of an alert, until Ctrl-C. It outlasts restarts with no gap or repeat."""
+    """Each change of an alert, until Ctrl-C. It outlasts restarts with no gap or repeat.
+
+    \b
+    slantpath alerts watch --json
+    """
     with AlertingClient(address) as alerting, suppress(KeyboardInterrupt):
         stream = alerting.watch(after, on_outage=lambda error: warn(f"{error} (trying again)"))
         if not as_json:
@@ -43,7 +47,13 @@ def watch(address: str, after: int | None, count: int | None, as_json: bool) -> 
                 click.echo(_aligned(view.as_event_row(event)))
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has events, each with sequence, time, change, alert and notify. A change is a state
+    (pending, firing, resolved or cleared), or held_back, released, silenced, unsilenced or
+    acknowledged.
+    """
+)
 @address_option("alerting")
 @stopped_state_option
 @period_options
@@ -51,7 +61,11 @@ def watch(address: str, after: int | None, count: int | None, as_json: bool) -> 
 def history(
     address: str, state: Path | None, start: datetime | None, end: datetime | None, as_json: bool
 ) -> None:
-    """Past changes of alerts, the earliest first."""
+    """Past changes of alerts, the earliest first.
+
+    \b
+    slantpath alerts history --start 2026-06-01
+    """
     if state:
         from slantpath.cli.shared.stopped.alerting import stored_events
 

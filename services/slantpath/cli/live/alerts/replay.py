@@ -16,13 +16,18 @@ from slantpath.errors import NotFoundError
 HEADERS = ["Fired (UTC)", "Resolved (UTC)", "Alert", "Subject", "Severity", "Summary"]
 
 
-@click.command()
+@click.command(
+    epilog="The JSON has alerts, their counts by rule, measurement_count and estimate_count."
+)
 @all_sources_history_options
 @json_option
 def replay(choice: HistoryChoice, as_json: bool) -> None:
     """What the rules in --config would have fired on stored history. No one is notified.
 
     Rules that ask the services for their present state have no history to judge.
+
+    \b
+    slantpath alerts replay --config changed.yaml --start 2026-03-01
     """
     from slantpath.alerting.replay import replay
 

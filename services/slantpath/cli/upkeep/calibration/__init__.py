@@ -32,4 +32,13 @@ from slantpath.cli.upkeep.calibration import (
     ]
 )
 def calibration() -> None:
-    """List, make and approve calibrations, and check the instruments."""
+    """List, make and approve calibrations, and check the instruments.
+
+    Each calibration and check is stored for good. Of those of one kind and device that are valid at
+    a reading's time, the highest version is in force. A procedure that covers a lens pauses the
+    instrument, says what to do, and waits for Enter. The services are found by --config, or beside
+    the store's --address.
+
+    \b
+    slantpath calibration list --config plant.yaml
+    """

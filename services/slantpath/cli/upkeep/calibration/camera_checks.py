@@ -22,7 +22,12 @@ STILL_FRAMES = 100
 camera_argument = click.argument("camera", shell_complete=completion.devices("camera"))
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON is the calibration, as `slantpath calibration show` gives it. The exit status is 1 if
+    the check fails.
+    """
+)
 @camera_argument
 @click.option(
     "--bursts",
@@ -44,8 +49,18 @@ camera_argument = click.argument("camera", shell_complete=completion.devices("ca
     metavar="SECONDS",
     help="Between bursts.",
 )
-@click.option("--expected-level", type=click.FloatRange(0), default=99, help="The camera's bias.")
-@click.option("--tolerance", type=click.FloatRange(0), default=2, help="In grey levels.")
+@click.option(
+    "--expected-level",
+    type=click.FloatRange(0),
+    default=99,
+    help="The camera's bias. The default is an ORCA-Flash4.0's.",
+)
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0),
+    default=2,
+    help="How many grey levels a burst's mean may stray from that.",
+)
 @click.option("--keep-frame", is_flag=True, help="Also store the picture, for dark correction.")
 @running_plant_options
 @procedure_options
@@ -59,7 +74,13 @@ def dark(
     keep_frame: bool,
     as_json: bool,
 ) -> None:
-    """Check that CAMERA's level in the dark is stable. A failed check is stored too."""
+    """Check that CAMERA's level in the dark is stable. A failed check is stored too.
+
+    Cap the lens when asked.
+
+    \b
+    slantpath calibration dark near-camera --config plant.yaml
+    """
     from slantpath.processor.instruments.cameras.procedures import check_dark
 
     with (
@@ -77,12 +98,19 @@ def dark(
         click.echo(f"The dark frame is version {procedure.store(frame, camera).version}.", err=True)
 
 
-@click.command()
+@click.command(epilog="The JSON is the calibration, as `slantpath calibration show` gives it.")
 @camera_argument
 @running_plant_options
 @procedure_options
 def flat(procedure: Procedure, camera: str, as_json: bool) -> None:
-    """Store CAMERA's response to even light, for flat-field correction."""
+    """Store CAMERA's response to even light, for flat-field correction.
+
+    It needs a dark check first, and an integrating sphere that is bright but saturates no pixel.
+    Make a new gain ratio afterwards.
+
+    \b
+    slantpath calibration flat near-camera --config plant.yaml
+    """
     from slantpath.processor.instruments.cameras.procedures import measure_flat_field
 
     with _driver(procedure, camera) as driver, procedure.plant.store() as store:
@@ -101,15 +129,28 @@ def flat(procedure: Procedure, camera: str, as_json: bool) -> None:
     print_calibration(procedure.store(draft, camera), as_json)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON is the calibration, as `slantpath calibration show` gives it. The exit status is 1 if
+    the check fails.
+    """
+)
 @camera_argument
 @click.option(
-    "--limit", type=click.FloatRange(0), default=1, metavar="PERCENT", help="Of white minus black."
+    "--limit",
+    type=click.FloatRange(0),
+    default=1,
+    metavar="PERCENT",
+    help="The most that an area's standard deviation may be, of white minus black.",
 )
 @running_plant_options
 @procedure_options
 def homogeneity(procedure: Procedure, camera: str, limit: float, as_json: bool) -> None:
-    """Check through CAMERA that the target's paint is even. A failed check is stored too."""
+    """Check through CAMERA that the target's paint is even. A failed check is stored too.
+
+    \b
+    slantpath calibration homogeneity near-camera --config plant.yaml
+    """
     from slantpath.processor.instruments.cameras.procedures import check_homogeneity
 
     with _driver(procedure, camera) as driver:

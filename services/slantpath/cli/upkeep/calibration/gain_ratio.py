@@ -29,9 +29,15 @@ def _signing_options(command: Command) -> Command:
     return valid_from_option(valid_until(author_option(reason(confirm_option(command)))))
 
 
-@click.command("gain-ratio")
+@click.command(
+    "gain-ratio",
+    epilog="""
+    The JSON is the calibration, as `slantpath calibration show` gives it, with effect if that is
+    large or in a dry run.
+    """,
+)
 @click.option("--start", type=Time(), required=True, help="The clear period's start, in UTC.")
-@click.option("--end", type=Time(), required=True, help="Its end.")
+@click.option("--end", type=Time(), required=True, help="Its end, half an hour later or more.")
 @assumption_options
 @_signing_options
 @click.option("--dry-run", is_flag=True, help="Show the result, and store nothing.")
@@ -50,7 +56,15 @@ def gain_ratio(
     dry_run: bool,
     as_json: bool,
 ) -> None:
-    """Derive the cameras' gain ratio from a period of clear air, and store it."""
+    """Derive the cameras' gain ratio from a period of clear air, and store it.
+
+    K is (1 − the assumed extinction) over the period's mean ratio of far to near. Both windows must
+    have been clean. To correct past results, give --valid-from, and then run `slantpath reprocess`.
+
+    \b
+    slantpath calibration gain-ratio --start 2026-03-02T11:00 --end 2026-03-02T13:00 \\
+      --assumed-extinction 1.5 --assumed-uncertainty 0.5 --reason "first clear day"
+    """
     assumed = assumption(assumed_extinction, assumed_uncertainty)
     with plant.processor() as processor:
         gain = processor.derive_gain_ratio(start, end, assumed)
@@ -70,7 +84,12 @@ def gain_ratio(
         _store(plant, draft, confirm, as_json)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON is the calibration, as `slantpath calibration show` gives it, with effect if that is
+    large.
+    """
+)
 @click.option(
     "--gain-ratio",
     "ratio",
@@ -91,8 +110,20 @@ def gain_ratio(
     required=True,
     help="One standard deviation.",
 )
-@click.option("--near-exposure", type=float, required=True, metavar="MS", help="As read back.")
-@click.option("--far-exposure", type=float, required=True, metavar="MS", help="As read back.")
+@click.option(
+    "--near-exposure",
+    type=float,
+    required=True,
+    metavar="MS",
+    help="The exposure, as the camera reads it back.",
+)
+@click.option(
+    "--far-exposure",
+    type=float,
+    required=True,
+    metavar="MS",
+    help="The exposure, as the camera reads it back.",
+)
 @click.option(
     "--near-serial", metavar="NUMBER", help="By default, that of the camera that measures."
 )
@@ -116,7 +147,12 @@ def store(
     confirm: bool,
     as_json: bool,
 ) -> None:
-    """Store a gain ratio that is known already, as from the cameras side by side."""
+    """Store a gain ratio that is known already, as from the cameras side by side.
+
+    \b
+    slantpath calibration store --gain-ratio 1.053 --gain-ratio-uncertainty 0.003 \\
+      --near-exposure 9 --far-exposure 15 --reason "side by side"
+    """
     gain = GainRatio(
         ratio=ratio,
         ratio_uncertainty=ratio_uncertainty,
@@ -128,7 +164,12 @@ def store(
     _store(plant, _draft(gain, valid_from, valid_until, author, reason), confirm, as_json)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON is the calibration, as `slantpath calibration show` gives it, with effect if that is
+    large.
+    """
+)
 @click.argument("source", shell_complete=completion.instruments)
 @click.option(
     "--distance",
@@ -157,7 +198,11 @@ def distance(
     confirm: bool,
     as_json: bool,
 ) -> None:
-    """Store the true path of SOURCE's past readings. plant.yaml gives that of new ones."""
+    """Store the true path of SOURCE's past readings. plant.yaml gives that of new ones.
+
+    \b
+    slantpath calibration distance cameras --distance 745 --reason "new survey"
+    """
     draft = Calibration(
         distance=Distance(source=source, path_m=path),
         valid_from_time=to_timestamp(start or 0),

@@ -93,7 +93,8 @@ def assumption_options(command: Command) -> Command:
         "--assumed-extinction",
         type=float,
         metavar="PERCENT",
-        help="What the clear air took between the cameras. By default, estimated from the weather.",
+        help="What the clear air took between the cameras. By default it is estimated from the "
+        "weather, ± 1 point; with no weather it is 1.5 ± 0.7 over 741.63 m, scaled to the path.",
     )
     uncertainty = click.option(
         "--assumed-uncertainty", type=float, metavar="POINTS", help="The uncertainty of that."

@@ -31,12 +31,20 @@ from slantpath.errors import UnavailableError
 id_argument = click.argument("proposal_id", metavar="ID", type=VERSION)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has proposals, each with id, calibration, state, decided_by and stored_version.
+    """
+)
 @click.option("--all", "include_closed", is_flag=True, help="Also those that no longer wait.")
 @running_plant_options
 @stopped_state_option
 def proposals(plant: RunningPlant, include_closed: bool, state: Path | None, as_json: bool) -> None:
-    """The gain ratios that the processor has proposed from clearer air."""
+    """The gain ratios that the processor has proposed from clearer air.
+
+    \b
+    slantpath calibration proposals --all
+    """
     with plant.reader(state) as store:
         found = list(store.proposals(include_closed=include_closed))
     if as_json:
@@ -47,7 +55,9 @@ def proposals(plant: RunningPlant, include_closed: bool, state: Path | None, as_
         click.echo("No proposal is waiting.")
 
 
-@click.command()
+@click.command(
+    epilog="The JSON has calibration, and reprocessing as `slantpath reprocess` gives it."
+)
 @id_argument
 @assumption_options
 @author_option
@@ -68,7 +78,13 @@ def approve(
     confirm: bool,
     as_json: bool,
 ) -> None:
-    """Store the proposal ID as a calibration, and correct the past with it."""
+    """Store the proposal ID as a calibration, and correct the past with it.
+
+    The new gain ratio holds for all the time that the old one covered.
+
+    \b
+    slantpath calibration approve 3
+    """
     assumed = assumption(assumed_extinction, assumed_uncertainty)
     with plant.store() as store:
         effect = _effect_of(store, proposal_id, assumed)
@@ -97,12 +113,16 @@ def approve(
         print_json(result)
 
 
-@click.command()
+@click.command(epilog="The JSON is the proposal.")
 @id_argument
 @author_option
 @running_plant_options
 def decline(plant: RunningPlant, proposal_id: int, author: str, as_json: bool) -> None:
-    """Close the proposal ID. Only air clearer than its own will be proposed next."""
+    """Close the proposal ID. Only air clearer than its own will be proposed next.
+
+    \b
+    slantpath calibration decline 3
+    """
     with plant.store() as store:
         declined = store.decline(proposal_id, author)
     if as_json:

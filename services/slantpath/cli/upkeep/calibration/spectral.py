@@ -38,7 +38,10 @@ repeats_option = click.option(
 )
 
 
-@click.command("spectrometer-dark")
+@click.command(
+    "spectrometer-dark",
+    epilog="The JSON is the calibration, as `slantpath calibration show` gives it.",
+)
 @spectrometer_argument
 @valid_from_option
 @running_plant_options
@@ -46,7 +49,14 @@ repeats_option = click.option(
 def spectrometer_dark(
     procedure: Procedure, spectrometer: str, valid_from: datetime | None, as_json: bool
 ) -> None:
-    """Store SPECTROMETER's offset and dark current, for each pixel."""
+    """Store SPECTROMETER's offset and dark current, for each pixel.
+
+    Cap the telescope when asked. It reads at four integration times, and is refused if light gets
+    in.
+
+    \b
+    slantpath calibration spectrometer-dark near-vis --config plant.yaml
+    """
     from slantpath.processor.instruments.telescopes.procedures import measure_dark
 
     with (
@@ -58,7 +68,7 @@ def spectrometer_dark(
     print_calibration(procedure.store(_with_valid_from(draft, valid_from), spectrometer), as_json)
 
 
-@click.command()
+@click.command(epilog="The JSON is the calibration, as `slantpath calibration show` gives it.")
 @spectrometer_argument
 @valid_from_option
 @running_plant_options
@@ -66,7 +76,14 @@ def spectrometer_dark(
 def linearity(
     procedure: Procedure, spectrometer: str, valid_from: datetime | None, as_json: bool
 ) -> None:
-    """Store how SPECTROMETER's response bends, from a sweep of integration times."""
+    """Store how SPECTROMETER's response bends, from a sweep of integration times.
+
+    It needs a steady halogen lamp that saturates the detector within max_integration_ms, and is
+    refused if the lamp moves by more than 0.3 %.
+
+    \b
+    slantpath calibration linearity near-vis --config plant.yaml
+    """
     from slantpath.processor.instruments.telescopes.procedures import measure_linearity
 
     known = procedure.calibrations()
@@ -79,7 +96,10 @@ def linearity(
     print_calibration(procedure.store(_with_valid_from(draft, valid_from), spectrometer), as_json)
 
 
-@click.command("spectral-ratio")
+@click.command(
+    "spectral-ratio",
+    epilog="The JSON is the calibration, as `slantpath calibration show` gives it.",
+)
 @repeats_option
 @valid_from_option
 @running_plant_options
@@ -87,19 +107,44 @@ def linearity(
 def spectral_ratio(
     procedure: Procedure, repeats: int, valid_from: datetime | None, as_json: bool
 ) -> None:
-    """Store K(λ), from both units side by side."""
+    """Store K(λ), from both units side by side.
+
+    The sunlit white screen must fill both fields. It is refused if an alignment camera shows
+    anything else, or if a mount turns.
+
+    \b
+    slantpath calibration spectral-ratio --config plant.yaml
+    """
     instruction = "Set both units side by side, and aim them at the white screen."
     draft = Calibration(spectral_ratio=_measured_ratio(procedure, instruction, repeats))
     print_calibration(procedure.store(_with_valid_from(draft, valid_from)), as_json)
 
 
-@click.command("check-ratio")
+@click.command(
+    "check-ratio",
+    epilog="""
+    The JSON is the calibration, as `slantpath calibration show` gives it. The exit status is 1 if
+    the check fails.
+    """,
+)
 @repeats_option
-@click.option("--limit", type=click.FloatRange(0), default=0.5, metavar="PERCENT", help="Of K.")
+@click.option(
+    "--limit",
+    type=click.FloatRange(0),
+    default=0.5,
+    metavar="PERCENT",
+    help="The most that K may change, over the band and in each 100 nm.",
+)
 @running_plant_options
 @procedure_options
 def check_ratio(procedure: Procedure, repeats: int, limit: float, as_json: bool) -> None:
-    """The monthly check that K(λ) has not moved. A failed check is stored too."""
+    """The monthly check that K(λ) has not moved. A failed check is stored too.
+
+    It needs a white screen close before each unit, both in the same sunlight.
+
+    \b
+    slantpath calibration check-ratio --config plant.yaml
+    """
     from slantpath.processor.instruments.telescopes import procedures
 
     stored = procedure.calibrations().in_force("spectral_ratio", SystemClock().now())

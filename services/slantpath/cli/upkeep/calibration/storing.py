@@ -13,7 +13,7 @@ from slantpath.cli.shared.output import warn
 from slantpath.errors import SlantpathWarning
 
 confirm_option = click.option(
-    "--confirm", is_flag=True, help="A large effect on the values is meant: do not ask or doubt."
+    "--confirm", is_flag=True, help="A step of more than a point is meant: do not ask or doubt."
 )
 
 

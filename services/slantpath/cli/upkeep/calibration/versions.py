@@ -17,12 +17,18 @@ from slantpath.errors import InputError
 VERSION = click.IntRange(1, 2**63 - 1)
 
 
-@click.command("list")
+@click.command(
+    "list", epilog="The JSON has calibrations, each as `slantpath calibration show` gives it."
+)
 @running_plant_options
 @stopped_state_option
 @click.option("--kind", type=click.Choice(KINDS), help="Only this kind.")
 def list_versions(plant: RunningPlant, kind: str | None, state: Path | None, as_json: bool) -> None:
-    """Every version that was ever stored."""
+    """Every version that was ever stored.
+
+    \b
+    slantpath calibration list --kind gain_ratio
+    """
     with plant.reader(state) as store:
         found = list(store.versions(kind or ""))
     if as_json:
@@ -40,23 +46,40 @@ def _row(each: Calibration) -> list[str]:
     return [*what, valid, each.author, each.reason]
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has kind, version, create_time, valid_from_time, valid_until_time if it ends, author,
+    reason, device, and its values under its kind's name, as in the message Calibration.
+    """
+)
 @click.argument("version", type=VERSION)
 @running_plant_options
 @stopped_state_option
 def show(plant: RunningPlant, version: int, state: Path | None, as_json: bool) -> None:
-    """All of one VERSION."""
+    """All of one VERSION.
+
+    \b
+    slantpath calibration show 1
+    """
     with plant.reader(state) as store:
         view.print_calibration(store.get(version), as_json)
 
 
-@click.command()
+@click.command(
+    epilog="""
+    The JSON has differences, with field, old and new, and for gain ratios transmittance_change_pct.
+    """
+)
 @click.argument("old", type=VERSION)
 @click.argument("new", type=VERSION)
 @running_plant_options
 @stopped_state_option
 def compare(plant: RunningPlant, old: int, new: int, state: Path | None, as_json: bool) -> None:
-    """What differs between the versions OLD and NEW."""
+    """What differs between the versions OLD and NEW.
+
+    \b
+    slantpath calibration compare 1 11
+    """
     with plant.reader(state) as store:
         first, second = store.get(old), store.get(new)
     if kind_of(first) != kind_of(second):
