@@ -153,6 +153,19 @@ def test_telescopes_alone_with_a_fault(tmp_path, name, device, reason, flags):
     assert sound.HasField("spectrum")
 
 
+def test_the_summary_comes_first_and_the_bins_on_request(plant, tmp_path):
+    command = ("spectrum", "--state", plant.state_dir, "--day", "2025-06-20")
+
+    brief = run(*command, "--plot", tmp_path / "day.svg").stdout
+    full = run(*command, "--bins").stdout
+
+    assert len(brief.splitlines()) < 12
+    assert full.startswith(brief)
+    assert full.count("\n") - brief.count("\n") == 2 + 173
+    assert "SIMULATED" in (tmp_path / "day.svg").read_text()
+    assert "must end in .png" in refusal(*command, "--plot", tmp_path / "day.txt")
+
+
 def test_a_running_processor_gives_its_spectrum_and_reprocesses_simulated_counts(local_plant):
     running = local_plant(ONLY_TELESCOPES)
     fill_state(running.plant, NOON, NOON + HOUR)

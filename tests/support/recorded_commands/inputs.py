@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import tifffile
 import yaml
+from pvlib.location import Location
 
 from tests.support import air_files, aod_files, sam, spectrum_files
 from tests.support.plants import WITH_TELESCOPES, demo_settings
@@ -93,6 +94,7 @@ def _air(folder):
         "nsrdb.csv": air_files.nsrdb(
             *(f"2021,3,{t.day},{t.hour},30,0.0{t.day + 4},{40 * t.hour},830,0.9" for t in hours)
         ),
+        "mast.csv": _mast(),
         "sites.csv": (
             "name,latitude,longitude,elevation_m,files,tower_height_m,published_pct\n"
             "Almería,37.09,-2.36,490,merra2.csv,,7.5\nMesa,35.1,-106.5,1600,nsrdb.csv,250,\n"
@@ -102,6 +104,13 @@ def _air(folder):
             "Coast,37.09,-2.36,490,cams.csv\nNowhere,10,10,100,nonsense.csv\n"
         ),
     }
+
+
+def _mast():
+    """A cloudless day at Almería."""
+    times = pd.date_range("2021-03-02T06:00", "2021-03-02T18:00", freq="min", tz="UTC")
+    dni = Location(37.09, -2.36, altitude=490).get_clearsky(times, "simplified_solis")["dni"]
+    return _table("time,dni_w_per_m2", times.strftime("%Y-%m-%dT%H:%MZ"), dni.round(1))
 
 
 def _field(folder):
@@ -138,9 +147,14 @@ def _spectra():
 
 
 def _settings():
+    security = {
+        "tls": {"ca_file": "keys/ca.crt", "cert_file": "keys/tls.crt", "key_file": "keys/tls.key"},
+        "tokens": {role: {"file": f"keys/{role}.token"} for role in ("read", "operate")},
+    }
     return {
         "cameras.yaml": yaml.safe_dump(demo_settings({"name": "trial"})),
         "both.yaml": yaml.safe_dump(demo_settings(WITH_TELESCOPES | {"network.port": 6000})),
+        "secure.yaml": yaml.safe_dump(demo_settings({"name": "trial", "security": security})),
         "token": "invented\n",
         "wrong.yaml": yaml.safe_dump(demo_settings({"site.latitude_deg": 137})),
     }

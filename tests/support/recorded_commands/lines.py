@@ -57,6 +57,12 @@ def _history(origin):
         f"spectrum {origin} --day 2025-06-21 --json",
         f"spectrum {origin} --day 2025-06-21 --reference-day 2025-06-21 --range 1000 --csv -",
         f"sam cubic --ranges 200 1500 --from measured {origin} --source cameras --json",
+        f"export {origin} --source best",
+        f"export {origin} --source best -o best.csv --json",
+        f"analyse {origin} --source best --json",
+        f"report {origin} --source best -o best.html --json",
+        f"sam cubic --ranges 200 1500 {origin} --source best --json",
+        f"sam losses --ranges 200 1500 {origin} --source best --weather weather.csv --json",
         f"1 spectrum {origin} --day 2024-01-01 --json",
         f"1 export {origin} --start 2025-06-21 --end 2025-06-19",
     ]
@@ -82,6 +88,8 @@ ON_FILES = {
         f"model libradtran --range 1000 {ALMERIA} --uvspec bin/uvspec",
         f"model libradtran --range 600 {ALMERIA} --uvspec bin/uvspec --band 400 1000"
         " --reflectance mirror.csv",
+        f"model surface --range 1000 {ALMERIA} --reflectance-curve mirror.csv",
+        "model surface --range 1000 --cases cases.csv --aerosol-height 2000 --aerosol-spread 1.5",
         "1 model polo2020 --range 1000 --cases nonsense.csv",
         "1 model polo2020 --range 1000 --aod 11",
         "2 model polo2020 --range 1000 --aod 0.1 --water 10",
@@ -97,6 +105,8 @@ ON_FILES = {
         "aod few.lev20 aqua.csv",
         "download --site Salt_Pan --level 2.0 --start 2021-03-01 --end 2021-04-01"
         " --url http://PEER/aeronet -o downloaded.lev20",
+        "download --site Salt_Pan --level 2.0 --start 2021-03-01 --end 2021-04-01"
+        " --aeronet-url http://PEER/aeronet -o again.lev20",
         "1 aod nonsense.csv",
         "1 aod missing.csv",
         "1 aod few.lev20 --site Elsewhere",
@@ -109,6 +119,7 @@ ON_FILES = {
         "typical-year --measured paths.csv --range 1000 --csv measured-year.csv",
         "typical-year --aerosol station.lev20 --csv aerosol-year.csv",
         "sam cubic --ranges 200 1500 --from typical-year year.csv",
+        "typical-year station.lev20 terra.csv --aod-source modis-terra",
         "1 typical-year monthly.csv",
         "1 typical-year station.lev20 --csv station.lev20",
     ),
@@ -116,6 +127,7 @@ ON_FILES = {
         "validate --measured measured.csv --aod station.lev20 --aod terra.csv --range 741.63",
         "validate --measured paths.csv --aod terra.csv --aod aqua.csv --aod monthly.csv"
         " --range 1000 --model polo2016",
+        "validate --measured measured.csv --aod-file terra.csv --range 741.63",
         "1 validate --measured nonsense.csv --aod terra.csv --range 741.63",
     ),
     "site": _json(
@@ -125,6 +137,11 @@ ON_FILES = {
         f"site station.lev20 {PLACE} --water 12",
         "sam cubic --ranges 200 1500 --from site days.csv",
         "1 site merra2.csv",
+    ),
+    "map": _json("map grid.nc4 -o map.nc --jobs 1 --plot map.png", "1 map nonsense.csv -o map.nc"),
+    "station": _json(
+        f"station mast.csv {PLACE} --water 12 --csv mast-days.csv",
+        f"1 station nonsense.csv {PLACE}",
     ),
     "sites": [
         "sites --example",
@@ -174,6 +191,7 @@ ON_FILES = {
         *_json(
             _spectra("csv"),
             f"{_spectra('csv')} --ratio ratio.csv --range 1000 --elevation 490 --csv each.csv",
+            f"{_spectra('csv')} --spectral-ratio ratio.csv",
             f"{_spectra('csv')} --formula published",
             f"{_spectra('txt')} --near-dark dark.txt --far-dark dark.txt",
             f"{_spectra('txt')} --dark-subtracted",
@@ -185,6 +203,13 @@ ON_FILES = {
         "config cameras.yaml",
         "config both.yaml",
         "credentials create keys --config cameras.yaml --host tower.example --days 30",
+        "credentials renew keys --valid-days 30",
+        "credentials rotate keys",
+        "credentials opcua keys --config cameras.yaml",
+        "credentials driver keys far-camera far --config secure.yaml",
+        "registers",
+        "init --emulated -o first.yaml",
+        "fleet test-receivers --config fleet.yaml",
         "grafana push --url http://PEER --token-file token",
         "1 config wrong.yaml",
     ),
@@ -196,12 +221,29 @@ ON_FILES = {
         "1 backup copy.tar.gz --state state",
         "1 restore nonsense.csv --check",
     ),
-    "stopped plant": [*_history("--state state"), *_live("alerts replay --state state", "adopt")],
+    "stopped plant": [
+        *_history("--state state"),
+        *_live("alerts replay --state state", "adopt", "salvage", "sources --state state"),
+        *(
+            f"{line} --state state --json"
+            for line in (
+                f"history {PERIOD} --replaced",
+                "history --source best --start 2025-06-20T09:00 --end 2025-06-20T13:00",
+                "validate",
+                "calibration list",
+                "calibration show 1",
+                "calibration compare 1 16",
+                "calibration proposals --all",
+                "alerts history",
+            )
+        ),
+    ],
     "simulate": [
         *_json(
             f"simulate {TRIAL} --days 6 --interval 1800 --seed 3",
             f"simulate {TRIAL} --days 8 --interval 1800 --seed 3",
             "analyse --state trial",
+            "typical-year --state trial --instrument cameras",
             "alerts replay --config cameras.yaml --state trial",
             "simulate --config both.yaml --state spectral --start 2025-03-01T12:00 --days 2"
             " --interval 21600 --spectral-interval 43200",
@@ -239,7 +281,9 @@ ON_A_PLANT = {
             "pause spectrometers --minutes 0",
             "1 heliostats --id 999",
         ),
-        *_live("latest", "alerts replay", "backup live.tar.gz"),
+        *_live("latest", "alerts replay", "backup live.tar.gz", "status", "1 check"),
+        # The stored plant has no InfluxDB.
+        *_live("1 influxdb compare", "1 influxdb refill"),
     ],
     "calibration": [
         *_at(
@@ -259,7 +303,7 @@ ON_A_PLANT = {
             f"calibration gain-ratio {PERIOD} --assumed-extinction 4 --assumed-uncertainty 0.5"
             f" --reason clear {WHO} --dry-run",
             f"calibration gain-ratio {PERIOD} --reason clear {WHO}",
-            "calibration store --ratio 1.055 --ratio-uncertainty 0.002 --near-exposure 9"
+            "calibration store --gain-ratio 1.055 --gain-ratio-uncertainty 0.002 --near-exposure 9"
             " --far-exposure 15 --valid-from 2025-06-18 --valid-until 2025-06-19"
             f" --reason bench {WHO}",
             "reprocess --start 2025-06-18 --end 2025-06-19 --source cameras",
@@ -303,15 +347,16 @@ ON_A_PLANT = {
         f"confirm {WHO}",
         "cleaned --list",
         f"cleaned cameras --window far --at 2025-06-20T09:30 {WHO}",
-        f"calibration distance cameras --path 745 {PERIOD} --reason survey {WHO}",
+        f"calibration distance cameras --distance 745 {PERIOD} --reason survey {WHO}",
         "sources remove simulated-satellite",
     ),
     "target": _live(
+        "aim near-camera",
         "snapshot near-camera near.png --frames 2",
         f"calibration homogeneity near-camera --yes {WHO}",
     ),
     "caps and lamps": _live(
-        f"calibration dark far-camera --count 2 --every 0 --yes {WHO}",
+        f"calibration dark far-camera --bursts 2 --interval 0 --yes {WHO}",
         f"calibration flat near-camera --yes {WHO}",
         f"calibration spectrometer-dark near-nir --yes {WHO}",
         f"calibration linearity far-nir --yes {WHO}",

@@ -9,10 +9,9 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-import click
 import structlog
 
-from slantpath.cli.main import main
+from tests.support.commands import every_command
 from tests.support.recorded_commands import lines
 from tests.support.recorded_commands.comparison import differences, without_indices
 from tests.support.recorded_commands.inputs import write_inputs
@@ -24,17 +23,11 @@ def _commands_without_a_line():
     every = [each["line"] for group in _groups().values() for each in group["commands"]]
     every = [line for line in every if "--json" in line]
     return [
-        name for name in _json_commands(main) if not any(s.startswith(f"{name} ") for s in every)
+        name
+        for name, command in every_command()
+        if any("--json" in each.opts for each in command.params)
+        and not any(line.startswith(f"{name} ") for line in every)
     ]
-
-
-def _json_commands(command, *path):
-    if any("--json" in each.opts for each in command.params):
-        yield " ".join(path)
-    if isinstance(command, click.Group):
-        context = click.Context(command)
-        for name in command.list_commands(context):
-            yield from _json_commands(command.get_command(context, name), *path, name)
 
 
 def _groups():

@@ -69,6 +69,8 @@ def run_group(group, inputs, release, folder):
         Path("receivers.yaml").write_text(
             json.dumps(settings | {"alerting": {"receivers": {"hook": hook}}})
         )
+        store = {"url": f"http://{names['PEER']}"}
+        Path("fleet.yaml").write_text(json.dumps({"influxdb": store, "receivers": {"hook": hook}}))
         if group["running"]:
             stack.enter_context(_plant(settings, group))
         return [_outcome(each, names) for each in group["commands"]]

@@ -30,7 +30,7 @@ from slantpath.cli.shared.output import (
 )
 
 if TYPE_CHECKING:
-    from slantpath.cli.shared.stopped.processor import StoppedProcessor
+    from slantpath.processor.stopped import StoppedPlant
 
 rejected_option = click.option(
     "--rejected", "include_rejected", is_flag=True, help="Include rejected readings."
@@ -162,12 +162,12 @@ def watch(
 
 def _processor_at(
     address: str, state: Path | None
-) -> AbstractContextManager["ProcessorClient | StoppedProcessor"]:
+) -> AbstractContextManager["ProcessorClient | StoppedPlant"]:
     if state is None:
         return ProcessorClient(address)
-    from slantpath.cli.shared.stopped.processor import stopped_processor
+    from slantpath.processor.stopped import stopped_plant
 
-    return stopped_processor(state)
+    return stopped_plant(state)
 
 
 def _warn_of_outage(error: Exception) -> None:

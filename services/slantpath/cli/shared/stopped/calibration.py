@@ -7,10 +7,10 @@ from pathlib import Path
 from slantpath.api.v1.calibration_pb2 import Proposal
 from slantpath.calibration.proposals import Proposals
 from slantpath.calibration.store import CalibrationStore
-from slantpath.cli.shared.stopped.files import stopped_file
 from slantpath.config.plant import Plant
 from slantpath.runtime.clock import SystemClock
 from slantpath.storage.database import Database
+from slantpath.storage.stopped import stopped_file
 
 
 class StoppedStore:

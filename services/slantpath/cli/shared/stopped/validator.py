@@ -10,7 +10,6 @@ from slantpath.api.times import DAY_US, to_microseconds
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
 from slantpath.api.v1.validation_pb2 import Validation
 from slantpath.api.v1.validator_pb2 import AodChoice, MeasuredChoice, StoredSeries
-from slantpath.cli.shared.stopped.files import stopped_file
 from slantpath.config.plant import Plant
 from slantpath.formats.tables.intake import Upload
 from slantpath.physics.atmosphere.models import DEFAULT_MODEL, aod_model_named
@@ -18,6 +17,7 @@ from slantpath.processor.daily import DailyMeans
 from slantpath.storage.database import Database
 from slantpath.storage.owner import names_of
 from slantpath.storage.state import migrations_of, state_file
+from slantpath.storage.stopped import stopped_file
 from slantpath.studies.aerosol import DEFAULT_RANGE_M
 from slantpath.studies.aerosol.inputs import Measured, measured_from
 from slantpath.validator.measurements import by_instrument, chosen_instrument, day_of

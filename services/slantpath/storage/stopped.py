@@ -1,16 +1,13 @@
-"""Opens a service's file in the folder of --state."""
+"""Opens a service's file in the state folder of a plant that is not running."""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
 
 import filelock
 
-from slantpath.api.times import to_microseconds
 from slantpath.errors import InputError, StateError
-from slantpath.processor.journal import EARLIEST_US, LATEST_US
 from slantpath.storage.database import Database
 from slantpath.storage.state import migrations_of, state_file
 
@@ -39,12 +36,3 @@ def stopped_file(state: Path, service: str) -> Iterator[Database]:
                 f"give the {service} service's --address in place of --state"
             ) from error
         raise
-
-
-def period_us(start: datetime | None, end: datetime | None) -> tuple[int, int]:
-    if start and end and end < start:
-        raise InputError("the period ends before it starts")
-    return (
-        to_microseconds(start) if start else EARLIEST_US,
-        to_microseconds(end) if end else LATEST_US,
-    )
