@@ -26,9 +26,7 @@ PAGE_SIZE = 2000
 class StoppedPlant:
     def __init__(self, database: Database) -> None:
         self._database = database
-        # A file of 0.1.0 names no owner.
-        plant = database.value("SELECT name FROM owners ORDER BY id DESC LIMIT 1") or ""
-        self.journal = Journal(database, plant)
+        self.journal = Journal(database, plant="")
 
     @property
     def last_time(self) -> datetime | None:
