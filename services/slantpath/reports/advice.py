@@ -20,6 +20,7 @@ _NOTHING_TO_DO = (
     r"the Ångström exponent is (not known|missing)",
     r"water vapour is missing in .* which take the others' median",
     r"the polar night",
+    r"there are no mean, maximum and minimum curves",
     r"take the mean of their day$",
     r"the visibility was at the sensor's ceiling",
     r"^noise takes .* steps below zero",

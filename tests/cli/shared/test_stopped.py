@@ -6,11 +6,12 @@ import pytest
 
 from tests.support.commands import refusal, run, run_json
 from tests.support.history import entry, write_journal
+from tests.support.recorded_commands.comparison import differences, without_indices
 from tests.support.recorded_commands.running import RECORDS, run_group
 
 QUESTIONS = {
     "history --rejected --replaced": "PROCESSOR",
-    "history --source best --start 2025-06-20T09:00 --end 2025-06-21": "PROCESSOR",
+    "history --source best --start 2025-06-20T09:00": "PROCESSOR",
     "calibration list": "STORE",
     "calibration show 12": "STORE",
     "calibration compare 1 16": "STORE",
@@ -20,21 +21,18 @@ QUESTIONS = {
 }
 
 
-def answers(lines, folder, running):
-    folder.mkdir()
-    commands = [{"line": f"{line} --json", "varying": ["plant"]} for line in lines]
-    group = {"running": running, "devices": [], "faults": [], "commands": commands}
-    found = run_group(group, RECORDS / "0.1.0" / "inputs.tar.xz", "0.1.0", folder)
-    return [outcome["json"] for outcome, _ in found]
+def test_a_stopped_plant_answers_as_it_did_running(tmp_path, monkeypatch):
+    lines = (f"{line} --address {service} --json" for line, service in QUESTIONS.items())
+    commands = [{"line": line, "varying": []} for line in lines]
+    group = {"running": True, "devices": [], "faults": [], "commands": commands}
+    running = run_group(group, RECORDS / "0.1.0" / "inputs.tar.xz", "0.1.0", tmp_path)
+    monkeypatch.chdir(tmp_path)
 
-
-def test_a_stopped_plant_answers_as_a_running_one(tmp_path):
-    asked = [f"{line} --address {service}" for line, service in QUESTIONS.items()]
-    running = answers(asked, tmp_path / "running", running=True)
-    stopped = answers([f"{line} --state state" for line in QUESTIONS], tmp_path / "stopped", False)
-
-    assert all(any(each.values()) for each in running)
-    assert stopped == running
+    for line, (outcome, _) in zip(QUESTIONS, running, strict=True):
+        found = differences(outcome["json"], run_json(*line.split(), "--state", "state"))
+        assert any(outcome["json"].values()), line
+        # The journal does not hold the plant's name.
+        assert {without_indices(place) for place, *_ in found} <= {"measurements[].plant"}, line
 
 
 @pytest.fixture

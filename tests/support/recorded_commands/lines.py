@@ -101,6 +101,7 @@ ON_FILES = {
         *(f"aod {name}" for name in ("few.lev20", "few.zip", "points.lev15", "sda.lev20")),
         *(f"aod {name}" for name in ("aqua.csv", "monthly.csv", "own.xlsx")),
         "aod own.csv --site B",
+        "aod own.xlsx --sheet v1.1",
         "aod grid.nc4 --site 37.09,-2.36",
         "aod few.lev20 aqua.csv",
         "download --site Salt_Pan --level 2.0 --start 2021-03-01 --end 2021-04-01"
@@ -160,6 +161,8 @@ ON_FILES = {
             " --csv heliostats.csv",
             f"field {FIELD} --spectrum spectrum.csv --distance 850 {MIRRORS} --dni 850",
             "field bare.csv --tower-height 100 --coefficient 0.1",
+            f"field {FIELD} --model polo2020 --aod 0.15",
+            f"field {FIELD} --coefficient 0.1 --column x=y --column y=x:ft",
             "1 field nonsense.csv --tower-height 100 --coefficient 0.1",
             f"2 field {FIELD}",
         ),

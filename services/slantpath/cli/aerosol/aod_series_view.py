@@ -58,7 +58,6 @@ def print_series(rows: Sequence[Row], as_json: bool) -> None:
         print_json({"series": rows})
     elif rows:
         keys = [key for key in rows[0] if key in _HEADERS]
-        cells = (
-            [key * r[key] if key == "simulated" else str(r[key]) for key in keys] for r in rows
-        )
+        shown = ({**row, "simulated": "simulated" if row.get("simulated") else ""} for row in rows)
+        cells = ([str(row[key]) for key in keys] for row in shown)
         print_table([_HEADERS[key] for key in keys], cells)

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import click
-
 from slantpath.cli.shared.output import print_json, writing
 from slantpath.cli.shared.streams import DASH
 from slantpath.formats.spectra.spectrum_csv import write_by_wavelength
@@ -17,8 +15,6 @@ def delivered(
     result: Mapping[str, Any], columns: Columns, csv_path: Path | None, as_json: bool
 ) -> bool:
     """Write the JSON and CSV that were asked for, and return whether one took standard output."""
-    if csv_path == DASH and as_json:
-        raise click.UsageError("--json and --csv - both need standard output; name a file")
     if csv_path:
         with writing(csv_path) as file:
             write_by_wavelength(columns, file)

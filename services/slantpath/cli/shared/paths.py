@@ -81,15 +81,9 @@ class _TextOutput(_Output):
         return DASH
 
 
-class _Unsorted(_Output):
-    def for_dash(self, param: click.Parameter, ctx: click.Context) -> Path:
-        return DASH
-
-
 # `-` is standard input for INPUT and standard output for TEXT_OUTPUT. The others refuse it.
 INPUT, NAMED_INPUT, STATE_FOLDER = _Input(), _Named(), _StateFolder()
 TEXT_OUTPUT, BINARY_OUTPUT, PICTURE = _TextOutput(), _Output(), _Picture()
-OUTPUT, STANDARD_OUTPUT = _Unsorted(), DASH
 
 
 def refuse_output_among(inputs: Iterable[Path], *outputs: Path | None) -> None:

@@ -1,7 +1,7 @@
 """Converts an instrument's extinction in its own band to broadband extinction at every range.
 
 The spectral model gives the gases and the sun's spectrum. The aerosol's amount is whatever
-explains the measurement. docs/estimate.md has the method.
+explains the measurement. The manual has the method.
 """
 
 from functools import lru_cache

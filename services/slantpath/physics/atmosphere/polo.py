@@ -1,6 +1,6 @@
 """Extinction between heliostat and receiver from AOD at 550 nm (Polo et al. 2016 and 2020).
 
-The coefficients are those that Simal et al. print, but for one sign: see docs/methods-aod.md.
+The coefficients are those that Simal et al. print, but for one sign: see the manual.
 """
 
 from collections.abc import Callable

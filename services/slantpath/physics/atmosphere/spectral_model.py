@@ -35,7 +35,7 @@ CHECKED_SPANS = {
 
 
 class Constants(NamedTuple):
-    """The constants that `scripts/fit-spectral-model` fits. docs/methods-site.md explains each."""
+    """The constants that `scripts/fit-spectral-model` fits. The manual explains each."""
 
     rayleigh_depth550: float = 0.0973
     coarse_cutoff_nm: float = 2227.0

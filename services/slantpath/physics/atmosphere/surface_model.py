@@ -1,7 +1,7 @@
 """The `surface` model: `spectral`'s gases, and aerosol that thins smoothly from the ground up.
 
 The aerosol height, which is the AOD over the coefficient at the ground, differs from site to site.
-Its spread gives the interval. docs/methods-site.md has the evidence.
+Its spread gives the interval. The manual has the evidence.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,7 @@
 """The soiling of an instrument's two windows, from the steps in its readings at each cleaning.
 
 Soiling is an optical depth. The far window's adds to the extinction, and the near one's takes from
-it. Each grows at a rate of its own, plus a random walk. docs/windows.md has the method.
+it. Each grows at a rate of its own, plus a random walk. The manual has the method.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """Uses the weather to tell when, between two cleanings, the dirt settled.
 
 A day's mean optical depth is the dirt, plus a linear regression on the weather, plus that
-regression's error. The readings say how large this error is. docs/windows.md has the method.
+regression's error. The readings say how large this error is. The manual has the method.
 """
 
 from itertools import pairwise

@@ -1,7 +1,7 @@
 """Finds the records in which nothing but clear air stood between the sun and the pyrheliometer.
 
 Each is judged by earlier records alone, so a running plant and a study of its files agree.
-docs/methods-station.md lists the limits. Those for which it names no source are assumptions.
+The manual lists the limits. Those for which it names no source are assumptions.
 """
 
 from enum import IntEnum, auto
