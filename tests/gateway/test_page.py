@@ -56,6 +56,7 @@ def test_it_updates_shows_the_alarm_in_dust_and_turns_stale(browser, spawn, plan
 
     os.killpg(calm.process.pid, signal.SIGINT)
     expect(banner).to_contain_text("the gateway has not answered", **WAIT)
+    expect(banner).to_contain_text(re.compile(r"since \d\d:\d\d:\d\d (?![AP]M)"))
     assert (figure.inner_text(), page.locator("#lost").inner_text()) == ("–", "–")
     assert page.title().startswith("Stale")
     calm.process.wait(60)
