@@ -82,12 +82,6 @@ argocd.argoproj.io/sync-options: Prune=false,Delete=false
 {{ base . | replace "." "-" | trunc 40 }}-{{ sha256sum . | trunc 6 }}
 {{- end }}
 
-{{/* CRI-O refuses a name without a registry, so global.imageRegistry completes one as Docker does. */}}
 {{- define "central.image" -}}
-{{- $name := last . -}}
-{{- $registry := ((first .).Values.global).imageRegistry -}}
-{{- if and $registry (not (regexMatch "^([^/]*[.:][^/]*|localhost)/" $name)) -}}
-  {{- $name = print (trimSuffix "/" $registry) (contains "/" $name | ternary "/" "/library/") $name -}}
-{{- end -}}
-{{ quote $name }}
+{{ include "slantpath.withRegistry" . | quote }}
 {{- end }}

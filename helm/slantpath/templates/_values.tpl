@@ -36,14 +36,9 @@
 {{- toYaml $kept -}}
 {{- end }}
 
-{{/* CRI-O refuses a name without a registry, so global.imageRegistry completes one as Docker does. */}}
 {{- define "slantpath.image" -}}
 {{- $image := .Values.image -}}
-{{- $name := $image.repository -}}
-{{- $registry := (.Values.global).imageRegistry -}}
-{{- if and $registry (not (regexMatch "^([^/]*[.:][^/]*|localhost)/" $name)) -}}
-  {{- $name = print (trimSuffix "/" $registry) (contains "/" $name | ternary "/" "/library/") $name -}}
-{{- end -}}
+{{- $name := include "slantpath.withRegistry" (list . $image.repository) -}}
 {{ $name }}:{{ $image.tag | default .Chart.AppVersion }}{{ with $image.digest }}@{{ . }}{{ end }}
 {{- end }}
 
