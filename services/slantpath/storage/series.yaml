@@ -221,7 +221,7 @@ writers:
       tags: &of_aod
         source: &aod_source Such as `aeronet`.
         site: &aod_site The site that the series names.
-        period: What each value is the mean of.
+        period: "What each value is the mean of: a UTC `day` or `month`."
         simulated: *simulated
       fields:
         aod550: At 550 nm.
@@ -272,7 +272,7 @@ writers:
         min_pct: The least of them.
         max_pct: The greatest.
         days: How many days the chosen month has a value for.
-        candidates: Of how many years it was chosen.
+        candidates: How many years have at least five days of this month.
         range_m: *range
         valid: *valid
 
