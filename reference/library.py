@@ -155,6 +155,7 @@ def _sections(text: str) -> Iterator[str]:
             rows = ((code(*names.split(", ")), line(meaning)) for names, meaning in entries)
             yield table(("Parameter", "Meaning"), rows)
         elif title == "Examples":
-            yield fenced(textwrap.dedent(body).strip(), "pycon")
+            # Under its other name, "pycon", ruff would want to format it.
+            yield fenced(textwrap.dedent(body).strip(), "python-console")
         else:
             yield f"**{title}:** {prose(body)}"
