@@ -91,7 +91,8 @@ class Plant:
     credentials
         A `slantpath.api.credentials.Credentials`. By default, those that the environment names.
     state
-        In place of an address, the state folder of a plant that is not running.
+        In place of an address, the state folder of a plant that is not running. It cannot start
+        while the folder is being read.
 
     Examples
     --------
@@ -273,7 +274,8 @@ class Plant:
 
         Values that differ in instrument, path or band, or in being simulated, form separate series.
         Rejected and doubtful readings are counted, and enter no statistic. Small negative values
-        are kept, since dropping them would raise the means. Days and months are UTC's.
+        are kept, since dropping them would raise the means. Days and months are UTC's, so far
+        from Greenwich a day joins parts of two local ones.
 
         Parameters
         ----------

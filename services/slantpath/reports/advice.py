@@ -60,6 +60,7 @@ _WHAT_TO_DO = {
     r"cannot be told from thin cloud$": "add a column of either",
     r"no day has a value": "check the coordinates and the clock, or give sunnier days",
     r"so it is taken to be (in kW/m²|a fraction)$": "state its unit with --column",
+    r"^every reading of .* was rejected": "`slantpath history --rejected` gives the details",
     r"^no cubic follows this air": "use `slantpath sam losses`, or narrow the ranges",
 }
 # Notes of 0.1.0 that name a flag by its former name.

@@ -65,7 +65,8 @@ class Verdict:
         if self.lead.quality:
             return f"The figures are the best estimates in the daylight of {days}, as served."
         whole = "every daylight hour" if origin.band_nm == BROADBAND_NM else "all wavelengths"
-        return f"The figures are from the {origin.name}, on {days}; `--source best` covers {whole}."
+        name = plural(origin.source).removesuffix("s") if _is_sensor(self.lead) else origin.name
+        return f"The figures are from the {name}, on {days}; `--source best` covers {whole}."
 
     @property
     def attention(self) -> list[str]:

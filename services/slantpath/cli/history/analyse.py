@@ -31,11 +31,12 @@ def analyse(choice: HistoryChoice, daily: bool, as_json: bool) -> None:
     slantpath analyse --state trial
     slantpath analyse --source best --start 2026-06-01
     """
+    from slantpath.reports.advice import advised
     from slantpath.reports.history_json import analysis_json
 
     verdict = choice.verdict()
     for warning in verdict.analysis.warnings:
-        warn(warning)
+        warn(advised(warning) or warning)
     if as_json:
         print_json(analysis_json(verdict))
         return

@@ -28,7 +28,7 @@ The cameras    near_ and far_, each with white_level, white_deviation,
                black_level, black_deviation, exposure_ms,
                saturated_pixel_count, delay_s, dark_frame_version,
                flat_field_version, centre_x_px, centre_y_px
-Other raw data SOURCE_NAME, for an instrument from another package
+Others         SOURCE_NAME, for an instrument from another package
 A mast         aod550, dhi_w_per_m2, ghi_w_per_m2, visibility_m
 
 The best estimates come as they were served, by night too. Of the weather they have only the DNI,

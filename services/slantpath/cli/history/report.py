@@ -41,13 +41,14 @@ def report(
     slantpath report --state trial -o season.html
     slantpath report --source best --start 2026-06-01 -o best.html
     """
+    from slantpath.reports.advice import advised
     from slantpath.reports.history_json import analysis_json
 
     with writing(output) as file:
         verdict = choice.verdict(include_spectrum=True)
         file.write(choice.report(verdict, reference_day.date() if reference_day else None))
     for warning in verdict.analysis.warnings:
-        warn(warning)
+        warn(advised(warning) or warning)
     if as_json:
         print_json({"output": str(output), **analysis_json(verdict)})
     elif output != DASH:

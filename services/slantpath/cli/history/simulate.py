@@ -24,7 +24,7 @@ DEFAULT_DAYS = 30
     from the folder.
 
     The cameras' levels come from the simulated causes, without frames, so history can have only
-    the faults dust, dirty-window, glare, darkness, late-trigger, unplugged, hang and warm-cooler.
+    the faults dust, late-trigger, dirty-window, glare, darkness, unplugged, hang and warm-cooler.
     Each lasts the whole period, unless `simulation.faults` gives it its own. The results come from
     the processor's own checks and formulas, under the folder's calibrations. Nights are real, also
     for the demo. There is a best estimate for each half hour, and daily AOD from three invented
