@@ -105,6 +105,7 @@ def test_a_former_name_works_and_is_shown_nowhere():
         assert parsed(name, option.formerly, "7") == parsed(name, option.opts[0], "7")
         assert not re.search(rf"{option.formerly}(?![\w-])", run(*name.split(), "--help").stdout)
         assert option.formerly not in completed(f"{name} --")
+        assert f"'{option.formerly}'" not in run(*name.split(), f"{option.formerly}x").stderr
 
 
 def test_every_help_has_an_example_that_parses():

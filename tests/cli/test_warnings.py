@@ -57,6 +57,16 @@ def test_only_a_real_year_is_too_short_for_a_site(tmp_path, times, is_told):
     assert "Warning: the Ångström" not in result.stderr
 
 
+@pytest.mark.parametrize(("longest_m", "is_told"), [(1500, False), (2500, True)])
+def test_sam_is_told_of_a_field_too_long_and_not_of_a_few_clean_days(tmp_path, longest_m, is_told):
+    times = pd.date_range("2021-01-01", "2021-01-20")
+    days = table(tmp_path / "days.csv", times, [0.01] * 2 + [0.1] * 18)
+
+    result = run("sam", "cubic", "--ranges", 200, longest_m, "--from", "typical-year", days)
+
+    assert (result.exit_code, "extrapolated" in result.stderr) == (0, is_told)
+
+
 @pytest.mark.parametrize(
     ("aods", "told"),
     [

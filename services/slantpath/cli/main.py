@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from slantpath.cli.shared.output import warn
+from slantpath.cli.shared.renamed import Renamed
 from slantpath.cli.shared.streams import without_copy
 from slantpath.errors import SlantpathError, SlantpathWarning
 
@@ -139,6 +140,11 @@ class Root(click.Group):
         try:
             with printed_remarks():
                 return super().invoke(ctx)
+        except click.NoSuchOption as error:
+            options = error.ctx.command.params if error.ctx else []
+            former = {each.formerly for each in options if isinstance(each, Renamed)}
+            guesses = [each for each in error.possibilities or () if each not in former]
+            raise click.NoSuchOption(error.option_name, None, guesses, error.ctx) from error
         except SlantpathError as error:
             message = without_copy(error.for_commands or str(error), ctx)
             raise click.ClickException(message) from error

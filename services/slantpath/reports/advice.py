@@ -25,6 +25,8 @@ _NOTHING_TO_DO = (
     r"the visibility was at the sensor's ceiling",
     r"^noise takes .* steps below zero",
     r"^a site marked – has only part of a year",
+    # If only some cases are, the cause is their air, of which the year's own note tells.
+    r"longest range the model is extrapolated in ([\d,]+) of (?!\1 )",
     # A validation names its sources first. Its typical years are of the days in common, and only
     # set the model beside the measurements.
     r".: (there (is|are) [\w ]+ to choose from|no year has \d+ days of data)",
@@ -61,6 +63,9 @@ _WHAT_TO_DO = {
     r"no day has a value": "check the coordinates and the clock, or give sunnier days",
     r"so it is taken to be (in kW/m²|a fraction)$": "state its unit with --column",
     r"^every reading of .* was rejected": "`slantpath history --rejected` gives the details",
+    r"longest range the model is extrapolated": (
+        "the far heliostats' loss is in doubt, and `slantpath model` at that range says why"
+    ),
     r"^no cubic follows this air": "use `slantpath sam losses`, or narrow the ranges",
 }
 # Notes of 0.1.0 that name a flag by its former name.
