@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from pathlib import Path
 
 import pytest
@@ -75,6 +76,11 @@ def test_standard_input_is_read_like_a_file():
     Path("cases.csv").write_text(CASES)
     assert run(*MODEL, "-", stdin=CASES).stdout == run(*MODEL, "cases.csv").stdout != ""
     assert run(*MODEL, "-", stdin="colour\nred\n").stderr.startswith("Error: stdin")
+
+
+def test_a_result_calls_it_stdin():
+    year = run("typical-year", "--measured", "-", "--json", stdin=Path("days.csv").read_text())
+    assert json.loads(year.stdout)["name"] == "stdin"
 
 
 def test_a_site_takes_a_folder():

@@ -24,6 +24,11 @@ if TYPE_CHECKING:
 
 @click.command(
     epilog="""
+    A bin's mean is over the readings that measured it, at most 1,500 evenly chosen ones a day, and
+    its uncertainty leaves out the air's variation. The causes are the means of the readings'. Of
+    several series in a period, the one with the most readings is shown. With --reference-day the
+    error of K cancels, if both days have one calibration.
+
     The JSON has the extinction, causes and spectrum as `slantpath spectra` gives them, with count,
     simulated, calibration_versions, and either time and flags or first_time and last_time. The CSV
     has the lists of spectrum, and simulated.

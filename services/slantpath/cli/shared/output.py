@@ -66,8 +66,6 @@ def writing(path: Path) -> AbstractContextManager[TextIO]:
 
 
 def warn(message: str) -> None:
-    if ctx := click.get_current_context(silent=True):
-        message = streams.without_copy(message, ctx)
     click.echo(f"Warning: {message}", err=True)
 
 

@@ -29,10 +29,11 @@ def reserve(stream: str, user: str, ctx: click.Context) -> None:
 
 def copy_of_input(user: str, ctx: click.Context) -> Path:
     """Standard input as a file that lasts until the command ends, as some are read twice."""
-    from slantpath.formats.tables.intake import MAX_FILE_BYTES
+    from slantpath.formats.tables.intake import MAX_FILE_BYTES, SCRATCH_PREFIX
 
     reserve("standard input", user, ctx)
-    path = Path(ctx.find_root().with_resource(tempfile.TemporaryDirectory()), "stdin")
+    folder = ctx.find_root().with_resource(tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX))
+    path = Path(folder, "stdin")
     with path.open("wb") as file:
         while piece := sys.stdin.buffer.read(2**20):
             if file.tell() + len(piece) > MAX_FILE_BYTES:

@@ -21,6 +21,8 @@ from slantpath.formats.tables.reading import chosen_sheets
 
 # Thirty years of one AERONET site's single measurements take about half of this.
 MAX_FILE_BYTES = 2**30
+# A file in a folder so named is a passing copy, and results call it by its bare name.
+SCRATCH_PREFIX = "slantpath-scratch-"
 MAX_ARCHIVE_MEMBERS = 1000
 MAX_LINE_BYTES = 2**20
 MAX_HTML_TAGS = 6_000_000
@@ -63,6 +65,7 @@ class Upload:
 
     @classmethod
     def _read(cls, path: Path) -> Self:
+        name = path.name if path.parent.name.startswith(SCRATCH_PREFIX) else str(path)
         try:
             _check_size(str(path), path.stat().st_size)
             content = io.BytesIO()
@@ -73,7 +76,7 @@ class Upload:
                         _check_first_line(str(path), piece)
                     _check_size(str(path), content.tell() + len(piece))
                     content.write(piece)
-            return cls(str(path), content.getvalue())
+            return cls(name, content.getvalue())
         except OSError as error:
             raise InputError(
                 f"{path}: cannot be read ({error.strerror}); check the path"
