@@ -1,4 +1,4 @@
-# The simulated plant, with InfluxDB and Grafana. docs/compose.md is its manual.
+# The simulated plant, with InfluxDB and Grafana. docs/operating/compose.md is its manual.
 
 x-confined: &confined
   read_only: true

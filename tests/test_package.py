@@ -65,7 +65,7 @@ def test_importing_it_loads_nothing_but_the_standard_library():
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_function_describes_each_parameter_and_is_in_the_guide(name):
+def test_a_function_describes_each_parameter(name):
     function = getattr(slantpath, name)
     _, parameters, returns, example = re.split(r"\n\w+\n-+\n", inspect.getdoc(function))
 
@@ -73,7 +73,6 @@ def test_a_function_describes_each_parameter_and_is_in_the_guide(name):
     assert sorted(described) == sorted(inspect.signature(function).parameters)
     assert returns.strip()
     assert f"slantpath.{name}(" in example
-    assert f"`{name}(" in (ROOT / "docs/library.md").read_text(encoding="utf-8")
 
 
 def test_whatever_is_imported_is_declared():

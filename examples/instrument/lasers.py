@@ -1,7 +1,7 @@
 """A toy instrument: a laser, with one photodiode beside it and one at the far end of a path.
 
-The photodiodes are invented, so its readings are labelled as simulated. docs/extending.md says
-how to install it.
+The photodiodes are invented, so its readings are labelled as simulated.
+docs/developing/extending.md says how to install it.
 """
 
 from pydantic import Field

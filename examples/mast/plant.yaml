@@ -1,5 +1,5 @@
 # A simulated plant with only a weather mast: a pyrheliometer, and a visibility sensor.
-# Run it with `slantpath up --config examples/mast/plant.yaml`. docs/station.md explains it.
+# Run it with `slantpath up --config examples/mast/plant.yaml`. The tutorial on masts explains it.
 name: mast
 site: {latitude_deg: 37.097, longitude_deg: -2.365, elevation_m: 490}
 

@@ -1,7 +1,7 @@
 """Slantpath measures and models the sunlight that the air takes between heliostats and receiver.
 
-Each job on files is a function here, and `Plant` gives a running plant's history. docs/library.md
-is the guide. A name is loaded when it is first used, so importing this costs a service nothing.
+Each job on files is a function here, and `Plant` gives a running plant's history. A name is loaded
+when it is first used, so importing this costs a service nothing.
 """
 
 from importlib import import_module

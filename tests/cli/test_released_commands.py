@@ -10,7 +10,7 @@ from tests.support.recorded_commands.running import RECORDS, read_record, run_gr
 
 RELEASES = {each.name: read_record(each.name) for each in sorted(RECORDS.iterdir())}
 
-DIRT = "the estimate's interval was too narrow: it left out the windows' dirt (docs/windows.md)"
+DIRT = "the estimate's interval was too narrow: it left out the windows' dirt"
 SOURCES = "the message lists the sources that are read, of which there are more"
 FORMAT = "it states the format of the file, which the running service has migrated"
 

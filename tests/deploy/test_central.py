@@ -20,7 +20,7 @@ from slantpath.storage.influx import InfluxClient
 from tests.support.central import PASSWORDS, lay_out
 from tests.support.helm import CENTRAL_CHART, ROOT, Release, helm, source_of
 from tests.support.influxd import Influxd
-from tests.support.peers import conda_program
+from tests.support.peers import conda_program, unavailable
 
 KNOBS = {
     "env": [{"name": "HTTPS_PROXY", "value": "http://proxy:3128"}],
@@ -56,6 +56,8 @@ def paths_of(release):
 
 
 def test_a_clone_on_windows_gives_the_same_files_and_a_chart_that_lints(tmp_path):
+    if not shutil.which("git"):
+        unavailable("git is not installed")
     source, clone = tmp_path / "source", tmp_path / "clone"
     for folder in "helm", "deploy", "scripts":
         ignored = shutil.ignore_patterns("__pycache__")

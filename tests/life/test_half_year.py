@@ -1,6 +1,6 @@
 """Soiling, cleanings, dust, outages and mistakes at random, against the simulator's truth.
 
-With SLANTPATH_TEST_LONG set and `-s`, this prints the figures of docs/doubts.md.
+With SLANTPATH_TEST_LONG set and `-s`, this prints the figures of docs/checked.md.
 """
 
 import os

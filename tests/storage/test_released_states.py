@@ -76,7 +76,7 @@ def test_no_released_migration_has_been_edited(release, service, tmp_path):
         with Database(path, migrations) as database:
             assert database.value("PRAGMA integrity_check") == "ok"
 
-    assert schema(upgraded) == schema(new), "add a migration; see docs/development.md"
+    assert schema(upgraded) == schema(new), "add a migration; see docs/developing/testing.md"
 
 
 def newer_state(tmp_path, service):

@@ -2,7 +2,7 @@
 
 On every second day each camera has ten stuck pixels, and the target a dropping.
 
-With SLANTPATH_TEST_LONG set and `-s`, this prints the figures of docs/methods-cameras.md.
+With SLANTPATH_TEST_LONG set and `-s`, this prints the figures of docs/checked.md.
 """
 
 import os
