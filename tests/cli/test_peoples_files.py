@@ -77,7 +77,7 @@ def test_a_distance_is_the_path(tmp_path):
         ("layout-chinese-two-sheets.xlsx", "sheet 'Sheet': is the one sheet"),
         ("layout-thousands.csv", "-1.250 is -1250"),
         ("aod-two-digit-years.csv", "24/03/15 is read as 15 March 2024"),
-        ("merra2-unnamed-index.csv", "column 1 has no name, and is read as the time"),
+        ("merra2-unnamed-index.csv", "column 1 is read as the time"),
     ],
 )
 def test_a_guess_is_shown_to_people_and_to_programs_but_is_no_warning(name, guess):

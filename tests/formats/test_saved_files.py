@@ -69,6 +69,12 @@ def test_a_year_of_weather_too(tmp_path, write, way):
             "2021-03-02,00:30,0.2,Almería\n2021-03-13,23:30,0.35,Almería",
         ),
         (
+            "aod",
+            ",Year,Month,Day,Hour,aod550,site\n0,2021,3,2,10,0.11,Almería\n"
+            "1,2021,3,2,11,0.2,Almería\n2,2021,3,14,10,0.35,Almería",
+        ),
+        ("aod", "Date (dd.mm.yy),aod550,site\n02.03.21,0.155,Almería\n14.03.21,0.35,Almería"),
+        (
             "merra-2",
             "Time,TOTEXTTAU,PS\nUTC,1,hPa\n2021-03-02 10:30,0.11,950.005\n"
             "2021-03-02 11:30,0.2,950.005\n2021-03-14 10:30,0.35,950.005",
@@ -92,7 +98,7 @@ def test_a_stated_unit_is_converted(kind, text):
         ("cases", "aod550,elevation_deg\n0.1,45", "elevation_m is in 'deg'"),
         ("measured", "time,Extinction (1/km)\n2021-03-02,6", "is in '1/km'"),
         ("measured", "time,extinction\n2021-03-02,6", "states no unit"),
-        ("measured", "time (CET),extinction_pct\n2021-03-02 10:00,6", "is in 'cet'"),
+        ("measured", "time (TST),extinction_pct\n2021-03-02 10:00,6", "is in 'tst'"),
         ("measured", "date,time,extinction\n,local,%\n2021-03-02,10:00,6", "no time zone is given"),
         ("year", OWN["year"][1].replace("1000", '"1,000"'), "for decimals or for thousands"),
         ("layout", "x y\n30 40\n1 200 50", "line 3: .* 3 cells"),

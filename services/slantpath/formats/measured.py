@@ -22,11 +22,14 @@ _OPTIONAL = {
     **{name: Heading(name.removesuffix("_nm"), "nm", assumed="nm") for name in _BAND},
     "path_m": plain_table.PATH,
 }
+_ATTENUATION = Heading("((atmospheric|measured|solar)_)?(attenuation|extinction|ext)(_avg)?", "%")
 _DISTANCE = Heading(
-    "((path|measur[a-z]+|slant|optical)_)?(dist(ance|ancia|anz)?|baseline)|optical_path|slant_range"
-    "|range_k?m",
+    "(((path|measur[a-z]+|slant|optical)_)?(dist(ance|ancia|anz)?|baseline)|optical_path"
+    "|slant_range|range_k?m)(_avg)?",
     "m",
 )
+# Campbell's loggers write these for a value out of range.
+_FILLS = (*plain_table.FILLS, -7999, -6999, 6999, 7999)
 _OF_ESTIMATES = ("level", "flags", "superseded")
 _MODELLED_LEVELS = ("weather", "aod", "typical_year")
 _EXPECTED = f"a table of measured extinction; give it the columns time and {_VALUE}"
@@ -55,8 +58,9 @@ class MeasuredFile:
 def read_measured(upload: Upload) -> MeasuredFile:
     """The daily means of a file's accepted readings, which must be of one instrument and path."""
     table = Table.find(upload, _is_header, _EXPECTED)
+    value = plain_table.or_else(table, _VALUE, plain_table.EXTINCTION, _ATTENUATION)
     path = plain_table.or_else(table, "path_m", plain_table.PATH, _DISTANCE)
-    table = plain_table.timed(table, {_VALUE: plain_table.EXTINCTION, **_OPTIONAL, **path})
+    table = plain_table.timed(table, {**value, **_OPTIONAL, **path})
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
     # Only in Slantpath's own export is it known what the flags mean.
@@ -66,7 +70,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
         optional += _OF_ESTIMATES
     columns = table.columns([*time_names, _VALUE, *optional])
     times = plain_table.row_times(table, columns)
-    values = columns[_VALUE].numbers(_MIN_PCT, 100, plain_table.FILLS, ungrouped=True)
+    values = columns[_VALUE].numbers(_MIN_PCT, 100, _FILLS, ungrouped=True)
 
     accepted = np.ones(len(values), dtype=bool)
     if "rejection" in columns:
@@ -112,7 +116,8 @@ def read_measured(upload: Upload) -> MeasuredFile:
 
 
 def _is_header(names: list[str]) -> bool:
-    return bool(found({_VALUE: plain_table.EXTINCTION}, names) and plain_table.has_times(names))
+    has_value = found({_VALUE: plain_table.EXTINCTION, "other": _ATTENUATION}, names)
+    return bool(has_value) and plain_table.has_times(names)
 
 
 def _check_one_instrument(columns: dict[str, Column], rows: _Rows) -> None:

@@ -1,7 +1,9 @@
 """The values are invented."""
 
+import pytest
 from pytest import approx
 
+import slantpath
 from slantpath.formats.aerosol.aeronet_station import is_aeronet, read_station
 from slantpath.formats.aerosol.aod import read_aod
 from tests.support.air_files import merra2
@@ -46,3 +48,19 @@ def test_joined_files_keep_their_own_sites_and_a_repeated_time_counts_once():
 
     assert read_aod([file], "Dune")[0].aod550.tolist() == approx([0.3])
     assert read_station([file], "Dune").precipitable_water_mm.tolist() == [10]
+
+
+@pytest.mark.filterwarnings("ignore::slantpath.errors.SlantpathWarning")
+def test_a_site_holds_monthly_means_for_their_months(tmp_path):
+    header = (
+        "Month,AOD_440nm,AOD_870nm,Precipitable_Water(cm),"
+        "Latitude(degrees),Longitude(degrees),Elevation(meters)"
+    )
+    rows = (f"2021-{month},0.2,0.1,1.5,37.1,-2.4,490" for month in ("JUN", "JUL"))
+    (file := tmp_path / "months.lev20").write_text(aeronet(header, *rows))
+
+    site = slantpath.assess_site(file)
+
+    assert (site.latitude_deg, site.longitude_deg, site.elevation_m) == (37.1, -2.4, 490)
+    assert "the AOD is of monthly means" in " ".join(site.warnings)
+    assert not any("water vapour" in each for each in site.warnings)

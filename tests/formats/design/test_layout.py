@@ -22,6 +22,12 @@ def read(text, **named):
         ("id,x,y\n,[cm],[m]\nA,3050,40\nB,-6000,80\n", "AB", [0, 0]),
         ("id,x,y\n,cm,m\nA,3050,40\nB,-6000,80\n", "AB", [0, 0]),
         ("Coordenada X (metros);Coordenada Y (metros)\n30,5;40\n-60;80\n", "12", [0, 0]),
+        ("X (east),Y (north)\n30.5,40\n-60,80\n", "12", [0, 0]),
+        (
+            "吸收塔x坐标,吸收塔y坐标,定日镜x坐标,定日镜y坐标\n0,-10,30.5,30\n,,-60,70\n",
+            "12",
+            [0, 0],
+        ),
         ("Este,Norte\n30.5,40\n-60,80\n", "12", [0, 0]),
         ("aim_x,aim_y,xh_cm,yh_cm,zh_cm\n0,0,3050,4000,100\n0,0,-6000,8000,200\n", "12", [1, 2]),
         (
@@ -70,6 +76,7 @@ def test_every_form_gives_the_same_positions(text, ids, z_m):
         ("id,x,y\nA,1,2\nTotal,1,2\n", "line 3: id 'Total' is no heliostat"),
         ("lat,lon\n37.09,-2.36\n", "line 1: has longitude and latitude"),
         ("x,y\n0.1,0.4\n-0.2,0.3\n", "or kilometres"),
+        ("x,y,z\n30,4,100\n-60,4,300\n", "y looks like the height"),
         ("x1,y1,x2,y2\n1,2,3,4\n", "x and y are x1 and y1 or x2 and y2"),
         ("x;y\n120;5\n1.251;7\n", "line 3: x '1.251' may have '.' for decimals or for thousands"),
         ("id,x,y\nTower,0,0\nA,30,40\n", "line 2: id 'Tower' is no heliostat"),
@@ -94,6 +101,7 @@ def test_a_doubtful_file_is_refused_with_the_place(text, message):
     ("text", "named"),
     [
         ("x,y,East [cm],B\n0,0,3048,40\n", {"x": "east", "y": "b"}),
+        ("x_m,x_ft,y\n0,100,40\n", {"x": "x_ft"}),
         ("A,B,y\n100,0,40\n", {"x": "A:ft"}),
         ("A,B\n40,100\n", {"x": "2:ft", "y": "1"}),
         ("7,7,40,30.48\n", {"x": "4", "y": "3"}),
@@ -103,6 +111,11 @@ def test_a_user_may_name_the_columns_and_their_units(text, named):
     layout = read(text, **named)
 
     assert (*layout.x_m, *layout.y_m) == pytest.approx((30.48, 40))
+
+
+def test_naming_one_axis_as_the_other_is_refused():
+    with pytest.raises(InputError, match="leaves no column for x or y"):
+        read("x,y\n30,40\n", x="y")
 
 
 def test_one_column_shows_the_others_mark_of_thousands():

@@ -213,3 +213,20 @@ def test_the_commands_load_and_ask(plant, tmp_path):
     shown = run("heliostats", "--plot", tmp_path / "field.svg", *address).stdout
     assert "500 to 1500" in shown
     assert "instruments_disagree, simulated" in shown
+
+
+def test_a_layouts_powers_weigh_a_second_mean(plant, client, tmp_path):
+    (layout := tmp_path / "a.csv").write_text("x,y,z,kW\n400,0,0,90\n1000,1000,-200,30\n")
+    address = "--address", plant.plant.address_of("processor")
+    load = "load-field", layout, "--tower-height", 300, *address
+
+    run_json(*load)
+    assert run_json("heliostats", *address)["power_weighted_extinction_pct"] is None
+    run_json(*load, "--column", "power=kW")
+    result = run_json("heliostats", *address)
+
+    assert result["power_weighted_extinction_pct"] == pytest.approx(100 - 75 * NEAR - 25 * FAR)
+    assert result["mean_extinction_pct"] == pytest.approx(100 - 50 * NEAR - 50 * FAR)
+    for bad in ([1], [0, 0], [1, -1], [1, math.nan]):
+        with pytest.raises(InputError, match="relative_power"):
+            client.load_field(Heliostats(**PAIR, relative_power=bad), 300)

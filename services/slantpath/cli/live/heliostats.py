@@ -17,6 +17,7 @@ from slantpath.errors import StateError
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.reading import reading
 
+_WEIGHTED = ("power_weighted_extinction_pct", "power_weighted_uncertainty_pct")
 _HELIOSTATS_EPILOG = """\b
 Example:
   slantpath heliostats --range 500 --range 1000
@@ -106,7 +107,7 @@ def _summary(answer: Transmittances) -> dict[str, Any]:
             "mean_extinction_pct": loss.extinction_pct,
             "uncertainty_pct": loss.uncertainty_pct,
             "tower_height_m": answer.field.tower_height_m,
-            "power": plain(loss).get("power"),
+            **{name: plain(loss).get(name) for name in ("power", *_WEIGHTED)},
         }
     return result
 
@@ -146,7 +147,9 @@ def load_field(
     mirrors = view.given_mirrors(mirror_area, reflectance, cosine)
     with reading() as notes:
         read = read_layout(Upload.from_path(layout), columns)
-    positions = Heliostats(ids=read.ids, x_m=read.x_m, y_m=read.y_m, z_m=read.z_m)
+    positions = Heliostats(
+        ids=read.ids, x_m=read.x_m, y_m=read.y_m, z_m=read.z_m, relative_power=read.relative_power
+    )
     with FieldClient(address) as client:
         field = client.load_field(
             positions, tower_height, Mirrors(**mirrors._asdict()) if mirrors else None

@@ -25,7 +25,9 @@ from slantpath.formats.aerosol.aod_series import (
 )
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.dates import TimeArray
+from slantpath.formats.tables.headings import found
 from slantpath.formats.tables.intake import Upload, WrongKindError
+from slantpath.formats.tables.plain_table import AOD550
 from slantpath.formats.tables.table import Table
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol import AngstromLaw, aod550_from, fit_angstrom
@@ -73,7 +75,10 @@ def may_hold_aod(file_name: str) -> bool:
 def is_header(names: list[str]) -> bool:
     if "month" in names:
         return _SDA_AOD in names or any(map(_CHANNEL.fullmatch, names))
-    return any(map(DATE.fullmatch, names))
+    # A plain table may head its dates as AERONET does.
+    return any(map(DATE.fullmatch, names)) and (
+        any(map(_CHANNEL.fullmatch, names)) or not found({"aod550": AOD550}, names)
+    )
 
 
 def is_empty_reply(text: bytes) -> bool:
@@ -86,11 +91,11 @@ def parts(table: Table) -> Iterator[Table]:
     """The tables of files that were joined end to end, each under its own title."""
     text, starts = table.text, [0]
     header = text[text.rfind(b"\n", 0, table.body_offset - 1) + 1 : table.body_offset]
-    first_name = b"\n" + header.partition(table.delimiter.encode())[0]
+    first_name = b"\n" + b"".join(header.partition(table.delimiter.encode())[:2])
     at = table.body_offset - 1
-    while len(first_name) > 1 and (at := text.find(first_name, at + 1)) >= 0:
+    while len(first_name) > 2 and (at := text.find(first_name, at + 1)) >= 0:
         start = at + 1
-        while start > table.body_offset and start > starts[-1]:
+        while start > max(table.body_offset, starts[-1]):
             above = text.rfind(b"\n", 0, start - 1) + 1
             if _DATED_ROW.search(text, above, min(start, above + _DATED_BYTES)):
                 break
@@ -104,10 +109,10 @@ def parts(table: Table) -> Iterator[Table]:
     titles = table.titles
     for number, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
         part = Upload(f"{table.file}, part {number}", text[start:end])
-        found = Table.find(part, is_header, "a whole file of AERONET")
+        own = Table.find(part, is_header, "a whole file of AERONET")
         # A header that is repeated alone stands under the title before it.
-        titles = found.titles if found.title_lines else titles
-        yield replace(found, titles=titles)
+        titles = own.titles if own.title_lines else titles
+        yield replace(own, titles=titles)
 
 
 def read(table: Table) -> list[Readings]:
@@ -115,14 +120,14 @@ def read(table: Table) -> list[Readings]:
     return [each for part in parts(table) for each in _read_part(part)]
 
 
-def aod_series(found: Sequence[Readings]) -> list[tuple[str, AodSeries]]:
+def aod_series(readings: Sequence[Readings]) -> list[tuple[str, AodSeries]]:
     """Each period's means, with their file. A site with no valid value has an empty series.
 
     Single measurements are pooled first, since a day may be in two files. For a time that is in
     both, the later file counts.
     """
     pools: dict[object, list[Readings]] = defaultdict(list)
-    for each in found:
+    for each in readings:
         pools[each if each.clocks is None else (each.site, each.level, each.product)].append(each)
     return [(pool[0].file, _series(pool)) for pool in pools.values()]
 

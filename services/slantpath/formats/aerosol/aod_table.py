@@ -1,4 +1,8 @@
-"""A plain table `time,aod550`, at any cadence."""
+"""A plain table `time,aod550`, at any cadence.
+
+It is monthly if its dates name no day, or if it has three or more months with one row each, all on
+the same day of the month, at its middle or at its end. A series' first row gives its place.
+"""
 
 import re
 from dataclasses import replace

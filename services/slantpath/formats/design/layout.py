@@ -28,6 +28,8 @@ MAX_POWER = 1e12
 # A map's coordinates, such as UTM's, stay within the Earth's circumference.
 _MAX_MAPPED_M = 4e7
 _FULL_CIRCLE_DEG = 360
+# Pedestals and terraces may differ by this much even in a field of one row.
+_MAX_UNEVEN_M = 20
 _NO_HELIOSTATS = {"total", "totals", "sum", "mean", "average", "tower", "receiver"}
 
 
@@ -105,7 +107,7 @@ def _positions_m(columns: Mapping[str, Column]) -> list[FloatArray]:
 
     x_m, y_m = (metres(axis, _MAX_MAPPED_M) for axis in TOWER)
     if set(TOWER.values()) <= set(columns):
-        east_m, north_m = (metres(name, _MAX_MAPPED_M) for name in TOWER.values())
+        east_m, north_m = (_tower_m(columns[name], mark) for name in TOWER.values())
         if east_m.any() or north_m.any():
             note(f"{file}: the tower's x and y are taken off the heliostats'")
         x_m, y_m = x_m - east_m, y_m - north_m
@@ -118,7 +120,20 @@ def _positions_m(columns: Mapping[str, Column]) -> list[FloatArray]:
             f"{file}: its heliostats would be under {MIN_SPACING_M:g} m apart, so x and y look "
             f"like longitude and latitude, or kilometres; {IN_METRES}, or head them as in 'x (km)'"
         )
-    return [x_m, y_m, metres("z", MAX_HEIGHT_M) if "z" in columns else np.zeros(len(x_m))]
+    z_m = metres("z", MAX_HEIGHT_M) if "z" in columns else np.zeros(len(x_m))
+    if np.ptp(z_m) > max(np.ptp(y_m), np.ptp(x_m) / 2, _MAX_UNEVEN_M):
+        raise InputError(
+            f"{file}: its z spans {np.ptp(z_m):g} m and its y only {np.ptp(y_m):g} m, so y looks "
+            "like the height; if it is, give --column y=z --column z=y"
+        )
+    return [x_m, y_m, z_m]
+
+
+def _tower_m(column: Column, mark: str) -> FloatArray:
+    """Each row's tower, which a table may give only in the first row that it serves."""
+    given_m = column.numbers(-_MAX_MAPPED_M, _MAX_MAPPED_M, grouping=mark)
+    last_given = np.maximum.accumulate(np.where(np.isnan(given_m), 0, np.arange(len(given_m))))
+    return np.nan_to_num(given_m[last_given])
 
 
 def _power(column: Column, used: BoolArray) -> FloatArray:

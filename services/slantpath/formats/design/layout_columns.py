@@ -33,22 +33,25 @@ _DIRECTIONS = {
     "z": "up",
 }
 _AXES = {
-    axis: _METRES._replace(spellings=rf"({_PLACE}_?)?({axis}|{direction})(_?{_PLACE})?")
+    axis: _METRES._replace(spellings=rf"({_PLACE}_?)?({axis}|({axis}_)?({direction}))(_?{_PLACE})?")
     for axis, direction in _DIRECTIONS.items()
 }
+_TOWER = "tower|torre|turm|(吸收|集热)?塔"
 _OTHERS = {name: Heading(name.replace(" ", "_")) for name in SWITCHES} | {
-    name: _METRES._replace(spellings=f"tower_?({_PLACE}_?)?{axis}|{axis}_?tower")
+    name: _METRES._replace(spellings=f"({_TOWER})_?({_PLACE}_?)?{axis}(坐标)?|{axis}_?({_TOWER})")
     for axis, name in TOWER.items()
 }
 # Other things that have an x and a y.
 _NO_POSITION = re.compile(
-    "aim|track|focus|focal|cant|normal|vec|tower|torre|turm|rec|target|size|width|dim|len|facet"
-    "|err|offset|pivot|index|idx|dir|angle|deg|rad$|^[dn]_?x$"
+    f"{_TOWER}|aim|track|foc[ua]|cant|normal|vector|receiver|target|size|width|length|facet|error"
+    "|offset|pivot|index|direction|angle|(^|_)(rec|dir|err|dim|len|vec|idx|deg|rad)(_|x?$)"
+    "|^[dn]_?x$"
 )
+_HEIGHT = re.compile("(^|_)(z|elev|alt|h[oö]he)")
 _ID = re.compile(r"(heliostat|helio|hel)?[\W_]*(id|name|number|no\.?)|heliostat")
 # The best first: the air takes its share of what is reflected.
 _POWERS = [
-    re.compile(f"({spellings})(_(in_)?[km]?w(th?)?)?")
+    re.compile(f"({spellings})(_(in_)?[km]?_?w(th?)?)?")
     for spellings in (
         "power_reflected|reflected_power",
         "(heliostat_|delivered_)?power(_to_receiver|_delivered)?",
@@ -149,10 +152,21 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
     headings = {key: each for key, each in (_AXES | _OTHERS).items() if key not in chosen}
     headings |= {a: exactly(names[chosen[a]], _METRES) for a in _AXES if a in chosen}
     taken = {index: key for key, index in chosen.items()}
-    table = table.named(headings)
+    # Of one quantity in two units, only the chosen column is left to be found.
+    stems = {without_unit(names[index]) for index in taken}
+    left = [
+        name if n in taken or without_unit(name) not in stems else ""
+        for n, name in enumerate(names)
+    ]
+    table = replace(table, names=left).named(headings)
     keys = [taken.get(n, "" if key in chosen else key) for n, key in enumerate(table.names)]
     written = {key: names[keys.index(key)] for key in QUANTITIES if key in keys}
-    return LayoutTable(_with_units(replace(table, names=keys), given), written)
+    heights = [name for name in names if _HEIGHT.search(units.words(name))]
+    if heights and "z" not in keys:
+        note(
+            f"{table.file}: has no z, so the ground is taken as level, whatever {heights[0]} holds"
+        )
+    return _completed(replace(table, names=keys), given, written)
 
 
 def _indices(place: str, names: list[str], given: Mapping[str, tuple[str, str]]) -> dict[str, int]:
@@ -166,9 +180,14 @@ def _indices(place: str, names: list[str], given: Mapping[str, tuple[str, str]])
     return indices
 
 
-def _with_units(table: Table, given: Mapping[str, tuple[str, str]]) -> Table:
+def _completed(
+    table: Table, given: Mapping[str, tuple[str, str]], written: dict[str, str]
+) -> LayoutTable:
+    """With the units that the user gave."""
+    if not {"x", "y"} <= set(written):
+        raise InputError(f"{table.file}: --column leaves no column for x or y; name both")
     stated = {a: Unit(_METRES, (unit,)) for a, (_, unit) in given.items() if unit and a in _AXES}
-    return replace(table, units={**table.units, **stated})
+    return LayoutTable(replace(table, units={**table.units, **stated}), written)
 
 
 def _listed(written: Mapping[str, str]) -> str:
@@ -194,7 +213,7 @@ def _without_header(upload: Upload, given: Mapping[str, tuple[str, str]]) -> Lay
         note(f"{table.file}: has no header, so {_listed(written)}")
     keys = {index: key for key, index in chosen.items()}
     table = replace(table, names=[keys.get(n, name) for n, name in enumerate(names)])
-    return LayoutTable(_with_units(table, given), written)
+    return _completed(table, given, written)
 
 
 def _is_numbering(cells: list[str]) -> bool:

@@ -1,4 +1,9 @@
-"""One spectrum as plain CSV, or as the text of SpectraSuite, OceanView, Jaz or AvaSoft."""
+"""One spectrum as plain CSV, or as the text of SpectraSuite, OceanView, Jaz or AvaSoft.
+
+A CSV holds rates on any scale, free of the dark level, and a missing value masks its bin. An export
+holds counts, and its header must give the integration time. No linearity correction is made. A CSV
+that was smoothed or dark-corrected after it saturated cannot be told from a valid one.
+"""
 
 import re
 from dataclasses import dataclass, replace

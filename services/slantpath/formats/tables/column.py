@@ -34,9 +34,11 @@ _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # Spaces and apostrophes are never decimal marks.
+_GAP = re.compile(r"[\s'’]")
+_SPACED = re.compile(rf"[+−-]?[1-9]\d{{0,2}}(?:{_GAP.pattern}\d{{3}})+(?:[.,]\d*)?")
 _GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark} '’\xa0\u202f]\d{{3}})+(?:{decimal}\d*)?")
-    for mark, decimal in ((".", ","), (",", r"\."))
+    mark: re.compile(rf"[+−-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{decimal}]\d*)?")
+    for mark, decimal in (".,", ",.")
 }
 _Indices = NDArray[np.intp]
 
@@ -135,6 +137,7 @@ class Column:
             given = [text for text in texts if text.lower() not in _MISSING]
             if self.unit.heading.unit and given and all(text.endswith("%") for text in given):
                 stated, texts = ("%",), [text.removesuffix("%").rstrip() for text in texts]
+            texts = [_GAP.sub("", text) if _SPACED.fullmatch(text) else text for text in texts]
             if mark := "" if ungrouped else grouping or self.grouping_mark():
                 texts = self._without_grouping(texts, mark)
             values = self._spelled_numbers(texts, rows, ungrouped)
@@ -249,15 +252,11 @@ class Column:
         return re.compile(decimal % (sign, sign, sign)).search(self.text, body) is not None
 
     def _without_grouping(self, texts: list[str], mark: str) -> list[str]:
-        spelt = [text.replace("−", "-") for text in texts]
-        bare = [
-            re.sub(rf"[{mark}\s'’]", "", t) if _GROUPED[mark].fullmatch(t) else t for t in spelt
-        ]
-        for written, meant in zip(spelt, bare, strict=True):
-            if mark in written and written != meant:
-                note(f"{self.file}: {mark!r} groups thousands in {self.name}: {written} is {meant}")
-                break
-        return bare
+        grouped = [text for text in texts if _GROUPED[mark].fullmatch(text)]
+        meant = {text: text.replace(mark, "") for text in grouped}
+        for text in grouped[:1]:
+            note(f"{self.file}: {mark!r} groups thousands in {self.name}: {text} is {meant[text]}")
+        return [meant.get(text, text) for text in texts]
 
     def _spelled_numbers(self, cells: list[str], rows: _Indices, ungrouped: bool) -> FloatArray:
         """Convert cells with either decimal mark, refusing any that is ambiguous."""

@@ -1,4 +1,8 @@
-"""Text in any common encoding, as UTF-8."""
+"""Text in any common encoding, as UTF-8.
+
+A file does not say which code page it is in. Any Latin one is taken for Windows-1252, so a Czech or
+Turkish name may get a wrong accent. In any other, only numbers and unaccented names can be read.
+"""
 
 import codecs
 import re

@@ -35,6 +35,13 @@ TIMES = {
         "local_time": f"(local|solar)_(standard_|solar_)?({_CLOCK}|{_STAMP}|time_?stamp)",
     }.items()
 }
+PARTS = {
+    "year": (1900, 2199),
+    "month": (1, 12),
+    "day": (1, 31),
+    "hour": (0, 23),
+    "minute": (0, 59),
+}
 # What pandas and R call an index that has no name.
 INDEX_NAMES = ("", "unnamed: 0", "index")
 AOD550 = plain_number("(ao[dt]|aerosol_optical_(depth|thickness))_?(at_)?550(_?nm)?")
@@ -52,16 +59,30 @@ def labels(*keys: str) -> dict[str, Heading]:
 
 def has_times(names: list[str]) -> bool:
     """Whether a header has a column of times, or an index that may hold them."""
-    return bool(found(TIMES, names)) or names[0] in INDEX_NAMES
+    return bool(found(TIMES, names)) or _has_parts(names) or _unnamed_times(names) is not None
+
+
+def _has_parts(names: list[str]) -> bool:
+    return {"year", "month", "day"} <= set(names)
+
+
+def _unnamed_times(names: list[str]) -> int | None:
+    """Which column may hold the dates, where none is headed so."""
+    if alone := [name for name in ("day", "month") if name in names and "year" not in names]:
+        return names.index(alone[0])
+    # A table that was saved twice has the rows' numbers before its times.
+    indexes = len(list(takewhile(INDEX_NAMES.__contains__, names)))
+    return indexes - 1 if indexes else None
 
 
 def timed(table: Table, headings: Headings) -> Table:
     """`Table.named` for a table that `has_times`."""
-    if not found(TIMES, table.names):
-        # A table that was saved twice has the rows' numbers before its times.
-        index = len(list(takewhile(INDEX_NAMES.__contains__, table.names))) - 1
-        note(f"{table.file}: column {index + 1} has no name, and is read as the time")
-        table = replace(table, names=[*table.names[:index], "time", *table.names[index + 1 :]])
+    if not found(TIMES, table.names) and (index := _unnamed_times(table.names)) is not None:
+        indexed = replace(table, names=[*table.names[:index], "time", *table.names[index + 1 :]])
+        # Beside year, month and day, an index may only number the rows.
+        if not (_has_parts(table.names) and indexed.columns(["time"])["time"].cell(0).isdigit()):
+            note(f"{table.file}: column {index + 1} is read as the time")
+            table = indexed
     if table.is_toa5:
         note(f"{table.file}: the logger's clock is taken as UTC")
     return table.named({**TIMES, **headings})
@@ -78,7 +99,8 @@ def or_else(table: Table, key: str, usual: Heading, other: Heading) -> Headings:
 
 def time_names(names: list[str]) -> list[str]:
     """The columns of a named table that tell the time: one, or a date and then a time of day."""
-    present = [name for name in TIMES if name in names]
+    if not (present := [name for name in TIMES if name in names]):
+        return [name for name in PARTS if name in names]
     dates = [name for name in present if name.endswith("date")]
     times = [name for name in present if name not in dates]
     return dates[:1] + ([name for name in times if name != "local_time"] or times)
@@ -89,11 +111,13 @@ def row_times(
 ) -> TimeArray:
     """Each row's time in UTC. Local times of no stated zone are refused, unless there is `warn`."""
     first, *others = (columns[name] for name in time_names(table.names))
+    if first.name == "year":
+        return times_of_parts(columns)
     clock = others[-1] if others and is_clock(others[-1].cell(0)) else None
     used = [first, clock] if clock else [[first, *others][-1]]
     if _lacks_zone(used):
         problem = f"{table.file}: its times are local, and no time zone is given"
-        advice = "add it to their heading, as in 'time (UTC+2)'"
+        advice = "add its offset to their heading, as in 'time (UTC+2)'"
         if not warn:
             raise InputError(f"{problem}; {advice}")
         warn(f"{problem}, so they are taken as UTC; {advice}")
@@ -106,6 +130,21 @@ def row_times(
     if not offset and not names_zone(clock.cell(0)):
         offset = used[0].utc_offset()
     return np.asarray(days + clock.clock_us().view("timedelta64[us]") - offset)
+
+
+def times_of_parts(columns: dict[str, Column]) -> TimeArray:
+    """The times that the columns of `PARTS` give together."""
+    import pandas as pd
+
+    parts = {
+        name: columns[name].numbers(low, high, required=True)
+        for name, (low, high) in PARTS.items()
+        if name in columns
+    }
+    times = pd.to_datetime(pd.DataFrame(parts), errors="coerce").to_numpy("datetime64[us]")
+    if (impossible := np.isnat(times)).any():
+        raise columns["day"].error(int(impossible.argmax()), "is not in its month; correct it")
+    return times
 
 
 def _is_local(unit: str) -> bool:

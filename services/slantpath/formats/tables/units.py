@@ -41,7 +41,9 @@ _FACTORS = {
     ours: {each: factor for spellings, factor in written.items() for each in spellings.split()}
     for ours, written in _WRITTEN.items()
 }
-LOCAL = ("local", "lt", "lst", "localtime")
+# A zone's letters are no offset: CST is that of China, of Cuba and of Chicago.
+LOCAL: tuple[str, ...] = ("local", "localtime", "lt", "lst", "cet", "cest", "ist", "sast", "aest")
+LOCAL += tuple(f"{zone}{season}t" for zone in "ecmp" for season in "sd")
 # Recognised as units, so that a column in one of them is refused and not passed over.
 _OTHERS = {"perkm", "1perkm", "km1", "perm", "permille", "mi", "counts", *LOCAL}
 _KNOWN = _OTHERS.union(*_FACTORS.values())

@@ -1,4 +1,9 @@
-"""An Excel workbook's sheets as CSV, so that they are read like any other table."""
+"""An Excel workbook's sheets as CSV, so that they are read like any other table.
+
+Hidden and filtered rows count like any other, and a message's line is the sheet's row. A cell shown
+as 6.2% is that percentage, unrounded. The first of a month, shown without its day, stands for the
+month. A formula gives the value that was saved with it, and is refused if there is none.
+"""
 
 import csv
 import io

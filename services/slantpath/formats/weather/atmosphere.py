@@ -1,4 +1,9 @@
-"""The state of the air, hour by hour, from any of its sources, each known by its content."""
+"""The state of the air, hour by hour, from any of its sources, each known by its content.
+
+Each quantity is interpolated to the AOD's times, across three hours at most, and beside a longer
+gap it holds for half an hour. Finer data is averaged over each hour. Where files repeat a time, the
+last one wins. A site must lie in a grid's cell, or within a cell of MERRA-2 from a single point.
+"""
 
 import math
 from collections import defaultdict

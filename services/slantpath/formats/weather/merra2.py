@@ -18,6 +18,7 @@ from slantpath.formats.weather.air_record import (
     eastward_deg,
     nearest_cell,
 )
+from slantpath.formats.weather.netcdf import MAX_VALUE
 from slantpath.physics.arrays import BoolArray
 
 
@@ -77,7 +78,7 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
     values = {}
     for name in variables:
         quantity = VARIABLES[name].quantity
-        low, high = (MIN_AOD, MAX_AOD) if quantity == "aod550" else (-np.inf, np.inf)
+        low, high = (MIN_AOD, MAX_AOD) if quantity == "aod550" else (-MAX_VALUE, MAX_VALUE)
         numbers = columns[name].numbers(low, high, FILLS, ungrouped=True)
         plain_table.repeated_rows(columns[name], times, np.where(rows, numbers, np.nan))
         values[quantity] = numbers[rows]

@@ -7,35 +7,31 @@ needs times that name their zone.
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
-from slantpath.formats.tables.column import Column, is_number
+from slantpath.formats.tables.column import is_number
 from slantpath.formats.tables.dates import TimeArray, names_zone
+from slantpath.formats.tables.headings import found
 from slantpath.formats.tables.intake import WrongKindError
 from slantpath.formats.tables.plain_table import (
-    has_times,
+    AOD550,
+    PARTS,
     repeated_rows,
     row_times,
     time_names,
     timed,
+    times_of_parts,
 )
 from slantpath.formats.tables.reading import note
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather import power
 from slantpath.formats.weather.air_record import AirRecord, Place, checked_point, scale
+from slantpath.formats.weather.netcdf import MAX_VALUE
 from slantpath.formats.weather.site_lines import number, site_of, zone_h
 
 SOURCE = "nsrdb"
 
-_CLOCK = {
-    "year": (1900, 2199),
-    "month": (1, 12),
-    "day": (1, 31),
-    "hour": (0, 23),
-    "minute": (0, 59),
-}
 # Each column's quantity, and its unit unless the file states one.
 _COLUMNS = {
     "aod": ("aod550", ""),
@@ -55,7 +51,7 @@ _FILLS = (-9999, -999)
 
 
 def is_header(names: list[str]) -> bool:
-    return {"year", "month", "day", "hour"} <= set(names)
+    return {"year", "month", "day", "hour"} <= set(names) and not found({"aod550": AOD550}, names)
 
 
 def read(table: Table, wanted: Place | None) -> AirRecord:
@@ -76,12 +72,12 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
             "may not be at 550 nm; give NSRDB's file with its first two lines, "
             "or a table time,aod550"
         )
-    columns = table.columns([name for name in (*_CLOCK, *_COLUMNS) if name in table.names])
+    columns = table.columns([name for name in (*PARTS, *_COLUMNS) if name in table.names])
     place = None
     if site:
         north, east = (number(table.file, site, *each) for each in _COORDINATES)
         place = checked_point(table.file, Place(north, east), wanted)
-        times = _local_times(columns) - np.timedelta64(round(zone_h(table.file, site) * 60), "m")
+        times = times_of_parts(columns) - np.timedelta64(round(zone_h(table.file, site) * 60), "m")
     else:
         times = _indexed_times(table)
     if is_powers and "minute" not in columns:
@@ -91,7 +87,7 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
     values = {}
     for name in filter(columns.__contains__, _COLUMNS):
         quantity, unit = _COLUMNS[name]
-        low, high = (MIN_AOD, MAX_AOD) if name == "aod" else (-np.inf, np.inf)
+        low, high = (MIN_AOD, MAX_AOD) if name == "aod" else (-MAX_VALUE, MAX_VALUE)
         values[quantity] = columns[name].numbers(low, high, _FILLS, ungrouped=True)
         values[quantity] *= scale(table.file, quantity, site.get(f"{name} units") or unit)
     if "ozone_du" in values:
@@ -113,25 +109,12 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
 
 def _indexed_times(table: Table) -> TimeArray:
     """The times of a table that pandas has saved without the lines about the site."""
-    if has_times(table.names):
-        table = timed(table, {})
-        columns = table.columns(time_names(table.names))
-        if any(names_zone(each.cell(0)) for each in columns.values()):
-            note(f"{table.file}: is read as NSRDB's, by its columns, and in NSRDB's units")
-            return row_times(table, columns)
+    table = timed(table, {})
+    columns = table.columns(time_names(table.names))
+    if any(names_zone(each.cell(0)) for each in columns.values()):
+        note(f"{table.file}: is read as NSRDB's, by its columns, and in NSRDB's units")
+        return row_times(table, columns)
     raise InputError(
         f"{table.file}: names no time zone; give NSRDB's file with its first two lines, "
         "or add a column time with values like 2024-03-31 14:30-07:00"
     )
-
-
-def _local_times(columns: dict[str, Column]) -> TimeArray:
-    parts = {
-        name: columns[name].numbers(low, high, required=True)
-        for name, (low, high) in _CLOCK.items()
-        if name in columns
-    }
-    times = pd.to_datetime(pd.DataFrame(parts), errors="coerce").to_numpy("datetime64[us]")
-    if (impossible := np.isnat(times)).any():
-        raise columns["day"].error(int(impossible.argmax()), "is not in its month; correct it")
-    return times

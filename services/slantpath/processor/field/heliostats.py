@@ -8,7 +8,7 @@ import numpy as np
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.field_pb2 import Field, Heliostats, Transmittances
 from slantpath.errors import InputError, LimitError, NotFoundError
-from slantpath.formats.design.layout import MAX_HEIGHT_M, MAX_HELIOSTATS, Layout
+from slantpath.formats.design.layout import MAX_HEIGHT_M, MAX_HELIOSTATS, MAX_POWER, Layout
 from slantpath.formats.tables.column import MAX_CELL_BYTES
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.attenuation import Transmittance
@@ -51,6 +51,9 @@ class LoadedField:
         if last is None or last[1].estimate.sequence != estimate.sequence:
             values = attenuation_of(estimate).over(self.range_m)
             loss = loss_message(mean_loss(values), self.description, estimate)
+            if self.layout.relative_power is not None:
+                weighted = mean_loss(values, self.layout.relative_power)
+                loss.power_weighted_extinction_pct, loss.power_weighted_uncertainty_pct = weighted
             last = values, Transmittances(estimate=estimate, field=self.description, loss=loss)
             self._last = last
         return last
@@ -59,6 +62,8 @@ class LoadedField:
 def heliostats_message(layout: Layout, rows: slice = slice(None)) -> Heliostats:
     message = Heliostats(ids=layout.ids[rows])
     pack(message, x_m=layout.x_m[rows], y_m=layout.y_m[rows], z_m=layout.z_m[rows])
+    if layout.relative_power is not None:
+        pack(message, relative_power=layout.relative_power[rows])
     return message
 
 
@@ -86,7 +91,20 @@ def _layout(heliostats: Heliostats) -> Layout:
         _within("x_m", heliostats.x_m, -MAX_RANGE_M, MAX_RANGE_M),
         _within("y_m", heliostats.y_m, -MAX_RANGE_M, MAX_RANGE_M),
         _within("z_m", z_m, -MAX_HEIGHT_M, MAX_HEIGHT_M),
+        _relative_power(heliostats.relative_power, count),
     )
+
+
+def _relative_power(given: Sequence[float], count: int) -> FloatArray | None:
+    if not given:
+        return None
+    power = np.array(given, dtype=np.float64)
+    if len(power) != count or not (power.any() and ((power >= 0) & (power <= MAX_POWER)).all()):
+        raise InputError(
+            f"relative_power must have an entry from 0 to {MAX_POWER:g} for each heliostat, "
+            "and one above 0"
+        )
+    return power
 
 
 def _check_count(name: str, entries: Sized) -> None:
