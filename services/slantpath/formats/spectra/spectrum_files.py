@@ -131,8 +131,7 @@ def _read_ocean(upload: Upload) -> SpectrumFile:
             f"{table.file}: has {row_count} of its {stated[1]} pixels, so it was cut short; "
             "export it again"
         )
-    wavelength_nm, order = _wavelengths(columns["wavelength"])
-    counts = _vendor_numbers(columns[COUNTS])[order]
+    counts = _vendor_numbers(columns[COUNTS])
     if re.search(r"(?i)(absolute|relative) ?irradiance", header):
         holds = "irradiance"
     elif _if_taken(columns.get("reference")) is not None:
@@ -141,31 +140,28 @@ def _read_ocean(upload: Upload) -> SpectrumFile:
         # Other exports look the same in every mode, so only the values can tell.
         is_processed = looks_like_percentages(counts)
         holds = "reflectance, transmittance or irradiance" if is_processed else COUNTS
-    dark = _if_taken(columns.get("dark"))
-    return SpectrumFile(
-        table.file,
-        holds,
-        wavelength_nm,
-        counts,
-        clipped(counts, raw=True),
-        _integration_ms(table),
-        dark_counts=None if dark is None else dark[order],
-    )
+    return _export(table, holds, columns["wavelength"], counts, columns.get("dark"))
 
 
 def _read_avasoft(table: Table) -> SpectrumFile:
     holds = next(filter(_OTHER_QUANTITY.search, table.names), COUNTS)
     sample = next((name for name in ("sample", "scope", holds) if name in table.names), "sample")
     columns = table.columns(["wave", sample, *{"dark"} & set(table.names)])
-    wavelength_nm, order = _wavelengths(columns["wave"])
-    counts = _vendor_numbers(columns[sample])[order]
-    dark = _if_taken(columns.get("dark"))
+    counts = _vendor_numbers(columns[sample])
+    return _export(table, holds, columns["wave"], counts, columns.get("dark"))
+
+
+def _export(
+    table: Table, holds: str, wavelengths: Column, counts: FloatArray, darks: Column | None
+) -> SpectrumFile:
+    wavelength_nm, order = _wavelengths(wavelengths)
+    dark = _if_taken(darks)
     return SpectrumFile(
         table.file,
         holds,
         wavelength_nm,
-        counts,
-        clipped(counts, raw=True),
+        counts[order],
+        clipped(counts[order], raw=True),
         _integration_ms(table),
         dark_counts=None if dark is None else dark[order],
     )
