@@ -14,11 +14,11 @@ from slantpath.api.status import StatusClient
 from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.runtime.certificates import Authority, hosts_in, load_certificate, save
 from tests.support import commands
-from tests.support.compose import ROOT, compose_config, container, rendered
+from tests.support.compose import ROOT, compose_config, container, rendered, run_init
 from tests.support.gateway import get
 from tests.support.influxd import Influxd
 from tests.support.ports import BLOCK
-from tests.support.released import released_volumes
+from tests.support.released import RELEASES, released_volumes
 from tests.support.waiting import eventually
 
 HARDWARE = "deploy/compose/hardware.yml"
@@ -31,18 +31,6 @@ NAMES = [*load_plant(DEMO_PLANT).service_names, "gateway"]
 @pytest.fixture(scope="module")
 def services():
     return rendered(SLANTPATH_HISTORY_DAYS="1")
-
-
-def run_init(service, volumes, status=0):
-    init = container(service, volumes)
-    python, *arguments = map(init.local, [*service["entrypoint"], *init.arguments])
-    assert python == "python"
-    variables = {name: init.local(value) for name, value in init.environment.items()}
-    result = subprocess.run(
-        [sys.executable, *arguments], env=variables, capture_output=True, text=True
-    )
-    assert result.returncode == status, result.stderr
-    return result
 
 
 def contents(folder):
@@ -217,6 +205,21 @@ def test_certificates_that_are_about_to_end_are_renewed(services, tmp_path, monk
     left = load_certificate(tmp_path / "settings/tls.crt").not_valid_after_utc - datetime.now(UTC)
     assert left.days == 824
     assert drivers.read_bytes() != before
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_an_upgrade_keeps_a_release_s_secrets(release, services, tmp_path):
+    volumes = released_volumes(tmp_path, release)
+    kept = {
+        path: text
+        for path, text in contents(volumes).items()
+        if path.stem in ("ca", "read", "operate", "admin")
+    }
+
+    run_init(services["prepare"], volumes)
+
+    assert len(kept) > 5
+    assert contents(volumes).items() >= kept.items()
 
 
 def test_the_rendered_services_measure_over_tls(services, tmp_path, port, spawn):

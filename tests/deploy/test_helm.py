@@ -11,8 +11,8 @@ from slantpath.config.loading import DEMO_PLANT, load_plant
 from slantpath.formats.design.layout import read_layout
 from slantpath.formats.tables.intake import Upload
 from slantpath.runtime.certificates import hosts_in
-from tests.support.helm import CHART, EXAMPLES, Release, helm, source_of
-from tests.support.released import RELEASED
+from tests.support.helm import CENTRAL_CHART, CHART, EXAMPLES, Release, helm, source_of
+from tests.support.released import DEPLOYMENTS, RELEASED
 
 PLANTS = [None, "cameras", "spectral", "both", "genicam"]
 EVERY = [None, *sorted({file.stem for file in EXAMPLES.glob("*.yaml")} - {"central"})]
@@ -398,3 +398,14 @@ def test_openshift_chooses_the_user_and_its_dns_is_reached():
         assert fixed == ({"near-camera"} if adapted else set(release.pods))
         rules = release.of_kind("NetworkPolicy")["plant"]["spec"]["egress"]
         assert any({"port": 5353, "protocol": "UDP"} in each["ports"] for each in rules) == adapted
+
+
+@pytest.mark.parametrize(
+    "values",
+    sorted(DEPLOYMENTS.glob("*/values/*.yaml")),
+    ids=lambda path: f"{path.parts[-3]}-{path.stem}",
+)
+def test_a_release_s_values_still_render(values):
+    chart = CENTRAL_CHART if values.stem == "central" else CHART
+    result = helm("template", chart, "--values", values)
+    assert result.returncode == 0, result.stderr

@@ -1,6 +1,7 @@
 """The real Compose, which renders the project, and its services as local containers."""
 
 import subprocess
+import sys
 from pathlib import Path
 
 import yaml
@@ -34,3 +35,15 @@ def container(service, volumes):
             place.mkdir(parents=True, exist_ok=True)
             mounts[mount["target"]] = place / mount.get("volume", {}).get("subpath", "")
     return Container(service.get("command", []), service.get("environment", {}), mounts)
+
+
+def run_init(service, volumes, status=0):
+    init = container(service, volumes)
+    python, *arguments = map(init.local, [*service["entrypoint"], *init.arguments])
+    assert python == "python"
+    variables = {name: init.local(value) for name, value in init.environment.items()}
+    result = subprocess.run(
+        [sys.executable, *arguments], env=variables, capture_output=True, text=True
+    )
+    assert result.returncode == status, result.stderr
+    return result
