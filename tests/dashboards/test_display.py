@@ -7,8 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from slantpath.config.alert_rules import Rules
-from slantpath.dashboards import looks, shared
-from slantpath.gateway.overview import AIR_ALERTS
+from slantpath.dashboards import looks
 from slantpath.processor.estimate.levels import Level
 from tests.dashboards.pages import DASHBOARDS
 from tests.dashboards.situations import BARE, DARK, MAIN, OLD
@@ -334,6 +333,5 @@ def test_simulated_data_is_labelled_but_not_in_the_legends(see, name):
     assert not any("SIMULATED" in e["text"] for panel in shown for e in panel.get("lines", []))
 
 
-def test_the_dashboards_know_every_level_and_every_alarm_of_the_air():
+def test_the_dashboards_know_every_level():
     assert looks.LEVELS.keys() == set(Level)
-    assert re.search(r"\((.*)\)", shared.AIR_ALARM)[1].split("|") == list(AIR_ALERTS)

@@ -11,10 +11,9 @@ from slantpath.errors import NotFoundError
 from slantpath.processor import reprocessing
 from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.optics import true_extinction_pct
 from tests.support.calibrations import gain_ratio
 from tests.support.commands import run, run_json
-from tests.support.plants import MINUTE, NOON, REAL_SUN
+from tests.support.plants import MINUTE, NOON, REAL_SUN, true_extinction_pct
 from tests.support.waiting import eventually
 
 TRUE_RATIO = 9 * 1.0 / (15 * 0.57)

@@ -2,8 +2,7 @@ import numpy as np
 from pytest import approx
 
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.optics import true_extinction_pct
-from tests.support.plants import NOON, REAL_SUN, demo_plant, true_pct
+from tests.support.plants import NOON, REAL_SUN, demo_plant, true_extinction_pct, true_pct
 
 SIX_YEARS_S = NOON.timestamp() + 3600.0 * np.arange(0, 6 * 8766, 5)
 

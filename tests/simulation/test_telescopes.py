@@ -39,11 +39,13 @@ def plant_with(*faults, changes=None):
 def expected(plant, name, screen="white", integration_ms=None, time=NOON):
     side, band = name.split("-")
     direction = getattr(getattr(plant.instruments.spectrometers, side), screen)
-    return LightPath(plant, name).expected_counts(
+    path = LightPath(plant, name)
+    charge = path.charge(
         np.array([time.timestamp()]),
         (direction.azimuth_deg, direction.altitude_deg),
         integration_ms or INTEGRATION_MS[band],
-    )[0]
+    )
+    return path.detector.mean_counts(charge)[0]
 
 
 def signal(plant, name, screen="white", time=NOON):

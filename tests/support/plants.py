@@ -19,7 +19,7 @@ from slantpath.config.plant import Plant
 from slantpath.processor.journal import Selection
 from slantpath.runtime.host import Host
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.optics import true_extinction_pct
+from slantpath.simulation.optics import camera_transmittance
 from tests.support.waiting import eventually
 
 NOON = datetime(2025, 6, 21, 12, tzinfo=UTC)
@@ -79,6 +79,11 @@ def demo_plant(changes=None):
 
 def fault(name, start, minutes=1, device=None):
     return {"name": name, "start": start, "end": start + minutes * MINUTE, "device": device}
+
+
+def true_extinction_pct(air, near_m, far_m):
+    """The extinction that a perfect pair of cameras at these distances would measure."""
+    return 100 * (1 - camera_transmittance(air, far_m) / camera_transmittance(air, near_m))
 
 
 def true_pct(plant, time):

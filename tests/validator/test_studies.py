@@ -15,10 +15,9 @@ from slantpath.physics.atmosphere.polo import polo2020
 from slantpath.simulated_history.aerosol import fill_aod
 from slantpath.simulated_history.state import fill_state
 from slantpath.simulation.atmosphere import Atmosphere
-from slantpath.simulation.optics import true_extinction_pct
 from tests.support.calibrations import gain_ratio
 from tests.support.commands import refusal, run, run_json
-from tests.support.plants import REAL_SUN
+from tests.support.plants import REAL_SUN, true_extinction_pct
 from tests.support.waiting import eventually
 
 END = datetime(2025, 1, 1, tzinfo=UTC)

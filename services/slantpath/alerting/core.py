@@ -51,8 +51,7 @@ class Alerter:
         except Exception as error:
             self._up_to_date.set()
             if isinstance(error, UnavailableError):
-                # An unreachable processor raises an alert, and does not make this service
-                # unhealthy.
+                # An unreachable processor raises an alert, and is no fault of this service.
                 return RECONNECT_S
             raise
         if batch:
@@ -70,8 +69,7 @@ class Alerter:
             if self._host.plant.influxdb:
                 alerts, _ = self.engine.alerts()
                 self._status_log.add(status, alerts, self._host.clock.now())
-        # A reloaded interval is not used: the engine would take slower polls for gaps in the
-        # evidence.
+        # Not a reloaded interval: the engine would take slower polls for gaps in the evidence.
         return self._host.plant.alerting.interval_s
 
     def use(self, settings: Alerting) -> None:

@@ -8,6 +8,7 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.alerting_pb2 import CreateSilenceRequest, Silence
 from slantpath.config.alert_rules import Rules
 from slantpath.errors import InputError
+from slantpath.physics.sun import DAY_S
 
 MAX_SILENCE_DAYS = 31
 MAX_SILENCES = 500
@@ -26,7 +27,7 @@ def requested(request: CreateSilenceRequest, parts: Sequence[str], now_us: int) 
         raise InputError(f"there is no rule {request.name!r}; {advice}")
     if request.subject and part_of(request.subject) not in parts:
         raise InputError(f"the plant has no {request.subject!r}; it has {', '.join(parts)}")
-    if not 0 < request.duration_s <= MAX_SILENCE_DAYS * 86_400:
+    if not 0 < request.duration_s <= MAX_SILENCE_DAYS * DAY_S:
         raise InputError(f"a silence lasts more than 0 s, and at most {MAX_SILENCE_DAYS} days")
     return Silence(
         name=request.name,

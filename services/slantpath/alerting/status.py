@@ -1,6 +1,6 @@
 """Asks the other services for what the streams do not carry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -81,6 +81,13 @@ def ask_status(service: StatusClient, clock: Clock) -> Answer:
     report = service.status(DEADLINE_S)
     after, theirs = clock.now(), to_datetime(report.time)
     return Answer(report, ((theirs - after).total_seconds(), (theirs - before).total_seconds()))
+
+
+def widest_clock_gap(ahead_s: Mapping[str, tuple[float, float]]) -> tuple[str, str, float]:
+    """From each `Answer.clock_ahead_s`: the first clock, the last, and their sure gap in s."""
+    first = max(ahead_s, key=lambda name: ahead_s[name][0])
+    last = min(ahead_s, key=lambda name: ahead_s[name][1])
+    return first, last, max(ahead_s[first][0] - ahead_s[last][1], 0)
 
 
 class Poller:

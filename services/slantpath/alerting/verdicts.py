@@ -35,6 +35,11 @@ class Verdict:
     """The alerts that would explain this one. While one of them is open, this one is held back."""
 
 
+def capitalised(text: str) -> str:
+    """As a summary begins. `str.capitalize` would lower the other letters."""
+    return text[:1].upper() + text[1:]
+
+
 def condition(value: float, rule: Rule) -> Condition:
     if value > rule.threshold:
         return Condition.BREACHED

@@ -1,12 +1,13 @@
 """The `alerting.rules` section: what each rule judges, and its defaults."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from slantpath.config.base import SettingError, Settings
 
 Severity = Literal["info", "warning", "critical"]
+SEVERITIES: tuple[str, ...] = get_args(Severity)
 MINUTE_S, HOUR_S = 60, 3600
 
 
@@ -85,6 +86,9 @@ class AirRules(Settings):
     """Judges an instrument's coefficient, in multiples of its usual one. That is the median of its
     daily means within 15 days of this date, in all years, and at least 0.02 /km; it needs seven
     such days. It is held back by the two rules above and by `dirty_window`."""
+
+
+AIR_ALERTS = tuple(AirRules.model_fields)
 
 
 class InstrumentRules(Settings):

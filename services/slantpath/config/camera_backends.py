@@ -23,6 +23,9 @@ SIMULATED_ADAPTERS = frozenset(
     {"DemoCamera", "FakeCamera", "SequenceTester", "SimulatedMicroscope", "SimCam"}
 )
 MAX_EXPOSURE_MS = 10_000
+MAX_FRAME_COUNT = 200
+# What a frame may take beyond its exposure.
+READOUT_S = 0.05
 Properties = dict[str, Text]
 
 
@@ -238,4 +241,5 @@ class Camera(Device):
 
     def longest_call_s(self, frame_count: int, exposure_ms: float = 0) -> float:
         """Time for the driver to finish another burst, open the camera, and take this one."""
-        return 8 * self.timeout_s + frame_count * ((exposure_ms or self.exposure_ms) / 1000 + 0.05)
+        frame_s = (exposure_ms or self.exposure_ms) / 1000 + READOUT_S
+        return 8 * self.timeout_s + frame_count * frame_s

@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from slantpath.config.base import DeviceUse, InstrumentSettings, SettingError, Settings
+from slantpath.config.camera_backends import MAX_FRAME_COUNT
 
 
 class Rectangle(Settings):
@@ -71,7 +72,7 @@ class Cameras(InstrumentSettings):
     """The camera close to the target."""
     far: CameraStation
     """The one far from it. The path is the difference of their distances."""
-    frame_count: int = Field(20, ge=1, le=200)
+    frame_count: int = Field(20, ge=1, le=MAX_FRAME_COUNT)
     """The frames in a burst."""
     path_uncertainty_m: float = Field(0.01, ge=0)
     """One standard deviation of the distance between the cameras."""

@@ -2,7 +2,7 @@
 
 from grafana_foundation_sdk.builders import stat, table
 
-from slantpath.config.alert_rules import Rules
+from slantpath.config.alert_rules import AIR_ALERTS, Rules
 from slantpath.dashboards import looks
 from slantpath.dashboards.looks import AGO, CRITICAL, WARNING, Look, mappings
 from slantpath.dashboards.panels import Columns, coloured, listing, tile
@@ -11,9 +11,7 @@ from slantpath.dashboards.states import PLANT_STATE
 from slantpath.dashboards.transformations import merged, reduced, sorted_by
 
 RULES = Rules()
-AIR_ALARM = (
-    "state = 'firing' AND rule =~ /^(high_extinction|extinction_rising|unusual_extinction)$/"
-)
+AIR_ALARM = f"state = 'firing' AND rule =~ /^({'|'.join(AIR_ALERTS)})$/"
 PRIORITIES = {
     "critical": Look("Critical", CRITICAL),
     "warning": Look("Warning", WARNING),

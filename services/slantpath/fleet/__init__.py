@@ -1,1 +1,1 @@
-"""The centre's service, which pages someone when a plant falls silent. See docs/fleet.md."""
+"""The centre's service, which pages someone when a plant falls silent."""

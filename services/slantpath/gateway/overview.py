@@ -10,8 +10,8 @@ from slantpath.api.status import InstrumentState
 from slantpath.api.times import to_datetime
 from slantpath.api.v1.alerting_pb2 import Alert
 from slantpath.api.v1.status_pb2 import InstrumentStatus
+from slantpath.config.alert_rules import AIR_ALERTS, SEVERITIES
 from slantpath.gateway.feed import Feed, Snapshot
-from slantpath.gateway.points import SEVERITIES
 from slantpath.gateway.values import DOUBTS, Values
 
 # How much a thing needs an operator. Only the last two get a colour.
@@ -20,7 +20,6 @@ Condition = Literal["measured", "modelled", "doubtful", "none", "stale"]
 
 # A smaller change in half an hour is called steady, in percentage points.
 STEADY_PCT = 0.3
-AIR_ALERTS = ("high_extinction", "extinction_rising", "unusual_extinction")
 TROUBLED = (InstrumentState.DOUBTFUL, InstrumentState.REJECTED, InstrumentState.SILENT)
 ORIGINS = {
     "instruments": "Measured by the {}",

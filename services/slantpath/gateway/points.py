@@ -1,15 +1,14 @@
 """The numbers that plant control gets. Modbus, OPC UA and Prometheus all serve this one list."""
 
 from collections.abc import Callable, Iterator
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
-from slantpath.config.alert_rules import Severity
+from slantpath.config.alert_rules import SEVERITIES
 from slantpath.gateway.feed import Snapshot
 from slantpath.gateway.values import Values
 
 # Programs rely on these numbers, so a new level comes last whatever its rank.
 LEVELS = ("instruments", "visibility", "pyrheliometer", "weather", "aod", "typical_year")
-SEVERITIES: tuple[str, ...] = get_args(Severity)
 FIRST_RANGE_REGISTER = 50
 
 Kind = Literal["float32", "uint16", "uint32"]

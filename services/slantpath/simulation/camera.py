@@ -17,7 +17,7 @@ from slantpath.runtime.clock import Clock
 from slantpath.simulation.atmosphere import Atmosphere
 from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.landscape import Image, Landscape, View, draw_landscape
-from slantpath.simulation.noise import seed_for
+from slantpath.simulation.noise import seed_for, serial_number_for
 from slantpath.simulation.optics import camera_transmittance
 from slantpath.simulation.window import Window
 
@@ -50,6 +50,7 @@ BIRD_STEP = (0.2, 0.03)
 SILHOUETTE_RADIANCE = 0.1
 STUCK_PIXEL_COUNT = 10
 GAMMA = 0.45
+LIGHTING = {FaultName.GLARE: 4.0, FaultName.DARKNESS: 0.005}
 LANDSCAPE_FAULTS = (
     FaultName.CLOSED_DOORS,
     FaultName.STAINED_TARGET,
@@ -133,12 +134,7 @@ class SimulatedCamera(SimulatedDevice):
 
     def _lighting(self) -> float:
         """The factor by which the faults multiply all the light that enters the lens."""
-        factors = {
-            FaultName.GLARE: 4.0,
-            FaultName.DARKNESS: 0.005,
-            FaultName.LENS_CAP: 0.0,
-            FaultName.FLAT_LIGHT: 0.0,
-        }
+        factors = LIGHTING | {FaultName.LENS_CAP: 0.0, FaultName.FLAT_LIGHT: 0.0}
         return float(np.prod([factor for fault, factor in factors.items() if self._has(fault)]))
 
     def _landscape(self) -> Landscape:
@@ -191,8 +187,7 @@ class SimulatedCamera(SimulatedDevice):
 
 
 def serial_number(name: str, truth: camera_backends.SimulatedCamera) -> str:
-    default = f"SIM{seed_for(0, name) % 100_000:05}"
-    return default if truth.serial_number is None else truth.serial_number
+    return serial_number_for(name) if truth.serial_number is None else truth.serial_number
 
 
 def _vignette(height_px: int, width_px: int) -> Image:

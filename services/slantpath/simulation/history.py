@@ -20,16 +20,12 @@ from slantpath.simulation.noise import seed_for, smoothstep, uniform
 from slantpath.simulation.optics import camera_transmittance
 from slantpath.simulation.window import SCATTERED, Window
 
-LIGHTING = {
-    FaultName.GLARE: 4.0,
-    FaultName.DARKNESS: 0.005,
-}
 LATE_TRIGGER_S = 1.1
 # The other faults show only in a picture.
 FAULTS = (
     FaultName.DUST,
     *SCATTERED,
-    *LIGHTING,
+    *camera.LIGHTING,
     FaultName.LATE_TRIGGER,
     FaultName.UNPLUGGED,
     FaultName.HANG,
@@ -123,10 +119,10 @@ def camera_bursts(plant: Plant, name: str, unix_s: FloatArray, frame_count: int)
 def _lighting(plant: Plant, name: str, unix_s: FloatArray, air: Air) -> FloatArray:
     """The factor by which the faults multiply all the light that enters the lens."""
     faults = FaultSchedule(plant, name)
-    present = {fault: faults.present(fault, unix_s) > 0 for fault in LIGHTING}
+    present = {fault: faults.present(fault, unix_s) > 0 for fault in camera.LIGHTING}
     chance = uniform(seed_for(plant.simulation.seed, f"{name} glare"), unix_s // GLARE_SLOT_S)
     present[FaultName.GLARE] |= (chance < GLARE_CHANCE) & (air.daylight > 0.5)
-    factors = [np.where(present[fault], factor, 1) for fault, factor in LIGHTING.items()]
+    factors = [np.where(present[fault], factor, 1) for fault, factor in camera.LIGHTING.items()]
     return np.asarray(np.prod(factors, axis=0))
 
 

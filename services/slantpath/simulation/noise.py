@@ -12,6 +12,10 @@ def seed_for(seed: int, name: str) -> int:
     return zlib.crc32(f"{seed} {name}".encode())
 
 
+def serial_number_for(device: str) -> str:
+    return f"SIM{seed_for(0, device) % 100_000:05}"
+
+
 def uniform(key: int, index: FloatArray) -> FloatArray:
     """One draw in [0, 1) for each whole number, by the SplitMix64 hash."""
     x = (index.astype(np.int64).astype(np.uint64) + np.uint64(key << 32)) * 0x9E3779B97F4A7C15

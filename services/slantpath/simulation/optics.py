@@ -15,8 +15,3 @@ def camera_transmittance(air: Air, distance_m: float) -> FloatArray:
     """The air's transmittance to a camera at each time, weighted by its spectral response."""
     share: FloatArray = np.exp(-air.coefficient_per_km(WAVELENGTH_NM) * distance_m / 1000) @ WEIGHTS
     return share
-
-
-def true_extinction_pct(air: Air, near_m: float, far_m: float) -> FloatArray:
-    """The extinction that a perfect pair of cameras at these distances would measure."""
-    return 100 * (1 - camera_transmittance(air, far_m) / camera_transmittance(air, near_m))

@@ -14,7 +14,7 @@ from slantpath.simulation.cooler import true_temperature_c
 from slantpath.simulation.detector import SATURATION_COUNTS, Detector
 from slantpath.simulation.faults import SimulatedDevice
 from slantpath.simulation.mount import MountFollower
-from slantpath.simulation.noise import seed_for
+from slantpath.simulation.noise import seed_for, serial_number_for
 from slantpath.simulation.telescope import Telescope
 
 # The air takes as long to work out for one scan as for several.
@@ -34,11 +34,6 @@ class LightPath:
         self.detector = Detector(name, truth)
         self.telescope = Telescope(plant, truth.telescope, name)
         self._plant = plant
-
-    def expected_counts(
-        self, unix_s: FloatArray, pointing_deg: tuple[float, float], integration_ms: float
-    ) -> FloatArray:
-        return self.detector.mean_counts(self.charge(unix_s, pointing_deg, integration_ms))
 
     def charge(
         self, unix_s: FloatArray, pointing_deg: tuple[float, float], integration_ms: float
@@ -60,7 +55,7 @@ class SimulatedSpectrometer(SimulatedDevice):
         self._path = LightPath(plant, name)
         detector = self._path.detector
         self.model = detector.model.name
-        self.serial_number = f"SIM{seed_for(0, name) % 100_000:05}"
+        self.serial_number = serial_number_for(name)
         self.wavelength_nm = detector.wavelength_nm
         self.integration_limits_ms = detector.model.integration_limits_ms
         self._rng = np.random.default_rng(

@@ -7,7 +7,6 @@ from collections.abc import Collection
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -16,7 +15,7 @@ from slantpath.storage.archive import BACKUP_ORDER, Manifest, read_archive
 from slantpath.storage.database import DamagedError, sole_use
 from slantpath.storage.files import flush, set_aside, with_log
 from slantpath.storage.snapshots import checked_format
-from slantpath.storage.state import state_file
+from slantpath.storage.state import migrations_of, state_file
 
 
 @dataclass(frozen=True)
@@ -82,11 +81,7 @@ def _usable_services(manifest: Manifest, name: str, choices: RestoreOptions) -> 
     for service in services:
         if (entry := manifest.services.get(service)) is None:
             raise InputError(f"{name}: has no {service}; it has {', '.join(manifest.services)}")
-        migrations = (files("slantpath") / service / "migrations").iterdir()
-        known, installed = (
-            sum(each.name.endswith(".sql") for each in migrations),
-            version("slantpath"),
-        )
+        known, installed = len([*migrations_of(service).glob("*.sql")]), version("slantpath")
         if entry.format_version > known or _release(entry.version) > _release(installed):
             raise InputError(
                 f"{name}: was made by a newer Slantpath ({entry.version}, {service} format "

@@ -1,4 +1,4 @@
-"""Makes a sound file of what can still be read from a damaged one, which is kept."""
+"""Makes a valid file of what can still be read from a damaged one, which is kept."""
 
 import os
 import shutil

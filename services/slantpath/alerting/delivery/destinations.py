@@ -3,15 +3,12 @@
 from dataclasses import dataclass
 from datetime import datetime
 from email.utils import parseaddr
-from typing import get_args
 
 from slantpath.alerting.delivery.mail import send_mail
 from slantpath.alerting.delivery.web import call_webhook, post_alerts
 from slantpath.api.v1.alerting_pb2 import Alert
-from slantpath.config.alert_rules import Severity
+from slantpath.config.alert_rules import SEVERITIES
 from slantpath.config.receivers import Alertmanager, Receiver, Receivers, Smtp, Webhook
-
-SEVERITIES = get_args(Severity)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections import Counter
 
 from slantpath.alerting.rules.air import DIRTY
 from slantpath.alerting.rules.memory import RecentReadings
-from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
+from slantpath.alerting.verdicts import Condition, Key, Verdict, capitalised, condition
 from slantpath.api.v1.cooler_pb2 import ReadCoolerResponse
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
@@ -124,6 +124,5 @@ def dirty_window(estimate: Estimate) -> Verdict | None:
         return None
     state, summary = Condition.CLEAR, "No window is taken to have turned dirty"
     if "dirty_window" in estimate.flags:
-        doubts = "; ".join(estimate.doubts)
-        state, summary = Condition.BREACHED, doubts[:1].upper() + doubts[1:]
+        state, summary = Condition.BREACHED, capitalised("; ".join(estimate.doubts))
     return Verdict(DIRTY, state, summary, simulated=estimate.simulated)

@@ -8,8 +8,9 @@ from slantpath.alerting.rules import system
 from slantpath.alerting.rules.memory import Memory
 from slantpath.alerting.status import Status
 from slantpath.alerting.verdicts import Key, Verdict
-from slantpath.config.alert_rules import HOUR_S, Rules
+from slantpath.config.alert_rules import Rules
 from slantpath.config.plant import Plant
+from slantpath.physics.sun import HOUR_S
 
 # A service that has not been seen yet gets this long to appear, as when a whole plant starts.
 START_UP_S = 90

@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
+from slantpath.alerting.status import widest_clock_gap
 from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
 from slantpath.api.times import EPOCH
 from slantpath.api.v1.validator_pb2 import ResidualSeries
@@ -65,9 +66,7 @@ def clocks_apart(
     """The verdict on the largest gap between two clocks, in s, beyond the network's delay."""
     if not fresh:
         return None
-    first = max(ahead_s, key=lambda name: ahead_s[name][0])
-    last = min(ahead_s, key=lambda name: ahead_s[name][1])
-    gap_s = max(ahead_s[first][0] - ahead_s[last][1], 0)
+    first, last, gap_s = widest_clock_gap(ahead_s)
     state = condition(gap_s, rule)
     if state != Condition.CLEAR and not (first in fresh and last in fresh):
         return None

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from slantpath.alerting.rules.air import DIRTY
 from slantpath.alerting.status import Answer, Status
-from slantpath.alerting.verdicts import Condition, Key, Verdict, condition
+from slantpath.alerting.verdicts import Condition, Key, Verdict, capitalised, condition
 from slantpath.api.addresses import SERVICES
 from slantpath.api.v1.status_pb2 import GetStatusResponse, WindowStatus
 from slantpath.config.alert_rules import Rule, Rules
@@ -32,8 +32,7 @@ def judge_upkeep(
             problem = _problem(answers[service], "integrity")
             yield _verdict(Key("damaged_file", service), problem, f"The file of {service} is sound")
     if stores := [answers[service] for service in SERVICES if service in answers]:
-        problem = max(_problem(each, "plant_name") for each in stores)
-        said = problem[:1].upper() + problem[1:]
+        said = capitalised(max(_problem(each, "plant_name") for each in stores))
         yield _verdict(Key("plant_name_taken"), said, "No other plant writes under this name")
     for source in sources if "processor" in answers else ():
         report = answers["processor"].report
@@ -52,7 +51,8 @@ def no_estimate(
     if not (problem := _problem(answers["processor"], "daylight_estimate")):
         return Verdict(key, Condition.CLEAR, "No estimate is lacking")
     known = (each for s, own in causes.items() for each in (*own, Key("no_valid_reading", s)))
-    return Verdict(key, Condition.BREACHED, f"T{problem[1:]}", causes=tuple(dict.fromkeys(known)))
+    summary = capitalised(problem)
+    return Verdict(key, Condition.BREACHED, summary, causes=tuple(dict.fromkeys(known)))
 
 
 def _verdict(key: Key, problem: str, all_clear: str) -> Verdict:

@@ -11,8 +11,8 @@ from slantpath.api.times import to_timestamp
 from slantpath.api.v1.camera_pb2 import Burst, CaptureRequest, Region
 from slantpath.config import camera_backends
 from slantpath.config.base import digest_of
-from slantpath.config.camera_backends import MAX_EXPOSURE_MS
-from slantpath.drivers.camera.device import READOUT_S, Adjustable, Camera, Frame, Stamping
+from slantpath.config.camera_backends import MAX_EXPOSURE_MS, MAX_FRAME_COUNT, READOUT_S
+from slantpath.drivers.camera.device import Adjustable, Camera, Frame, Stamping
 from slantpath.drivers.instant import StartTime
 from slantpath.drivers.keeper import Keeper
 from slantpath.errors import InputError
@@ -20,7 +20,6 @@ from slantpath.physics.imaging.frames import average_frames
 from slantpath.runtime.clock import Clock
 
 DEFAULT_FRAME_COUNT = 20
-MAX_FRAME_COUNT = 200
 
 
 class Capturer:

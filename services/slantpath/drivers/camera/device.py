@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from slantpath.drivers.keeper import Device
 
 Frame = NDArray[np.uint16]
-READOUT_S = 0.05
 
 
 class Camera(Device, Protocol):

@@ -140,6 +140,6 @@ class ModbusStation:
 
 def _failure(quantity: str, value: float | RegisterError) -> RegisterError | None:
     if quantity.endswith("_w_per_m2") and isinstance(value, LikelyCodeError) and value.is_minus_one:
-        # It is no value, but a sound radiometer may give it all night.
+        # It is no value, but a working radiometer may give it all night.
         return None
     return value if isinstance(value, RegisterError) else None

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from slantpath.config import camera_backends
-from slantpath.drivers.camera.device import READOUT_S, Frame
+from slantpath.config.camera_backends import READOUT_S
+from slantpath.drivers.camera.device import Frame
 from slantpath.drivers.camera.genicam.aravis import Pointer
 from slantpath.drivers.camera.genicam.features import configure, is_fake, saturation_level
 from slantpath.drivers.camera.genicam.link import Buffer, Link
