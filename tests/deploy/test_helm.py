@@ -183,6 +183,10 @@ NEW_DEVICE = {"kind": "mount", "backend": {"type": "alpaca", "host": "192.0.2.50
             {"plant": {"devices": {"mast": {"timeout_s": 9}}}},
             {"mast", "processor", "validator", "alerting"},
         ),
+        (
+            {"plant": {"devices": {"spare": {"kind": "mount", "backend": {"type": "simulated"}}}}},
+            {"processor", "validator", "alerting", "calibration"},
+        ),
         ({"files": {"field.csv": "x,y\n1,2"}}, {"processor", "validator", "alerting"}),
         ({"maintenance": ["calibration"]}, {"calibration"}),
     ],

@@ -73,6 +73,12 @@ opcua: {pod: 4840, service: 4840}
   {{- if eq $device.kind "mount" }}{{ $_ := set $read "site" .plant.site }}{{ end -}}
 {{- else if eq .name "calibration" -}}
   {{- $read = merge (pick .plant "influxdb" "initial_calibrations") $common -}}
+  {{- /* It marks the calibrations of simulated devices, which then serve no real one. */ -}}
+  {{- range $name, $each := .plant.devices -}}
+    {{- if or (hasPrefix "simulated" $each.backend.type) (eq $each.backend.type "replay") $each.backend.emulated -}}
+      {{- $_ := set $read (print "simulated " $name) true -}}
+    {{- end -}}
+  {{- end -}}
 {{- else if eq .name "gateway" -}}
   {{- $read = merge (pick .plant "devices" "instruments" "gateway") $common -}}
 {{- else if eq .name "alerting" -}}
