@@ -10,12 +10,13 @@ import yaml
 
 from slantpath.alerting import series, status_log
 from slantpath.api.status import StatusClient
-from slantpath.api.times import iso, to_datetime
+from slantpath.api.times import DAY_US, iso, to_datetime
 from slantpath.config.alert_rules import Rules
 from slantpath.errors import NotFoundError
 from slantpath.processor import series as processor_series
 from slantpath.storage.database import reading
 from slantpath.storage.lines import to_line
+from slantpath.storage.points import Point
 from slantpath.storage.state import state_file
 from slantpath.validator import series as validator_series
 from tests.dashboards.pages import DASHBOARDS, page
@@ -36,7 +37,7 @@ from tests.support.waiting import eventually
 
 # The first is part of the second, and read as a regular expression would match all of it.
 MAIN, DARK, BARE, OLD = "Sol.*", 'Sol.* d\'Or "II" (a/b|c)', "Bare", "Old"
-OLDER = "Older"
+OLDER, WARNED, STANDING, UNRESTATED = "Older", "Warned", "Standing", "Unrestated"
 FOLDERS = {MAIN: "main", DARK: "dark", BARE: "bare"}
 DUST, TROUBLE, END = (NOON + minutes * MINUTE for minutes in (11, 13, 17))
 MONTH_LATER = END + timedelta(days=31)
@@ -185,6 +186,29 @@ def as_release_0_1_0(points):
             yield point._replace(fields=fields)
 
 
+def after_a_warning(points):
+    """Each alarm came while a lesser one of the air was firing already."""
+    for point in points:
+        yield point
+        if point.series == "alert" and point.tags["rule"] == "high_extinction":
+            tags, fields = {"rule": "extinction_rising"}, {"severity": "warning"}
+            yield Point("alert", point.tags | tags, point.fields | fields, point.time_us - 1)
+
+
+def as_standing(points):
+    """Each alert is so old that only its restatement is found."""
+    return [p._replace(series="standing_alert") if p.series == "alert" else p for p in points]
+
+
+def as_unrestated(points):
+    """Each alert began two days before, in a plant that restates none."""
+    for point in points:
+        if point.series == "alert":
+            yield point._replace(time_us=point.time_us - 2 * DAY_US)
+        elif point.series != "instrument_status":
+            yield point
+
+
 class Onlooker:
     """Keeps the dashboards of each situation, as `page` gives them."""
 
@@ -238,7 +262,12 @@ def _a_bad_noon(local, onlooker):
     local.live(DUST, *both)
     local.live(DUST + 1.5 * MINUTE, "cameras")
     onlooker.watch("dust", local)
-    write(influxd, as_release_0_1_0(points_of(local.plant.state_dir)), OLD)
+    points = list(points_of(local.plant.state_dir))
+    recent = [p for p in points if p.time_us >= DUST.timestamp() * 1e6 or p.series == "field_cell"]
+    for plant, aged in (WARNED, list), (STANDING, as_standing), (UNRESTATED, as_unrestated):
+        write(influxd, aged(after_a_warning(recent)), plant)
+        onlooker.look(f"dust, {plant.lower()}", [plant], local.clock.time, ["control-room"])
+    write(influxd, as_release_0_1_0(points), OLD)
     onlooker.look("release 0.1.0", [OLD], local.clock.time)
 
     local.stop("validator")

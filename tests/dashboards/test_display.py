@@ -157,6 +157,14 @@ def test_dust_turns_the_banner_the_headline_and_the_field_red(see):
     assert column(room["Alarms"], "What to do") == [Rules().high_extinction.action]
 
 
+@pytest.mark.parametrize("situation", ["dust, warned", "dust, standing", "dust, unrestated"])
+def test_a_critical_alarm_shows_the_same_after_a_warning_and_however_old(see, situation):
+    room, plain = see(situation), see("dust")
+
+    assert room[HEADLINE]["values"] == plain[HEADLINE]["values"]
+    assert coloured(room)[MAP] == {"red"}
+
+
 def test_a_lesser_alarm_of_the_air_turns_them_amber(see):
     room = see("haze")
     assert coloured(room) == {name: {"amber"} for name in ("Plant", "Alarms", HEADLINE, MAP)}

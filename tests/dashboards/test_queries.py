@@ -6,7 +6,7 @@ from collections import defaultdict
 import pytest
 
 from tests.dashboards.pages import DASHBOARDS, all_panels, name_of
-from tests.dashboards.situations import BARE, DARK, MAIN, OLD
+from tests.dashboards.situations import BARE, DARK, MAIN, OLD, STANDING, UNRESTATED, WARNED
 
 MARKED_SERIES = (
     "estimate|estimate_range|field_loss|extinction|rejection|spectrum|spectral_causes|alert|aod"
@@ -49,7 +49,8 @@ def test_every_query_has_a_plant_and_a_lower_bound_in_time(dashboard):
 
 
 def test_the_variables_offer_the_plants_and_each_ones_own_records(pages):
-    assert pages["four plants", "fleet"]["choices"]["plant"] == sorted([MAIN, DARK, BARE, OLD])
+    written = [MAIN, DARK, BARE, OLD, WARNED, STANDING, UNRESTATED]
+    assert pages["four plants", "fleet"]["choices"]["plant"] == sorted(written)
     origins = pages["beside others", "climate"]["choices"]["origin"]
     assert {each.partition(", ")[2] for each in origins} == {"", MAIN}
 

@@ -12,7 +12,7 @@ from slantpath.dashboards.panels import PERCENT, against, by_day, footnote, over
 from slantpath.dashboards.queries import (
     FRESH,
     ONE_KM,
-    PAST_MONTH,
+    OPEN_ALERTS,
     Query,
     means,
     points,
@@ -68,11 +68,13 @@ def _footnote(description: str, query: Query, column: str, unit: str) -> stat.Pa
 
 def _headline() -> stat.Panel:
     """Grafana names a row by its texts, and an override can colour it by that name."""
+    alarms = f"state = 'firing' AND severity != 'info' AND {shared.OF_THE_AIR}"
     queries = [
+        # These come first, so that the row of each severity gets the value.
+        *(rows("severity", series, when, alarms) for series, when in OPEN_ALERTS),
         _last("last(extinction_pct)", "value", "estimate_range", ONE_KM),
         _last("last(level)", "level", "estimate"),
         DOWN,
-        rows("severity", "alert", PAST_MONTH, f"{shared.AIR_ALARM} AND severity != 'info'"),
     ]
     columns = {name: name for name in ("level", "severity", "value")}
     panel = (

@@ -7,9 +7,9 @@ from grafana_foundation_sdk.models import xychart as model
 
 from slantpath.dashboards.looks import CRITICAL, INK, WARNING, properties, thresholds
 from slantpath.dashboards.panels import PERCENT, chart
-from slantpath.dashboards.queries import FRESH, PAST_DAY, PAST_MONTH, Query, last_heard, rows
-from slantpath.dashboards.shared import AIR_ALARM
-from slantpath.dashboards.states import DOWN, any_point
+from slantpath.dashboards.queries import FRESH, PAST_DAY, Query, last_heard, rows
+from slantpath.dashboards.shared import OF_THE_AIR
+from slantpath.dashboards.states import DOWN, firing
 from slantpath.dashboards.transformations import having, lacking, merged, only, reduced
 
 # A chart has one scale of colours. An alarm of the air adds its offset to every cell's loss, and so
@@ -64,7 +64,6 @@ def _queries() -> list[Query]:
     cells = lasts(east_m="east_m", north_m="north_m", ring="ring", version="field_version")
     rings = lasts(ring="ring", version="field_version", loss="extinction_pct")
     tower = (f"last(problem_count) * 0 + {value} AS {column}" for column, value in TOWER.items())
-    where = f"{AIR_ALARM} AND severity = '{{}}'"
     return [
         rows(cells, "field_cell", PAST_DAY, by="plant, cell"),
         DOWN,
@@ -72,8 +71,9 @@ def _queries() -> list[Query]:
         last_heard(", ".join(tower)),
         rows(rings, "field_ring", FRESH, by="plant, band"),
         *(
-            any_point("id", "alert", where.format(name), PAST_MONTH).as_number(name, offset)
-            for name, offset in OFFSETS.items()
+            sign.as_number(severity, offset)
+            for severity, offset in OFFSETS.items()
+            for sign in firing(severity, OF_THE_AIR)
         ),
     ]
 

@@ -54,7 +54,7 @@ def tile(
     return (
         stat.Panel()
         .title(title)
-        .targets(_lettered(queries))
+        .targets(lettered(queries))
         .unit(unit)
         .mappings(mappings(words, lacking))
         .thresholds(thresholds())
@@ -141,7 +141,7 @@ def listing(
     panel = (
         table.Panel()
         .title(title)
-        .targets(_lettered(queries))
+        .targets(lettered(queries))
         .transformations([*steps, *only(headings)])
         .cell_options(common.TableAutoCellOptions())
         .cell_height(common.TableCellHeight.SM)
@@ -166,12 +166,12 @@ def coloured(words: Mapping[str, Look]) -> dict[str, object]:
 def chart(panel: Chart, title: str, unit: str, queries: Sequence[Query]) -> Chart:
     legend = VizLegendOptions().show_legend(True).display_mode(common.LegendDisplayMode.LIST)
     tooltip = VizTooltipOptions().mode(common.TooltipDisplayMode.MULTI).sort(common.SortOrder.NONE)
-    panel.title(title).targets(_lettered(queries)).unit(unit).no_value("None in this period")
+    panel.title(title).targets(lettered(queries)).unit(unit).no_value("None in this period")
     panel.color_scheme(FieldColor().mode(FieldColorModeId.SHADES).fixed_color(looks.BLUE))
     panel.legend(legend.placement(common.LegendPlacement.BOTTOM)).tooltip(tooltip)
     panel.override_by_regexp("/spectrometers/", properties(looks.shades(looks.VIOLET)))
     return panel.span(12).height(8)
 
 
-def _lettered(queries: Sequence[Query]) -> list[Any]:
+def lettered(queries: Sequence[Query]) -> list[Any]:
     return [replace(each, ref_id=chr(ord("A") + index)) for index, each in enumerate(queries)]

@@ -5,13 +5,13 @@ from grafana_foundation_sdk.builders import stat, table
 from slantpath.config.alert_rules import AIR_ALERTS, Rules
 from slantpath.dashboards import looks
 from slantpath.dashboards.looks import AGO, CRITICAL, WARNING, Look, mappings
-from slantpath.dashboards.panels import Columns, coloured, listing, tile
+from slantpath.dashboards.panels import Columns, coloured, lettered, listing, tile
 from slantpath.dashboards.queries import OPEN_ALERTS, SHOWN, newest, rows
 from slantpath.dashboards.states import PLANT_STATE
 from slantpath.dashboards.transformations import merged, reduced, sorted_by
 
 RULES = Rules()
-AIR_ALARM = f"state = 'firing' AND rule =~ /^({'|'.join(AIR_ALERTS)})$/"
+OF_THE_AIR = f"rule =~ /^({'|'.join(AIR_ALERTS)})$/"
 PRIORITIES = {
     "critical": Look("Critical", CRITICAL),
     "warning": Look("Warning", WARNING),
@@ -58,7 +58,9 @@ def alarms(title: str = "", *, with_plant: bool = False) -> table.Panel:
         ),
     }
     # A point of `alert` lies at its start, and one of `standing_alert` at the present.
-    steps = [*merged(time_of="ABCD"), reduced("since", "max", "Time", "start_ms")]
+    dated = [each for each in lettered(queries) if "start_ms" not in each.influxql]
+    steps = merged(time_of="".join(each.ref_id for each in dated))
+    steps.append(reduced("since", "max", "Time", "start_ms"))
     steps += sorted_by("place", "priority", "-since")
     return listing(title, queries, steps, columns, "No alarms reported")
 

@@ -32,8 +32,8 @@ def last_is(field: str, test: str, series: str, where: str = "", by: str = "plan
     return Sign(field, f"({last}) WHERE {FRESH} AND {field} {test} GROUP BY plant")
 
 
-def firing(severity: str) -> list[Sign]:
-    where = f"state = 'firing' AND severity = '{severity}'"
+def firing(severity: str, *conditions: str) -> list[Sign]:
+    where = " AND ".join(["state = 'firing'", f"severity = '{severity}'", *conditions])
     return [any_point("id", series, where, when) for series, when in OPEN_ALERTS]
 
 
