@@ -281,7 +281,8 @@ class Plant:
         ----------
         source
             Only this instrument, or ``best`` for the best estimates. These count as they were
-            served, even if doubtful or superseded, but those of the night are left out.
+            served, even if doubtful or superseded, but those of the night are left out. In a mean
+            each counts by the time until the next, unless a break of over 30 minutes follows.
 
         Returns
         -------
@@ -302,8 +303,8 @@ class Plant:
         Each of ``series`` has its ``source``, ``path_m``, ``band_nm``, ``simulated``,
         ``first_time``, ``last_time``, ``low_pct``, ``high_pct`` and ``dni_weighted_pct``, and:
 
-        - A summary, in which each reading counts alike: ``count``, ``mean_pct``, ``deviation_pct``,
-          ``min_pct``, ``max_pct``, the same four ending in ``_per_km``, and
+        - A summary, in which an instrument's readings count alike: ``count``, ``mean_pct``,
+          ``deviation_pct``, ``min_pct``, ``max_pct``, the same four ending in ``_per_km``, and
           ``mean_uncertainty_pct``. The deviation is the air's variation, with n − 1, and is None
           for one value.
         - ``days`` and ``months``: a summary for each ``date`` or ``month``. ``daily_means`` is the

@@ -113,7 +113,8 @@ def sam_cubic(
         Measurements as `validate` takes them, and their path in metres if they do not state it.
         Or what `Plant.history` gives. Measurements are carried to other ranges by Beer–Lambert,
         and are not converted to all sunlight. A best estimate is of all sunlight, and has its own
-        curve. Estimates of the night, doubtful ones and superseded ones are left out.
+        curve, and counts for as long as it was served. Doubtful values are left out, and so are
+        estimates of the night and superseded ones.
     year
         The result of `typical_year` or `assess_site`, or the CSV that it wrote. The losses in a
         site's CSV keep their size at its own range, and grow with range as all sunlight's do at

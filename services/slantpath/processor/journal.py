@@ -46,7 +46,10 @@ class Selection:
     include_counts: bool = False
 
     def __post_init__(self) -> None:
-        _check_source(self.source)
+        try:
+            _check_source(self.source)
+        except InputError as error:
+            raise InputError(f"{error}; `--source best` gives the best estimate") from None
 
     @property
     def max_page_size(self) -> int:

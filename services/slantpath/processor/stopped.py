@@ -10,6 +10,7 @@ from slantpath.api.times import to_datetime, to_microseconds
 from slantpath.api.v1.estimate_pb2 import Estimate
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.weather_pb2 import WeatherRecords
+from slantpath.errors import InputError
 from slantpath.formats.weather.messages import as_message
 from slantpath.processor.estimate.store import Estimates
 from slantpath.processor.journal import Journal, Selection
@@ -71,8 +72,13 @@ class StoppedPlant:
         self, start: datetime | None = None, end: datetime | None = None, device: str = ""
     ) -> Iterator[WeatherRecords]:
         rows = self._database.query("SELECT DISTINCT device FROM weather ORDER BY device")
-        log = WeatherLog(self._database, chosen_station(device, [name for (name,) in rows]))
-        yield as_message(log.between(*between_us(start, end)))
+        names = [name for (name,) in rows]
+        # Only plant.yaml says which station is the first.
+        if len(names) > 1 and not device:
+            raise InputError(f"the folder has the weather stations {', '.join(names)}; name one")
+        if names:
+            log = WeatherLog(self._database, chosen_station(device, names))
+            yield as_message(log.between(*between_us(start, end)))
 
 
 @contextmanager

@@ -62,17 +62,23 @@ class Verdict:
     def basis(self) -> str:
         """Whose figures these are."""
         origin, days = self.lead.origin, counted(len(self.lead.days), "day")
+        kinds = [(each.origin.source, each.origin.simulated) for each in self.series]
+        is_part = kinds.count((origin.source, origin.simulated)) > 1
+        rest = " The values of another path or band are not in them." if is_part else ""
         if self.lead.quality:
-            return f"The figures are the best estimates in the daylight of {days}, as served."
+            served = f"in the daylight of {days}, each for as long as it was served"
+            return f"The figures are the best estimates {served}.{rest}"
         whole = "every daylight hour" if origin.band_nm == BROADBAND_NM else "all wavelengths"
         name = plural(origin.source).removesuffix("s") if _is_sensor(self.lead) else origin.name
-        return f"The figures are from the {name}, on {days}; `--source best` covers {whole}."
+        return f"The figures are from the {name}, on {days}; `--source best` covers {whole}.{rest}"
 
     @property
     def attention(self) -> list[str]:
         found = [*self.analysis.warnings, *self._gaps(), *self._disagreements()]
         for series in self.analysis.series:
             found += [*_faults(series), *_weak_estimates(series)]
+        if self.overall.extinction_pct.mean < 0:
+            found.append("the mean is below zero; check the near window, and the calibration")
         if _has_ceiling(self.lead) and self.lead.rejections.total() > self.lead.faults.total():
             found.append(
                 f"the {plural(self.lead.origin.source)} cannot read clear air, so this mean is too "
@@ -149,8 +155,8 @@ def _weak_estimates(series: Series) -> Iterator[str]:
     if not (quality := series.quality):
         return
     modelled = "the estimate was only modelled; `slantpath analyse` shows what was rejected"
-    counts = {advice: quality.flags[flag] for flag, advice in _ADVICE_OF_FLAG.items()}
-    counts[modelled] = sum(quality.levels[level] for level in MODELLED_LEVELS)
-    for advice, count in counts.items():
-        if (share := count / quality.levels.total()) > NOTABLE_SHARE:
-            yield f"in {100 * share:.0f} % of the values {advice}"
+    lasted_s = {advice: quality.flag_s[flag] for flag, advice in _ADVICE_OF_FLAG.items()}
+    lasted_s[modelled] = sum(quality.level_s[level] for level in MODELLED_LEVELS)
+    for advice, seconds in lasted_s.items():
+        if (share := seconds / sum(quality.level_s.values())) > NOTABLE_SHARE:
+            yield f"for {100 * share:.0f} % of the time {advice}"

@@ -1,4 +1,4 @@
-"""A series hour by hour, so that each hour counts alike however often it was read."""
+"""A series hour by hour, so that an hour counts no more for being read more often."""
 
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ class Hours(NamedTuple):
     dni_w_per_m2: FloatArray
     """NaN where it is not known, like the next."""
     lost_w_per_m2: FloatArray
+    weight: FloatArray
+    """The sum of its values' weights, or 1 if they have none."""
 
     def within(self, period: str) -> "Hours":
         """Those of a month or a day, such as 2026-06."""
@@ -30,10 +32,10 @@ class Hours(NamedTuple):
     @property
     def dni_weighted_pct(self) -> float | None:
         """The share of the direct sunlight's energy that was lost. None without enough DNI."""
-        sunlight = np.nansum(self.dni_w_per_m2)
+        sunlight = np.nansum(self.weight * self.dni_w_per_m2)
         if not sunlight or np.isfinite(self.dni_w_per_m2).mean() < MIN_SHARE_WITH_DNI:
             return None
-        return float(100 * np.nansum(self.lost_w_per_m2) / sunlight)
+        return float(100 * np.nansum(self.weight * self.lost_w_per_m2) / sunlight)
 
 
 class HourlyMeans:
@@ -42,6 +44,7 @@ class HourlyMeans:
     def __init__(self) -> None:
         self._hours: list[FloatArray] = []
         self._sums: list[FloatArray] = []
+        self._is_weighted = False
 
     def add(
         self,
@@ -49,11 +52,16 @@ class HourlyMeans:
         extinction_pct: FloatArray,
         uncertainty_pct: FloatArray,
         dni_w_per_m2: FloatArray,
+        weights: FloatArray | None,
     ) -> None:
+        """`weights` are the seconds that each value stood. With none, each hour counts alike."""
+        self._is_weighted = weights is not None
         # A pyrheliometer reads a little below zero in the dark.
         known, dni = np.isfinite(dni_w_per_m2), np.nan_to_num(dni_w_per_m2).clip(min=0)
         terms = np.ones_like(dni), extinction_pct, uncertainty_pct, known, dni, dni * extinction_pct
-        hours, sums = _summed(unix_s // HOUR_S, np.array(terms))
+        hours, sums = _summed(
+            unix_s // HOUR_S, np.array(terms) * (1 if weights is None else weights)
+        )
         self._hours.append(hours)
         self._sums.append(sums)
 
@@ -67,6 +75,7 @@ class HourlyMeans:
             uncertainty / count,
             dni / dni_count,
             product / dni_count / 100,
+            count if self._is_weighted else np.ones_like(count),
         )
 
 

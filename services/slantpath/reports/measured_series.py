@@ -1,10 +1,11 @@
 """The statistics of one instrument's readings over one path, or of the best estimates."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from slantpath.physics.atmosphere import weather_model
 from slantpath.physics.atmosphere.surface_model import INTERVAL_DEVIATIONS
 from slantpath.physics.atmosphere.weather_model import Regression, WeatherModel
 from slantpath.physics.statistics.batched import DecimatedRows, Histogram, Moments, Spread
+from slantpath.physics.statistics.durations import durations_s
 from slantpath.physics.sun import DAY_S
 from slantpath.reports.hourly import HourlyMeans
 from slantpath.reports.spectra import DailySpectra
@@ -89,15 +91,24 @@ class Quality:
     flags: Counter[str] = field(default_factory=Counter)
     superseded_count: int = 0
     night_count: int = 0
+    level_s: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """For how long each level was served, like the next for each flag."""
+    flag_s: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
-    def of_daylight(self, estimates: Sequence[Estimate]) -> list[Estimate]:
-        """Count the estimates, and return those that are not of the night."""
-        kept = [each for each in estimates if NIGHT not in each.flags]
+    def of_daylight(self, estimates: Sequence[Estimate]) -> tuple[list[Estimate], FloatArray]:
+        """Count the estimates. Return those not of the night, and the seconds that each stood."""
+        by_day = [NIGHT not in each.flags for each in estimates]
+        kept = list(compress(estimates, by_day))
+        stood_s = durations_s(np.array([_unix_s(each) for each in estimates]))[by_day]
+        for each, seconds in zip(kept, stood_s.tolist(), strict=True):
+            self.level_s[each.level] += seconds
+            for flag in each.flags:
+                self.flag_s[flag] += seconds
         self.night_count += len(estimates) - len(kept)
         self.levels.update(each.level for each in kept)
         self.flags.update(flag for each in kept for flag in each.flags)
         self.superseded_count += sum(each.superseded for each in kept)
-        return kept
+        return kept, stood_s
 
 
 class Fit(NamedTuple):
@@ -126,9 +137,12 @@ class Series:
 
     def add(self, values: Sequence[Measurement | Estimate]) -> None:
         measurements = [each for each in values if isinstance(each, Measurement)]
+        weights = None
         if self.quality:
+            # Estimates come more often while an instrument measures, so each counts by its time.
             estimates = [each for each in values if isinstance(each, Estimate)]
-            measurements = [*map(as_measurement, self.quality.of_daylight(estimates))]
+            estimates, weights = self.quality.of_daylight(estimates)
+            measurements = [*map(as_measurement, estimates)]
         # These count with the rejected, since they enter no statistic until they are confirmed.
         if doubted_count := sum(each.HasField("doubt") for each in measurements):
             self.rejections[DOUBTFUL] += doubted_count
@@ -143,16 +157,17 @@ class Series:
             else:
                 self.rejections[measurement.rejection.reason] += 1
         if rows:
-            self._add_rows(np.array(rows))
+            self._add_rows(np.array(rows), weights)
 
-    def _add_rows(self, rows: FloatArray) -> None:
-        self.hours.add(*rows[:, [TIME, EXTINCTION, UNCERTAINTY, DNI]].T)
+    def _add_rows(self, rows: FloatArray, weights: FloatArray | None) -> None:
+        self.hours.add(*rows[:, [TIME, EXTINCTION, UNCERTAINTY, DNI]].T, weights)
         self.histogram.add(rows[:, EXTINCTION])
         self.plotted.add(rows)
         day_numbers = rows[:, TIME] // DAY_S
         for number in np.unique(day_numbers):
             day = datetime.fromtimestamp(number * DAY_S, UTC).date()
-            moments = Moments.of(rows[day_numbers == number, :HUMIDITY])
+            own = day_numbers == number
+            moments = Moments.of(rows[own, :HUMIDITY], None if weights is None else weights[own])
             self._days[day] = moments.joined(self._days.get(day))
         for column in (EXTINCTION, COEFFICIENT):
             if seen := weather_model.observations(*rows[:, [HUMIDITY, PARTICLES, column]].T):
@@ -216,10 +231,14 @@ class Series:
         return {label: Summary.of(moments) for label, moments in joined.items()}
 
 
+def _unix_s(value: Measurement | Estimate) -> float:
+    return value.time.seconds + value.time.nanos / 1e9
+
+
 def _row(measurement: Measurement) -> tuple[float, ...]:
-    time, value, weather = measurement.time, measurement.extinction, measurement.raw.weather
+    value, weather = measurement.extinction, measurement.raw.weather
     return (
-        time.seconds + time.nanos / 1e9,
+        _unix_s(measurement),
         value.extinction_pct,
         value.uncertainty_pct,
         value.coefficient_per_km,

@@ -7,6 +7,7 @@ import threading
 from datetime import timedelta
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -14,9 +15,11 @@ from pytest import approx
 import slantpath
 from slantpath.api.times import to_microseconds, to_timestamp
 from slantpath.api.v1.estimate_pb2 import Estimate
-from slantpath.errors import SlantpathWarning
+from slantpath.errors import InputError, SlantpathWarning
+from slantpath.physics.station.records import Records
 from slantpath.processor.estimate.store import Estimates, store
 from slantpath.processor.journal import MIGRATIONS
+from slantpath.processor.weather.log import WeatherLog
 from slantpath.runtime.clock import SystemClock
 from slantpath.runtime.watchers import Watchers
 from slantpath.storage.database import Database
@@ -103,10 +106,30 @@ def test_the_analysis_is_of_daylight_and_weighs_the_energy_by_dni(best):
         "superseded_count": 1,
         "night_count": 1,
     }
-    for words in ("are superseded", "25 % of the values a source was in doubt", "only modelled"):
+    for words in ("are superseded", "25 % of the time a source was in doubt", "only modelled"):
         assert any(words in each for each in found["attention"])
     assert "are superseded" in result.stderr
     assert "is of the night" in refusal("analyse", *best, "--start", "2025-06-21T20:00")
+
+
+def test_an_estimate_counts_for_as_long_as_it_stood(tmp_path):
+    """An hour of measured ones, each 10 s, and then three hours of modelled ones, each 5 min."""
+    measured = [estimate(n / 360, 4, 800) for n in range(360)]
+    modelled = [estimate(1 + n / 12, 20, 800, "weather") for n in range(36)]
+    with Database(tmp_path / "processor.sqlite", MIGRATIONS) as database:
+        store(database, [*measured, *modelled, estimate(4, 50, 0, "aod", ["night"])])
+    best, at_1_km = ("--state", tmp_path, "--source", "best"), ("--ranges", 1000, 1000)
+    weather = sam_csv(tmp_path / "weather.csv", zone=0)
+
+    found = run_json("analyse", *best)
+    cubic = run_json("sam", "cubic", *at_1_km, *best)
+    losses = run_json("sam", "losses", *at_1_km, *best, "--weather", weather)
+
+    expected = approx((4 + 3 * 20) / 4, abs=0.01)
+    assert found["extinction_pct"] == found["series"][0]["days"][0]["mean_pct"] == expected
+    assert found["series"][0]["deviation_pct"] == approx(16 * math.sqrt(3 / 16), abs=0.02)
+    assert found["attention"][0].startswith("for 75 % of the time the estimate was only modelled")
+    assert (cubic["mean_extinction_pct"], losses["dni_weighted_pct"]) == (expected, expected)
 
 
 def test_the_report_and_the_library_give_the_analysis(best, state, tmp_path):
@@ -170,6 +193,13 @@ def test_a_simulated_mast_has_estimates_for_its_whole_period_and_draws_no_warnin
     (series,) = json.loads(result.stdout)["series"]
     assert len(series["days"]) == 33
     assert "visibility" in series["quality"]["levels"]
+    served = pd.read_csv(io.StringIO(run("export", *folder, "--source", "best").stdout))
+    served = served[~served["flags"].str.contains("night", na=False)]
+    lost_pct = np.average(served.extinction_pct, weights=served.dni_w_per_m2)
+    assert series["dni_weighted_pct"] == approx(lost_pct)
+
+    by_visibility = run("sam", "cubic", "--ranges", 100, 900, *folder, "--source", "visibility")
+    assert "cannot read clear air" in by_visibility.stderr
 
     table = pd.read_csv(io.StringIO(run("export", *folder).stdout))
     assert list(table.columns[-4:]) == ["aod550", "dhi_w_per_m2", "ghi_w_per_m2", "visibility_m"]
@@ -177,3 +207,18 @@ def test_a_simulated_mast_has_estimates_for_its_whole_period_and_draws_no_warnin
     mast = slantpath.Plant(state=folder[1]).weather().reindex(pd.to_datetime(table.time))
     for name in table.columns[-3:]:
         assert table[name].to_numpy() == approx(mast[name].to_numpy())
+
+
+def test_a_folder_does_not_guess_among_weather_stations(tmp_path):
+    plant = slantpath.Plant(state=fill(tmp_path))
+    assert plant.weather().empty
+
+    with Database(tmp_path / "processor.sqlite", MIGRATIONS) as database:
+        for name, dni in (("east", 100.0), ("mast", 900.0)):
+            records = Records(np.array([0]), {"dni_w_per_m2": np.array([dni])})
+            with database.transaction() as connection:
+                WeatherLog(database, name).add(connection, records, np.array([False]), False)
+
+    assert plant.weather(device="mast").dni_w_per_m2.tolist() == [900]
+    with pytest.raises(InputError, match="east, mast; name one"):
+        plant.weather()

@@ -1,12 +1,14 @@
 """A period's figure, its energy, the comparison of instruments, and what needs attention."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 from pytest import approx
 
+from slantpath.api.v1.measurement_pb2 import Doubt
 from slantpath.studies.results import Reason
-from tests.support.commands import run, run_json
+from tests.support.commands import refusal, run, run_json
 from tests.support.history import entry, write_journal
 from tests.support.plants import MINUTE, NOON
 
@@ -46,6 +48,28 @@ def test_instruments_are_compared_over_one_path_in_common_hours(
     assert compared["difference_pct"] == approx(difference, abs=1e-9)
     assert any("10.0 points more" in each for each in found["attention"]) is not agrees
     assert run("report", "--state", tmp_path, "-o", "-").stderr == ""
+
+
+def test_the_verdict_says_that_it_is_of_one_path_and_that_no_air_is_below_zero(tmp_path):
+    before = [entry(NOON + n * HOUR, -0.5, path_m=1000) for n in range(2)]
+    (attention,) = verdict(tmp_path, [*before, entry(NOON + 2 * HOUR, 5, path_m=500)])["attention"]
+    assert attention.startswith("the mean is below zero")
+    printed = " ".join(run("analyse", "--state", tmp_path).stdout.split())
+    assert "another path or band are not in them" in printed
+
+
+def test_sam_leaves_out_doubtful_readings_as_it_does_in_their_export(tmp_path):
+    reading, result = entry(NOON + HOUR, 30, path_m=1000)
+    doubted = reading, replace(result, doubt=Doubt(cause="calibration 2"))
+    state = write_journal(tmp_path, [entry(NOON, 4, path_m=1000), doubted])
+    cubic = ("sam", "cubic", "--ranges", 1000, 1000, "--state", state)
+
+    found = run_json(*cubic)
+
+    assert found["mean_extinction_pct"] == approx(4)
+    assert found["warnings"][0].startswith("1 doubtful readings are left out")
+    assert "doubtful" in refusal(*cubic, "--start", "2025-06-21T12:30")
+    assert "--source best" in refusal(*cubic, "--source", "bset")
 
 
 def test_real_data_leads_and_faults_and_gaps_need_attention(tmp_path):

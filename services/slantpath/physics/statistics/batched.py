@@ -30,28 +30,35 @@ class Moments:
     """The sums of products of the columns' departures from their means."""
     minimum: FloatArray
     maximum: FloatArray
+    weight: float
+    """That of all rows together. Unless they were given weights, it is their count."""
 
     @classmethod
-    def of(cls, rows: FloatArray) -> Self:
+    def of(cls, rows: FloatArray, weights: FloatArray | None = None) -> Self:
         """The moments of a table of at least one row."""
-        mean = rows.mean(axis=0)
-        return cls(len(rows), mean, (rows - mean).T @ (rows - mean), rows.min(0), rows.max(0))
+        mean = np.average(rows, axis=0, weights=weights)
+        departures, weight = rows - mean, float(len(rows))
+        if weights is not None:
+            departures, weight = departures * np.sqrt(weights)[:, np.newaxis], weights.sum()
+        return cls(len(rows), mean, departures.T @ departures, rows.min(0), rows.max(0), weight)
 
     def joined(self, other: "Moments | None") -> "Moments":
         """The moments of both tables together, by the update of Chan, Golub and LeVeque."""
         if other is None:
             return self
-        count, step = self.count + other.count, other.mean - self.mean
+        weight, step = self.weight + other.weight, other.mean - self.mean
+        between = np.outer(step, step) * self.weight * other.weight / weight
         return Moments(
-            count,
-            self.mean + step * other.count / count,
-            self.scatter + other.scatter + np.outer(step, step) * self.count * other.count / count,
+            self.count + other.count,
+            self.mean + step * other.weight / weight,
+            self.scatter + other.scatter + between,
             np.minimum(self.minimum, other.minimum),
             np.maximum(self.maximum, other.maximum),
+            weight,
         )
 
     def spread(self, column: int) -> Spread:
-        squares = float(self.scatter[column, column])
+        squares = float(self.scatter[column, column] * (self.count / self.weight))
         return Spread(
             float(self.mean[column]),
             (squares / (self.count - 1)) ** 0.5 if self.count > 1 else None,

@@ -43,10 +43,13 @@ class Placement:
     """Which of a record's values make each step.
 
     Values of the very date that the weather is from displace those of other years. Otherwise all
-    years count alike. A `daily` value stands for the local day of its date.
+    years count alike. A `daily` value stands for the local day of its date. `weights` say how much
+    each value counts in a mean.
     """
 
-    def __init__(self, steps: YearSteps, times: Times, *, daily: bool) -> None:
+    def __init__(
+        self, steps: YearSteps, times: Times, *, daily: bool, weights: FloatArray | None = None
+    ) -> None:
         local = times + np.timedelta64(0 if daily else round(60 * steps.utc_offset_h), "m")
         dates, months = local.astype("datetime64[D]"), local.astype("datetime64[M]")
         years, month = np.divmod(months.astype(np.intp), 12)
@@ -60,6 +63,7 @@ class Placement:
         self._step_of_value = minute[self.used] // (60 // steps.per_hour)
         month_of_step = _MONTH_OF_DAY[step // per_day]
         self._groups = (step, step // steps.per_hour, step // per_day, month_of_step, 0 * step)
+        self._weights = 1 if weights is None else weights[self.used]
         self._counts = self._sums(np.ones(len(times)))
         has_values = np.array(self._counts) > 0
         has_values[: PERIODS.index("day")] &= not daily
@@ -73,5 +77,6 @@ class Placement:
 
     def _sums(self, values: FloatArray) -> list[FloatArray]:
         """For each period and step, the sum over that period around the step."""
-        by_step = np.bincount(self._step_of_value, values[self.used], len(self._groups[0]))
+        weighted = values[self.used] * self._weights
+        by_step = np.bincount(self._step_of_value, weighted, len(self._groups[0]))
         return [np.bincount(group, by_step).astype(float)[group] for group in self._groups]

@@ -33,7 +33,9 @@ class Design:
         if weather and not weather.dni_w_per_m2.any():
             raise InputError(f"{weather.file}: has no direct sun at any step; check its DNI")
         if weather and record.times is not None:
-            self._placement = Placement(weather.steps, record.times, daily=record.daily)
+            self._placement = Placement(
+                weather.steps, record.times, daily=record.daily, weights=record.weights
+            )
             if not self._placement.used.any():
                 raise InputError(
                     f"every value of {record.origin} is of 29 February, which SAM leaves out; "
@@ -48,9 +50,8 @@ class Design:
 
     def mean_pct(self, loss_pct: FloatArray) -> float:
         """The mean of a loss in % over time, weighted by DNI if there is a weather file."""
-        return float(
-            np.average(loss_pct, weights=self.weather.dni_w_per_m2 if self.weather else None)
-        )
+        weights = self.weather.dni_w_per_m2 if self.weather else self.record.weights
+        return float(np.average(loss_pct, weights=weights))
 
     def cubic(self) -> Cubic:
         return fit_field_cubic(

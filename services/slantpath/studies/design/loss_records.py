@@ -15,6 +15,7 @@ from slantpath.api.v1 import estimate_pb2
 from slantpath.api.v1.measurement_pb2 import Measurement
 from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.api.v1.typical_year_pb2 import TypicalYear
+from slantpath.config.registry import instruments, plural
 from slantpath.errors import InputError, NotFoundError
 from slantpath.formats.aerosol.modelled_year import ModelledYear
 from slantpath.formats.measured import MeasuredFile
@@ -34,6 +35,7 @@ from slantpath.physics.extinction import (
     pct_of_depth,
     pct_of_per_km,
 )
+from slantpath.physics.statistics.durations import durations_s
 from slantpath.physics.statistics.year_steps import Times
 from slantpath.studies.site.curves import AIR, sky_of
 
@@ -69,6 +71,8 @@ class LossRecord:
     """Empty if it is not known."""
     warnings: Sequence[str] = ()
     estimates: EstimateCounts | None = None
+    weights: FloatArray | None = None
+    """How much each loss counts in a mean. None if all count alike."""
 
 
 def from_coefficient(per_km: float) -> LossRecord:
@@ -96,10 +100,16 @@ def from_measured(file: str, measured: MeasuredFile, path_m: float) -> LossRecor
 
 def from_history(accepted: Iterable[Measurement]) -> LossRecord:
     """The record of one instrument's measurements. Its band is the part that all of them share."""
-    rows, kinds = [], set()
+    rows, kinds, doubted_count = [], set(), 0
     for each in accepted:
+        if each.HasField("doubt"):
+            doubted_count += 1
+            continue
         rows.append((to_microseconds(each.time), each.extinction.extinction_pct, each.path_m))
         kinds.add((each.source, each.simulated, each.band.min_nm, each.band.max_nm))
+    doubted = f"{doubted_count:,} doubtful readings are left out; see `slantpath confirm --help`"
+    if doubted_count and not rows:
+        raise NotFoundError(f"the period has no value to use: {doubted}")
     if not rows:
         raise NotFoundError(
             "the period has no accepted value; check --start, --end and --source, "
@@ -111,13 +121,20 @@ def from_history(accepted: Iterable[Measurement]) -> LossRecord:
         raise InputError(
             f"the history is of {names}; choose one with --source, or best for the best estimate"
         )
+    source, warnings = sources.pop(), [doubted] if doubted_count else []
+    if (known := instruments().get(source)) and known.has_ceiling:
+        warnings.append(
+            f"the {plural(source)} cannot read clear air, so the losses may be too high; "
+            "`--source best` allows for the clear hours"
+        )
     times_us, loss_pct, path_m = map(np.array, zip(*rows, strict=True))
     return LossRecord(
-        f"the measurements of the {sources.pop()}",
+        f"the measurements of the {source}",
         _beer_lambert(loss_pct, path_m),
         times_us.astype("datetime64[us]"),
         simulated=_all_or_none(simulated),
         band_nm=(max(shortest_nm), min(longest_nm)),
+        warnings=warnings,
     )
 
 
@@ -125,13 +142,16 @@ def from_estimates(estimates: Iterable[estimate_pb2.Estimate]) -> LossRecord:
     """The record of the best estimates of daylight, each carried to any range by its own curve."""
     levels, left_out = Counter[str](), Counter[str]()
     times_us, curves_per_km, simulated = array("q"), array("d"), set()
+    used = []
     for each in estimates:
-        if reason := _why_left_out(each):
+        reason = _why_left_out(each)
+        times_us.append(to_microseconds(each.time))
+        used.append(not reason)
+        if reason:
             left_out[reason] += 1
             continue
         levels[each.level] += 1
         simulated.add(each.simulated)
-        times_us.append(to_microseconds(each.time))
         curves_per_km.extend(each.curve.coefficient_per_km)
         ranges_m = each.curve.range_m
     if not levels:
@@ -140,7 +160,7 @@ def from_estimates(estimates: Iterable[estimate_pb2.Estimate]) -> LossRecord:
             f"every estimate of this period is left out ({reasons}); choose another period, "
             "or an instrument with --source"
         )
-    per_km = np.reshape(curves_per_km, (len(times_us), len(ranges_m)))
+    per_km = np.reshape(curves_per_km, (levels.total(), len(ranges_m)))
 
     def over(range_m: float) -> Estimate:
         shares = [np.interp(np.log(max(range_m, 1)), np.log(ranges_m), k) for k in knots]
@@ -155,10 +175,11 @@ def from_estimates(estimates: Iterable[estimate_pb2.Estimate]) -> LossRecord:
     return LossRecord(
         "the plant's best estimates",
         over,
-        np.array(times_us).astype("datetime64[us]"),
+        np.array(times_us)[used].astype("datetime64[us]"),
         simulated=_all_or_none(simulated),
         warnings=warnings,
         estimates=EstimateCounts(dict(levels.most_common()), dict(left_out.most_common())),
+        weights=durations_s(np.array(times_us) / 1e6)[used],
     )
 
 
