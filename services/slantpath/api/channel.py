@@ -32,7 +32,7 @@ OPTIONS: list[tuple[str, Any]] = [
 # What gRPC says of a connection that failed, and what that means.
 TLS_CAUSES = {
     "wrong_version_number": "does not use TLS; unset SLANTPATH_CA_FILE, or check the port",
-    "certificate has expired": ("has a certificate that has expired; renew it as its log says"),
+    "certificate has expired": "has a certificate that has expired; renew it as its log says",
     "certificate_verify_failed": "has a certificate that is not valid under the CA that was given",
     "hostname verification": (
         "has a certificate for other names; renew it with --host, or set SLANTPATH_SERVER_NAME."

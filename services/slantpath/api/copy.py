@@ -11,7 +11,6 @@ from slantpath.api.v1.copy_pb2_grpc import CopyServiceStub
 
 # Years of spectra can take this long over a plant's link.
 COMPARE_DEADLINE_S = 48 * 3600.0
-REFILL_DEADLINE_S = 30.0
 
 
 class CopyClient(Peer):
@@ -40,4 +39,4 @@ class CopyClient(Peer):
     def refill(self) -> None:
         """Begin to mend the whole copy. The service's status tells how far that has come."""
         with self.calling():
-            self._stub.RefillCopy(RefillCopyRequest(), timeout=REFILL_DEADLINE_S)
+            self._stub.RefillCopy(RefillCopyRequest())

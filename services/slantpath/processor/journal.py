@@ -201,7 +201,7 @@ class Journal(JournalEnd):
         return self._entries_in_order(period, "ASC", count, accepted=True)
 
     def first_undoubted_us(self, start_us: int, end_us: int) -> int | None:
-        """Of the instruments that measure a path."""
+        """The time of the first value with no doubt, by any instrument that measures a path."""
         sql = f"SELECT time_us FROM measurements WHERE {_within(Period())} AND rejection IS NULL"
         sql += " AND +source IN (SELECT value FROM json_each(:sources))"
         sql += f" AND doubt IS NULL AND {IS_CURRENT} ORDER BY time_us LIMIT 1"

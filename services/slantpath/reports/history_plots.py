@@ -30,11 +30,10 @@ from slantpath.reports.measured_series import (
     UNCERTAINTY,
     Series,
 )
-from slantpath.reports.tables import QUANTITIES
+from slantpath.reports.tables import EXTINCTION_LABEL, QUANTITIES
 
 # Up to this length a period is drawn reading by reading, and beyond it day by day.
 LONGEST_IN_FULL = timedelta(days=7)
-EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
 def time_series_plot(series: Series) -> Plot:

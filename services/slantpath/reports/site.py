@@ -11,9 +11,8 @@ from slantpath.api.v1.site_pb2 import SiteAssessment
 from slantpath.reports import site_tables
 from slantpath.reports.figures import BLUE, GREY, INK, ORANGE, Plot, plot
 from slantpath.reports.page import Opening, Tile, render_page
-from slantpath.reports.tables import QUANTITIES, counted, energy_lost, interval, number
+from slantpath.reports.tables import EXTINCTION_LABEL, counted, energy_lost, interval, number
 
-_LABEL = QUANTITIES["extinction_pct"]
 _MIN_YEAR_SHARE = 0.5
 
 
@@ -60,7 +59,7 @@ def _month_plot(site: SiteAssessment) -> Plot:
             axes.plot(months, values_pct, shape, color=colour, mec="white", ms=6, label=label)
         letters = 3 if axes.figure.bbox.width > 600 else 1
         axes.set_xticks(range(1, 13), [name[:letters] for name in calendar.month_abbr[1:]])
-        axes.set(xlim=(0.4, 12.6), ylabel=_LABEL)
+        axes.set(xlim=(0.4, 12.6), ylabel=EXTINCTION_LABEL)
         axes.grid(axis="x", visible=False)
 
     caption = f"Each month's mean over {site.range_m:g} m. The marks are the papers' models."
@@ -82,7 +81,12 @@ def _range_plot(site: SiteAssessment) -> Plot:
         for each, dashes in zip(site.aerosol_curves, ("-", "--", ":"), strict=False):
             label = f"{each.level} aerosol"
             axes.plot(ranges_m, each.curve.extinction_pct, dashes, color=INK, lw=0.9, label=label)
-        axes.set(xlim=(0, ranges_m[-1]), ylim=(0, None), xlabel="Slant range (m)", ylabel=_LABEL)
+        axes.set(
+            xlim=(0, ranges_m[-1]),
+            ylim=(0, None),
+            xlabel="Slant range (m)",
+            ylabel=EXTINCTION_LABEL,
+        )
 
     return plot(draw, "The mean of the hours, against range.", simulated=site.simulated, wide=False)
 
@@ -93,7 +97,7 @@ def _hour_plot(site: SiteAssessment) -> Plot:
     def draw(axes: Axes) -> None:
         edges = np.linspace(0, 100, len(rising_pct) + 1)
         axes.stairs(rising_pct[::-1], edges, baseline=None, color=BLUE, lw=1.5, label="Expected")
-        axes.set(xlim=(-1, 100), ylim=(0, 1.05 * rising_pct[-1]), ylabel=_LABEL)
+        axes.set(xlim=(-1, 100), ylim=(0, 1.05 * rising_pct[-1]), ylabel=EXTINCTION_LABEL)
         axes.set_xlabel("Share of hours above it (%)")
 
     caption = (
@@ -114,7 +118,9 @@ def _year_plot(site: SiteAssessment) -> Plot | None:
         axes.plot(list(years), list(years.values()), "o", color=BLUE, label="Each year")
         axes.axhline(site.extinction_pct, color=GREY, lw=1, label="The assessed year")
         axes.locator_params(axis="x", integer=True)
-        axes.set(ylim=(0, 1.15 * max(site.extinction_pct, *years.values())), ylabel=_LABEL)
+        axes.set(
+            ylim=(0, 1.15 * max(site.extinction_pct, *years.values())), ylabel=EXTINCTION_LABEL
+        )
 
     caption = f"By {site.model}, each year that has at least half as many hours as the fullest."
     return plot(draw, caption, simulated=site.simulated)

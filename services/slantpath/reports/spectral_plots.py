@@ -30,6 +30,7 @@ from slantpath.reports.history_plots import LONGEST_IN_FULL
 from slantpath.reports.history_tables import CAUSES
 from slantpath.reports.measured_series import Series
 from slantpath.reports.spectra import MeanSpectrum
+from slantpath.reports.tables import EXTINCTION_LABEL
 
 WAVELENGTH_LABEL = "Wavelength (nm)"
 # Water takes most of the light here, which would flatten the rest of a plot.
@@ -78,7 +79,7 @@ def causes_plot(series: Series) -> Plot | None:
             axes.plot(times, values, ".-", c=colour, lw=1, ms=size, label=CAUSES[name])
         if len(rows) == 1:
             axes.set_xlim(times[0] - np.timedelta64(1, "h"), times[0] + np.timedelta64(1, "h"))
-        axes.set(xlabel="Time (UTC)", ylabel="Extinction (%)")
+        axes.set(xlabel="Time (UTC)", ylabel=EXTINCTION_LABEL)
         start_at_zero(axes)
         axes.margins(x=0.01)
         use_time_axis(axes)

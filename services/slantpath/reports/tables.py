@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from slantpath.physics.atmosphere.beam import BROADBAND_NM
 
-QUANTITIES = {"extinction_pct": "Extinction (%)", "coefficient_per_km": "Coefficient (1/km)"}
+EXTINCTION_LABEL = "Extinction (%)"
+QUANTITIES = {"extinction_pct": EXTINCTION_LABEL, "coefficient_per_km": "Coefficient (1/km)"}
 PHONE_CHARACTERS = 50
 
 

@@ -19,13 +19,12 @@ from slantpath.reports.figures import (
     start_at_zero,
     use_time_axis,
 )
-from slantpath.reports.tables import QUANTITIES, counted
+from slantpath.reports.tables import EXTINCTION_LABEL, counted
 
 # A leap year has a place for every day of a typical year.
 LEAP_YEAR = 2000
 MONTH_EDGES = np.cumsum([0, *(calendar.monthrange(LEAP_YEAR, m)[1] for m in range(1, 13))])
 MAX_BINS = 40
-EXTINCTION_LABEL = QUANTITIES["extinction_pct"]
 
 
 def year_plot(source: SourceValidation, simulated: bool) -> Plot | None:
@@ -59,12 +58,8 @@ def days_plot(source: SourceValidation, simulated: bool) -> Plot | None:
     pairs = source.pairs
     if source.days < 2:
         return None
-    columns = [
-        np.array(pairs.epoch_day),
-        np.array(pairs.measured_pct),
-        np.array(pairs.modelled_pct),
-    ]
-    days, measured_pct, modelled_pct = broken_at_gaps(np.column_stack(columns)).T
+    rows = np.array([pairs.epoch_day, pairs.measured_pct, pairs.modelled_pct]).T
+    days, measured_pct, modelled_pct = broken_at_gaps(rows).T
 
     def draw(axes: Axes) -> None:
         dates = days.astype("datetime64[D]")

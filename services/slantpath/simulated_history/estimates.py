@@ -17,6 +17,7 @@ from slantpath.processor.estimate.outlook import AodDays, Outlook
 from slantpath.processor.estimate.samples import Samples
 from slantpath.processor.estimate.store import store
 from slantpath.processor.journal import MIGRATIONS, Journal
+from slantpath.simulated_history.state import instants_us
 from slantpath.simulated_history.weather import weather_readings
 from slantpath.simulation.history import with_real_nights
 from slantpath.storage.database import Database
@@ -30,8 +31,7 @@ STEP = timedelta(minutes=30)
 
 def fill_estimates(plant: Plant, start: datetime, end: datetime, step: timedelta = STEP) -> None:
     """Store an estimate for each step of the period that has none yet."""
-    step_us, start_us = step // MICROSECOND, to_microseconds(start)
-    times_us = range(start_us + -start_us % step_us, to_microseconds(end), step_us)
+    times_us, start_us = instants_us(start, end, step).tolist(), to_microseconds(start)
     outlook = _stored_aod(plant)
     with Database(state_file(plant.state_dir, "processor"), MIGRATIONS) as database:
         had = database.query("SELECT time_us FROM estimates WHERE time_us >= ?", [start_us])

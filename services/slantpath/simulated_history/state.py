@@ -77,7 +77,7 @@ def fill_state(
             made_count += len(entries)
             for name, intake in stations.items():
                 taken = intake.take(
-                    station_records(plant, name, _instants_us(first, last, interval))
+                    station_records(plant, name, instants_us(first, last, interval))
                 )
                 added_count += len(taken.entries)
                 made_count += taken.made_count
@@ -146,7 +146,7 @@ def _stretches(
         start = last
 
 
-def _instants_us(start: datetime, end: datetime, interval: timedelta) -> NDArray[np.int64]:
+def instants_us(start: datetime, end: datetime, interval: timedelta) -> NDArray[np.int64]:
     """The whole multiples of the interval, as the schedule has them."""
     step_us, start_us, end_us = interval // MICROSECOND, *map(to_microseconds, (start, end))
     return np.arange(start_us + -start_us % step_us, end_us, step_us)
@@ -155,6 +155,6 @@ def _instants_us(start: datetime, end: datetime, interval: timedelta) -> NDArray
 def _lit_instants_us(
     plant: Plant, start: datetime, end: datetime, interval: timedelta
 ) -> NDArray[np.int64]:
-    times_us, site = _instants_us(start, end, interval), plant.site
+    times_us, site = instants_us(start, end, interval), plant.site
     elevation_deg = sun_elevation_deg(times_us / 1e6, site.latitude_deg, site.longitude_deg)
     return times_us[elevation_deg >= plant.instruments.min_sun_elevation_deg]

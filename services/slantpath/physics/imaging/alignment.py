@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.imaging.target import middle_px
 
 MIN_SIDE_PX = 8
 # Larger screens are shrunk to this before the search.
@@ -83,7 +84,7 @@ def screen_offset(
     centres_px = np.array([centre for centre in found if centre is not None])
     if not len(centres_px) or np.ptp(centres_px, axis=0).max() > SIZE_TOLERANCE * side_px:
         return None
-    field_px = to_upright @ (*(field_centre_px or _middle_px(levels)), 1)
+    field_px = to_upright @ (*(field_centre_px or middle_px(levels.shape)), 1)
     right, down = (np.median(centres_px, axis=0) - field_px) * shrink * mrad_per_px
     return Offset(float(right), float(-down))
 
@@ -111,7 +112,7 @@ def fills_field(
     It needs neither the screen's edges nor its distance.
     """
     smooth = cv2.medianBlur(levels.astype(np.float32), 3)
-    column, row = field_centre_px or _middle_px(levels)
+    column, row = field_centre_px or middle_px(levels.shape)
     rows, columns = np.ogrid[: levels.shape[0], : levels.shape[1]]
     field = smooth[np.hypot(columns - column, rows - row) <= max(field_px / 2, 1)]
     if not field.size:
@@ -122,11 +123,6 @@ def fills_field(
         return False
     bright = level > MIN_BRIGHTNESS * brightest
     return bool(bright if white else not bright and level - darkest < step)
-
-
-def _middle_px(levels: NDArray[Any]) -> tuple[float, float]:
-    height, width = levels.shape
-    return (width - 1) / 2, (height - 1) / 2
 
 
 def _upright(
