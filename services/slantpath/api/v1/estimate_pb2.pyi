@@ -53,8 +53,8 @@ class Estimate(_message.Message):
 
     - `instruments`: The mean, by inverse variance, of the instruments that have a measurement at
       most three cycles old. It has their own uncertainty, and that of the conversion to broadband.
-    - `visibility`: The loss that a visibility sensor's last value, or its bound, implies: 15 to 25
-      %.
+    - `visibility`: The loss that a visibility sensor's last value, or its bound, implies: from 15
+      to 25 %.
     - `pyrheliometer`: The loss that the AOD of its last clear record implies: about 40 %.
     - `weather`: From humidity and particles, by the site's own regression: 15 %. With under 30
       hours of record it is by the published one: 40 %.

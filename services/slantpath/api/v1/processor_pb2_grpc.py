@@ -129,7 +129,7 @@ class ProcessorServiceServicer:
 
     def ListDailyMeans(self, request, context):
         """Lists the mean of each UTC day's accepted measurements, the earliest day first. Those in doubt
-        are left out until they are confirmed.
+        are left out until they are confirmed. So is a visibility sensor, which cannot read clear air.
 
         INVALID_ARGUMENT: the page token is not from this method.
         """

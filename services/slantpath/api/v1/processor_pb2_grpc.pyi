@@ -42,7 +42,7 @@ class ProcessorServiceStub:
     """
     ListDailyMeans: _grpc.UnaryUnaryMultiCallable[_processor_pb2.ListDailyMeansRequest, _processor_pb2.ListDailyMeansResponse]
     """Lists the mean of each UTC day's accepted measurements, the earliest day first. Those in doubt
-    are left out until they are confirmed.
+    are left out until they are confirmed. So is a visibility sensor, which cannot read clear air.
 
     INVALID_ARGUMENT: the page token is not from this method.
     """
@@ -135,7 +135,7 @@ class ProcessorServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _processor_pb2.ListDailyMeansResponse:
         """Lists the mean of each UTC day's accepted measurements, the earliest day first. Those in doubt
-        are left out until they are confirmed.
+        are left out until they are confirmed. So is a visibility sensor, which cannot read clear air.
 
         INVALID_ARGUMENT: the page token is not from this method.
         """
