@@ -52,6 +52,7 @@ class HourlyMeans:
         extinction_pct: FloatArray,
         uncertainty_pct: FloatArray,
         dni_w_per_m2: FloatArray,
+        *,
         weights: FloatArray | None,
     ) -> None:
         """`weights` are the seconds that each value stood. With none, each hour counts alike."""

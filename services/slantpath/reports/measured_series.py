@@ -160,7 +160,7 @@ class Series:
             self._add_rows(np.array(rows), weights)
 
     def _add_rows(self, rows: FloatArray, weights: FloatArray | None) -> None:
-        self.hours.add(*rows[:, [TIME, EXTINCTION, UNCERTAINTY, DNI]].T, weights)
+        self.hours.add(*rows[:, [TIME, EXTINCTION, UNCERTAINTY, DNI]].T, weights=weights)
         self.histogram.add(rows[:, EXTINCTION])
         self.plotted.add(rows)
         day_numbers = rows[:, TIME] // DAY_S
