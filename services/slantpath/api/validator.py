@@ -38,12 +38,18 @@ class ValidatorClient(Peer):
         self, files: Sequence[tuple[str, bytes]], site: str = ""
     ) -> list[messages.ImportedSeries]:
         """Import files, each given as its name and its content."""
+        return list(self.import_answer(files, site).series)
+
+    def import_answer(
+        self, files: Sequence[tuple[str, bytes]], site: str = ""
+    ) -> messages.ImportAodResponse:
+        """As `import_aod`, with the readers' notes and warnings."""
         pieces = (
             messages.ImportAodRequest(file_name=name, content=content, site=site)
             for name, content in _pieces(files)
         )
         with self.calling():
-            return list(self._stub.ImportAod(pieces, timeout=IMPORT_DEADLINE_S).series)
+            return self._stub.ImportAod(pieces, timeout=IMPORT_DEADLINE_S)
 
     def aod(self, source: str = "", site: str = "") -> Iterator[messages.AodValue]:
         request = messages.ListAodRequest(source=source, site=site)

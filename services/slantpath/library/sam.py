@@ -1,6 +1,6 @@
 """Attenuation as the inputs of the System Advisor Model (SAM) and SolarPILOT."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import chain, islice
 from typing import TypeVar
@@ -75,7 +75,7 @@ class SamLosses(SamInputs):
         save(path, partial(sam_inputs.write_steps, self._steps))
 
 
-@public()
+@public(columns="--column")
 def sam_cubic(
     *,
     layout: Table | None = None,
@@ -89,6 +89,7 @@ def sam_cubic(
     year: Year | None = None,
     case: Case | None = None,
     weather: FilePath | None = None,
+    columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
 ) -> SamCubic:
     """SAM's cubic in slant range, fitted by least squares over a field's heliostats.
@@ -124,6 +125,8 @@ def sam_cubic(
         figures are those of the papers' model.
     weather
         A weather file of SAM, whose DNI then weights the year.
+    columns
+        As for `read_layout`.
     sheet
         The sheet to read, if a table is a workbook with several.
 
@@ -147,13 +150,13 @@ def sam_cubic(
     {'c_atm_0': 0.006789, 'c_atm_1': 0.1046, 'c_atm_2': -0.017, 'c_atm_3': 0.002845}
     """
     with reading(sheet) as notes:
-        ranges = _ranges(layout, tower_height_m, ranges_m)
+        ranges = _ranges(layout, tower_height_m, ranges_m, columns)
         steps = read_sam_weather(upload("weather", weather)) if weather else None
         record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
     return warned(SamCubic(sam.cubic(record, ranges, steps), notes))
 
 
-@public()
+@public(columns="--column")
 def sam_losses(
     weather: FilePath,
     *,
@@ -167,6 +170,7 @@ def sam_losses(
     path_m: float | None = None,
     year: Year | None = None,
     case: Case | None = None,
+    columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
 ) -> SamLosses:
     """The field's mean loss at each step of a weather file, as SAM's ``sf_adjust_timeindex``.
@@ -188,7 +192,7 @@ def sam_losses(
         The weather file that SAM will run on: one whole year, in steps of 1 to 60 minutes.
     layout, tower_height_m, ranges_m, coefficient_per_km, model, aod550, measured, path_m, year
         The field and the air, as for `sam_cubic`.
-    case, sheet
+    case, columns, sheet
         As for `sam_cubic`.
 
     Returns
@@ -211,14 +215,17 @@ def sam_losses(
     (8760, 7.0)
     """
     with reading(sheet) as notes:
-        ranges = _ranges(layout, tower_height_m, ranges_m)
+        ranges = _ranges(layout, tower_height_m, ranges_m, columns)
         steps = read_sam_weather(upload("weather", weather))
         record = _record(coefficient_per_km, model, aod550, measured, path_m, year, case)
     return warned(SamLosses(sam.losses(record, ranges, steps), notes))
 
 
 def _ranges(
-    layout: Table | None, tower_height_m: float | None, span_m: tuple[float, float] | None
+    layout: Table | None,
+    tower_height_m: float | None,
+    span_m: tuple[float, float] | None,
+    columns: Mapping[str, str] | None,
 ) -> sam.Ranges:
     if span_m and layout is None:
         # A span that ends below this is in kilometres.
@@ -228,7 +235,7 @@ def _ranges(
         return sam.Ranges(np.linspace(*span_m, KNOTS), of_layout=False)
     if span_m or layout is None or tower_height_m is None:
         raise InputError("give either --layout with --tower-height, or --ranges")
-    return sam.Ranges(layout_of(layout).slant_range_m(tower_height_m), of_layout=True)
+    return sam.Ranges(layout_of(layout, columns).slant_range_m(tower_height_m), of_layout=True)
 
 
 def _record(
