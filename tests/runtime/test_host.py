@@ -1,6 +1,7 @@
 import socket
 import threading
 import time
+from unittest import mock
 
 import grpc
 import psutil
@@ -11,6 +12,7 @@ from slantpath.api import channel
 from slantpath.api.channel import Peer
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.v1 import processor_pb2, processor_pb2_grpc
+from slantpath.drivers.keeper import attach_device
 from slantpath.errors import SlantpathError, StateError, UnavailableError
 from slantpath.runtime.host import Host
 from tests.support.plants import NOON, ManualClock, demo_plant
@@ -56,6 +58,25 @@ def test_health_follows_the_work(host, peer):
     broken.remove("essential")
     eventually(peer.is_serving)
     assert not peer.is_serving("extra")
+
+
+def test_a_driver_does_not_serve_before_its_device_has_opened(port):
+    plant, plugged_in = demo_plant({"network.port": port}), threading.Event()
+
+    def open_device():
+        plugged_in.wait()
+        return mock.Mock()
+
+    host = Host(plant, "weather", ManualClock())
+    with host, Peer(plant.address_of("weather"), "weather") as peer:
+        attach_device(host, open_device)
+        host.on_stop(plugged_in.set)
+        host.start()
+
+        eventually(lambda: peer.is_serving("liveness"))
+        assert (peer.check_health(), host.health.problems()) == (False, [])
+        plugged_in.set()
+        eventually(peer.is_serving)
 
 
 def test_work_that_is_stuck_fails_liveness(host, peer):

@@ -186,6 +186,7 @@ def attach_device(
     """Keep the host's device. Say `repeatable` only if no use of it moves anything."""
     keeper = Keeper(open_device, host.plant.devices[host.name].timeout_s, repeatable=repeatable)
     host.resources.callback(keeper.close)
-    host.repeat("device", keeper.keep_open, vital=True, stuck_s=3600)
+    worker = host.repeat("device", keeper.keep_open, vital=True, stuck_s=3600)
+    host.health.await_start("device", lambda: worker.has_stepped)
     host.restart_if(keeper.reason_to_restart)
     return keeper

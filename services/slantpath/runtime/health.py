@@ -14,6 +14,7 @@ from slantpath.runtime.logs import log
 
 LIVENESS = "liveness"
 CHECK_EVERY_S = 0.25
+STARTING_EVERY_S = 0.02
 
 # Says what is wrong, if anything is.
 Check = Callable[[], str | None]
@@ -25,6 +26,7 @@ class Health:
         self.api_names: list[str] = []
         self._checks: dict[str, Check] = {}
         self._vital: set[str] = set()
+        self._starting: dict[str, Callable[[], bool]] = {}
         self._problems: dict[str, str | None] = {}
         self._published: dict[str, bool] = {}
         self._stopping = False
@@ -38,7 +40,12 @@ class Health:
         if vital:
             self._vital.add(part)
 
+    def await_start(self, part: str, has_started: Callable[[], bool]) -> None:
+        """Until then the part is NOT_SERVING, though it has no problem to report."""
+        self._starting[part] = has_started
+
     def refresh(self) -> float:
+        self._starting = {part: ask for part, ask in self._starting.items() if not ask()}
         for part, check in self._checks.items():
             problem = check()
             if problem != self._problems.get(part):
@@ -47,11 +54,12 @@ class Health:
                 else:
                     log.warning("working again", part=part)
             self._problems[part] = problem
-            self._gauge.labels(part).set(problem is None)
-            self._publish(part, problem is None)
+            works = problem is None and part not in self._starting
+            self._gauge.labels(part).set(works)
+            self._publish(part, works)
         for name in ("", *self.api_names):
-            self._publish(name, not any(self._problems[part] for part in self._vital))
-        return CHECK_EVERY_S
+            self._publish(name, all(self._published[part] for part in self._vital))
+        return STARTING_EVERY_S if self._starting else CHECK_EVERY_S
 
     def problems(self) -> list[PartProblem]:
         return [

@@ -102,12 +102,13 @@ class Host:
         add_to_server(servicer, self._server)
         self.health.api_names += [s.full_name for s in proto.services_by_name.values()]
 
-    def repeat(self, part: str, step: Step, *, vital: bool, stuck_s: float = 300) -> None:
+    def repeat(self, part: str, step: Step, *, vital: bool, stuck_s: float = 300) -> Worker:
         """Run a step over and over in the background, and report its failures as health."""
         worker = Worker(part, step, self.stopping, stuck_s)
         self._workers.append(worker)
         self.health.add(part, worker.problem, vital=vital)
         self.restart_if(lambda: f"{part} is stuck" if worker.stuck else None)
+        return worker
 
     def restart_if(self, check: Check) -> None:
         """Watch for a problem that only a new process can cure."""

@@ -25,6 +25,7 @@ class Worker(threading.Thread):
         self._stuck_s = stuck_s
         self._busy_since: float | None = None
         self._failure: str | None = None
+        self.has_stepped = False
 
     @property
     def stuck(self) -> bool:
@@ -48,4 +49,4 @@ class Worker(threading.Thread):
                 if failure != self._failure and not expected:
                     log.exception("unexpected failure", worker=self.name)
                 pause_s, self._failure = backoff.next_delay_s(), failure
-            self._busy_since = None
+            self._busy_since, self.has_stepped = None, True

@@ -31,7 +31,7 @@ class DeliveryHost(Protocol):
     metrics: CollectorRegistry
     health: Health
 
-    def repeat(self, part: str, step: Step, *, vital: bool) -> None: ...
+    def repeat(self, part: str, step: Step, *, vital: bool) -> object: ...
 
 
 class Dispatcher:
