@@ -72,6 +72,8 @@ def _effect(reading: Reading, before: Result, after: Result) -> CalibrationEffec
         or abs(effect.after_pct - effect.before_pct) > LARGE_STEP_PCT
     )
     effect.large = effect.HasField("before_pct") and moved
+    if not effect.HasField("before_pct") and words[0] == words[1]:
+        return effect
     when = iso(reading.time.replace(microsecond=0))
     effect.summary = f"The {reading.source}' reading of {when} goes from {words[0]} to {words[1]}"
     return effect

@@ -10,7 +10,7 @@ from slantpath.api.times import to_datetime
 from slantpath.api.v1.camera_pb2 import Burst, Region
 from slantpath.api.v1.measurement_pb2 import CameraPair, RawReading, Rejection, TargetLevels
 from slantpath.config.base import digest_of
-from slantpath.config.camera_backends import Camera
+from slantpath.config.camera_backends import READOUT_S, Camera
 from slantpath.config.cameras import Cameras, CameraStation
 from slantpath.config.plant import Plant
 from slantpath.errors import SlantpathError
@@ -55,7 +55,7 @@ class CameraUnit:
         # The settings stand in until the driver has answered for itself.
         self.simulated = camera.backend.simulated
         # Just longer than the driver waits, so that its account of a hang is the one recorded.
-        burst_s = cameras.frame_count * (camera.exposure_ms / 1000 + 0.05)
+        burst_s = cameras.frame_count * (camera.exposure_ms / 1000 + READOUT_S)
         self._deadline_s = camera.timeout_s + burst_s + 2
         # Where on the sensor the target was last seen, and what to ask for next.
         self._target: Target | None = None
