@@ -7,9 +7,13 @@ import tifffile
 
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.images import frames as images
-from slantpath.formats.images.frames import read_frames, read_recording
+from slantpath.formats.images.frames import read_recording
 
 FRAMES = np.random.default_rng(0).integers(0, 65_536, (12, 30, 40), np.uint16)
+
+
+def levels_of(path):
+    return [frame.levels for frame in read_recording(path)]
 
 
 def hamamatsu(exposure_s):
@@ -23,19 +27,19 @@ def hamamatsu(exposure_s):
 def test_every_page_of_a_tiff_is_a_frame(tmp_path, options):
     tifffile.imwrite(tmp_path / "a.tif", FRAMES, **options)
 
-    np.testing.assert_array_equal(list(read_frames(tmp_path / "a.tif")), FRAMES)
+    np.testing.assert_array_equal(levels_of(tmp_path / "a.tif"), FRAMES)
 
 
 def test_lzw_pages_from_another_writer_are_read(tmp_path):
     cv2.imwritemulti(str(tmp_path / "a.tif"), list(FRAMES), [cv2.IMWRITE_TIFF_COMPRESSION, 5])
 
-    np.testing.assert_array_equal(list(read_frames(tmp_path / "a.tif")), FRAMES)
+    np.testing.assert_array_equal(levels_of(tmp_path / "a.tif"), FRAMES)
 
 
 def test_three_frames_saved_as_planes_are_not_a_colour_picture(tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", FRAMES[:3], photometric="rgb", planarconfig="separate")
 
-    np.testing.assert_array_equal(list(read_frames(tmp_path / "a.tif")), FRAMES[:3])
+    np.testing.assert_array_equal(levels_of(tmp_path / "a.tif"), FRAMES[:3])
 
 
 def test_a_folder_is_read_in_the_order_of_its_numbers(tmp_path):
@@ -44,7 +48,7 @@ def test_a_folder_is_read_in_the_order_of_its_numbers(tmp_path):
     (tmp_path / "notes.txt").write_text("windy")
     (tmp_path / "._frame1.tif").write_text("left by a Mac")
 
-    np.testing.assert_array_equal(list(read_frames(tmp_path)), FRAMES)
+    np.testing.assert_array_equal(levels_of(tmp_path), FRAMES)
 
 
 @pytest.mark.parametrize(
@@ -53,7 +57,7 @@ def test_a_folder_is_read_in_the_order_of_its_numbers(tmp_path):
 def test_grey_levels_in_another_type_are_taken(tmp_path, pixels):
     tifffile.imwrite(tmp_path / "a.tif", pixels)
 
-    np.testing.assert_array_equal(list(read_frames(tmp_path / "a.tif")), FRAMES[:1])
+    np.testing.assert_array_equal(levels_of(tmp_path / "a.tif"), FRAMES[:1])
 
 
 @pytest.mark.parametrize(
@@ -70,7 +74,7 @@ def test_what_is_not_grey_levels_is_refused(tmp_path, pixels, message):
     tifffile.imwrite(tmp_path / "a.tif", pixels)
 
     with pytest.raises(InputError, match=f"a.tif: .*{message}"):
-        list(read_frames(tmp_path / "a.tif"))
+        levels_of(tmp_path / "a.tif")
 
 
 @pytest.mark.parametrize("share", [0.01, 0.3, 0.6, 0.97])
@@ -87,7 +91,7 @@ def test_a_file_that_is_cut_short_is_refused_quietly(tmp_path, capfd, name, writ
     path.write_bytes(path.read_bytes()[: round(share * path.stat().st_size)])
 
     with pytest.raises(InputError, match="cut short"):
-        list(read_frames(path))
+        levels_of(path)
     assert capfd.readouterr().err == ""
 
 
@@ -100,7 +104,7 @@ def test_what_is_no_image_is_refused(tmp_path, name, message):
     (tmp_path / "empty").mkdir()
 
     with pytest.raises(InputError, match=message):
-        list(read_frames(tmp_path / name))
+        levels_of(tmp_path / name)
 
 
 @pytest.mark.parametrize(
@@ -112,14 +116,14 @@ def test_frames_of_one_set_are_alike(tmp_path, pixels, exposure_s, message):
     tifffile.imwrite(tmp_path / "2.tif", pixels, description=hamamatsu(exposure_s))
 
     with pytest.raises(InputError, match=f"2.tif: .*{message}"):
-        list(read_frames(tmp_path))
+        levels_of(tmp_path)
 
 
 def test_a_huge_frame_is_refused(tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", shape=(9000, 9000), dtype=np.uint16)
 
     with pytest.raises(LimitError, match="8192 × 8192"):
-        list(read_frames(tmp_path / "a.tif"))
+        levels_of(tmp_path / "a.tif")
 
 
 @pytest.mark.parametrize("tags", [("ImageWidth", "ImageLength"), ("TileWidth", "TileLength")])
@@ -130,7 +134,7 @@ def test_a_small_file_that_claims_a_huge_size_is_refused(tmp_path, tags):
             tiff.pages[0].tags[tag].overwrite(60_000)
 
     with pytest.raises(LimitError, match="8192 × 8192"):
-        list(read_frames(tmp_path / "a.tif"))
+        levels_of(tmp_path / "a.tif")
 
 
 def test_a_strip_that_inflates_past_its_page_is_refused(tmp_path, monkeypatch):
@@ -139,14 +143,14 @@ def test_a_strip_that_inflates_past_its_page_is_refused(tmp_path, monkeypatch):
     tifffile.imwrite(tmp_path / "a.tif", strips, shape=(8, 8), dtype=np.uint16, compression="zlib")
 
     with pytest.raises(InputError, match="damaged"):
-        list(read_frames(tmp_path / "a.tif"))
+        levels_of(tmp_path / "a.tif")
 
 
 def test_too_many_frames_are_refused(tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", np.ones((images.MAX_FRAME_COUNT + 1, 8, 8), np.uint16))
 
     with pytest.raises(LimitError, match="more than 1000 frames"):
-        list(read_frames(tmp_path / "a.tif"))
+        levels_of(tmp_path / "a.tif")
 
 
 def test_a_real_hamamatsu_frame_is_read_with_its_exposure(real_data):
@@ -165,4 +169,4 @@ def test_a_jpeg_preview_before_the_frame_is_passed_over(tmp_path):
     with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
         tiff.pages[0].tags["Compression"].overwrite(tifffile.COMPRESSION.JPEG)
 
-    np.testing.assert_array_equal(list(read_frames(tmp_path / "a.tif")), FRAMES[:1])
+    np.testing.assert_array_equal(levels_of(tmp_path / "a.tif"), FRAMES[:1])

@@ -42,4 +42,5 @@ def check(config: Path | None, port: int | None, as_json: bool) -> None:
             if item.remedy:
                 click.echo(f"{'':9}→ {item.remedy}")
     if missing_count:
-        raise StateError(f"{missing_count} of {len(items)} items are missing; begin with the first")
+        rest = "is missing" if missing_count == 1 else "are missing; begin with the first"
+        raise StateError(f"{missing_count} of {len(items)} items {rest}")

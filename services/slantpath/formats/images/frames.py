@@ -42,11 +42,6 @@ class RecordedFrame:
     """None unless the file records it, as those of Hamamatsu's HCImage do."""
 
 
-def read_frames(path: Path) -> Iterator[NDArray[np.uint16]]:
-    """The grey levels of each frame, one at a time."""
-    return (frame.levels for frame in read_recording(path))
-
-
 def read_recording(path: Path) -> Iterator[RecordedFrame]:
     """Yield the frames of one burst: at least one, and all of one size and exposure."""
     frames = (frame for file in image_files(path) for frame in _read_file(file))
