@@ -1,6 +1,6 @@
 """The `field` section: the heliostats that the processor answers for."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -25,6 +25,11 @@ class HeliostatField(Settings):
 
     layout: FilePath | None = None
     """The file of the heliostats' positions."""
+    columns: dict[Literal["id", "x", "y", "z", "power"], str | int] = Field(default_factory=dict)
+    """The layout's own heading or number of any column, with a unit if it states none, as in
+    `{x: Este, y: "3:ft"}`."""
+    sheet: str | None = None
+    """Which of a workbook's sheets holds the layout."""
     simulated_heliostats: int | None = Field(None, ge=1, le=200_000)
     """In place of a layout: generate so many."""
     tower_height_m: float = Field(gt=0, le=1000)
@@ -36,4 +41,6 @@ class HeliostatField(Settings):
     def _has_one_layout(self) -> Self:
         if (self.layout is None) == (self.simulated_heliostats is None):
             raise SettingError(("layout",), "give either this file or `simulated_heliostats`")
+        if self.layout is None and (self.columns or self.sheet):
+            raise SettingError(("layout",), "`columns` and `sheet` are of this file; give it")
         return self

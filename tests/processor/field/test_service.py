@@ -1,9 +1,12 @@
 import math
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import grpc
 import numpy as np
 import pytest
+from openpyxl import Workbook
 
 from slantpath.api.field import FieldClient
 from slantpath.api.times import to_timestamp
@@ -180,6 +183,43 @@ def test_the_settings_field_is_loaded_only_when_it_changes(plant, client, tmp_pa
     assert after_restart("id,x,y\nB,1,2\n") == ["B"]
     with pytest.raises(StateError, match=r"layout\.csv, line 2"):
         after_restart("id,x,y\nC,nan,2\n")
+
+
+def test_an_upgrade_undoes_no_request(plant, client, tmp_path):
+    layout = tmp_path / "layout.csv"
+    place = {"state_dir": plant.plant.state_dir, "network.port": plant.plant.network.port}
+    plant.plant = demo_plant(place | {"field": {"layout": layout, "tower_height_m": 300}})
+    client.load_field(Heliostats(ids=["Tower", "A"], x_m=[0, 30], y_m=[0, 40]), 300)
+    client.load_field(Heliostats(**PAIR), 300)
+    plant.stop("processor")
+    # As 0.1.0 stored the file below: with the tower's row, and without the powers.
+    with closing(sqlite3.connect(plant.plant.state_dir / "processor.sqlite")) as stored, stored:
+        stored.execute("UPDATE fields SET settings_digest = ? WHERE version = 2", ["0" * 64])
+
+    for power, ids in ((7, ["near", "far"]), (7, ["near", "far"]), (8, ["A"])):
+        layout.write_text(f"id,x,y,power\nTower,0,0,0\nA,30,40,{power}\n")
+        start(plant)
+        eventually(client.is_serving)
+        assert client.heliostats().heliostats.ids == ids
+        plant.stop("processor")
+
+
+def test_the_settings_may_name_the_sheet_and_the_columns(local_plant, tmp_path):
+    book = Workbook()
+    for title, east in (("Old", 1), ("Built", 100)):
+        sheet = book.create_sheet(title)
+        sheet.append(["A", "B"])
+        sheet.append([east, 40])
+    book.save(layout := tmp_path / "layout.xlsx")
+    named = {"sheet": "Built", "columns": {"x": "A:ft", "y": 2}}
+    plant = local_plant()
+    place = {"state_dir": plant.plant.state_dir, "network.port": plant.plant.network.port}
+    plant.plant = demo_plant(place | {"field": {"layout": layout, "tower_height_m": 300} | named})
+
+    with FieldClient(start(plant).plant.address_of("processor")) as client:
+        found = client.heliostats().heliostats
+
+    assert (*found.x_m, *found.y_m) == pytest.approx((30.48, 40))
 
 
 def test_each_estimate_reaches_influxdb_with_the_field_of_its_time(local_plant, influxd):
