@@ -7,6 +7,7 @@ from slantpath.errors import InputError
 from slantpath.formats.history_csv import HistoryTable
 from slantpath.formats.measured import read_measured
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import reading
 from tests.support.aod_files import upload
 
 MARCH_FIRST_S = 1_614_556_800
@@ -100,3 +101,43 @@ def test_of_the_best_estimate_only_the_days_valid_values_count():
 
     assert found.extinction_pct.tolist() == [5]
     assert "1 of its 2 values are modelled" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "told"),
+    [
+        ("Local Time", "2021-03-02 13:30", "its times are local"),
+        ("Date,Solar Time", "2021-03-02,13.5", "its times are local"),
+        ("time,timezone", "2021-03-02 13:30,UTC+8", "speaks of a time zone"),
+        ("date,time", "2021-03-02,1330", "1330 is read as 13:30"),
+        ("date,hour,minute", "2021-03-02,13,30", "13 is read as 13:30"),
+        ("Date,Heure", "2021年3月2日,13h30", ""),
+        ("time,hora", "2021-03-02 13:30,14", ""),
+        ("date,fecha,hour", "2021-03-02 13:30,02/03/2021,1 pm", ""),
+    ],
+)
+def test_a_time_is_read_in_any_usual_form_and_a_doubt_is_told(header, cells, told):
+    with reading() as notes:
+        found = read_measured(upload(f"{header},extinction_pct\n{cells},6\n"))
+
+    assert str(found.readings["time"][0]) == "2021-03-02 13:30:00"
+    said = " ".join([*notes, *found.warnings])
+    assert told in said if told else not said
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "path_m"),
+    [
+        ("distance", (742, 742), 742),
+        ("distance_m", (741.6, 741.8), 741.7),
+        ("distance", (0.742, 0.742), None),
+        ("baseline", ("north", "north"), None),
+        ("range_km", (25, 40), None),
+    ],
+)
+def test_a_distance_is_the_path_only_if_it_can_be(heading, cells, path_m):
+    text = "time,extinction_pct,{}\n2021-03-02,6,{}\n2021-03-03,7,{}\n".format(heading, *cells)
+    with reading() as notes:
+        assert read_measured(upload(text)).path_m == pytest.approx(path_m)
+
+    assert ("is read as path_m" if path_m else "is passed over") in notes[0]

@@ -99,7 +99,6 @@ def test_a_stated_unit_is_converted(kind, text):
         ("measured", "time,Extinction (1/km)\n2021-03-02,6", "is in '1/km'"),
         ("measured", "time,extinction\n2021-03-02,6", "states no unit"),
         ("measured", "time (TST),extinction_pct\n2021-03-02 10:00,6", "is in 'tst'"),
-        ("measured", "date,time,extinction\n,local,%\n2021-03-02,10:00,6", "no time zone is given"),
         ("year", OWN["year"][1].replace("1000", '"1,000"'), "for decimals or for thousands"),
         ("layout", "x y\n30 40\n1 200 50", "line 3: .* 3 cells"),
     ],

@@ -14,6 +14,7 @@ from slantpath.formats.tables.headings import Heading, found
 from slantpath.formats.tables.intake import NoDataError, Upload
 from slantpath.formats.tables.table import Table
 from slantpath.physics.arrays import FloatArray
+from slantpath.physics.field import MAX_RANGE_M
 
 _VALUE = "extinction_pct"
 _BAND = ("band_min_nm", "band_max_nm")
@@ -22,14 +23,22 @@ _OPTIONAL = {
     **{name: Heading(name.removesuffix("_nm"), "nm", assumed="nm") for name in _BAND},
     "path_m": plain_table.PATH,
 }
-_ATTENUATION = Heading("((atmospheric|measured|solar)_)?(attenuation|extinction|ext)(_avg)?", "%")
+_ATTENUATION = Heading(
+    "((atmospheric|measured|solar)_)?(att?[eé]nua[tc]i[oó]n|extinction|ext)(_avg)?", "%"
+)
 _DISTANCE = Heading(
     "(((path|measur[a-z]+|slant|optical)_)?(dist(ance|ancia|anz)?|baseline)|optical_path"
     "|slant_range|range_k?m)(_avg)?",
     "m",
+    assumed="m",
 )
+# A distance outside these is in another unit, or is something else, such as the visibility.
+_PLAUSIBLE_PATH_M = (20, MAX_RANGE_M)
+# A rangefinder's readings of one path differ by less than this share.
+_SAME_PATH = 0.002
 # Campbell's loggers write these for a value out of range.
 _FILLS = (*plain_table.FILLS, -7999, -6999, 6999, 7999)
+_NO_PATH = [fill for fill in _FILLS if fill < 0]
 _OF_ESTIMATES = ("level", "flags", "superseded")
 _MODELLED_LEVELS = ("weather", "aod", "typical_year")
 _EXPECTED = f"a table of measured extinction; give it the columns time and {_VALUE}"
@@ -59,7 +68,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
     """The daily means of a file's accepted readings, which must be of one instrument and path."""
     table = Table.find(upload, _is_header, _EXPECTED)
     value = plain_table.or_else(table, _VALUE, plain_table.EXTINCTION, _ATTENUATION)
-    path = plain_table.or_else(table, "path_m", plain_table.PATH, _DISTANCE)
+    path = plain_table.or_else(table, "path_m", plain_table.PATH, _DISTANCE, _PLAUSIBLE_PATH_M)
     table = plain_table.timed(table, {**value, **_OPTIONAL, **path})
     time_names = plain_table.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
@@ -69,7 +78,8 @@ def read_measured(upload: Upload) -> MeasuredFile:
     if is_estimate := set(_OF_ESTIMATES) <= set(table.names):
         optional += _OF_ESTIMATES
     columns = table.columns([*time_names, _VALUE, *optional])
-    times = plain_table.row_times(table, columns)
+    of_times: list[str] = []
+    times = plain_table.row_times(table, columns, of_times.append)
     values = columns[_VALUE].numbers(_MIN_PCT, 100, _FILLS, ungrouped=True)
 
     accepted = np.ones(len(values), dtype=bool)
@@ -106,6 +116,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
         path_m=_path_m(columns["path_m"], rows) if "path_m" in columns else None,
         simulated=plain_table.all_or_none_simulated(table.file, simulated),
         warnings=(
+            *of_times,
             *_warning(columns[_VALUE], missing, "is missing or a fill value, and was left out"),
             *_warning(columns[_VALUE], repeated, "is a second value for its time; both count"),
             *_of_modelled(table.file, modelled[rows]),
@@ -147,14 +158,14 @@ def _check_percentages(table: Table, values: FloatArray) -> None:
 
 
 def _path_m(column: Column, rows: _Rows) -> float | None:
-    paths_m = np.unique(column.numbers(1, 100_000)[rows])
+    paths_m = np.unique(column.numbers(1, 100_000, _NO_PATH)[rows])
     paths_m = paths_m[~np.isnan(paths_m)]
-    if len(paths_m) > 1:
+    if paths_m.size and np.ptp(paths_m) > _SAME_PATH * paths_m[0]:
         raise InputError(
             f"{column.file}: holds paths from {paths_m[0]:g} to {paths_m[-1]:g} m, whose "
             "extinctions cannot be averaged; keep the rows of one path_m"
         )
-    return float(paths_m[0]) if paths_m.size else None
+    return float(np.median(paths_m)) if paths_m.size else None
 
 
 def _band_nm(columns: dict[str, Column], rows: _Rows) -> tuple[float, ...]:

@@ -65,3 +65,8 @@ def test_the_exponent_has_other_names(heading):
 def test_a_time_in_utc_goes_before_a_local_one():
     (series,) = read("local_time,time,aod550\n2021-03-02 07:00,2021-03-01 23:00,0.1\n")
     assert (by_date(series), series.warnings) == ({"2021-03-01": 0.1}, ())
+
+
+def test_an_alpha_that_is_no_exponent_is_passed_over():
+    (series,) = read("time,aod550,alpha\n2021-03-01,0.1,47.5\n")
+    assert series.angstrom_alpha.isna().all()

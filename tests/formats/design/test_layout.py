@@ -39,6 +39,19 @@ def read(text, **named):
         ("0,1\n30.5,40\n-60,80\n", "12", [0, 0]),
         ("A,30.5,40,1\nB,-60,80,2\n", "AB", [1, 2]),
         ("id,x,y\nA,30.5,40\nid,x,y\nB,-60,80\n", "AB", [0, 0]),
+        ("id,x,y,z\nTower,0,0,0\nA,30.5,40,1\nB,-60,80,2\n", "AB", [1, 2]),
+        ("id,x,y\nA,500030.5,4000040\nB,499940,4000080\nTorre,5e5,4e6\n", "AB", [0, 0]),
+        ("x,y,tower x,tower y\n30.5,40,5e5,4e6\n-60,80,5e5,4e6\n", "12", [0, 0]),
+        ("x,y,Este,Norte\n30.5,40,5e5,4e6\n-60,80,5e5,4e6\n", "12", [0, 0]),
+        ("x0,y0\n0,0\nx,y\n30.5,40\n-60,80\n", "12", [0, 0]),
+        ("grid x,grid y,E,N,U\n1,1,30.5,40,1\n1,2,-60,80,2\n", "12", [1, 2]),
+        ("Abscisse (m);Ordonnée (m)\n30,5;40\n-60;80\n", "12", [0, 0]),
+        ("Radio,Azimut,Apunte X,Apunte Y\n50.30159,37.32554,0,1\n100,323.1301,1,0\n", "12", [0, 0]),
+        ("r,theta\n50.30159,0.6514536\n100,-0.6435011\n", "12", [0, 0]),
+        ("All coordinates in cm\nx,y,z\n3050,4000,100\n-6000,8000,200\n", "12", [1, 2]),
+        ("x_cm_site,y_cm_site\n3050,4000\n-6000,8000\n", "12", [0, 0]),
+        ("x (cm),y\n3050,4000\n-6000,8000\n", "12", [0, 0]),
+        ("Row,Number,x,y,Enabled\n1,1,30.5,40,Yes\n2,1,-60,80,Yes\n3,1,9,9,No\n", "12", [0, 0]),
         ("30.5,40\n-60,80\n", "12", [0, 0]),
         ("30,5;40\n-60;80\n", "12", [0, 0]),
         ("30.5,40,1\n-60,80,2\n", "12", [1, 2]),
@@ -79,7 +92,11 @@ def test_every_form_gives_the_same_positions(text, ids, z_m):
         ("x,y,z\n30,4,100\n-60,4,300\n", "y looks like the height"),
         ("x1,y1,x2,y2\n1,2,3,4\n", "x and y are x1 and y1 or x2 and y2"),
         ("x;y\n120;5\n1.251;7\n", "line 3: x '1.251' may have '.' for decimals or for thousands"),
-        ("id,x,y\nTower,0,0\nA,30,40\n", "line 2: id 'Tower' is no heliostat"),
+        ("spiegel x,spiegel y\n12,10\n12,10\n", "do not spread like a field"),
+        ("grid x,grid y\n1,1\n1,2\n2,1\n", "do not spread like a field"),
+        ("x,y,x tower,y tower\n9,9,1,1\n8,8,2,2\n7,7,3,3\n", "differ from row to row"),
+        ("100,5\n100,185\n200,95\n200,355\n", "which columns are x, y and z"),
+        ("0,500,510\n-900,0,905\n700,0,710\n0,-950,955\n", "which columns are x, y and z"),
         ("1,1,1,-500\n2,1,2,400\n", "which columns are x, y and z"),
         ("nan,2,3\n4,50,60\n", "which columns are x, y and z"),
         ("1,30.5,40\n2,-60,80\n3,5,5\n", "which columns are x, y and z"),
@@ -111,6 +128,11 @@ def test_a_user_may_name_the_columns_and_their_units(text, named):
     layout = read(text, **named)
 
     assert (*layout.x_m, *layout.y_m) == pytest.approx((30.48, 40))
+
+
+def test_a_tiny_or_steep_field_is_read_where_the_file_is_clear():
+    assert read("x (m),y (m)\n0,5\n0.5,5\n").x_m.tolist() == [0, 0.5]
+    assert read("x,y,z\n0,100,0\n10,120,30\n").z_m.tolist() == [0, 30]
 
 
 def test_naming_one_axis_as_the_other_is_refused():

@@ -95,3 +95,17 @@ def test_a_small_file_that_declares_a_huge_size_is_refused(sizes, chunks, cause)
         file.create_variable("TOTEXTTAU", ("time", "lat", "lon"), "f4", chunks=chunks)
     with pytest.raises(LimitError, match=cause):
         read_aod([Upload("file.nc4", buffer.getvalue())])
+
+
+@pytest.mark.parametrize(("calendar", "days"), [("", 730121.5), ("proleptic_gregorian", 730119.5)])
+def test_days_since_the_year_1(calendar, days):
+    # Noon on 1 January 2000 is Julian day 2451545, and the Julian year 1 began on day 1721423.5.
+    time = SimpleNamespace(attrs={"units": "days since 1-1-1 00:00:0.0", "calendar": calendar})
+
+    assert times_of("a.nc", np.array([days]), time) == [np.datetime64("2000-01-01T12")]
+
+
+@pytest.mark.parametrize("origin", ["1-6-1", "99-01-01", "1500-01-01"])
+def test_another_early_origin_is_refused(origin):
+    with pytest.raises(InputError, match="cannot be read"):
+        times_of("a.nc", np.zeros(1), SimpleNamespace(attrs={"units": f"days since {origin}"}))

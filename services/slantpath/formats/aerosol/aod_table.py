@@ -31,6 +31,7 @@ MAX_SERIES = 1000
 _AOD = {"aod550": plain_table.AOD550}
 _LABELS = plain_table.labels("source", "site", "simulated")
 _ALPHA = plain_number("[aå]ngstr[oö]m_(alpha|exponent)")
+_ALPHA_BOUNDS = (-5, 10)
 _RANGE_NM = r"\d{3}_\d{3}(_?nm)?"
 _OTHER_ALPHA = plain_number(
     f"({_RANGE_NM}_)?([aå]ngstr(o|ö|oe)m(_?(alpha|α|exp(onent)?|parameter))?|alpha|α|ae)"
@@ -47,7 +48,8 @@ def is_header(names: list[str]) -> bool:
 
 
 def headings(table: Table) -> dict[str, Heading]:
-    return {**_AOD, **_LABELS, **plain_table.or_else(table, "angstrom_alpha", _ALPHA, _OTHER_ALPHA)}
+    alpha = plain_table.or_else(table, "angstrom_alpha", _ALPHA, _OTHER_ALPHA, _ALPHA_BOUNDS)
+    return {**_AOD, **_LABELS, **alpha}
 
 
 def read(table: Table) -> list[AodSeries]:
@@ -69,7 +71,7 @@ def read(table: Table) -> list[AodSeries]:
         }
     )
     if alpha := columns.get("angstrom_alpha"):
-        rows["angstrom_alpha"] = alpha.numbers(-5, 10, plain_table.FILLS, ungrouped=True)
+        rows["angstrom_alpha"] = alpha.numbers(*_ALPHA_BOUNDS, plain_table.FILLS, ungrouped=True)
     for name in ("source", "site"):
         rows[name] = plain_table.row_labels(columns[name]) if name in columns else ""
     # A client on Windows may have sent the name, and this kind of path knows both separators.

@@ -1,5 +1,6 @@
 """Where a field's heliostats stand: a table with or without a header, or SolarPILOT's export."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,15 +9,19 @@ import numpy as np
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.design.layout_columns import (
     IN_METRES,
+    MAX_UNEVEN_M,
     MIN_SPACING_M,
+    POLAR,
     QUANTITIES,
     SWITCHES,
     TOWER,
+    TOWER_NAMES,
     find_columns,
     spacing_m,
 )
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.plain_table import row_labels
 from slantpath.formats.tables.reading import note
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.field import MAX_RANGE_M, slant_range_m
@@ -26,11 +31,10 @@ MAX_HEIGHT_M = 1000.0
 MAX_POWER = 1e12
 
 # A map's coordinates, such as UTM's, stay within the Earth's circumference.
-_MAX_MAPPED_M = 4e7
+_MAPPED_M = (-4e7, 4e7)
 _FULL_CIRCLE_DEG = 360
-# Pedestals and terraces may differ by this much even in a field of one row.
-_MAX_UNEVEN_M = 20
-_NO_HELIOSTATS = {"total", "totals", "sum", "mean", "average", "tower", "receiver"}
+_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
+_TOWER_ROW = re.compile(f"(?i){TOWER_NAMES}|tour|receiver|receptor|r[eé]cepteur")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,66 +78,111 @@ def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layou
 
     `named` gives the columns of any of `QUANTITIES`, as `find_columns` takes them.
     """
-    table, written = find_columns(upload, named or {})
-    known = (*QUANTITIES, *SWITCHES, *TOWER.values())
+    table, written = find_columns(upload, named := named or {})
+    known = (*QUANTITIES, *POLAR, *SWITCHES, *TOWER.values())
     columns = table.columns([name for name in known if name in table.names])
-    count = len(columns["x"].lines)
+    count = len(next(iter(columns.values())).lines)
     if count > MAX_HELIOSTATS:
         raise LimitError(f"{upload.name}: has {count:,} heliostats; give up to {MAX_HELIOSTATS:,}")
 
-    x_m, y_m, z_m = _positions_m(columns)
-    ids = _ids(columns["id"]) if "id" in columns else [str(n + 1) for n in range(count)]
-    used = np.ones(count, dtype=np.bool_)
+    plane = [columns[name] for name in (TOWER if "x" in columns else POLAR)]
+    mark = plane[0].grouping_mark() or plane[1].grouping_mark()
+    x_m, y_m, z_m = _positions_m(plane, columns.get("z"), mark)
+    # A number may count only within its row of the field, and a name may be that of a model.
+    is_no_id = "id" in columns and "id" not in named and "id" not in written["id"]
+    if is_no_id and len(columns["id"].labels()[0]) < count == len(np.unique(x_m + 1j * y_m)):
+        note(f"{upload.name}: {written.pop('id')} repeats, so the rows are numbered from 1")
+    ids = _ids(columns["id"]) if "id" in written else [str(n + 1) for n in range(count)]
+    names = row_labels(columns["id"]) if "id" in columns else ids
+    used = np.array([not is_tower(each) for each in names])
+    if not used.all():
+        row = int(used.argmin())
+        note(
+            f"{upload.name}: the row {names[row]} is no heliostat, and positions are taken from it"
+        )
+        x_m, y_m = x_m - x_m[row], y_m - y_m[row]
+    elif set(TOWER.values()) <= set(columns):
+        tower_m = np.array([_tower_m(columns[name], mark) for name in TOWER.values()])
+        x_m, y_m = _from_tower_m(upload.name, np.array([x_m, y_m]), tower_m, "x" in named)
+    _check_place(plane, x_m, y_m)
     for name in filter(columns.__contains__, SWITCHES):
         used &= _is_on(columns[name])
     if not used.any():
         raise InputError(f"{upload.name}: every heliostat is switched off; enable some")
+    if "z" not in named:
+        _check_upright(upload.name, x_m[used], y_m[used], z_m[used])
     power = None
     try:
         power = _power(columns["power"], used) if "power" in columns else None
     except InputError as error:
-        if "power" in (named or {}):
+        if "power" in named:
             raise
         note(f"{error}; until then the field is not weighed by {written.pop('power')}")
     used_ids = [ids[row] for row in np.flatnonzero(used).tolist()]
     return Layout(upload.name, used_ids, x_m[used], y_m[used], z_m[used], power, written)
 
 
-def _positions_m(columns: Mapping[str, Column]) -> list[FloatArray]:
-    file, mark = columns["x"].file, columns["x"].grouping_mark() or columns["y"].grouping_mark()
+def is_tower(name: str) -> bool:
+    """Whether a row with this id gives the tower's place."""
+    return _TOWER_ROW.fullmatch(name) is not None
 
-    def metres(name: str, limit_m: float) -> FloatArray:
-        return columns[name].numbers(-limit_m, limit_m, required=True, grouping=mark)
 
-    x_m, y_m = (metres(axis, _MAX_MAPPED_M) for axis in TOWER)
-    if set(TOWER.values()) <= set(columns):
-        east_m, north_m = (_tower_m(columns[name], mark) for name in TOWER.values())
-        if east_m.any() or north_m.any():
-            note(f"{file}: the tower's x and y are taken off the heliostats'")
-        x_m, y_m = x_m - east_m, y_m - north_m
-    for axis, values in (("x", x_m), ("y", y_m)):
-        if (is_far := np.abs(values) > MAX_RANGE_M).any():
-            problem = f"is outside {MAX_RANGE_M:g} m of the tower; {IN_METRES}"
-            raise columns[axis].error(int(is_far.argmax()), problem)
-    if np.abs([x_m, y_m]).max() <= _FULL_CIRCLE_DEG and spacing_m(x_m, y_m) < MIN_SPACING_M:
+def _positions_m(plane: list[Column], z: Column | None, mark: str) -> list[FloatArray]:
+    """`mark` groups thousands, if any does."""
+    x_m, y_m = (each.numbers(*_MAPPED_M, required=True, grouping=mark) for each in plane)
+    if plane[0].name in POLAR:
+        in_radians = not plane[1].unit.stated and np.abs(y_m).max() <= 2 * np.pi
+        azimuth = y_m if in_radians else np.radians(y_m)
+        x_m, y_m = x_m * np.sin(azimuth), x_m * np.cos(azimuth)
+    if z is None:
+        return [x_m, y_m, np.zeros(len(x_m))]
+    return [x_m, y_m, z.numbers(-MAX_HEIGHT_M, MAX_HEIGHT_M, required=True, grouping=mark)]
+
+
+def _from_tower_m(
+    file: str, given_m: FloatArray, tower_m: FloatArray, is_named: bool
+) -> FloatArray:
+    """The rows of x and y less the tower's, unless they are measured from it already."""
+    if np.unique(tower_m, axis=1).shape[1] > max(2, tower_m.shape[1] / 2):
+        if is_named:
+            return given_m
         raise InputError(
-            f"{file}: its heliostats would be under {MIN_SPACING_M:g} m apart, so x and y look "
-            f"like longitude and latitude, or kilometres; {IN_METRES}, or head them as in 'x (km)'"
+            f"{file}: the tower's x and y differ from row to row, so they may be the positions; "
+            "name those with --column x=NAME --column y=NAME"
         )
-    z_m = metres("z", MAX_HEIGHT_M) if "z" in columns else np.zeros(len(x_m))
-    if np.ptp(z_m) > max(np.ptp(y_m), np.ptp(x_m) / 2, _MAX_UNEVEN_M):
-        raise InputError(
-            f"{file}: its z spans {np.ptp(z_m):g} m and its y only {np.ptp(y_m):g} m, so y looks "
-            "like the height; if it is, give --column y=z --column z=y"
-        )
-    return [x_m, y_m, z_m]
+    if not tower_m.any() or np.abs(given_m - tower_m).max() > MAX_RANGE_M >= np.abs(given_m).max():
+        return given_m
+    note(f"{file}: the tower's x and y are taken off the heliostats'")
+    return given_m - tower_m
 
 
 def _tower_m(column: Column, mark: str) -> FloatArray:
     """Each row's tower, which a table may give only in the first row that it serves."""
-    given_m = column.numbers(-_MAX_MAPPED_M, _MAX_MAPPED_M, grouping=mark)
+    given_m = column.numbers(*_MAPPED_M, grouping=mark)
     last_given = np.maximum.accumulate(np.where(np.isnan(given_m), 0, np.arange(len(given_m))))
     return np.nan_to_num(given_m[last_given])
+
+
+def _check_place(plane: list[Column], x_m: FloatArray, y_m: FloatArray) -> None:
+    x, y = (plane[0], plane[0]) if plane[0].name in POLAR else plane
+    for column, values in ((x, x_m), (y, y_m)):
+        if (is_far := np.abs(values) > MAX_RANGE_M).any():
+            problem = f"is outside {MAX_RANGE_M:g} m of the tower; {IN_METRES}"
+            raise column.error(int(is_far.argmax()), f"{problem}, or add a row with the id Tower")
+    is_small = np.abs([x_m, y_m]).max() <= _FULL_CIRCLE_DEG and spacing_m(x_m, y_m) < MIN_SPACING_M
+    if is_small and not x.unit.stated:
+        raise InputError(
+            f"{x.file}: its heliostats would be under {MIN_SPACING_M:g} m apart, so x and y look "
+            f"like longitude and latitude, or kilometres; {IN_METRES}, or head them as in 'x (km)'"
+        )
+
+
+def _check_upright(file: str, x_m: FloatArray, y_m: FloatArray, z_m: FloatArray) -> None:
+    if np.ptp(z_m) > max(2 * np.ptp(y_m), np.ptp(x_m) / 2, MAX_UNEVEN_M):
+        raise InputError(
+            f"{file}: its z spans {np.ptp(z_m):g} m and its y only {np.ptp(y_m):g} m, so y looks "
+            "like the height; if it is, give --column y=z --column z=y, and if not, --column z=z"
+        )
 
 
 def _power(column: Column, used: BoolArray) -> FloatArray:
@@ -148,7 +197,7 @@ def _power(column: Column, used: BoolArray) -> FloatArray:
 def _ids(column: Column) -> list[str]:
     labels, codes = column.labels()
     for code, label in enumerate(labels):
-        if not label or label.lower() in _NO_HELIOSTATS:
+        if not label or label.lower() in _SUMMARIES:
             problem = "is no heliostat; delete the row" if label else "is empty; fill it in"
             raise column.error(int(np.argmax(codes == code)), problem)
     if len(labels) < len(codes):
@@ -162,7 +211,8 @@ def _ids(column: Column) -> list[str]:
 
 def _is_on(column: Column) -> BoolArray:
     labels, codes = column.labels()
-    meanings = {"1": True, "1.0": True, "true": True, "0": False, "0.0": False, "false": False}
+    meanings = dict.fromkeys(("1", "1.0", "true", "yes"), True)
+    meanings |= dict.fromkeys(("0", "0.0", "false", "no"), False)
     for code, label in enumerate(labels):
         if label.lower() not in meanings:
             raise column.error(int(np.argmax(codes == code)), "is neither 1 nor 0; correct it")

@@ -14,7 +14,7 @@ from slantpath.formats.tables.headings import Heading, Unit, exactly, found, wit
 from slantpath.formats.tables.intake import Upload, WrongKindError
 from slantpath.formats.tables.reading import note
 from slantpath.formats.tables.table import COMMENT, Table
-from slantpath.formats.tables.table_start import cells_of, head_lines
+from slantpath.formats.tables.table_start import Fits, cells_of, head_lines
 from slantpath.physics.arrays import FloatArray
 
 QUANTITIES = ("id", "x", "y", "z", "power")
@@ -27,27 +27,40 @@ _BY_NUMBER = "give it a header such as id,x,y,z, or name them as in --column x=2
 _EXPECTED = f"a heliostat layout; give it the columns id, x, y and z, or {_BY_NAME}"
 _METRES = Heading("", "m", assumed="m")
 _PLACE = r"(loc(ation)?|pos(ition)?|coord(inate)?|heliostat)"
-_DIRECTIONS = {
-    "x": "east(ing)?|este?|ost|rechtswert",
-    "y": "north(ing)?|norte|nord|hochwert",
-    "z": "up",
-}
 _AXES = {
-    axis: _METRES._replace(spellings=rf"({_PLACE}_?)?({axis}|({axis}_)?({direction}))(_?{_PLACE})?")
-    for axis, direction in _DIRECTIONS.items()
+    axis: _METRES._replace(spellings=rf"({_PLACE}_?)?({axis}|({axis}_)?{direction})(_?{_PLACE})?")
+    for axis, direction in {"x": "east(ing)?", "y": "north(ing)?", "z": "up"}.items()
 }
-_TOWER = "tower|torre|turm|(吸收|集热)?塔"
+_OTHER_AXES = {
+    axis: re.compile(rf"(({_PLACE}|coordenada|posici[oó]n|{axis})_?)?({names})")
+    for axis, names in {
+        "x": "e|este?|ost|rechtswert|abs?ciss?[ae]|横坐标|东",
+        "y": "n|norte|nord|hochwert|ordonn[ée]e|ordenada|纵坐标|北",
+        "z": "u|z",
+    }.items()
+}
+POLAR = {
+    "radius": _METRES._replace(spellings="r|radius|radio|rayon|radial_distance|半径"),
+    "azimuth": Heading("a[zc]imuth?(_angle)?|az|theta|方位角", "degrees", assumed="deg"),
+}
+TOWER_NAMES = "tower|torre|turm|(吸收|集热)?塔"
 _OTHERS = {name: Heading(name.replace(" ", "_")) for name in SWITCHES} | {
-    name: _METRES._replace(spellings=f"({_TOWER})_?({_PLACE}_?)?{axis}(坐标)?|{axis}_?({_TOWER})")
+    name: _METRES._replace(
+        spellings=f"({TOWER_NAMES})_?({_PLACE}_?)?{axis}(坐标)?|{axis}_?({TOWER_NAMES})"
+    )
     for axis, name in TOWER.items()
 }
 # Other things that have an x and a y.
 _NO_POSITION = re.compile(
-    f"{_TOWER}|aim|track|foc[ua]|cant|normal|vector|receiver|target|size|width|length|facet|error"
-    "|offset|pivot|index|direction|angle|(^|_)(rec|dir|err|dim|len|vec|idx|deg|rad)(_|x?$)"
-    "|^[dn]_?x$"
+    f"(?<!rel_)(?<!from_)(?<!to_)({TOWER_NAMES})|aim|track|fo[ck][ua]|cant|normal|ve[ck]tor|target"
+    "|size|width|length|facet|error|offset|pivot|index|direction|angle|r[eé]ce(iv|pt)|apunt|tamaño"
+    "|dimension|ziel|grö(ß|ss)e|breite|vis[ée]e|cible|taille|瞄准|尺寸|法向"
+    "|(^|_)(rec|dir|err|dim|len|vec|idx|deg|rad)(_|x?$)|^[dn]_?x$"
 )
-_HEIGHT = re.compile("(^|_)(z|elev|alt|h[oö]he)")
+_HEIGHT = re.compile("(^|_)(z|elev|alt|h[oö]he|cot[ae]($|_)|高程|海拔)|^height")
+_UNIT_IN_TITLE = re.compile(
+    r"(?i)\b(?:units?|positions|[ck]oord\w+|unidad\w*|einheit\w*)\W+(?:(?:are|[ei]n)\W+)*(\w+)"
+)
 _ID = re.compile(r"(heliostat|helio|hel)?[\W_]*(id|name|number|no\.?)|heliostat")
 # The best first: the air takes its share of what is reflected.
 _POWERS = [
@@ -60,8 +73,10 @@ _POWERS = [
 _COORDINATES = {"lat": Heading("lat(itude?)?(_deg)?"), "lon": Heading("lon(g|gitude?)?(_deg)?")}
 # The smallest heliostats that have been built have a square metre of mirror.
 MIN_SPACING_M = 1.0
+# Pedestals and terraces may differ by this much even in a field of one row.
+MAX_UNEVEN_M = 20
 # What a field without a header must look like. Built fields lie well within these.
-_MAX_SLOPE, _MAX_ASPECT, _MIN_DISTINCT = 0.3, 5, 0.9
+_MAX_SLOPE, _MAX_RISE_M, _MAX_ASPECT, _MIN_DISTINCT = 0.3, 200, 5, 0.9
 _MIN_SEARCHED_ROWS, _MAX_SEARCHED, _LONGEST_NAME = 5, 20, 120
 
 
@@ -77,21 +92,24 @@ def find_columns(upload: Upload, named: Mapping[str, str]) -> LayoutTable:
     given = {quantity: _split(quantity, text) for quantity, text in named.items()}
     headings = {name for name, _ in given.values() if not name.isdigit()}
 
-    def is_header(names: list[str]) -> bool:
-        if headings:
-            return any(_index(names, name) is not None for name in headings)
-        return {"x", "y"} <= found(_AXES, names) or bool(_pairs(names))
-
-    try:
-        table = Table.find(upload, is_header, _EXPECTED)
-    except WrongKindError:
-        if headings:
-            raise InputError(
-                f"{upload.name}: has no column {' or '.join(map(repr, sorted(headings)))}; "
-                "give --column a heading as the file has it, or a column's number"
-            ) from None
-        return _without_header(upload, given)
-    return _by_headings(table, given)
+    tests: list[Fits] = [
+        lambda names: {"x", "y"} <= found(_AXES, names),
+        lambda names: bool(_pairs(names)) or found(POLAR, names) == set(POLAR),
+    ]
+    if headings:
+        tests = [lambda names: any(_index(names, name) is not None for name in headings)]
+    for is_header in tests:
+        try:
+            table = Table.find(upload, is_header, _EXPECTED)
+        except WrongKindError:
+            continue
+        return _by_headings(table, given)
+    if headings:
+        raise InputError(
+            f"{upload.name}: has no column {' or '.join(map(repr, sorted(headings)))}; "
+            "give --column a heading as the file has it, or a column's number"
+        )
+    return _without_header(upload, given)
 
 
 def spacing_m(x: FloatArray, y: FloatArray) -> float:
@@ -119,8 +137,11 @@ def _index(names: list[str], name: str) -> int | None:
 
 
 def _pairs(names: list[str]) -> list[dict[str, str]]:
-    """The headings that differ only in having x, y or z, such as `x_h` and `y_h`, by axis."""
+    """By axis, the headings that mean east and north, or else differ only as `x_h` and `y_h` do."""
     bare = {without_unit(name): name for name in names if len(name) < _LONGEST_NAME}
+    meant = {a: bare[s] for a, each in _OTHER_AXES.items() for s in filter(each.fullmatch, bare)}
+    if {"x", "y"} <= set(meant):
+        return [meant]
     pairs = []
     for stem in bare:
         for letter in re.finditer("x", stem) if not _NO_POSITION.search(stem) else ():
@@ -133,8 +154,12 @@ def _pairs(names: list[str]) -> list[dict[str, str]]:
 def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTable:
     place, names = f"{table.file}, line {len(table.titles) + 1}", table.names
     chosen = _indices(place, names, given)
-    if not {"x", "y"} <= {*chosen, *found(_AXES, names)}:
-        pairs = _pairs(names)
+    guessed: dict[str, str] = {}
+    lacks_axes = not {"x", "y"} <= {*chosen, *found(_AXES, names)}
+    pairs = _pairs(names)
+    if is_polar := lacks_axes and not pairs and found(POLAR, names) == set(POLAR):
+        note(f"{table.file}: is read by radius, and by azimuth clockwise from north")
+    elif lacks_axes:
         if len(pairs) != 1:
             doubt = " or ".join(f"{pair['x']} and {pair['y']}" for pair in pairs[:2])
             raise InputError(f"{place}: x and y are {doubt or 'not both found'}; {_BY_NAME}")
@@ -142,7 +167,7 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
         note(f"{table.file}: {_listed(guessed)}")
         chosen |= {axis: names.index(name) for axis, name in guessed.items()}
     elif "x" in chosen and "z" not in {*chosen, *found(_AXES, names)}:
-        partners = [p["z"] for p in _pairs(names) if p["x"] == names[chosen["x"]] and "z" in p]
+        partners = [p["z"] for p in pairs if p["x"] == names[chosen["x"]] and "z" in p]
         chosen |= {"z": names.index(partners[0])} if partners else {}
     ids = sorted(filter(_ID.fullmatch, names), key=lambda name: "id" not in name)
     powers = [name for each in _POWERS for name in names if each.fullmatch(units.words(name))]
@@ -151,6 +176,7 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
 
     headings = {key: each for key, each in (_AXES | _OTHERS).items() if key not in chosen}
     headings |= {a: exactly(names[chosen[a]], _METRES) for a in _AXES if a in chosen}
+    headings |= POLAR if is_polar else {}
     taken = {index: key for key, index in chosen.items()}
     # Of one quantity in two units, only the chosen column is left to be found.
     stems = {without_unit(names[index]) for index in taken}
@@ -159,14 +185,28 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
         for n, name in enumerate(names)
     ]
     table = replace(table, names=left).named(headings)
-    keys = [taken.get(n, "" if key in chosen else key) for n, key in enumerate(table.names)]
-    written = {key: names[keys.index(key)] for key in QUANTITIES if key in keys}
+    keys = [taken.get(n, key if key in headings else "") for n, key in enumerate(table.names)]
+    written = {key: names[keys.index(key)] for key in (*QUANTITIES, *POLAR) if key in keys}
     heights = [name for name in names if _HEIGHT.search(units.words(name))]
     if heights and "z" not in keys:
         note(
             f"{table.file}: has no z, so the ground is taken as level, whatever {heights[0]} holds"
         )
-    return _completed(replace(table, names=keys), given, written)
+    layout = _completed(replace(table, names=keys), given, written)
+    if "x" in guessed and not _are_places(layout.table):
+        raise InputError(
+            f"{place}: {guessed['x']} and {written['y']} do not spread like a field; {_BY_NAME}"
+        )
+    return layout
+
+
+def _are_places(table: Table) -> bool:
+    """Whether x and y are neither sizes, which repeat, nor the numbers of rows and columns."""
+    plane = table.columns(["x", "y"]).values()
+    mark = max(each.grouping_mark() for each in plane)
+    x, y = (each.numbers(-1e15, 1e15, grouping=mark) for each in plane)
+    is_counted = all(each.min() in (0, 1) and _are_ids(np.unique(each)) for each in (x, y))
+    return _are_distinct(x, y) and not is_counted
 
 
 def _indices(place: str, names: list[str], given: Mapping[str, tuple[str, str]]) -> dict[str, int]:
@@ -183,11 +223,27 @@ def _indices(place: str, names: list[str], given: Mapping[str, tuple[str, str]])
 def _completed(
     table: Table, given: Mapping[str, tuple[str, str]], written: dict[str, str]
 ) -> LayoutTable:
-    """With the units that the user gave."""
-    if not {"x", "y"} <= set(written):
+    """With the units that the user gave, or that the file gives apart from its headings' ends."""
+    if not ({"x", "y"} <= set(written) or set(POLAR) <= set(written)):
         raise InputError(f"{table.file}: --column leaves no column for x or y; name both")
     stated = {a: Unit(_METRES, (unit,)) for a, (_, unit) in given.items() if unit and a in _AXES}
-    return LayoutTable(replace(table, units={**table.units, **stated}), written)
+    stated = {**table.units, **stated}
+    in_title = _UNIT_IN_TITLE.findall(" ".join(table.title_lines))
+    of_x = () if "x" in given else table.units.get("x", Unit()).stated
+    for axis in filter(written.__contains__, (*_AXES, "radius")):
+        if stated.get(axis, Unit()).stated:
+            continue
+        hints = (*units.words(written[axis]).split("_"), *in_title, *(of_x if axis == "y" else ()))
+        if unit := next(filter(_is_other_length, hints), ""):
+            note(f"{table.file}: {written[axis]} is read in {unit}")
+            stated[axis] = Unit(_METRES, (unit,))
+        elif any(map(_is_other_length, of_x)):
+            note(f"{table.file}: {written[axis]} states no unit, and is read in metres")
+    return LayoutTable(replace(table, units=stated), written)
+
+
+def _is_other_length(unit: str) -> bool:
+    return units.factor(unit, "m") not in (None, 1)
 
 
 def _listed(written: Mapping[str, str]) -> str:
@@ -282,12 +338,23 @@ def _are_ids(values: FloatArray) -> bool:
     )
 
 
+def _are_distinct(x: FloatArray, y: FloatArray) -> bool:
+    return len(np.unique(x + 1j * y)) >= _MIN_DISTINCT * len(x)
+
+
 def _is_plausible(values: list[FloatArray], form: Mapping[str, int]) -> bool:
-    """Whether next to no two heliostats share a place, and the ground is far wider than steep."""
+    """Whether next to no two heliostats share a place, and the ground is far wider than steep.
+
+    A focal length grows with the radius as no ground does, and an azimuth goes once round.
+    """
     x, y = values[form["x"]], values[form["y"]]
     rise = np.ptp(values[form["z"]]) if "z" in form else 0
-    is_level = rise <= _MAX_SLOPE * np.hypot(np.ptp(x), np.ptp(y))
-    return bool(is_level and len(np.unique(x + 1j * y)) >= _MIN_DISTINCT * len(x))
+    is_level = rise <= min(
+        _MAX_SLOPE * np.hypot(np.ptp(x), np.ptp(y)),
+        np.clip(np.ptp(np.hypot(x, y)) / 2, MAX_UNEVEN_M, _MAX_RISE_M),
+    )
+    is_polar = x.min() > 0 and 0 <= y.min() < 30 and 330 < y.max() <= 360
+    return bool(is_level and not is_polar and _are_distinct(x, y))
 
 
 def _searched_forms(values: list[FloatArray]) -> list[dict[str, int]]:

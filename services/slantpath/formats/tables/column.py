@@ -81,7 +81,7 @@ class Column:
         except DateError as error:
             raise self.error(int(np.argmax(codes == error.index)), str(error)) from error
         times = (days.view(np.int64)[codes] + 10**6 * seconds).view(days.dtype)
-        return times - self.utc_offset() if re.search(r"\d:\d\d(?!:\d{4})", texts[0]) else times
+        return times - self.utc_offset() if re.search(r"\d[:h]\d\d(?!:\d{4})", texts[0]) else times
 
     def clock_us(self) -> NDArray[np.int64]:
         """Each row's time of day, written like 13:05, in microseconds after midnight."""

@@ -24,10 +24,10 @@ _MONTHS = (
 _MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(_MONTHS, 1) for length in (3, 4, None)
 }
-_CLOCK = re.compile(r"(?:(?<=\d)t|,? +)(?=\d\d?:\d\d)")
+_CLOCK = re.compile(r"(?:(?<=\d)t|,? +)(?=\d\d?[:h]\d\d)")
 _COMPACT = re.compile(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(z?|[+-]\d{4})")
 _TIME = re.compile(
-    r"(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? *"
+    r"(?P<hour>\d\d?)[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))? *"
     r"(?:(?P<half>[ap])\.? ?m\.?)? *(?:z|utc|gmt)?"
     r"(?:(?P<sign>[+-])(?P<zone_hour>[01]\d):?(?P<zone_minute>[0-5]\d)?)?"
 )
@@ -45,6 +45,7 @@ _SPELLINGS = [
         r"(?P<day>\d\d?)[.:] ?(?P<month>\d\d?)[.:] ?(?P<year>\d{4})",
         r"(?P<year>\d{4})[-/.:](?P<month>\d\d?|[a-z]+)(?:[-/.:](?P<day>\d\d?))?",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<year>\d{4})年(?P<month>\d\d?)月(?P<day>\d\d?)日",
         r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d\d)",
         r"(?P<day>\d\d?)\.?[-/ ](?P<month>[a-z]+)\.?[-/ ](?P<year>\d{4}|\d\d)",
         r"(?P<month>[a-z]+)\.?[- ](?:(?P<day>\d\d?),? )?(?P<year>\d{4})",

@@ -19,21 +19,30 @@ from slantpath.physics.arrays import FloatArray
 
 FILLS = (-9999, -999.9, -999, -99.99, -99.9, -99, -9.99, 999, 999.9, 9999, 1e15)
 
-_DATE = "date|fecha|datum|日期"
-_CLOCK = "time|hora|zeit|uhrzeit|heure|时间"
-_STAMP = "date_?(and_|per_)?time|fecha_(y_|per_)?hora"
-# A date comes before the time of day that completes it.
-TIMES = {
-    key: Heading(spellings, "UTC", assumed="UTC")
-    for key, spellings in {
-        "date": f"(utc_)?({_DATE})",
-        "local_date": f"local_({_DATE})",
-        "datetime": f"(utc_)?({_STAMP})",
-        "time": f"(utc_)?({_CLOCK})",
+_DATE = "fecha|datum|日期"
+_CLOCK = "hora|zeit|uhrzeit|heure|时间"
+_STAMP = "date_?(and_|per_)?time"
+_OTHER_STAMP = "fecha_(y_|per_)?hora|zeitstempel|horodatage"
+# The best of each kind is used. A date comes before the time of day that completes it.
+_DATES = {
+    "date": "(utc_)?date",
+    "other_date": f"(utc_)?({_DATE})",
+    "local_date": f"local_(date|{_DATE})",
+}
+_TIMES_BY_RANK = (
+    {
+        "datetime": f"(utc_)?{_STAMP}",
+        "time": "(utc_)?time",
         "timestamp": "(utc_)?time_?stamp",
         "valid_time": "valid_time",
-        "local_time": f"(local|solar)_(standard_|solar_)?({_CLOCK}|{_STAMP}|time_?stamp)",
-    }.items()
+    },
+    {"other_datetime": f"(utc_)?({_OTHER_STAMP})", "other_time": f"(utc_)?({_CLOCK})"},
+    {"local_time": f"(local|solar)_(standard_|solar_)?({_CLOCK}|{_STAMP}|time(_?stamp)?)"},
+)
+TIMES = {
+    key: Heading(spellings, "UTC", assumed="UTC")
+    for kind in (_DATES, *_TIMES_BY_RANK)
+    for key, spellings in kind.items()
 }
 PARTS = {
     "year": (1900, 2199),
@@ -49,6 +58,13 @@ EXTINCTION = Heading("extinction|extinci[oó]n|extinktion", "%")
 PATH = Heading("path(_length)?", "m")
 
 _MONTH_ONLY = re.compile(r"(?i)\d{4}[-/.]([a-z]+|\d\d?)|[a-z]+\.?[- ]\d{4}")
+_OWN_CLOCK = re.compile(r"[T ](?!00?:00)\d\d?:\d\d")
+_HAS_DATE = re.compile(r"^\d{6}|\d{4}\D|\D\d{4}$|\d[-/. ]\w+[-/. ]\d")
+_HOURS = re.compile(r"\d{1,4}|\d\d?[.,]\d+")
+_OF_A_ZONE = re.compile(
+    r"(?i)time.?zone|^tz$|utc.offset|(utc|gmt) ?[+−-] ?0?[1-9]|local.time|hora.local|zona.horaria"
+    r"|zeitzone|ortszeit|fuseau|时区|北京时间"
+)
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
 
 
@@ -88,48 +104,81 @@ def timed(table: Table, headings: Headings) -> Table:
     return table.named({**TIMES, **headings})
 
 
-def or_else(table: Table, key: str, usual: Heading, other: Heading) -> Headings:
-    """The `usual` heading, or where no column has it, that of the first with the `other`."""
+def or_else(
+    table: Table, key: str, usual: Heading, other: Heading, within: tuple[float, ...] = ()
+) -> Headings:
+    """The `usual` heading, or where no column has it, that of the first with the `other`.
+
+    That one is passed over unless its values are numbers `within` these bounds, if there are any.
+    """
     others = [name for name in table.names if found({key: other}, [name])]
     if not others or found({key: usual}, table.names):
         return {key: usual}
+    guess = {key: exactly(others[0], other)}
+    if within:
+        low, high = within
+        try:
+            table.named(guess).columns([key])[key].numbers(low, high, FILLS, ungrouped=True)
+        except InputError:
+            note(f"{table.file}: {others[0]} does not look like {key}, and is passed over")
+            return {key: usual}
     note(f"{table.file}: {others[0]} is read as {key}")
-    return {key: exactly(others[0], other)}
+    return guess
 
 
 def time_names(names: list[str]) -> list[str]:
     """The columns of a named table that tell the time: one, or a date and then a time of day."""
-    if not (present := [name for name in TIMES if name in names]):
-        return [name for name in PARTS if name in names]
-    dates = [name for name in present if name.endswith("date")]
-    times = [name for name in present if name not in dates]
-    return dates[:1] + ([name for name in times if name != "local_time"] or times)
+    dates = [name for name in _DATES if name in names][:1]
+    for rank in _TIMES_BY_RANK:
+        if times := [name for name in rank if name in names]:
+            return dates + times
+    if dates:
+        return dates + [name for name in ("hour", "minute") if name in names and "hour" in names]
+    return [name for name in PARTS if name in names]
 
 
 def row_times(
     table: Table, columns: dict[str, Column], warn: Callable[[str], None] | None = None
 ) -> TimeArray:
     """Each row's time in UTC. Local times of no stated zone are refused, unless there is `warn`."""
-    first, *others = (columns[name] for name in time_names(table.names))
+    first, *others = (columns[name] for name in time_names(table.names) if name != "minute")
     if first.name == "year":
         return times_of_parts(columns)
-    clock = others[-1] if others and is_clock(others[-1].cell(0)) else None
-    used = [first, clock] if clock else [[first, *others][-1]]
-    if _lacks_zone(used):
-        problem = f"{table.file}: its times are local, and no time zone is given"
-        advice = "add its offset to their heading, as in 'time (UTC+2)'"
-        if not warn:
-            raise InputError(f"{problem}; {advice}")
-        warn(f"{problem}, so they are taken as UTC; {advice}")
-    used = [_without_local(each) for each in used]
-    if not clock:
-        return used[0].times()
+    last = others[-1] if others else first
+    clock_us = _clock_us(first, last, columns.get("minute")) if others else None
+    if clock_us is None:
+        whole = last if _HAS_DATE.search(last.cell(0)) else first
+        if whole.name == "valid_time" and others:
+            note(f"{table.file}: valid_time is read as the time")
+        if ":" in whole.cell(0):
+            _check_zone(table, [whole], warn)
+        return _without_local(whole).times()
+    _check_zone(table, [first, last], warn)
+    date, clock = _without_local(first), _without_local(last)
     # A spreadsheet may give a date its midnight.
-    days = replace(used[0], unit=_without_offset(used[0].unit)).times().astype("datetime64[D]")
-    offset = used[1].utc_offset()
+    days = replace(date, unit=_without_offset(date.unit)).times().astype("datetime64[D]")
+    offset = clock.utc_offset()
     if not offset and not names_zone(clock.cell(0)):
-        offset = used[0].utc_offset()
-    return np.asarray(days + clock.clock_us().view("timedelta64[us]") - offset)
+        offset = date.utc_offset()
+    return np.asarray(days + clock_us.view("timedelta64[us]") - offset)
+
+
+def _clock_us(date: Column, clock: Column, minute: Column | None) -> NDArray[np.int64] | None:
+    """The times of day that a column adds to the dates: as 13:30, as 13.5 or as 1330."""
+    if is_clock(written := clock.cell(0)):
+        return clock.clock_us()
+    if _OWN_CLOCK.search(date.cell(0)) or not _HOURS.fullmatch(written):
+        return None
+    hours = replace(clock, unit=Unit()).numbers(0, 2400, required=True, ungrouped=True)
+    is_joined = hours.max() > 24
+    if is_joined and ((hours % 100 >= 60) | (hours % 1 > 0)).any():
+        raise clock.error(int(hours.argmax()), "is no time of day like 13:05")
+    minutes = 60 * (hours // 100) + hours % 100 if is_joined else 60 * hours
+    if minute:
+        minutes += minute.numbers(*PARTS["minute"], required=True)
+    hour, rest = divmod(round(minutes[0]), 60)
+    note(f"{clock.file}: the time of day {written} is read as {hour}:{rest:02}")
+    return np.asarray(np.round(minutes * 60e6), np.int64)
 
 
 def times_of_parts(columns: dict[str, Column]) -> TimeArray:
@@ -151,12 +200,23 @@ def _is_local(unit: str) -> bool:
     return units.words(unit).replace("_", "") in units.LOCAL
 
 
-def _lacks_zone(columns: list[Column]) -> bool:
+def _check_zone(table: Table, columns: list[Column], warn: Callable[[str], None] | None) -> None:
+    """Tell of times of day that may not be in UTC, and state no offset."""
     stated = [unit for column in columns for unit in column.unit.stated]
-    is_local = any(c.name.startswith("local") for c in columns) or any(map(_is_local, stated))
     has_offset = any(units.split_offset(unit)[1] is not None for unit in stated)
-    written = columns[-1].cell(0)
-    return is_local and ":" in written and not (has_offset or names_zone(written))
+    if has_offset or names_zone(columns[-1].cell(0)):
+        return
+    advice = "add its offset to their heading, as in 'time (UTC+2)'"
+    if any(each.name.startswith("local") for each in columns) or any(map(_is_local, stated)):
+        problem = f"{table.file}: its times are local, and no time zone is given"
+        if not warn:
+            raise InputError(f"{problem}; {advice}")
+        warn(f"{problem}, so they are taken as UTC; {advice}")
+    elif not stated and any(map(_OF_A_ZONE.search, (*table.title_lines, *table.names))):
+        note(
+            f"{table.file}: speaks of a time zone, but its times are taken as UTC; "
+            f"if they are in that zone, {advice}"
+        )
 
 
 def _without_local(column: Column) -> Column:

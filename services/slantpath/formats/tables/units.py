@@ -6,7 +6,8 @@ from functools import lru_cache
 
 _METRES = {"m metre metres meter meters mètres metro metros metri м 米": 1, "km": 1e3}
 _METRES |= {"cm 厘米": 1e-2, "mm 毫米": 1e-3}
-_METRES |= {"ft feet foot": 0.3048, "yd": 0.9144, "masl amsl mamsl": 1}
+_METRES |= {"ft feet foot pies pieds": 0.3048, "usft ftus": 1200 / 3937}
+_METRES |= {"inch inches": 0.0254, "yd": 0.9144, "masl amsl mamsl": 1}
 _PERCENT, _PLAIN = "pct percent percentage", "1 fraction 01 unitless dimensionless none"
 _WRITTEN: dict[str, dict[str, float]] = {
     "m": _METRES,

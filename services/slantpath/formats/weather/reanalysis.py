@@ -39,6 +39,9 @@ _CAMS_CHANNELS_NM = {"aod469": 469.0, "aod550": 550, "aod670": 670, "aod865": 86
 _GRAVITY_M_PER_S2 = 9.80665
 _SECONDS = {"day": DAY_S, "hour": HOUR_S, "minute": 60, "second": 1}
 _SINCE = re.compile(rf"({'|'.join(_SECONDS)})s? since (.+)")
+# GrADS counts from here, and so do NASA's servers that run it.
+_YEAR_1 = re.compile(r"0*1-0?1-0?1([ T][0:.]+)?")
+_FIRST_GREGORIAN_YEAR = 1583
 _CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 
@@ -71,13 +74,21 @@ def axes_of(file: str, dimensions: Sequence[tuple[str, ...]], needs_time: bool) 
 
 def times_of(file: str, numbers: FloatArray, variable: Any) -> TimeArray:
     since = _SINCE.fullmatch(stated := text(variable, "units"))
-    start = pd.to_datetime(since[2], utc=True, errors="coerce") if since else pd.NaT
-    if not since or pd.isna(start) or text(variable, "calendar") not in _CALENDARS:
+    calendar = text(variable, "calendar")
+    origin = since[2] if since else ""
+    # pandas would take the year 1 for 2001.
+    start = pd.to_datetime(origin if origin[:4].isdigit() else "", utc=True, errors="coerce")
+    if from_year_1 := _YEAR_1.fullmatch(origin):
+        start = pd.Timestamp(np.datetime64("0001-01-01", "s"))
+    is_gregorian = from_year_1 or (not pd.isna(start) and start.year >= _FIRST_GREGORIAN_YEAR)
+    if not (since and is_gregorian and calendar in _CALENDARS):
         raise InputError(
             f"{file}: its time in {stated!r} cannot be read; "
             "use the standard calendar and units like 'minutes since 2021-01-01 00:30:00'"
         )
-    return after(start, numbers.astype(np.float64) * _SECONDS[since[1]])
+    # In the standard calendar the year 1 is Julian, and began two days earlier.
+    early_s = 2 * DAY_S if from_year_1 and calendar != "proleptic_gregorian" else 0
+    return after(start, numbers.astype(np.float64) * _SECONDS[since[1]] - early_s)
 
 
 def after(start: pd.Timestamp, seconds: FloatArray) -> TimeArray:
