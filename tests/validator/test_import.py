@@ -1,5 +1,7 @@
 """Files into a running validator. The small files hold invented values."""
 
+import re
+
 import pytest
 from pytest import approx
 
@@ -41,6 +43,17 @@ def test_each_day_is_stored_with_its_model(local_plant, address, port, tmp_path)
         ("polo2020", 741.63, approx(6.868, abs=5e-4), False),
         ("polo2020", 741.63, approx(48.263, abs=5e-4), True),
     ]
+
+
+def test_a_guess_and_a_doubt_reach_the_user(local_plant, address, tmp_path):
+    local_plant().start("validator")
+    (path := tmp_path / "own.csv").write_text("Local Time,aod550,AE\n2024-03-31 10:00,0.1,1.2\n")
+
+    told, result = run("import", path, address).stderr, run_json("import", path, address)
+
+    assert re.search("Note: .*own.csv: ae is read as angstrom_alpha", told)
+    assert re.search("Warning: .*own.csv: its times are local", told)
+    assert (len(result["notes"]), len(result["warnings"])) == (1, 1)
 
 
 def test_only_what_is_new_or_better_changes_anything(local_plant, address, port, tmp_path):

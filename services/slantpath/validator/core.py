@@ -16,6 +16,7 @@ from slantpath.api.v1.validator_pb2 import (
 )
 from slantpath.errors import InputError, NotFoundError, UnavailableError
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import reading
 from slantpath.physics.atmosphere.models import aod_model_named
 from slantpath.runtime.host import Host
 from slantpath.storage.owner import names_of
@@ -144,4 +145,7 @@ class Validator:
 
 def _measured_in(files: Iterable[Upload], range_m: float) -> tuple[Measured, list[str]]:
     (file,) = files
-    return measured_from(file, range_m)
+    with reading() as notes:
+        measured, warnings = measured_from(file, range_m)
+    # The answers have no place of their own for notes.
+    return measured, [*warnings, *notes]

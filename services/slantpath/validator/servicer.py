@@ -1,6 +1,6 @@
 """The validator as a gRPC service."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from grpc import ServicerContext
@@ -9,7 +9,9 @@ from slantpath.api.times import to_microseconds
 from slantpath.api.v1 import validator_pb2 as messages
 from slantpath.api.v1 import validator_pb2_grpc as rpc
 from slantpath.errors import UnavailableError
-from slantpath.formats.aerosol.aod import read_aod
+from slantpath.formats.aerosol.aod import AodSeries, read_aod
+from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import reading
 from slantpath.runtime.host import Host
 from slantpath.runtime.paging import Page
 from slantpath.validator.core import Validator
@@ -25,12 +27,16 @@ class Servicer(rpc.ValidatorServiceServicer):
         self, request_iterator: Iterator[messages.ImportAodRequest], context: ServicerContext
     ) -> messages.ImportAodResponse:
         first, pieces = received(request_iterator)
-        job = partial(read_aod, site=first.site or None)
-        found = self._validator.reader.read(job, pieces, context)
+        job = partial(_aod_and_notes, site=first.site or None)
+        found, notes = self._validator.reader.read(job, pieces, context)
         if not context.is_active():
             # A broken stream can end like a whole one, and half a day's mean is a wrong number.
             raise UnavailableError("the upload was cut off")
-        return messages.ImportAodResponse(series=self._validator.store.add(found))
+        return messages.ImportAodResponse(
+            series=self._validator.store.add(found),
+            notes=notes,
+            warnings=dict.fromkeys(warning for each in found for warning in each.warnings),
+        )
 
     def ListAod(
         self, request: messages.ListAodRequest, context: ServicerContext
@@ -93,6 +99,11 @@ class Servicer(rpc.ValidatorServiceServicer):
         first, pieces = received(request_iterator)
         result = self._validator.assess_site(pieces, first.choice, context)
         return messages.AssessSiteResponse(assessment=result)
+
+
+def _aod_and_notes(files: Iterable[Upload], site: str | None) -> tuple[list[AodSeries], list[str]]:
+    with reading() as notes:
+        return read_aod(files, site), notes
 
 
 def attach(host: Host) -> None:

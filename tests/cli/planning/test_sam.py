@@ -72,6 +72,16 @@ def test_few_ranges_still_give_a_sound_cubic(tmp_path, x_m):
     assert polyval(range_km, coefficients(result)) == approx(1 - np.exp(-0.1 * range_km), abs=1e-5)
 
 
+def test_a_layouts_columns_may_be_named(tmp_path):
+    (tmp_path / "a.csv").write_text("A,B\n0,30000\n")
+    field = ("--layout", tmp_path / "a.csv", "--tower-height", 400)
+
+    named = "--column", "x=A", "--column", "y=B:cm"
+    result = run_json("sam", "cubic", *field, *named, "--coefficient", 0.1)
+
+    assert polyval(0.5, coefficients(result)) == approx(1 - np.exp(-0.05), abs=1e-5)
+
+
 def test_the_residual_and_the_mean_are_those_of_every_heliostat(tmp_path):
     x_m = np.random.default_rng(1).triangular(100, 300, 3000, 2000).round(2)
     (tmp_path / "a.csv").write_text("x,y\n" + "".join(f"{x},0\n" for x in x_m))

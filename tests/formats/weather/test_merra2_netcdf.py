@@ -1,6 +1,8 @@
 import io
+from types import SimpleNamespace
 
 import h5netcdf
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -8,6 +10,7 @@ from slantpath.errors import InputError, LimitError
 from slantpath.formats.aerosol.aod import read_aod
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.weather.atmosphere import read_atmosphere
+from slantpath.formats.weather.reanalysis import times_of
 from tests.support.air_files import FILL, netcdf
 from tests.support.aod_files import by_date, zipped
 

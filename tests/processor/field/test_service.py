@@ -194,7 +194,7 @@ def test_an_upgrade_undoes_no_request(plant, client, tmp_path):
     plant.stop("processor")
     # As 0.1.0 stored the file below: with the tower's row, and without the powers.
     with closing(sqlite3.connect(plant.plant.state_dir / "processor.sqlite")) as stored, stored:
-        stored.execute("UPDATE fields SET settings_digest = ? WHERE version = 2", ["0" * 64])
+        stored.execute("UPDATE fields SET settings_digest = ? WHERE version = 1", ["0" * 64])
 
     for power, ids in ((7, ["near", "far"]), (7, ["near", "far"]), (8, ["A"])):
         layout.write_text(f"id,x,y,power\nTower,0,0,0\nA,30,40,{power}\n")

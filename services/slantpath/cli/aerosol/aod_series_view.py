@@ -53,9 +53,9 @@ def stored_rows(stored: Iterable[Any]) -> list[Row]:
     ]
 
 
-def print_series(rows: Sequence[Row], as_json: bool) -> None:
+def print_series(rows: Sequence[Row], as_json: bool, **more_json: object) -> None:
     if as_json:
-        print_json({"series": rows})
+        print_json({"series": rows, **more_json})
     elif rows:
         keys = [key for key in rows[0] if key in _HEADERS]
         shown = ({**row, "simulated": "simulated" if row.get("simulated") else ""} for row in rows)

@@ -19,14 +19,16 @@ from slantpath.cli.shared.options import (
     site_option,
     stopped_state_option,
 )
-from slantpath.cli.shared.output import json_option
+from slantpath.cli.shared.output import json_option, warn
 from slantpath.cli.shared.paths import INPUT
 from slantpath.cli.shared.table_options import sheet_option
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import note
 
 
 @click.command(
-    "import", epilog="The JSON has series, each with source, site, period, count and changed."
+    "import",
+    epilog="The JSON has notes, warnings, and series with source, site, period, count and changed.",
 )
 @click.argument("files", nargs=-1, required=True, type=INPUT)
 @site_option
@@ -41,8 +43,13 @@ def import_aod(files: tuple[Path, ...], site: str, address: str, as_json: bool) 
     """
     uploads = [Upload.from_path(file) for file in files]
     with ValidatorClient(address) as validator:
-        imported = validator.import_aod([(u.name, u.content) for u in uploads], site)
-    print_series(imported_rows(imported), as_json)
+        answer = validator.import_answer([(u.name, u.content) for u in uploads], site)
+    for each in answer.notes:
+        note(each)
+    for each in answer.warnings:
+        warn(each)
+    told = {"notes": list(answer.notes), "warnings": list(answer.warnings)}
+    print_series(imported_rows(answer.series), as_json, **told)
 
 
 @click.group(

@@ -15,7 +15,7 @@ from slantpath.cli.shared import completion
 from slantpath.cli.shared.decorators import with_options
 from slantpath.cli.shared.output import progress
 from slantpath.cli.shared.paths import INPUT
-from slantpath.cli.shared.table_options import sheet_option
+from slantpath.cli.shared.table_options import layout_column_option, sheet_option
 from slantpath.formats.tables.intake import Upload
 
 _OF_A_SITE = {"site", "latitude_deg", "longitude_deg", "elevation_m", "precipitable_water_mm"}
@@ -65,6 +65,7 @@ def _number(flag: str, name: str, metavar: str, words: str) -> Any:
 _OPTIONS = (
     click.argument("files", nargs=-1, type=INPUT),
     click.option("--layout", type=INPUT, metavar="FILE", help="The field's heliostats."),
+    layout_column_option,
     _number("--tower-height", "tower_height_m", "M", "The receiver's height above the origin."),
     click.option(
         "--ranges",
@@ -117,7 +118,8 @@ def design_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_arguments(history: HistoryChoice, **options: Any) -> None:
-        field = {name: options.pop(name) for name in ("layout", "tower_height_m", "ranges_m")}
+        of_the_field = "layout", "columns", "tower_height_m", "ranges_m"
+        field = {name: options.pop(name) for name in of_the_field}
         air = {name: options.pop(name) for name in _OF_THE_AIR}
         has_layout = field["layout"] is not None
         if has_layout == bool(field["ranges_m"]) or (

@@ -10,7 +10,7 @@ from slantpath.cli.shared.columns import Columns, delivered
 from slantpath.cli.shared.options import Command
 from slantpath.cli.shared.output import json_option, print_table, write_picture
 from slantpath.cli.shared.paths import INPUT, PICTURE, TEXT_OUTPUT
-from slantpath.cli.shared.table_options import column_option, sheet_option
+from slantpath.cli.shared.table_options import layout_column_option, sheet_option
 
 if TYPE_CHECKING:
     from slantpath.physics.field import Mirrors
@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 def layout_options(command: Callable[..., None]) -> Callable[..., None]:
     command = sheet_option(command)
     for option in (
-        column_option(
-            "The layout's own heading, or the column's number, for id, x, y, z or power."
-        ),
+        layout_column_option,
         click.option("--cosine", type=float, help="The field's mean cosine of incidence."),
         click.option("--reflectance", type=float, help="The mirrors' reflectance, from 0 to 1."),
         click.option("--mirror-area", type=float, metavar="M2", help="One heliostat's mirror."),

@@ -37,6 +37,11 @@ def column_option(text: str) -> Callable[[_Command], _Command]:
     )
 
 
+def layout_column_option(command: _Command) -> _Command:
+    text = "The layout's own heading, or the column's number, for id, x, y, z or power."
+    return column_option(text)(command)
+
+
 def _pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     pairs = [each.partition("=") for each in given]
     if not all(key and name for key, _, name in pairs):
