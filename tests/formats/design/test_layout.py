@@ -92,6 +92,8 @@ def test_every_form_gives_the_same_positions(text, ids, z_m):
         ("x,y,z\n30,4,100\n-60,4,300\n", "y looks like the height"),
         ("x1,y1,x2,y2\n1,2,3,4\n", "x and y are x1 and y1 or x2 and y2"),
         ("x;y\n120;5\n1.251;7\n", "line 3: x '1.251' may have '.' for decimals or for thousands"),
+        ("name,x,y\nTower,0,0\nA,30,40\nTower,900,0\n", "line 4: id 'Tower' is a second tower"),
+        ("x,radius,azimuth\n1,50,90\n", "not both found"),
         ("spiegel x,spiegel y\n12,10\n12,10\n", "do not spread like a field"),
         ("grid x,grid y\n1,1\n1,2\n2,1\n", "do not spread like a field"),
         ("x,y,x tower,y tower\n9,9,1,1\n8,8,2,2\n7,7,3,3\n", "differ from row to row"),

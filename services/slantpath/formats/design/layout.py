@@ -33,6 +33,8 @@ MAX_POWER = 1e12
 # A map's coordinates, such as UTM's, stay within the Earth's circumference.
 _MAPPED_M = (-4e7, 4e7)
 _FULL_CIRCLE_DEG = 360
+# A receiver may have a row of its own beside the tower's.
+_MAX_TOWER_WIDTH_M = 50
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _TOWER_ROW = re.compile(f"(?i){TOWER_NAMES}|tour|receiver|receptor|r[eé]cepteur")
 
@@ -96,11 +98,7 @@ def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layou
     names = row_labels(columns["id"]) if "id" in columns else ids
     used = np.array([not is_tower(each) for each in names])
     if not used.all():
-        row = int(used.argmin())
-        note(
-            f"{upload.name}: the row {names[row]} is no heliostat, and positions are taken from it"
-        )
-        x_m, y_m = x_m - x_m[row], y_m - y_m[row]
+        x_m, y_m = _from_row_m(columns["id"], np.array([x_m, y_m]), ~used)
     elif set(TOWER.values()) <= set(columns):
         tower_m = np.array([_tower_m(columns[name], mark) for name in TOWER.values()])
         x_m, y_m = _from_tower_m(upload.name, np.array([x_m, y_m]), tower_m, "x" in named)
@@ -137,6 +135,17 @@ def _positions_m(plane: list[Column], z: Column | None, mark: str) -> list[Float
     if z is None:
         return [x_m, y_m, np.zeros(len(x_m))]
     return [x_m, y_m, z.numbers(-MAX_HEIGHT_M, MAX_HEIGHT_M, required=True, grouping=mark)]
+
+
+def _from_row_m(ids: Column, given_m: FloatArray, is_towers: BoolArray) -> FloatArray:
+    """The rows of x and y less those of the table's row for the tower."""
+    rows = np.flatnonzero(is_towers)
+    if np.ptp(given_m[:, rows], axis=1).max() > _MAX_TOWER_WIDTH_M:
+        raise ids.error(rows[-1], "is a second tower; give each its own layout")
+    note(
+        f"{ids.file}: the row {ids.cell(rows[0])} is no heliostat, and positions are taken from it"
+    )
+    return given_m - given_m[:, rows[:1]]
 
 
 def _from_tower_m(

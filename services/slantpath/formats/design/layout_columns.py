@@ -155,11 +155,11 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
     place, names = f"{table.file}, line {len(table.titles) + 1}", table.names
     chosen = _indices(place, names, given)
     guessed: dict[str, str] = {}
-    lacks_axes = not {"x", "y"} <= {*chosen, *found(_AXES, names)}
+    axes = {"x", "y"} & {*chosen, *found(_AXES, names)}
     pairs = _pairs(names)
-    if is_polar := lacks_axes and not pairs and found(POLAR, names) == set(POLAR):
+    if is_polar := not (axes or pairs) and found(POLAR, names) == set(POLAR):
         note(f"{table.file}: is read by radius, and by azimuth clockwise from north")
-    elif lacks_axes:
+    elif len(axes) < 2:
         if len(pairs) != 1:
             doubt = " or ".join(f"{pair['x']} and {pair['y']}" for pair in pairs[:2])
             raise InputError(f"{place}: x and y are {doubt or 'not both found'}; {_BY_NAME}")

@@ -80,8 +80,8 @@ def times_of(file: str, numbers: FloatArray, variable: Any) -> TimeArray:
     start = pd.to_datetime(origin if origin[:4].isdigit() else "", utc=True, errors="coerce")
     if from_year_1 := _YEAR_1.fullmatch(origin):
         start = pd.Timestamp(np.datetime64("0001-01-01", "s"))
-    is_gregorian = from_year_1 or (not pd.isna(start) and start.year >= _FIRST_GREGORIAN_YEAR)
-    if not (since and is_gregorian and calendar in _CALENDARS):
+    is_julian = not from_year_1 and start.year < _FIRST_GREGORIAN_YEAR
+    if not since or pd.isna(start) or is_julian or calendar not in _CALENDARS:
         raise InputError(
             f"{file}: its time in {stated!r} cannot be read; "
             "use the standard calendar and units like 'minutes since 2021-01-01 00:30:00'"
