@@ -120,9 +120,9 @@ def _plant(settings, group):
 
     def hold_back(host, part, step, **options):
         if part in background:
-            repeat(host, part, step, **options)
-        else:
-            steps[part] = step
+            return repeat(host, part, step, **options)
+        steps[part] = step
+        return None
 
     time = datetime.fromisoformat(json.loads(Path("record.json").read_text())["time"])
     clock = ManualClock(time)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
-from slantpath.alerting.status import Answer, ask_status
+from slantpath.alerting.status import Answer, ask_status, widest_clock_gap
 from slantpath.api.calibration import CalibrationClient
 from slantpath.api.processor import ProcessorClient
 from slantpath.api.status import StatusClient
@@ -121,9 +121,8 @@ class Checklist:
             yield Item("services", "ok", f"working: {', '.join(working)}")
 
     def _clocks(self, answers: dict[str, Answer]) -> Item:
-        ahead = max(answers, key=lambda name: answers[name].clock_ahead_s[0])
-        behind = min(answers, key=lambda name: answers[name].clock_ahead_s[1])
-        gap_s = answers[ahead].clock_ahead_s[0] - answers[behind].clock_ahead_s[1]
+        clocks = {name: each.clock_ahead_s for name, each in answers.items()}
+        ahead, behind, gap_s = widest_clock_gap(clocks)
         if gap_s <= MAX_CLOCK_GAP_S:
             return Item("clocks", "ok", "the clocks agree")
         detail = f"the clock of {ahead} is {gap_s:.2f} s ahead of that of {behind}"
