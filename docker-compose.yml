@@ -15,7 +15,7 @@ x-direct: &direct
 
 x-slantpath: &slantpath
   <<: *confined
-  image: slantpath:0.1.0
+  image: slantpath:0.2.0
   # `prepare` builds the image.
   pull_policy: never
   init: true

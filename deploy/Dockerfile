@@ -40,7 +40,7 @@ RUN /opt/slantpath/bin/pip install --no-cache-dir --compile --no-deps --no-build
     && /opt/slantpath/bin/pip uninstall --yes editables hatchling setuptools pip
 
 FROM system
-LABEL org.opencontainers.image.title="Slantpath" org.opencontainers.image.version="0.1.0"
+LABEL org.opencontainers.image.title="Slantpath" org.opencontainers.image.version="0.2.0"
 # A new Compose volume takes its owner from the folder that it covers, so nothing needs root.
 RUN install -d -o 10001 -g 10001 /etc/slantpath /mnt/authority /mnt/grafana /mnt/influxdb
 COPY --from=build /opt/slantpath /opt/slantpath

@@ -6,7 +6,7 @@ plants:
   - name: spectral
 
 watch:
-  image: registry.example.org/slantpath:0.1.0
+  image: registry.example.org/slantpath:0.2.0
   receivers:
     pager: {kind: alertmanager, url: "http://alertmanager.monitoring:9093"}
     chat: {kind: webhook, url: {file: /run/secrets/chat/url}}
