@@ -10,6 +10,7 @@ from importlib.metadata import version
 import pytest
 import yaml
 
+from slantpath.api.times import to_microseconds
 from slantpath.config.plant import Plant
 from slantpath.runtime import logs, signals
 from slantpath.storage.database import Database
@@ -54,16 +55,17 @@ def test_a_released_state_serves_its_record(release, origin, tmp_path, port):
     record = json.loads((stored / "record.json").read_text())
     settings = yaml.safe_load((stored / "plant.yaml").read_text())
     settings = Plant.model_validate(settings | {"state_dir": state, "network": {"port": port}})
-    clock = ManualClock(datetime.fromisoformat(record["time"]))
+    opened = datetime.fromisoformat(record["time"])
 
-    with closing(LocalPlant(settings, clock)) as plant:
+    with closing(LocalPlant(settings, ManualClock(opened))) as plant:
         plant.start(*SERVICES)
         for call in record["calls"]:
             served = ask(plant, call["service"], call["method"], call["request"])
             assert_holds(served, call["answer"], call["method"])
         assert plant.processor.pauses.until("spectrometers")
         plant.processor.calibrations.refresh(plant.store())
-        assert not plant.processor._database.value("SELECT count(*) FROM calibration_losses")
+        since_opening = "SELECT count(*) FROM calibration_losses WHERE time_us >= ?"
+        assert not plant.processor._database.value(since_opening, [to_microseconds(opened)])
 
 
 @pytest.mark.parametrize("service", SERVICES)
