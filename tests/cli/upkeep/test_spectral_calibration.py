@@ -94,6 +94,20 @@ def test_the_procedures_find_the_truth_and_make_a_true_instrument(bench):
     assert measured.extinction.extinction_pct == approx(true_weighted_pct(plant, measured), abs=0.3)
 
 
+def test_k_takes_no_false_line_from_where_the_long_exposure_bends(bench):
+    """Only the far unit has a linearity table, so nothing would cancel the near one's bend."""
+    tables = {f"initial_calibrations.linearity.near-{band}": None for band in ("vis", "nir")}
+    bench = bench(tables)
+
+    bench.set_up("side by side")
+    ratio = run_json(*bench.command("spectral-ratio", "--repeats=3"))["spectral_ratio"]
+
+    nm = np.array(ratio["wavelength_nm"])
+    errors = ratio["ratio"] / true_ratio(bench.plant.plant, nm) - 1
+    # The simulated response has fallen by 4 % at 50,000 counts, and by 14 % at its end.
+    assert np.abs(errors[nm < 900]).max() < 0.05
+
+
 def test_the_monthly_check_passes_and_finds_a_dirty_window(bench):
     bench = bench()
     check = bench.command("check-ratio", "--repeats=3")

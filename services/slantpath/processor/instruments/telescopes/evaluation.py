@@ -83,7 +83,7 @@ class Corrector:
         def rates(packed: bytes) -> FloatArray:
             counts = unpack(packed)
             if exposures != channel.exposure_sets[0]:
-                counts[counts > SHARP_BEND_COUNTS * depth_share(channel.saturation_counts)] = np.nan
+                counts = below_the_bend(counts, depth_share(channel.saturation_counts))
             return self.rates(channel.device, counts, exposures.integration_ms)
 
         white = rates(exposures.white_counts)
@@ -92,6 +92,11 @@ class Corrector:
             white = (white + rates(exposures.white_after_counts)) / 2
         wavelength_nm = wavelengths_nm(channel)
         return Rates(wavelength_nm, white), Rates(wavelength_nm, rates(exposures.black_counts))
+
+
+def below_the_bend(long_counts: FloatArray, depth_share: float) -> FloatArray:
+    """What may be used of the long exposure. The other pixels are NaN."""
+    return np.where(long_counts > SHARP_BEND_COUNTS * depth_share, np.nan, long_counts)
 
 
 def above_dark(counts: FloatArray, dark: SpectrometerDark, integration_ms: float) -> FloatArray:

@@ -25,6 +25,7 @@ from slantpath.processor.instruments.telescopes.evaluation import (
     RANGES_NM,
     Corrector,
     above_dark,
+    below_the_bend,
     ratio_by_bin,
 )
 from slantpath.processor.instruments.telescopes.exposure import Levels, light_change_pct
@@ -159,7 +160,7 @@ def _ratio_once(
 ) -> FloatArray:
     """One measurement of K(λ), near over far, with NaN outside the band.
 
-    Each bin comes from the longest exposure that does not saturate it.
+    Each bin comes from the long exposure where a cycle would use that too.
     """
     ratio = np.full(BIN_CENTRES_NM.shape, np.nan)
     for times_ms in ({c: c.integration_ms for c in pair}, {c: c.long_integration_ms for c in pair}):
@@ -175,7 +176,10 @@ def _read_together(
 
     def signal(channel: Channel) -> FloatArray:
         scans = channel.read(times_ms[channel], start)
-        rates = corrector.rates(channel.client.name, counts_of(scans), scans.integration_ms)
+        counts = counts_of(scans)
+        if times_ms[channel] > channel.integration_ms:
+            counts = below_the_bend(counts, channel.depth_share)
+        rates = corrector.rates(channel.client.name, counts, scans.integration_ms)
         by_bin = binned(Rates(np.array(channel.description.wavelength_nm), rates))
         lit = by_bin * scans.integration_ms / 1000 >= MIN_BIN_COUNTS * channel.depth_share
         return np.where(lit, by_bin, np.nan)
