@@ -6,10 +6,11 @@ The client takes SLANTPATH_CA_FILE, SLANTPATH_TOKEN_FILE and the rest from the e
 """
 
 import sys
+from contextlib import suppress
 
 from slantpath.api.field import FieldClient
 
-with FieldClient(sys.argv[1]) as plant:
+with FieldClient(sys.argv[1]) as plant, suppress(KeyboardInterrupt):
     estimate = plant.estimate()
     print(f"estimate {estimate.extinction.extinction_pct:.2f} % from {estimate.level}")
 

@@ -2,6 +2,7 @@
 # `backend`, and has no `simulation`.
 name: telescopes
 site: {latitude_deg: 37.097, longitude_deg: -2.365, elevation_m: 490}
+state_dir: telescopes-state
 
 devices:
   # These spectrometers are quick. At a sensitivity of 1 they need the seconds that real ones do.

@@ -47,7 +47,6 @@ ONLY_PARSED = {
         r"slantpath calibration (dark|spectrometer-dark|linearity|spectral-ratio|check-ratio)"
     ),
     "needs a proposal from weeks of measuring": r"slantpath calibration approve",
-    "needs the data of 14 sites": r"slantpath sites sites\.csv",
     "starts a plant, for which the test's stands in": r"slantpath (up|serve)\b",
     "asks the plant that the page has started": (
         r"^tutorials/(cameras|mast|telescopes)\.md:\d+ slantpath (check|.*--config (mast|tower))"

@@ -24,7 +24,7 @@ from tests.support.mast import (
     toa5_line,
 )
 from tests.support.modbus import ModbusServer
-from tests.support.plants import MINUTE, NOON, ManualClock
+from tests.support.plants import MINUTE, NOON, ManualClock, demo_settings
 from tests.support.ports import BLOCK
 from tests.support.waiting import eventually
 
@@ -247,3 +247,17 @@ def test_loaded_years_give_a_typical_year_on_the_first_day(local_plant, plant_fi
     assert "km from the plant" in refusal(*command, "--lat", 33)
     past.assign(simulated=True).to_csv(tmp_path / "past.csv")
     assert "the records are simulated" in refusal(*command)
+
+
+def test_a_logger_s_simulated_file_makes_its_station_simulated(local_plant, plant_file, tmp_path):
+    day = clear_day(0.1, demo_settings()["site"], day=f"{NOON:%F}", step="5min")[:NOON]
+    day = day.assign(simulated=True)
+    day.to_csv(tmp_path / "mast.csv")
+    day.shift(freq="-1D").to_csv(tmp_path / "past.csv")
+    changes = ONLY_MAST | PYRHELIOMETER | logger(tmp_path / "mast.csv")
+    plant = local_plant(changes, ManualClock()).start()
+    eventually(lambda: next(plant.client().history(), None))
+
+    found = run_json("station", tmp_path / "past.csv", "--load", "--config", plant_file(changes))
+
+    assert found["loaded"]["record_count"] == len(day)

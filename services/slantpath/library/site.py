@@ -278,7 +278,8 @@ def rank_sites(
         A file or a DataFrame with the columns ``name``, ``latitude`` and ``longitude``, and at
         best ``elevation_m``, in at most 20,000 rows. ``site``, ``lat``, ``lon``, ``elevation`` and
         ``altitude`` do as well. It may have ``tower_height_m``, ``range_m``, ``aerosol_height_m``,
-        ``aerosol_spread`` and ``published_pct``. A line that starts with ``#`` is a comment.
+        ``aerosol_spread``, ``precipitable_water_mm`` for files that have none, and
+        ``published_pct``. A line that starts with ``#`` is a comment.
         A site's data is the file, folder or pattern in the column ``files``, or the folder of its
         name, or else is downloaded. Paths are relative to the file's folder, or else to the
         working one. A folder is read with its subfolders, but not hidden files, PDFs or READMEs.

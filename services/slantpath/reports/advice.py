@@ -43,7 +43,9 @@ _WHAT_TO_DO = {
     r"it has only monthly means$": "get its daily product",
     r"the AOD is of monthly means": "daily or hourly files would show them",
     r"takes no AOD, so every day": "choose polo2020 with --model",
-    r"water vapour is (not known|missing)": "if you know the site's, give it with --water",
+    r"water vapour is (not known|missing)": (
+        "if you know the site's, give it with --water, or as water_mm in a table of sites"
+    ),
     r"for other times than the AOD": "give files of the same period",
     r"cells (are empty|lack the AOD)": "add files of other times, or of another source",
     r"the sites differ in (slant range|tower height)": "for that, give all the same",

@@ -31,6 +31,7 @@ def field_picture(
             x_m,
             y_m,
             c=np.asarray(extinction_pct),
+            cmap="viridis_r",
             s=min(40_000 / count, 45),
             linewidths=0,
             rasterized=bool(count > _MAX_VECTOR_HELIOSTATS),

@@ -1,9 +1,13 @@
 """A site's assessment in words and rounded numbers, the same for the terminal and the report."""
 
 import calendar
+from collections.abc import Sequence
+
+import numpy as np
 
 from slantpath.api.times import to_datetime
-from slantpath.api.v1.site_pb2 import RangeCurve, SiteAssessment
+from slantpath.api.v1.site_pb2 import SiteAssessment
+from slantpath.physics.atmosphere.cubic import fit_cubic
 from slantpath.reports.tables import Table, counted, number
 
 DNI_WORDS = {
@@ -115,7 +119,7 @@ def aerosol_table(site: SiteAssessment) -> Table:
             number(each.angstrom_alpha, 3),
             number(each.angstrom_beta, 4),
             number(each.extinction_pct),
-            polynomial(each.curve),
+            polynomial(each.curve.cubic),
         ]
         for each in site.aerosol_curves
     ]
@@ -123,14 +127,17 @@ def aerosol_table(site: SiteAssessment) -> Table:
 
 
 def cubic_note(site: SiteAssessment) -> str:
+    """The cubic to plan with. A validator of 0.1.0 gives only the papers' model."""
     curve = site.curve
+    name = "The expected loss" if curve.expected_pct else f"The loss by {site.model}"
+    cubic = fit_cubic(np.array(curve.range_m), np.array(curve.expected_pct or curve.extinction_pct))
     return (
-        f"Loss by {site.model} as a fraction, r in km: {polynomial(curve)}, "
-        f"within {curve.cubic_residual_pct:.1g} points up to {curve.range_m[-1]:g} m."
+        f"{name} as a fraction, r in km: {polynomial(cubic.coefficients)}, "
+        f"within {cubic.residual_pct:.1g} points up to {curve.range_m[-1]:g} m."
     )
 
 
-def polynomial(curve: RangeCurve) -> str:
-    terms = zip(curve.cubic, ("", " r", " r²", " r³"), strict=True)
+def polynomial(cubic: Sequence[float]) -> str:
+    terms = zip(cubic, ("", " r", " r²", " r³"), strict=True)
     text = " ".join(f"{'−' if round(c, 6) < 0 else '+'} {abs(c):.6f}{power}" for c, power in terms)
     return text.removeprefix("+ ")

@@ -166,3 +166,17 @@ def test_the_map_has_land_where_the_earth_does():
 def test_the_cache_asks_only_for_libraries_that_a_plain_install_has():
     installed = {re.match(r"[\w-]+", each)[0] for each in requires("slantpath")}
     assert set(survey._LIBRARIES) <= installed
+
+
+def test_a_row_s_water_stands_in_as_the_option_of_site_does(tmp_path):
+    days = (f"2021-06-{day:02},0.1" for day in range(1, 31))
+    (tmp_path / "aod.csv").write_text("\n".join(["date,aod550", *days]))
+    table = tmp_path / "wet.csv"
+    table.write_text("name,lat,lon,elevation_m,Water (cm),files\nWet,37,-2,490,4,aod.csv\n")
+    place = ["--lat=37", "--lon=-2", "--elevation=490"]
+
+    (site,) = run_json("sites", table, "--jobs=1")["sites"]
+
+    alone = run_json("site", tmp_path / "aod.csv", *place, "--water=40")
+    assert site["expected_pct"] == approx(alone["expected_pct"])
+    assert not [each for each in site["warnings"] if "water" in each]

@@ -188,7 +188,10 @@ class Checklist:
             if is_set and not camera.exposes_for(levels.exposure_ms):
                 detail = f"{station.device} exposes for {levels.exposure_ms:g} ms, "
                 detail += f"and the file says {camera.exposure_ms:g}"
-                remedy = "restart the plant; if the camera cannot do that exposure, enter its own"
+                remedy = (
+                    "restart the plant, and wait for its first reading; "
+                    "if the camera cannot do that exposure, enter its own"
+                )
                 yield Item(f"{station.device}.exposure", "missing", detail, remedy)
 
     def _ratio(

@@ -103,6 +103,8 @@ def print_summary(result: Mapping[str, Any]) -> None:
         named = (key if key == name else f"{key}: {name}" for key, name in written.items())
         rows.append(["Columns", ", ".join(named)])
     print_table(["Field", "simulated" if result["simulated"] else ""], rows)
+    if result["uncertainty_pct"]:
+        click.echo("\n± is one standard deviation.")
     if power:
         click.echo("\nThe powers leave out shading, blocking, spillage and the receiver's losses.")
 

@@ -14,7 +14,7 @@ from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.headings import Heading, found, plain_number
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
-from slantpath.physics.atmosphere.models import SURFACE_INPUTS
+from slantpath.physics.atmosphere.models import PRECIPITABLE_WATER_MM, SURFACE_INPUTS
 
 MAX_SITES = 20_000
 
@@ -28,6 +28,7 @@ _HEADINGS = {
     "range_m": Heading("(slant_?)?range", "m", assumed="m"),
     "aerosol_height_m": Heading("aerosol_?height", "m", assumed="m"),
     "aerosol_spread": plain_number("aerosol_?spread"),
+    "precipitable_water_mm": Heading("(precipitable_?)?water", "mm"),
     "published_pct": Heading("published(_value|_extinction)?", "%", assumed="%"),
 }
 _REQUIRED = ("name", "latitude", "longitude")
@@ -38,7 +39,7 @@ _LIMITS = {
     "elevation_m": (-500, 9000),
     "tower_height_m": (1, 1000),
     "range_m": (10, 20_000),
-    **{each.name: (each.low, each.high) for each in SURFACE_INPUTS},
+    **{each.name: (each.low, each.high) for each in (*SURFACE_INPUTS, PRECIPITABLE_WATER_MM)},
     "published_pct": (0, 100),
 }
 _EXPECTED = (
@@ -64,6 +65,7 @@ class Site:
     published_pct: float | None = None
     aerosol_height_m: float | None = None
     aerosol_spread: float | None = None
+    precipitable_water_mm: float | None = None
 
 
 class FailedSite(NamedTuple):

@@ -110,7 +110,8 @@ def _why_none(plant: Plant, weather: Weather) -> str:
     why = (
         "no instrument has a current value, no weather station gives humidity and particles, "
         f"there is no AOD of the last {plant.estimate.max_aod_age_days} days, and no typical year "
-        "or history covers this month; `slantpath import` gives the validator AOD"
+        "or history covers this month; `slantpath check` says what the plant lacks; "
+        "`slantpath import` gives it AOD"
     )
     if plant.instruments.pyrheliometer:
         hours = f"{plant.estimate.max_hold_hours:g} hours"

@@ -71,7 +71,7 @@ class WeatherRecorder:
                 f"the records are of a place {apart_km:,.0f} km from the plant {plant.name}, at "
                 f"{here[0]:g}, {here[1]:g}; load only its own"
             )
-        if records.simulated != plant.devices[self._client.name].backend.simulated:
+        if records.simulated != self._is_simulated():
             kinds = ("simulated", "real") if records.simulated else ("real", "simulated")
             raise InputError("the records are {}, and the plant's station is {}".format(*kinds))
         if len(records) and not 0 <= records.time_us[0] <= records.time_us[-1] <= self._latest_us():
@@ -84,6 +84,13 @@ class WeatherRecorder:
         return LoadWeatherResponse(
             record_count=taken.record_count, measurement_count=len(taken.entries)
         )
+
+    def _is_simulated(self) -> bool:
+        """A logger's back end is real, but its file may say that it is simulated."""
+        if self._plant.devices[self._client.name].backend.simulated:
+            return True
+        last_us = self.log.last_from_driver_us(self._latest_us())
+        return last_us is not None and self.log.between(last_us, last_us + 1).simulated
 
     def _follow(self) -> float:
         answer = self._client.read_log(self.log.last_from_driver_us(self._latest_us()))

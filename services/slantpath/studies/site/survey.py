@@ -30,6 +30,7 @@ _OF_THE_ROW = (
     "range_m",
     "aerosol_height_m",
     "aerosol_spread",
+    "precipitable_water_mm",
 )
 _LIBRARIES = ("numpy", "pandas")
 

@@ -40,9 +40,9 @@ class Procedure:
                 # A processor that is not running, or lacks the instrument, is not in the way.
                 earlier_s = None
             try:
-                self._ask(instruction)
+                self._ask(f"{instruction} Then press Enter")
                 yield
-                self._ask("Done. Put everything back as it was.")
+                self._ask("Put everything back as it was. Then press Enter to store the result")
             finally:
                 if earlier_s is not None:
                     processor.pause(source, earlier_s)
@@ -58,9 +58,9 @@ class Procedure:
         with self.plant.store() as store:
             return preview_and_store(store, draft, self.confirm, may_ask=not self.yes)[0]
 
-    def _ask(self, instruction: str) -> None:
+    def _ask(self, prompt: str) -> None:
         if not self.yes and sys.stdin.isatty():
-            click.prompt(f"{instruction} Then press Enter", "", show_default=False, err=True)
+            click.prompt(prompt, "", show_default=False, err=True)
 
 
 def procedure_options(command: Callable[..., None]) -> Callable[..., None]:
