@@ -108,9 +108,10 @@ def test_of_the_best_estimate_only_the_days_valid_values_count():
     [
         ("Local Time", "2021-03-02 13:30", "its times are local"),
         ("Date,Solar Time", "2021-03-02,13.5", "its times are local"),
-        ("time,timezone", "2021-03-02 13:30,UTC+8", "speaks of a time zone"),
+        ("time,timezone", "2021-03-02 21:30,UTC+8", "read in UTC+8"),
+        ("time,timezone", "2021-03-02 13:30,CST", "'CST' is no zone"),
         ("date,time", "2021-03-02,1330", "1330 is read as 13:30"),
-        ("date,hour,minute", "2021-03-02,13,30", "13 is read as 13:30"),
+        ("date,hour,minute", "2021-03-02,13,30", ""),
         ("Date,Heure", "2021年3月2日,13h30", ""),
         ("time,hora", "2021-03-02 13:30,14", ""),
         ("date,fecha,hour", "2021-03-02 13:30,02/03/2021,1 pm", ""),

@@ -1,8 +1,12 @@
+import io
+
+import pandas as pd
 import pytest
 
 from slantpath.errors import InputError, LimitError
 from slantpath.formats.design.layout import MAX_HELIOSTATS, read_layout
 from slantpath.formats.tables.intake import Upload
+from slantpath.formats.tables.reading import reading
 
 SOLARPILOT = "Template,In layout,Enabled,Loc. X,Loc. Y,Loc. Z,X focus,Aim pt. X,Aim pt. Y,\n"
 NULLS = ",NULL" * 8
@@ -166,3 +170,37 @@ def test_the_slant_range_runs_from_the_heliostats_own_height():
 def test_heights_above_sea_level_are_refused():
     with pytest.raises(InputError, match="no heliostat is below the receiver"):
         read("x,y,z\n30,40,490\n").slant_range_m(130)
+
+
+@pytest.mark.parametrize(
+    ("header", "near", "far", "z_m"),
+    [
+        ("Elevation", "2", "9", [2, 9]),
+        ("Cota (cm)", "200", "900", [2, 9]),
+        ("Elevation", "502", "509", [0, 0]),
+        ("Elevation", "2", "400", [0, 0]),
+        ("Elevation", "2", "", [0, 0]),
+        ("Elevation (m a.s.l.)", "2", "9", [0, 0]),
+        ("Elevation (deg)", "2", "9", [0, 0]),
+        ("Elevation,Azimuth", "2,90", "9,80", [0, 0]),
+    ],
+)
+def test_an_elevation_is_z_only_if_it_can_be_above_the_towers_foot(header, near, far, z_m):
+    with reading() as notes:
+        assert read(f"x,y,{header}\n30,40,{near}\n300,400,{far}\n").z_m.tolist() == z_m
+
+    assert ("is read as z" if any(z_m) else "--column 'z=elevation") in notes[0]
+
+
+def test_a_sheet_of_one_row_does_not_hide_the_field():
+    field = [(50, 80), (-60, 90), (120, 200), (-150, 210), (10, 300)]
+
+    def read_with(tower):
+        with pd.ExcelWriter(file := io.BytesIO()) as book:
+            pd.DataFrame([tower], columns=["x", "y"]).to_excel(book, sheet_name="A", index=False)
+            pd.DataFrame(field).to_excel(book, sheet_name="B", index=False, header=False)
+        return read_layout(Upload("field.xlsx", file.getvalue()))
+
+    assert read_with((0, 0)).y_m.tolist() == [80, 90, 200, 210, 300]
+    with pytest.raises(InputError, match="sheet 'B' may be the field; choose one with --sheet"):
+        read_with((0, -40))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,13 +17,15 @@ from slantpath.formats.design.layout_columns import (
     SWITCHES,
     TOWER,
     TOWER_NAMES,
+    are_heights,
     find_columns,
+    level_ground,
     spacing_m,
 )
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.plain_table import row_labels
-from slantpath.formats.tables.reading import note
+from slantpath.formats.tables.reading import chosen_sheets, note, unnoted
 from slantpath.physics.arrays import BoolArray, FloatArray
 from slantpath.physics.field import MAX_RANGE_M, slant_range_m
 
@@ -35,6 +38,8 @@ _MAPPED_M = (-4e7, 4e7)
 _FULL_CIRCLE_DEG = 360
 # A receiver may have a row of its own beside the tower's.
 _MAX_TOWER_WIDTH_M = 50
+# A sheet with fewer rows may give the places of the tower and the receiver.
+_MIN_FIELD_ROWS = 5
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _TOWER_ROW = re.compile(f"(?i){TOWER_NAMES}|tour|receiver|receptor|r[eé]cepteur")
 
@@ -80,7 +85,9 @@ def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layou
 
     `named` gives the columns of any of `QUANTITIES`, as `find_columns` takes them.
     """
-    table, written = find_columns(upload, named := named or {})
+    if len(upload.sheets) > 1 and not chosen_sheets():
+        upload = _with_the_field(upload, named or {})
+    table, written, is_z_in_doubt = find_columns(upload, named := named or {})
     known = (*QUANTITIES, *POLAR, *SWITCHES, *TOWER.values())
     columns = table.columns([name for name in known if name in table.names])
     count = len(next(iter(columns.values())).lines)
@@ -89,7 +96,7 @@ def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layou
 
     plane = [columns[name] for name in (TOWER if "x" in columns else POLAR)]
     mark = plane[0].grouping_mark() or plane[1].grouping_mark()
-    x_m, y_m, z_m = _positions_m(plane, columns.get("z"), mark)
+    x_m, y_m, z_m = _positions_m(plane, None if is_z_in_doubt else columns.get("z"), mark)
     # A number may count only within its row of the field, and a name may be that of a model.
     is_no_id = "id" in columns and "id" not in named and "id" not in written["id"]
     if is_no_id and len(columns["id"].labels()[0]) < count == len(np.unique(x_m + 1j * y_m)):
@@ -107,6 +114,16 @@ def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layou
         used &= _is_on(columns[name])
     if not used.any():
         raise InputError(f"{upload.name}: every heliostat is switched off; enable some")
+    if is_z_in_doubt:
+        with suppress(InputError):
+            given_m = columns["z"].numbers(-MAX_HEIGHT_M, MAX_HEIGHT_M, grouping=mark)
+            if are_heights(x_m[used], y_m[used], given_m[used]):
+                z_m, is_z_in_doubt = given_m, False
+                note(
+                    f"{table.file}: {written['z']} is read as z, the height above the tower's foot"
+                )
+    if is_z_in_doubt:
+        note(level_ground(table.file, written.pop("z")))
     if "z" not in named:
         _check_upright(upload.name, x_m[used], y_m[used], z_m[used])
     power = None
@@ -123,6 +140,30 @@ def read_layout(upload: Upload, named: Mapping[str, str] | None = None) -> Layou
 def is_tower(name: str) -> bool:
     """Whether a row with this id gives the tower's place."""
     return _TOWER_ROW.fullmatch(name) is not None
+
+
+def _with_the_field(workbook: Upload, named: Mapping[str, str]) -> Upload:
+    """The workbook, unless its best header has only a few rows and another sheet has a field."""
+    with unnoted():
+        table = find_columns(workbook, named).table
+        if table.text.count(b"\n", table.body_offset) >= _MIN_FIELD_ROWS:
+            return workbook
+        layouts = {}
+        for sheet in workbook.sheets:
+            with suppress(InputError):
+                layouts[sheet] = read_layout(sheet, named)
+    fields = [sheet for sheet, each in layouts.items() if len(each.ids) >= _MIN_FIELD_ROWS]
+    if not fields:
+        return workbook
+    few = [each for each in layouts.values() if each.file == table.file]
+    if len(fields) > 1 or not few or np.any([few[0].x_m, few[0].y_m]):
+        other = fields[0].name.removeprefix(f"{workbook.name}, ")
+        raise InputError(
+            f"{table.file}: has only a few rows, and {other} may be the field; "
+            "choose one with --sheet, with positions measured from the tower"
+        )
+    note(f"{fields[0].name}: is the one sheet with a whole field, and was read")
+    return fields[0]
 
 
 def _positions_m(plane: list[Column], z: Column | None, mark: str) -> list[FloatArray]:

@@ -58,6 +58,8 @@ _NO_POSITION = re.compile(
     "|(^|_)(rec|dir|err|dim|len|vec|idx|deg|rad)(_|x?$)|^[dn]_?x$"
 )
 _HEIGHT = re.compile("(^|_)(z|elev|alt|h[oö]he|cot[ae]($|_)|高程|海拔)|^height")
+_ELEVATION = re.compile("(ground_|terrain_)?(elev(ation|aci[oó]n)?|altitude?|cot[ae](_z)?|高程)")
+_OF_THE_SEA = re.compile("asl|msl|snm|sea|nn")
 _UNIT_IN_TITLE = re.compile(
     r"(?i)\b(?:units?|positions|[ck]oord\w+|unidad\w*|einheit\w*)\W+(?:(?:are|[ei]n)\W+)*(\w+)"
 )
@@ -75,6 +77,8 @@ _COORDINATES = {"lat": Heading("lat(itude?)?(_deg)?"), "lon": Heading("lon(g|git
 MIN_SPACING_M = 1.0
 # Pedestals and terraces may differ by this much even in a field of one row.
 MAX_UNEVEN_M = 20
+# The largest heliostats turn about a point some 7 m above their ground.
+_MAX_PIVOT_M = 10
 # What a field without a header must look like. Built fields lie well within these.
 _MAX_SLOPE, _MAX_RISE_M, _MAX_ASPECT, _MIN_DISTINCT = 0.3, 200, 5, 0.9
 _MIN_SEARCHED_ROWS, _MAX_SEARCHED, _LONGEST_NAME = 5, 20, 120
@@ -85,6 +89,8 @@ class LayoutTable(NamedTuple):
     """With the columns that were found under their keys."""
     written: dict[str, str]
     """The file's own name of each of `QUANTITIES`, or its number as in `column 4`."""
+    is_z_in_doubt: bool = False
+    """Whether z is a column such as Elevation, which may be measured from the sea."""
 
 
 def find_columns(upload: Upload, named: Mapping[str, str]) -> LayoutTable:
@@ -169,6 +175,10 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
     elif "x" in chosen and "z" not in {*chosen, *found(_AXES, names)}:
         partners = [p["z"] for p in pairs if p["x"] == names[chosen["x"]] and "z" in p]
         chosen |= {"z": names.index(partners[0])} if partners else {}
+    elevation = None if "z" in {*chosen, *found(_AXES, names)} else _elevation(names, is_polar)
+    is_z_in_doubt = False
+    if elevation is not None and elevation not in chosen.values():
+        chosen["z"], is_z_in_doubt = elevation, True
     ids = sorted(filter(_ID.fullmatch, names), key=lambda name: "id" not in name)
     powers = [name for each in _POWERS for name in names if each.fullmatch(units.words(name))]
     usual = {"id": ids, "power": powers}
@@ -189,15 +199,36 @@ def _by_headings(table: Table, given: Mapping[str, tuple[str, str]]) -> LayoutTa
     written = {key: names[keys.index(key)] for key in (*QUANTITIES, *POLAR) if key in keys}
     heights = [name for name in names if _HEIGHT.search(units.words(name))]
     if heights and "z" not in keys:
-        note(
-            f"{table.file}: has no z, so the ground is taken as level, whatever {heights[0]} holds"
-        )
+        note(level_ground(table.file, heights[0]))
     layout = _completed(replace(table, names=keys), given, written)
     if "x" in guessed and not _are_places(layout.table):
         raise InputError(
             f"{place}: {guessed['x']} and {written['y']} do not spread like a field; {_BY_NAME}"
         )
-    return layout
+    return layout._replace(is_z_in_doubt=is_z_in_doubt)
+
+
+def level_ground(file: str, height: str) -> str:
+    return (
+        f"{file}: the ground is taken as level, since {height} may not be the height above the "
+        f"tower's foot; if it is, give --column 'z={height}'"
+    )
+
+
+def are_heights(x_m: FloatArray, y_m: FloatArray, z_m: FloatArray) -> bool:
+    """Whether z starts at about the tower's foot, and rises no more than a field's ground does."""
+    radius_m = np.hypot(x_m, y_m)
+    inner_m = np.median(z_m[radius_m <= np.quantile(radius_m, 0.1)])
+    return bool(abs(inner_m) <= _MAX_PIVOT_M and np.ptp(z_m) <= _max_rise_m(x_m, y_m))
+
+
+def _elevation(names: list[str], is_polar: bool) -> int | None:
+    """The one column of elevations, unless it says that they are above the sea, or angles."""
+    fitting = [n for n, name in enumerate(names) if _ELEVATION.fullmatch(without_unit(name))]
+    is_angle = not is_polar and "azimuth" in found(POLAR, names)
+    if len(fitting) != 1 or is_angle or _OF_THE_SEA.search(re.sub(r"\W", "", names[fitting[0]])):
+        return None
+    return fitting[0]
 
 
 def _are_places(table: Table) -> bool:
@@ -349,12 +380,14 @@ def _is_plausible(values: list[FloatArray], form: Mapping[str, int]) -> bool:
     """
     x, y = values[form["x"]], values[form["y"]]
     rise = np.ptp(values[form["z"]]) if "z" in form else 0
-    is_level = rise <= min(
-        _MAX_SLOPE * np.hypot(np.ptp(x), np.ptp(y)),
-        np.clip(np.ptp(np.hypot(x, y)) / 2, MAX_UNEVEN_M, _MAX_RISE_M),
-    )
+    is_level = rise <= _max_rise_m(x, y)
     is_polar = x.min() > 0 and 0 <= y.min() < 30 and 330 < y.max() <= 360
     return bool(is_level and not is_polar and _are_distinct(x, y))
+
+
+def _max_rise_m(x: FloatArray, y: FloatArray) -> float:
+    of_radius_m = np.clip(np.ptp(np.hypot(x, y)) / 2, MAX_UNEVEN_M, _MAX_RISE_M)
+    return float(min(_MAX_SLOPE * np.hypot(np.ptp(x), np.ptp(y)), of_radius_m))
 
 
 def _searched_forms(values: list[FloatArray]) -> list[dict[str, int]]:

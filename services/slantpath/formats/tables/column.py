@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +11,18 @@ from numpy.typing import NDArray
 from slantpath.errors import InputError
 from slantpath.formats.tables import units
 from slantpath.formats.tables.dates import (
+    UNIX_S,
     DateError,
     TimeArray,
+    are_run_together,
+    has_clock,
     has_short_year,
     names_zone,
     parse_short_years,
     parse_times,
     split_off_clocks,
     stated_day_first,
+    unix_ticks_per_s,
     with_year_first,
 )
 from slantpath.formats.tables.decoding import UNREADABLE
@@ -40,6 +44,13 @@ _GROUPED = {
     mark: re.compile(rf"[+−-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{decimal}]\d*)?")
     for mark, decimal in (".,", ",.")
 }
+UNIX = "unix|posix|epoch"
+UNIX_WORDS = (
+    f"{UNIX}|time|ts|stamp|utc|in|since|1970|01|[mun]?s|(milli|micro|nano)?sec(ond)?s?|millis"
+)
+_UNIX_UNIT = re.compile(f"(({UNIX_WORDS})_?){{1,8}}")
+_TICKS_PER_S = {"(^|_)s(ec|_|$)": 1, "(^|_)ms|milli": 1000}
+_JUDGED_ROWS = 1000
 _Indices = NDArray[np.intp]
 
 
@@ -73,6 +84,8 @@ class Column:
 
     def times(self, day_first: bool | None = None) -> TimeArray:
         """Each row's time in UTC. One that names no zone is in the heading's, or else in UTC."""
+        if ticks_per_s := unix_ticks_per_s(self.cell(0)):
+            return self._unix_times(ticks_per_s)
         cells = self.cells()
         seconds = split_off_clocks(cells)
         texts, codes = self._labels(cells)
@@ -81,7 +94,26 @@ class Column:
         except DateError as error:
             raise self.error(int(np.argmax(codes == error.index)), str(error)) from error
         times = (days.view(np.int64)[codes] + 10**6 * seconds).view(days.dtype)
-        return times - self.utc_offset() if re.search(r"\d[:h]\d\d(?!:\d{4})", texts[0]) else times
+        return times - self.utc_offset() if has_clock(texts[0]) else times
+
+    def _unix_times(self, ticks_per_s: int) -> TimeArray:
+        stated = units.words(" ".join(self.unit.stated))
+        heading = f"{units.words(self.name)}_{stated}"
+        named = {ticks for unit, ticks in _TICKS_PER_S.items() if re.search(unit, heading)}
+        if named - {ticks_per_s} or (stated and not _UNIX_UNIT.fullmatch(stated)):
+            raise self.error(0, "is no Unix time in its heading's unit; correct the heading")
+        is_said = re.search(UNIX, heading)
+        rows = range(0, len(self.lines), 1 + len(self.lines) // _JUDGED_ROWS)
+        if not is_said and are_run_together([self.cell(row) for row in rows]):
+            raise self.error(
+                0, "may be a date or a Unix time; write 2024-03-31 14:30, or head it unix_time"
+            )
+        low, high = (ticks_per_s * each for each in UNIX_S)
+        ticks = replace(self, unit=Unit()).numbers(low, high, required=True, ungrouped=True)
+        times = np.rint(ticks * (1e6 / ticks_per_s)).astype(np.int64).view("datetime64[us]")
+        first = f"{times[0].item():%Y-%m-%d %H:%M:%S}"
+        note(f"{self.file}: {self.cell(0)} is read as a Unix time, which is {first} UTC")
+        return times
 
     def clock_us(self) -> NDArray[np.int64]:
         """Each row's time of day, written like 13:05, in microseconds after midnight."""

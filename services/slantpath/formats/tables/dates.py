@@ -5,8 +5,10 @@ Whether a two-digit year comes first or last is judged by the whole column, and 
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
+from time import strptime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +34,19 @@ _TIME = re.compile(
     r"(?:(?P<sign>[+-])(?P<zone_hour>[01]\d):?(?P<zone_minute>[0-5]\d)?)?"
 )
 # Its first two numbers are day and month, in an order that only the whole column can tell.
-_EITHER_ORDER = re.compile(r"(\d\d?)[/-](\d\d?)(?:[/-](?=\d{4})|/)(\d{4}|\d\d)\b")
+_EITHER_ORDER = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)\b")
 _OWN_ZONE = re.compile(
     r"(?i)\d:\d\d(:[\d.,]+)? *(z|utc|gmt|[+-]\d\d(:?\d\d)?)$|\dt\d+(z|[+-]\d{4})$"
 )
 _SHORT_YEAR = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d\d?)(?![\d/.-])")
+_HAS_CLOCK = re.compile(r"(?i)\d[:h]\d\d(?!:\d{4})|^\d{8}[t _]?\d{4}")
+# From 1979 to 2039, in seconds or in their thousandths, millionths or billionths.
+UNIX_S = (3e8, 2.2e9)
+_UNIX = re.compile(r"(?:[3-9]|1\d|2[01])\d{8}((?:\d{3}){0,3})(?:[.,]\d+)?")
+_RUN_TOGETHER = {
+    10: ("%Y%m%d%H", "%y%m%d%H%M", "%d%m%y%H%M", "%m%d%y%H%M", "%d%m%Y%H", "%m%d%Y%H"),
+    12: ("%y%m%d%H%M%S", "%d%m%y%H%M%S", "%m%d%y%H%M%S", "%d%m%Y%H%M", "%m%d%Y%H%M"),
+}
 # Read the wrong way round, a run of days becomes a run of years.
 _MIN_SPAN_RATIO = 10
 _SPELLINGS = [
@@ -74,7 +84,27 @@ def stated_day_first(heading: str) -> bool | None:
 
 
 def names_zone(text: str) -> bool:
-    return _OWN_ZONE.search(text) is not None
+    return bool(_OWN_ZONE.search(text) or unix_ticks_per_s(text))
+
+
+def has_clock(text: str) -> bool:
+    return _HAS_CLOCK.search(text) is not None
+
+
+def unix_ticks_per_s(text: str) -> int | None:
+    """1 if this can be a Unix time in seconds, 1000 if in milliseconds, and so on."""
+    return 10 ** len(match[1]) if (match := _UNIX.fullmatch(text)) else None
+
+
+def are_run_together(texts: Sequence[str]) -> bool:
+    """Whether all these numbers can be dates with their hours, such as 2024033114."""
+    digits = [re.sub(r"[.,]0*$", "", text) for text in texts]
+    width = len(digits[0]) + len(digits[0]) % 2
+    for pattern in _RUN_TOGETHER.get(width, ()):
+        with suppress(ValueError):
+            if all(strptime(n.zfill(width), pattern).tm_year in _YEARS for n in digits):
+                return True
+    return False
 
 
 def has_short_year(text: str) -> bool:
@@ -94,7 +124,7 @@ def parse_short_years(texts: Sequence[str]) -> TimeArray:
     """The times of a column of dates like 24/03/15, whose year may come first or last.
 
     It comes last, as is usual, unless with the year first the dates make a run that is in order
-    and shorter.
+    and shorter. With hyphens neither is usual, so the column must show which it is.
     """
     if not all(text[:2].isdigit() for text in texts):
         return parse_times(texts)
@@ -108,12 +138,17 @@ def parse_short_years(texts: Sequence[str]) -> TimeArray:
         raise _unclear_order() from error
     first_span, last_span = (int(np.ptp(each.view(np.int64))) for each in (first, last))
     is_shorter = first_span < last_span
+    may_be_last = "-" not in texts[0][:3] or _MIN_SPAN_RATIO * last_span < first_span
     match _is_in_order(first), _is_in_order(last):
-        case True, True:
-            return first if _MIN_SPAN_RATIO * first_span < last_span else last
+        case True, True if _MIN_SPAN_RATIO * first_span < last_span:
+            return first
+        case True, True if may_be_last:
+            return last
+        case False, True:
+            return last
         case True, False if is_shorter:
             return first
-        case False, is_last_in_order if is_last_in_order or not is_shorter:
+        case False, False if may_be_last and not is_shorter:
             return last
     raise _unclear_order()
 

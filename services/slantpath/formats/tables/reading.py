@@ -34,6 +34,16 @@ def reading(*sheets: str | None) -> Iterator[list[str]]:
         _current.reset(token)
 
 
+@contextmanager
+def unnoted() -> Iterator[None]:
+    """For a trial, whose guesses are not the user's concern."""
+    token = _current.set(_Reading(chosen_sheets()))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
 def chosen_sheets() -> tuple[str, ...]:
     return _current.get().sheets
 

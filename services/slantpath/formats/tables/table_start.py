@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from slantpath.errors import InputError, LimitError
+from slantpath.formats.tables import levels
 from slantpath.formats.tables.intake import MAX_LINE_BYTES, Upload, WrongKindError
 from slantpath.formats.tables.reading import chosen_sheets, note
 
@@ -66,6 +67,8 @@ def cells_of(line: bytes, delimiter: str) -> list[str]:
 def _delimited(file: str, text: bytes, fits: Fits) -> TableStart | None:
     """Find the header of a table whose cells are separated by tabs, semicolons, commas or bars."""
     head = head_lines(text)
+    if start := _levelled(file, text, head[: levels.MAX_ROWS], fits):
+        return start
     for number, line in enumerate(head):
         present = [each for each in _DELIMITERS if each.encode() in line] or _DELIMITERS[0]
         splits = {each: cells_of(line.lower(), each) for each in present}
@@ -73,6 +76,18 @@ def _delimited(file: str, text: bytes, fits: Fits) -> TableStart | None:
             delimiter = max(fitting, key=lambda each: len(splits[each]))
             return TableStart(file, text, delimiter, head[:number], line)
     return None
+
+
+def _levelled(file: str, text: bytes, head: list[bytes], fits: Fits) -> TableStart | None:
+    """Find a header of several rows, and make it one. The lines keep their numbers."""
+    delimiter = max(_DELIMITERS, key=lambda each: head[0].count(each.encode()))
+    rows = [cells_of(line.lower(), delimiter) for line in head]
+    if not (header := levels.one_header(file, rows, fits)):
+        return None
+    csv.writer(written := io.StringIO(), delimiter=delimiter).writerow(header.names)
+    line, body = written.getvalue().rstrip("\r\n").encode(), sum(map(len, head[: header.row_count]))
+    text = line + b"\n" * header.row_count + text[body + header.row_count :]
+    return TableStart(file, text, delimiter, [], line)
 
 
 def _spaced(file: str, text: bytes, fits: Fits) -> TableStart | None:

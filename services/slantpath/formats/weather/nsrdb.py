@@ -17,11 +17,12 @@ from slantpath.formats.tables.intake import WrongKindError
 from slantpath.formats.tables.plain_table import (
     AOD550,
     PARTS,
+    clock_us,
+    days_of,
     repeated_rows,
     row_times,
     time_names,
     timed,
-    times_of_parts,
 )
 from slantpath.formats.tables.reading import note
 from slantpath.formats.tables.table import Table
@@ -77,7 +78,8 @@ def read(table: Table, wanted: Place | None) -> AirRecord:
     if site:
         north, east = (number(table.file, site, *each) for each in _COORDINATES)
         place = checked_point(table.file, Place(north, east), wanted)
-        times = times_of_parts(columns) - np.timedelta64(round(zone_h(table.file, site) * 60), "m")
+        clock = clock_us(columns["hour"], columns.get("minute")).view("timedelta64[us]")
+        times = days_of(columns) + clock - np.timedelta64(round(zone_h(table.file, site) * 60), "m")
     else:
         times = _indexed_times(table)
     if is_powers and "minute" not in columns:

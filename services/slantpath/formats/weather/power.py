@@ -13,7 +13,9 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
 from slantpath.formats.tables import units
 from slantpath.formats.tables.dates import TimeArray
+from slantpath.formats.tables.headings import found
 from slantpath.formats.tables.intake import NoDataError, Upload, WrongKindError
+from slantpath.formats.tables.plain_table import AOD550
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather.air_record import AirRecord, Place, checked_point, scale
 from slantpath.formats.weather.reanalysis import exponent_of
@@ -73,12 +75,14 @@ def read_json(upload: Upload, wanted: Place | None) -> AirRecord:
 
 
 def is_header(names: list[str]) -> bool:
-    return any(each <= set(names) for each in _HEADERS)
+    return any(each <= set(names) for each in _HEADERS) and not found({"aod550": AOD550}, names)
 
 
 def read(table: Table, wanted: Place | None) -> AirRecord:
     title = "\n".join(table.title_lines)
     place = re.search(rf"(?i)latitude\s+{_NUMBER}\s+longitude\s+{_NUMBER}", title)
+    if not place and not {AOD.lower(), "parameter"} & set(table.names):
+        raise WrongKindError(f"{table.file}: has no column of AOD at 550 nm; head it aod550")
     if not place:
         raise WrongKindError(
             f"{table.file}: names no place; download a single point from NASA POWER, "

@@ -2,28 +2,33 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from slantpath.errors import InputError
+from slantpath.errors import InputError, LimitError
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
 from slantpath.formats.tables import units
 from slantpath.formats.tables.dates import TimeArray
 from slantpath.formats.tables.intake import WrongKindError
+from slantpath.formats.tables.reading import note
 from slantpath.formats.weather import merra2
 from slantpath.formats.weather.air_record import scale
-from slantpath.formats.weather.netcdf import text
+from slantpath.formats.weather.netcdf import MAX_AXIS_LENGTH, text, unpacked
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.atmosphere.aerosol import fit_angstrom
 from slantpath.physics.atmosphere.models import ANGSTROM_ALPHA, ELEVATION_M
 from slantpath.physics.sun import DAY_S, HOUR_S
 
 CAMS = "cams-reanalysis"
-AXES = {"time": "time", "valid_time": "time"} | {
-    name: names[0] for names in merra2.AXES for name in names
-}
+_START, _LEADS = "forecast_reference_time", ("forecast_period", "step")
+AXES = dict.fromkeys(("time", "valid_time", _START), "time") | dict.fromkeys(_LEADS, "lead")
+AXES |= {name: names[0] for names in merra2.AXES for name in names}
+# ECMWF puts final and preliminary data side by side along expver, each with gaps for the other.
+VERSION = "expver"
+_LAYERS, _MAX_LAYERS = (VERSION, "lev", "level"), 4
 # The ground's geopotential in each source.
 GROUND = {"phis": merra2.SOURCE, "z": CAMS}
 # A collection's name, such as M2T1NXAER: instant or time mean, then hours a step or a letter.
@@ -45,6 +50,12 @@ _FIRST_GREGORIAN_YEAR = 1583
 _CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 
+class Steps(NamedTuple):
+    times: TimeArray
+    picks: dict[str, NDArray[np.intp]]
+    """For forecasts, where each time lies along the axes `time` and `lead`. Otherwise empty."""
+
+
 def recognised(file: str, names: Collection[str]) -> tuple[str, dict[str, str]]:
     """The source, and the file's spelling of each known variable by its name in lower case."""
     spelled = {re.sub(f"^{merra2.GIOVANNI_PREFIX}", "", name.lower()): name for name in names}
@@ -60,16 +71,74 @@ def recognised(file: str, names: Collection[str]) -> tuple[str, dict[str, str]]:
     )
 
 
-def axes_of(file: str, dimensions: Sequence[tuple[str, ...]], needs_time: bool) -> dict[str, str]:
-    """The file's name of time, and of lat and lon if any, from each variable's dimensions."""
+def axes_of(file: str, sizes: Sequence[Mapping[Any, int]], needs_time: bool) -> dict[str, str]:
+    """The file's name of time, and of lat, lon and lead if any, from each variable's dimensions."""
+    for each in sizes:
+        for name in filter(is_layer, each):
+            if not 0 < each[name] <= _MAX_LAYERS:
+                raise _several_layers(file, name)
+    dimensions = [tuple(name for name in each if not is_layer(name)) for each in sizes]
     kinds = [AXES.get(name.lower(), "") for name in dimensions[0]]
     shapes = [["time"], ["lat", "lon", "time"], *([] if needs_time else [["lat", "lon"]])]
+    shapes += [sorted([*shape, "lead"]) for shape in shapes]
     if len(set(dimensions)) > 1 or sorted(kinds) not in shapes:
         raise InputError(
-            f"{file}: its variables do not all lie along time, lat and lon; "
+            f"{file}: its variables do not all lie along time, lat and lon, but along "
+            f"{', '.join(dict.fromkeys(name for each in sizes for name in each))}; "
             "give single-level data as they were downloaded"
         )
     return dict(zip(kinds, dimensions[0], strict=True))
+
+
+def is_layer(dimension: str) -> bool:
+    return dimension.lower() in _LAYERS
+
+
+def arranged(file: str, values: FloatArray, names: Sequence[str], kinds: list[str]) -> FloatArray:
+    """Values along these dimensions with layers merged, and the axes in the order of `kinds`."""
+    for axis in reversed([n for n, name in enumerate(names) if is_layer(name)]):
+        lowest, values = np.fmin.reduce(values, axis), np.fmax.reduce(values, axis)
+        if np.any(lowest < values):
+            raise _several_layers(file, names[axis])
+    own = [AXES[name.lower()] for name in names if not is_layer(name)]
+    return np.transpose(values, [own.index(kind) for kind in kinds if kind in own])
+
+
+def _several_layers(file: str, name: str) -> InputError:
+    return InputError(f"{file}: has several values for one time along {name}; keep one {name}")
+
+
+def steps_of(file: str, variables: Mapping[Any, Any], axes: Mapping[str, str]) -> Steps:
+    """The times that the values are for. Of forecasts for one time, the shortest is taken."""
+    axis = variables[axes["time"]]
+    times = times_of(file, np.asarray(axis[:]), axis)
+    name = axes.get("lead") or next(filter(variables.__contains__, _LEADS), "")
+    is_start = _START in (axes["time"], text(axis, "standard_name") if name else "")
+    if not is_start and "lead" not in axes:
+        return Steps(times, {})
+    lead = variables.get(name)
+    unit_s = None if lead is None else _SECONDS.get(text(lead, "units").removesuffix("s"))
+    if lead is None or not unit_s or not is_start or len(lead.shape) != ("lead" in axes):
+        raise InputError(
+            f"{file}: holds forecasts, but does not say when each starts and how far it looks "
+            f"ahead; keep the coordinates {_START} and {_LEADS[0]}, with their units"
+        )
+    leads_s = np.ravel(unpacked(lead, ())) * unit_s
+    if len(leads_s) * len(times) > MAX_AXIS_LENGTH:
+        raise LimitError(f"{file}: has more than {MAX_AXIS_LENGTH:,} times; split it")
+    is_distinct = all(len(np.unique(each)) == len(each) for each in (times, leads_s))
+    if not is_distinct or not (leads_s >= 0).all():
+        raise InputError(
+            f"{file}: its forecasts repeat a start or a lead, or lack one, so a time has no one "
+            "shortest forecast; give the files that it was joined from"
+        )
+    order = np.argsort(leads_s)
+    valid = times + np.rint(leads_s[order, np.newaxis]).astype("timedelta64[s]")
+    distinct, firsts = np.unique(valid, return_index=True)
+    ranks, starts = np.divmod(firsts, len(times))
+    if longest_h := leads_s[order[ranks]].max(initial=0) / HOUR_S:
+        note(f"{file}: each time is read from its shortest forecast, of up to {longest_h:g} h")
+    return Steps(distinct, {"time": starts} | ({"lead": order[ranks]} if "lead" in axes else {}))
 
 
 def times_of(file: str, numbers: FloatArray, variable: Any) -> TimeArray:

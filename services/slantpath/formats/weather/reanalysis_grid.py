@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,6 +41,8 @@ class GridFile:
     grid: Grid
     times: TimeArray
     says_monthly: bool
+    picks: dict[str, Indices] = field(default_factory=dict)
+    """As in `reanalysis.Steps`."""
 
 
 def describe(path: Path) -> GridFile:
@@ -48,7 +50,7 @@ def describe(path: Path) -> GridFile:
     with _opened(path) as dataset:
         source, variables = _variables(file, dataset)
         air = [each for name, each in variables.items() if name not in reanalysis.GROUND]
-        shapes = [tuple(map(str, each.dims)) for each in air or variables.values()]
+        shapes = [each.sizes for each in air or variables.values()]
         axes = reanalysis.axes_of(file, shapes, needs_time=bool(air))
         if "lat" not in axes:
             raise InputError(f"{file}: holds one place, and no grid; give it to `slantpath site`")
@@ -60,9 +62,9 @@ def describe(path: Path) -> GridFile:
         north, east = (coordinates[kind].to_numpy().astype(float) for kind in ("lat", "lon"))
         if not ((np.abs(north) <= 90).all() and (np.abs(east) <= 360).all()):
             raise InputError(f"{file}: its coordinates are not degrees; download it again")
-        times = np.empty(0, "datetime64[us]")
+        times, picks = np.empty(0, "datetime64[us]"), dict[str, Indices]()
         if air:
-            times = reanalysis.times_of(file, coordinates["time"].to_numpy(), coordinates["time"])
+            times, picks = reanalysis.steps_of(file, dataset.variables, axes)
         if np.isnat(times).any():
             raise InputError(f"{file}: some of its times are fill values; download it again")
         if len(np.unique(times)) < len(times):
@@ -75,6 +77,7 @@ def describe(path: Path) -> GridFile:
             grid=Grid(tuple(north.round(4).tolist()), tuple(east.round(4).tolist())),
             times=times,
             says_monthly=reanalysis.says_monthly(dataset),
+            picks=picks,
         )
 
 
@@ -91,9 +94,12 @@ def read_air(
 ) -> dict[str, FloatArray]:
     """Each quantity by step, row and column, with NaN for fill values."""
     name = str(file.path)
+    along = {kind: np.unique(each[steps], return_inverse=True) for kind, each in file.picks.items()}
+    wanted = {kind: distinct for kind, (distinct, _) in along.items()} or {"time": steps}
+    picked = tuple(places for _, places in along.values())
     with _opened(file.path) as dataset:
         blocks = {
-            key: (_block(each, time=steps, lat=rows, lon=columns), text(each, "units"))
+            key: (_block(name, each, **wanted, lat=rows, lon=columns)[picked], text(each, "units"))
             for key, each in _variables(name, dataset)[1].items()
             if key not in reanalysis.GROUND
         }
@@ -111,9 +117,13 @@ def read_elevation_m(file: GridFile, rows: Indices, columns: Indices) -> FloatAr
     with _opened(file.path) as dataset:
         variables = _variables(name, dataset)[1]
         ground = next(variables[key] for key in reanalysis.GROUND if key in variables)
-        kinds = reanalysis.axes_of(name, [tuple(map(str, ground.dims))], needs_time=False)
-        first = ground.isel({kinds["time"]: 0}) if "time" in kinds else ground
-        block = _block(first, lat=rows, lon=columns)
+        kinds = reanalysis.axes_of(name, [ground.sizes], needs_time=False)
+        if levels := {*map(str, ground.dims)} - {*kinds.values(), reanalysis.VERSION}:
+            raise InputError(
+                f"{name}: its geopotential lies on a {levels.pop()}; give the surface's"
+            )
+        first = ground.isel({kinds[kind]: 0 for kind in ("time", "lead") if kind in kinds})
+        block = _block(name, first, lat=rows, lon=columns)
         return reanalysis.elevation_m(name, block, text(ground, "units"))
 
 
@@ -137,13 +147,13 @@ def _variables(file: str, dataset: xr.Dataset) -> tuple[str, dict[str, xr.DataAr
     return source, {key: dataset[name] for key, name in names.items()}
 
 
-def _block(variable: xr.DataArray, **wanted: Indices) -> FloatArray:
+def _block(file: str, variable: xr.DataArray, **wanted: Indices) -> FloatArray:
     """The values at these indices, with the axes in the order given."""
-    names = {reanalysis.AXES[str(name).lower()]: name for name in variable.dims}
+    names = {reanalysis.AXES.get(str(name).lower()): name for name in variable.dims}
     picked = variable.variable.isel({names[kind]: _run(each) for kind, each in wanted.items()})
-    values = picked.load().transpose(*(names[kind] for kind in wanted)).to_numpy().astype(float)
+    values = picked.to_numpy().astype(float)
     values[np.abs(values) > netcdf.MAX_VALUE] = np.nan
-    return values
+    return reanalysis.arranged(file, values, list(map(str, picked.dims)), list(wanted))
 
 
 def _run(indices: Indices) -> slice | Indices:

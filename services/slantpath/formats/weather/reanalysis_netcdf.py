@@ -13,7 +13,7 @@ from slantpath.formats.tables.plain_table import is_monthly
 from slantpath.formats.weather import merra2, netcdf, reanalysis
 from slantpath.formats.weather.air_record import CELL, AirRecord, Place, eastward_deg, nearest_cell
 from slantpath.formats.weather.netcdf import text, unpacked
-from slantpath.formats.weather.reanalysis import AXES
+from slantpath.formats.weather.reanalysis import AXES, VERSION
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.sun import HOUR_S
 
@@ -34,22 +34,31 @@ def _record(file: str, dataset: Any, wanted: Place | None) -> AirRecord:
     netcdf.check_sizes(file, coordinates, list(found.values()))
     grounds = [found.pop(name) for name in reanalysis.GROUND if name in found]
     variables = list(found.values()) or grounds
-    names = reanalysis.axes_of(file, [each.dimensions for each in variables], bool(found))
-    axes = dict(zip(names, zip(names.values(), variables[0].shape, strict=True), strict=True))
-    times = _times(file, dataset, axes["time"]) if found else np.empty(0, "datetime64[us]")
+    sizes = [dict(zip(each.dimensions, each.shape, strict=True)) for each in variables]
+    names = reanalysis.axes_of(file, sizes, bool(found))
+    axes = {kind: (name, sizes[0][name]) for kind, name in names.items()}
+    if found and names["time"] in dataset.variables:
+        times, picks = reanalysis.steps_of(file, dataset.variables, names)
+    else:
+        times, picks = _times(file, dataset, axes) if found else np.empty(0, "datetime64[us]"), {}
     place, cell = _cell(file, dataset, axes, wanted, source)
 
-    def at_cell(variable: Any) -> tuple[FloatArray, str]:
-        kinds = (AXES.get(name.lower(), "") for name in variable.dimensions)
-        index = tuple(cell.get(kind, slice(None)) for kind in kinds)
-        return unpacked(variable, index), text(variable, "units")
+    def at_cell(variable: Any, picked: tuple[Any, ...] = ()) -> tuple[FloatArray, str]:
+        kinds = {name: AXES.get(name.lower(), "") for name in variable.dimensions}
+        index = tuple(cell.get(kind, slice(None)) for kind in kinds.values())
+        left = [name for name, kind in kinds.items() if kind not in cell]
+        values = reanalysis.arranged(file, unpacked(variable, index), left, ["time", "lead"])
+        return values[picked], text(variable, "units")
 
-    values = reanalysis.quantities(file, {name: at_cell(each) for name, each in found.items()})
+    picked = tuple(picks.values())
+    values = reanalysis.quantities(
+        file, {name: at_cell(each, picked) for name, each in found.items()}
+    )
     _check_repeats(file, times, values)
     heights_m = [
         float(metres)
         for each in grounds
-        if all(name.lower() in AXES for name in each.dimensions)
+        if all(name.lower() in (*AXES, VERSION) for name in each.dimensions)
         for metres in np.ravel(reanalysis.elevation_m(file, *at_cell(each)))[:1]
         if not np.isnan(metres)
     ]
@@ -75,16 +84,16 @@ def _check_repeats(file: str, times: TimeArray, values: dict[str, FloatArray]) -
         raise reanalysis.repeated_times(file, counts.idxmax())
 
 
-def _times(file: str, dataset: Any, axis: tuple[str, int]) -> TimeArray:
-    name, length = axis
-    if name in dataset.variables:
-        variable = dataset.variables[name]
-        return reanalysis.times_of(file, variable[:], variable)
-    if not (collection := reanalysis.COLLECTION.match(text(dataset, "ShortName"))):
+def _times(file: str, dataset: Any, axes: dict[str, tuple[str, int]]) -> TimeArray:
+    """Of a subset of MERRA-2 that has no coordinate of time."""
+    collection = reanalysis.COLLECTION.match(text(dataset, "ShortName"))
+    if not collection or "lead" in axes:
         raise reanalysis.no_coordinates(file)
     start = pd.Timestamp(text(dataset, "RangeBeginningDate"), tz="UTC")
     step_s = HOUR_S * (int(collection["step"]) if collection["step"].isdigit() else 1)
-    steps = _requested(file, dataset, 0, length) + (0.5 if collection["kind"] == "T" else 0)
+    steps = _requested(file, dataset, 0, axes["time"][1]) + (
+        0.5 if collection["kind"] == "T" else 0
+    )
     return reanalysis.after(start, steps * step_s)
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from slantpath.config.logger import LoggerTable
 from slantpath.errors import InputError
-from slantpath.formats.tables import plain_table
+from slantpath.formats.tables import plain_table, zones
 from slantpath.formats.tables.bulk import read_bulk
 from slantpath.formats.tables.dates import AMBIGUOUS
 from slantpath.formats.tables.intake import Upload
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather.station_columns import HEADINGS, StationTable, advice, find_columns
-from slantpath.formats.weather.station_times import in_utc, written_times, zone_of
+from slantpath.formats.weather.station_times import written_times, zone_of
 from slantpath.physics.arrays import FloatArray
 from slantpath.physics.station.records import LAG, POSSIBLE, Records
 
@@ -55,7 +55,7 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
     table, written, warnings = found.table, found.written, list(found.warnings)
     keys = [name for name in table.names if name]
     quantities = [each for each in HEADINGS if each in keys]
-    is_plain = set(keys) == {"stamp", *quantities}
+    is_plain = set(keys) - {"timezone"} == {"stamp", *quantities}
     if bulk := read_bulk(table, "stamp", quantities) if is_plain else None:
         columns, times_us = bulk.first_rows, bulk.time_us
     else:
@@ -67,7 +67,11 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
                 raise
             raise InputError(f"{table.file}: {AMBIGUOUS_ADVICE}") from error
     zone = zone_of(columns, written, settings.time_zone)
-    times_us = in_utc(times_us, zone) if zone else times_us
+    try:
+        utc_us = zones.in_utc(times_us, zone) if zone else zones.by_stated_zone(table, times_us)
+    except zones.UnclearZoneError as error:
+        raise InputError(f"{table.file}: {error}; give the times' zone with --time-zone") from error
+    times_us = times_us if utc_us is None else utc_us
     values = {}
     for quantity in quantities:
         column, codes = columns.pop(quantity), CODES.get(quantity, ())
@@ -87,7 +91,7 @@ def read_station(upload: Upload, settings: LoggerTable) -> StationFile:
         values[LAG] = np.full(len(times_us), averaging_s / 2)
     simulated = plain_table.simulated_rows(columns, len(times_us))
     records = Records(times_us, values, plain_table.all_or_none_simulated(table.file, simulated))
-    is_local = zone is None and table.is_toa5
+    is_local = utc_us is None and table.is_toa5
     return StationFile(table.file, records, is_local, written, found.others, warnings)
 
 

@@ -10,8 +10,9 @@ from slantpath.formats.tables import units
 from slantpath.formats.tables.headings import Heading, Unit, assign
 from slantpath.formats.tables.headings import found as found_headings
 from slantpath.formats.tables.intake import Upload
-from slantpath.formats.tables.plain_table import INDEX_NAMES
+from slantpath.formats.tables.plain_table import DAY_OF_YEAR, HH_MM, INDEX_NAMES, UNIX_TIME
 from slantpath.formats.tables.table import PROCESSING, Table
+from slantpath.formats.tables.zones import is_zone_column
 
 _IRRADIANCE = "(_?(irr(ad(iance)?)?|rad(iation)?|solar))?"
 HEADINGS = {
@@ -46,9 +47,10 @@ _ZONE = r"(_?(utc|gmt|local|lst)(_\d+)*)?"
 _TIMES = {
     "stamp": f"(utc_|local_)?(date_?(and_|per_)?time|time_?stamp|tmstamp|ts){_ZONE}",
     "date": f"(utc_|local_)?date(_(yy|mm|dd|per|_)+)?{_ZONE}",
-    "time": f"(utc_|local_)?time(_(hh|mm|ss|_)+)?{_ZONE}|utc|gmt|{'|'.join(ZONE_HOURS)}",
+    "time": f"(utc_|local_)?time(_(hh|mm|ss|_)+)?{_ZONE}|utc|gmt|{'|'.join(ZONE_HOURS)}|{HH_MM}",
+    "unix": UNIX_TIME,
     "year": "year",
-    "day_of_year": "doy|day_of_year|jday",
+    "day_of_year": DAY_OF_YEAR,
     "month": "month",
     "day": "day",
     "hour": "hour",
@@ -59,8 +61,13 @@ _TIME_SETS = (
     ("date", "time"),
     ("year", "day_of_year", "time"),
     ("year", "month", "day", "hour", "minute"),
+    ("year", "month", "day", "time"),
+    ("year", "day_of_year", "hour", "minute"),
     ("time",),
+    ("unix",),
     ("date",),
+    ("year", "month", "day", "hour"),
+    ("year", "day_of_year", "hour"),
 )
 # What a logger adds to a name, and a remark in brackets, such as the sensor's place.
 _NOT_OF_THE_NAME = re.compile(rf"{PROCESSING.pattern}| ?\([^()]*\)(?= ?\[)")
@@ -96,6 +103,8 @@ def find_columns(upload: Upload, named: LoggerColumns) -> StationTable:
         keys = {table.names.index(named.time.name.lower()): "stamp"}
     if "simulated" in table.names:
         keys[table.names.index("simulated")] = "simulated"
+    if zones := list(filter(is_zone_column, table.names)):
+        keys[table.names.index(zones[0])] = "timezone"
     own_units, warnings = {}, []
     given = {
         q: _named(place, table, unit_row, q, each) for q, each in named if each and q != "time"

@@ -2,21 +2,17 @@
 
 import re
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from slantpath.api.times import DAY_US, HOUR_US, MICROSECOND
 from slantpath.config.logger import zone_named
 from slantpath.errors import InputError
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.dates import names_zone, stated_day_first
+from slantpath.formats.tables.plain_table import clock_us, days_of, is_time_of_day
+from slantpath.formats.tables.zones import Microseconds
 from slantpath.formats.weather.station_columns import ZONE_HOURS
-
-Microseconds = NDArray[np.int64]
-
-MINUTE_US = HOUR_US // 60
 
 
 def written_times(
@@ -25,19 +21,15 @@ def written_times(
     """As the file has them. Only a time with a zone of its own is brought to UTC."""
     if day_first is None:
         day_first = stated_day_first(written.get("date", "") + written.get("stamp", ""))
-    if "stamp" in columns:
-        return replace(columns["stamp"], name=written["stamp"]).times(day_first).view(np.int64)
-    if "date" in columns:
-        return columns["date"].times(day_first).view(np.int64) + _clock_us(columns["time"])
-    years = _whole(columns["year"], 1900, 2199) - 1970
-    if "day_of_year" in columns:
-        days_us = years.astype("datetime64[Y]").astype("datetime64[us]").view(np.int64)
-        days_us += (_whole(columns["day_of_year"], 1, 366) - 1) * DAY_US
-        return days_us + _clock_us(columns["time"])
-    months = (12 * years + _whole(columns["month"], 1, 12) - 1).astype("datetime64[M]")
-    days, hours = _whole(columns["day"], 1, 31) - 1, _whole(columns["hour"], 0, 24)
-    minutes = (24 * days + hours) * 60 + _whole(columns["minute"], 0, 59)
-    return months.astype("datetime64[us]").view(np.int64) + minutes * MINUTE_US
+    key = next(each for each in ("stamp", "time", "hour") if each in columns)
+    clock, heading = columns[key], written.get(key, "")
+    if key == "stamp" or (key == "time" and not is_time_of_day(clock.cell(0))):
+        return replace(clock, name=heading).times(day_first).view(np.int64)
+    days = columns["date"].times(day_first) if "date" in columns else days_of(columns)
+    # A logger's first few records of a day, such as 10 and 20, are minutes and not hours.
+    is_joined = key == "time" and "month" not in columns and days.min() == days.max()
+    is_joined |= heading in ZONE_HOURS or "hhmm" in heading
+    return days.view(np.int64) + clock_us(clock, columns.get("minute"), is_joined)
 
 
 def zone_of(
@@ -58,34 +50,3 @@ def zone_of(
         except ValueError as error:
             raise InputError(f"{columns[key].file}: the heading {heading!r}: {error}") from error
     return None
-
-
-def in_utc(local_us: Microseconds, zone: tzinfo) -> Microseconds:
-    """An hour that comes twice in autumn is the second from where the times step back."""
-    if (fixed := zone.utcoffset(None)) is not None:
-        return local_us - fixed // MICROSECOND if fixed else local_us
-    quarters, of_row = np.unique(local_us // (15 * MINUTE_US), return_inverse=True)
-    midnight = datetime(1970, 1, 1, tzinfo=zone)
-    starts = [midnight + timedelta(minutes=15 * each) for each in quarters.tolist()]
-    first, second = (
-        np.array(
-            [(each.replace(fold=fold).utcoffset() or timedelta()) // MICROSECOND for each in starts]
-        )
-        for fold in (0, 1)
-    )
-    is_again = np.append(False, local_us[1:] <= np.maximum.accumulate(local_us)[:-1])
-    return np.asarray(local_us - np.where(is_again, second[of_row], first[of_row]), np.int64)
-
-
-def _whole(column: Column, low: int, high: int) -> NDArray[np.int64]:
-    return column.numbers(low, high, required=True).astype(np.int64)
-
-
-def _clock_us(column: Column) -> Microseconds:
-    """The time of day, written as 13:05 or as 1305."""
-    if ":" not in column.cell(0):
-        hours, minutes = np.divmod(_whole(column, 0, 2400), 100)
-        if (minutes >= 60).any():
-            raise column.error(int(np.argmax(minutes >= 60)), "is no time of day like 1305")
-        return np.asarray((60 * hours + minutes) * MINUTE_US)
-    return column.clock_us()
