@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.aod_series import period_means, utc_index
-from slantpath.formats.tables import plain_table
+from slantpath.formats.tables import plain_table, time_columns
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.headings import Heading, found
 from slantpath.formats.tables.intake import NoDataError, Upload
@@ -69,8 +69,8 @@ def read_measured(upload: Upload) -> MeasuredFile:
     table = Table.find(upload, _is_header, _EXPECTED)
     value = plain_table.or_else(table, _VALUE, plain_table.EXTINCTION, _ATTENUATION)
     path = plain_table.or_else(table, "path_m", plain_table.PATH, _DISTANCE, _PLAUSIBLE_PATH_M)
-    table = plain_table.timed(table, {**value, **_OPTIONAL, **path})
-    time_names = plain_table.time_names(table.names)
+    table = time_columns.timed(table, {**value, **_OPTIONAL, **path})
+    time_names = time_columns.time_names(table.names)
     optional = [name for name in _OPTIONAL if name in table.names]
     # Only in Slantpath's own export is it known what the flags mean.
     if {"flags", "rejection_detail"} <= set(table.names):
@@ -79,7 +79,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
         optional += _OF_ESTIMATES
     columns = table.columns([*time_names, _VALUE, *optional])
     of_times: list[str] = []
-    times = plain_table.row_times(table, columns, of_times.append)
+    times = time_columns.row_times(table, columns, of_times.append)
     values = columns[_VALUE].numbers(_MIN_PCT, 100, _FILLS, ungrouped=True)
 
     accepted = np.ones(len(values), dtype=bool)
@@ -128,7 +128,7 @@ def read_measured(upload: Upload) -> MeasuredFile:
 
 def _is_header(names: list[str]) -> bool:
     has_value = found({_VALUE: plain_table.EXTINCTION, "other": _ATTENUATION}, names)
-    return bool(has_value) and plain_table.has_times(names)
+    return bool(has_value) and time_columns.has_times(names)
 
 
 def _check_one_instrument(columns: dict[str, Column], rows: _Rows) -> None:

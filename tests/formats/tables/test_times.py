@@ -35,6 +35,7 @@ def times(header, *rows):
         ("Year,Month,Day,HH:MM", "2024,7,1,13:00"),
         ("Year,Month,Day,Time (UTC+2)", "2024,7,1,1500"),
         ("year,month,day,time", "2024,7,1,2024-07-01 13:00"),
+        ("time,year,doy,jday", "2024-07-01 13:00,2024,183.54,2460493"),
         ("Year,DOY,Hour", "2024,183,13"),
         ("Year,Day of year,Time", "2024,183,13:00"),
         ("# Time zone: UTC+2\ntime", "2024-07-01 15:00"),
@@ -46,6 +47,8 @@ def times(header, *rows):
         ("Time zone: UTC+2\ntimestamp", "1719838800"),
         ("Time zone: UTC+2\nUTC time", "2024-07-01 13:00"),
         ("Site in UTC+2; times are in UTC\ntime", "2024-07-01 13:00"),
+        ("UTC - 10 min means\ntime", "2024-07-01 13:00"),
+        ("Zone: UTC - 7 h\ntime", "2024-07-01 06:00"),
         ("Exported 2024-08-01 09:15 UTC+2\ntime", "2024-07-01 13:00"),
     ],
 )
@@ -61,8 +64,13 @@ def test_every_reader_finds_the_same_moment(header, row):
     assert read_atmosphere([table("aod550", 0.1)]).hours.index[0] == pd.Timestamp(f"{MOMENT}Z")
 
 
-def test_a_local_hour_needs_its_zone():
+def test_an_hour_may_name_its_zone():
     assert times("year,month,day,hour (UTC-7)", "2024,7,1,6") == [MOMENT]
+
+
+def test_a_heading_tells_minutes_from_hours():
+    assert times("year,doy,hhmm", "2024,183,10") == ["2024-07-01 00:10:00"]
+    assert times("year,doy,hour (h)", "2024,183,10") == ["2024-07-01 10:00:00"]
 
 
 def test_a_named_zone_keeps_summer_time():
@@ -98,6 +106,7 @@ def test_a_run_of_days_shows_where_the_year_is(pattern):
         ("year,doy,aod\n2023,36,0.1", "head it aod550"),
         ("date,aod550\n24-03-15,0.1", "order of day, month and year is unclear"),
         ("UTC+1 or UTC+2\ntime,aod550\n2024-07-01 15:00,0.1", "names the time zones"),
+        ("time,tz,aod550\n2024-07-01 15:00,120,0.1", "'120' is no zone"),
         ("UTC+1 with DST\ntime,aod550\n2024-07-01 15:00,0.1", "may keep summer time"),
         (",aod550\n,max\ntime,\n2024-07-01,0.1\n", "other statistics than the mean"),
         (",aod550,aod550\n,Dune,Mesa\ntime,,\n2024-07-01,0.1,0.2\n", "2 columns named aod550"),

@@ -20,7 +20,7 @@ from slantpath.formats.aerosol.aod_series import (
     mean_series,
     place_of,
 )
-from slantpath.formats.tables import plain_table
+from slantpath.formats.tables import plain_table, time_columns
 from slantpath.formats.tables.headings import Heading, found, plain_number
 from slantpath.formats.tables.intake import SHEET
 from slantpath.formats.tables.table import Table
@@ -44,7 +44,7 @@ _PLACE = [
 
 
 def is_header(names: list[str]) -> bool:
-    return bool(found(_AOD, names) and plain_table.has_times(names))
+    return bool(found(_AOD, names) and time_columns.has_times(names))
 
 
 def headings(table: Table) -> dict[str, Heading]:
@@ -54,8 +54,8 @@ def headings(table: Table) -> dict[str, Heading]:
 
 def read(table: Table) -> list[AodSeries]:
     """One series for each source and site. A row that names no source is of the file's name."""
-    table = plain_table.timed(table, headings(table))
-    time_names = plain_table.time_names(table.names)
+    table = time_columns.timed(table, headings(table))
+    time_names = time_columns.time_names(table.names)
     optional = [name for name in (*_LABELS, "angstrom_alpha") if name in table.names]
     place = [name for spelling in _PLACE for name in filter(spelling.fullmatch, table.names)]
     place = place if len(set(place)) == len(place) == 2 else []
@@ -64,7 +64,7 @@ def read(table: Table) -> list[AodSeries]:
     warnings: list[str] = []
     rows = pd.DataFrame(
         {
-            "time": plain_table.row_times(table, columns, warnings.append),
+            "time": time_columns.row_times(table, columns, warnings.append),
             "aod550": aod550.clip(min=0),
             "angstrom_alpha": np.nan,
             "simulated": plain_table.simulated_rows(columns, len(aod550)),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from slantpath.errors import InputError
 from slantpath.formats.aerosol.cases import heading
-from slantpath.formats.tables import plain_table
+from slantpath.formats.tables import plain_table, time_columns
 from slantpath.formats.tables.headings import Heading, found
 from slantpath.formats.tables.intake import Upload, WrongKindError
 from slantpath.formats.tables.table import Table
@@ -17,7 +17,7 @@ _ALWAYS = {"time", "extinction_pct", "path_m", "model"}
 _AIR = (models.AOD550, models.ANGSTROM_ALPHA, models.PRECIPITABLE_WATER_MM, models.ZENITH_DEG)
 _CASES = ("expected_pct", "low_pct", "high_pct")
 _HEADINGS = {
-    "time": plain_table.TIMES["time"],
+    "time": time_columns.TIMES["time"],
     "extinction_pct": plain_table.EXTINCTION,
     "path_m": plain_table.PATH,
     **{name: Heading(name.removesuffix("_pct"), "%") for name in _CASES},

@@ -37,11 +37,11 @@ def one_header(
     row_count = len(head) + bool(index)
     if not index and any(row[0] for row in head[1:]):
         # The levels have names and the index has none, so only its dates can show what it is.
-        below = rows[row_count][:1] if row_count < len(rows) else []
+        below = next(filter(None, rows[row_count:]), [])[:1]
         if any(map(fits, head)) or not any(map(_DATE.match, below)):
             return None
         index = [""]
-    index = index or head[0][:1]
+    is_plain, index = not index, index or head[0][:1]
     levels = [_filled(row[len(index) :], width - len(index)) for row in head[:-1]]
     levels.append(head[-1][len(index) :])
     fitting = [level for level in levels if fits([*index, *level])]
@@ -50,7 +50,7 @@ def one_header(
     others = [level for level in levels if level is not names and any(level)]
     has_statistics = any(_STATISTIC.fullmatch(cell) for level in others for cell in level)
     is_usual = names is levels[-1] or any(map(units.is_unit, levels[-1])) or "-" in levels[-1]
-    if not names or (row_count == len(head) and is_usual and not has_statistics):
+    if not names or (is_plain and is_usual and not has_statistics):
         return None
     has_means = any("mean" in level for level in others)
     flat = [_name(name, labels, has_means) for name, *labels in zip(names, *others, strict=True)]

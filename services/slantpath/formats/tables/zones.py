@@ -19,11 +19,18 @@ MINUTE_US = HOUR_US // 60
 
 _ZONE = "time.?zone|tz|utc.offset|zona.horaria|zeitzone|fuseau(?:.horaire)?|时区"
 _COLUMN = re.compile(f"(?:{_ZONE})(?:_(?:name|h|hours))?")
-_HINT = re.compile(rf"(?i)\b(?:{_ZONE})\b|时区|local.time|hora.local|ortszeit|北京时间")
-_OFFSET = r"[+−-] ?\d+(?:[:.,]\d+)?"
+_HINT = re.compile(
+    rf"(?i)(?<![a-z])(?:{_ZONE})(?![a-z])|(utc|gmt) ?[+−-] ?0?[1-9]"
+    "|local.time|hora.local|ortszeit|北京时间"
+)
+# A dash between spaces may only part two remarks, as in "UTC - 10 min means".
+_OFFSET = r"(?:[+−-]|\+ |[−-] (?=[\d:.]+ ?(?:h\b|[(),;\n]|$)))\d+(?:[:.,]\d+)?"
+# Three digits may be minutes, or hours and minutes.
+_CLEAR = re.compile(r".*/.*|\D*(\d\d?([:.,]\d+)?|\d{4})")
 _NAMED = re.compile(
     r"\b((?:Africa|America|Asia|Atlantic|Australia|Etc|Europe|Indian|Pacific|US)(?:/[\w+-]+)+)"
-    rf"|(?i:\b((?:utc|gmt) ?{_OFFSET})|\b(?:{_ZONE})[ :=,]+({_OFFSET})|\b(utc|gmt)\b(?!.offset))"
+    rf"|(?i:\b((?:utc|gmt) ?{_OFFSET})|\b(?:{_ZONE})[ :=,]+({_OFFSET})"
+    r"|\b(utc|gmt)\b(?! ?[+−-]|.offset))"
 )
 # The zone of one moment, such as that of the export, need not be the rows'.
 _MOMENT = re.compile(
@@ -112,7 +119,7 @@ def _zone(text: str) -> tzinfo | None:
     if text.upper() in ("Z", "UTC", "GMT"):
         return UTC
     # Letters such as EST are in the database of zones, but people mean several things by them.
-    if "/" in text or re.search(r"\d", text):
+    if _CLEAR.fullmatch(text):
         with suppress(ValueError):
             return zone_named(re.sub(r"^(?=\d)", "+", text).replace(",", "."))
     return None

@@ -6,7 +6,7 @@ from slantpath.errors import InputError
 from slantpath.formats.aerosol import aod_table, giovanni
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
 from slantpath.formats.aerosol.cases import heading
-from slantpath.formats.tables import plain_table
+from slantpath.formats.tables import plain_table, time_columns
 from slantpath.formats.tables.table import Table
 from slantpath.formats.weather.air_record import AirRecord, Place, checked_box, checked_point
 from slantpath.physics.atmosphere.models import PRECIPITABLE_WATER_MM
@@ -21,10 +21,10 @@ def read_plain(table: Table, wanted: Place | None) -> AirRecord:
     if others:
         names = (" at ".join(filter(None, [s.source, s.site])) for s in (series, others[0]))
         raise InputError(f"{table.file}: holds {' and '.join(names)}; keep the rows of one")
-    table = plain_table.timed(table, aod_table.headings(table) | _WATER)
+    table = time_columns.timed(table, aod_table.headings(table) | _WATER)
     states = [name for name in _STATES if name in table.names]
-    columns = table.columns([*plain_table.time_names(table.names), "aod550", *states])
-    times = plain_table.row_times(table, columns)
+    columns = table.columns([*time_columns.time_names(table.names), "aod550", *states])
+    times = time_columns.row_times(table, columns)
     values = {
         name: columns[name].numbers(low, high, plain_table.FILLS, ungrouped=True)
         for name, low, high in [

@@ -7,7 +7,7 @@ import numpy as np
 
 from slantpath.formats.aerosol import giovanni
 from slantpath.formats.aerosol.aod_series import MAX_AOD, MIN_AOD
-from slantpath.formats.tables import plain_table
+from slantpath.formats.tables import plain_table, time_columns
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.headings import Heading, found
 from slantpath.formats.tables.table import Table
@@ -57,17 +57,17 @@ def product(variables: list[str]) -> str:
 
 
 def is_header(names: list[str]) -> bool:
-    return bool(plain_table.has_times(names) and found(_HEADINGS, names))
+    return bool(time_columns.has_times(names) and found(_HEADINGS, names))
 
 
 def read(table: Table, wanted: Place | None) -> AirRecord:
     is_giovannis = any(re.match(GIOVANNI_PREFIX, name) for name in table.names)
-    table = plain_table.timed(table, _COORDINATES | _HEADINGS)
+    table = time_columns.timed(table, _COORDINATES | _HEADINGS)
     variables = [name for name in VARIABLES if name in table.names]
-    time_names = plain_table.time_names(table.names)
+    time_names = time_columns.time_names(table.names)
     axes = [name for name in _COORDINATES if name in table.names]
     columns = table.columns([*time_names, *axes, *variables])
-    times = plain_table.row_times(table, columns)
+    times = time_columns.row_times(table, columns)
 
     place, rows = None, np.ones(len(times), dtype=bool)
     if len(axes) == 2:

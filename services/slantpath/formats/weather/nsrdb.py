@@ -14,18 +14,17 @@ from slantpath.formats.tables.column import is_number
 from slantpath.formats.tables.dates import TimeArray, names_zone
 from slantpath.formats.tables.headings import found
 from slantpath.formats.tables.intake import WrongKindError
-from slantpath.formats.tables.plain_table import (
-    AOD550,
+from slantpath.formats.tables.plain_table import AOD550, repeated_rows
+from slantpath.formats.tables.reading import note
+from slantpath.formats.tables.table import Table
+from slantpath.formats.tables.time_columns import (
     PARTS,
     clock_us,
     days_of,
-    repeated_rows,
     row_times,
     time_names,
     timed,
 )
-from slantpath.formats.tables.reading import note
-from slantpath.formats.tables.table import Table
 from slantpath.formats.weather import power
 from slantpath.formats.weather.air_record import AirRecord, Place, checked_point, scale
 from slantpath.formats.weather.netcdf import MAX_VALUE

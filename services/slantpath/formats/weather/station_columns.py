@@ -10,8 +10,8 @@ from slantpath.formats.tables import units
 from slantpath.formats.tables.headings import Heading, Unit, assign
 from slantpath.formats.tables.headings import found as found_headings
 from slantpath.formats.tables.intake import Upload
-from slantpath.formats.tables.plain_table import DAY_OF_YEAR, HH_MM, INDEX_NAMES, UNIX_TIME
 from slantpath.formats.tables.table import PROCESSING, Table
+from slantpath.formats.tables.time_columns import DAY_OF_YEAR, HH_MM, INDEX_NAMES, UNIX_TIME
 from slantpath.formats.tables.zones import is_zone_column
 
 _IRRADIANCE = "(_?(irr(ad(iance)?)?|rad(iation)?|solar))?"

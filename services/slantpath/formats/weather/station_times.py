@@ -10,7 +10,7 @@ from slantpath.config.logger import zone_named
 from slantpath.errors import InputError
 from slantpath.formats.tables.column import Column
 from slantpath.formats.tables.dates import names_zone, stated_day_first
-from slantpath.formats.tables.plain_table import clock_us, days_of, is_time_of_day
+from slantpath.formats.tables.time_columns import clock_us, days_of, is_time_of_day
 from slantpath.formats.tables.zones import Microseconds
 from slantpath.formats.weather.station_columns import ZONE_HOURS
 
