@@ -1,9 +1,12 @@
 """A state belongs to one plant, and so does a calibration."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
+from slantpath.api.v1.calibration_pb2 import Calibration
 from slantpath.errors import StateError
 from slantpath.storage.state import refuse_foreign_state
 from tests.life.checks import assert_right, at, problems
@@ -153,3 +156,16 @@ def test_a_lost_store_gets_its_versions_back_and_issues_none_twice(
     assert_right(plant, plant.cycle(NOON + 3 * MINUTE))
     assert "lost, replaced or set back" in problems(plant)["calibration_store"]
     assert "NOT_SERVING" in refusal("health", "--part=calibration_store", at(plant))
+
+
+def test_a_salvaged_store_waits_for_an_early_version_though_it_has_the_newest(life):
+    plant = life()
+    newest = store(plant, Calibration(device="near-camera", dark_check={}, author="a", reason="b"))
+    plant.stop("calibration", "processor")
+    with closing(sqlite3.connect(plant.plant.state_dir / "calibration.sqlite")) as file, file:
+        file.execute("DELETE FROM calibrations WHERE kind = 'gain_ratio'")
+
+    plant.restart("calibration")
+    assert list(plant.calibrations.versions()) == [newest]
+    plant.restart("processor")
+    assert [each.version for each in plant.calibrations.versions()] == [1, 2]

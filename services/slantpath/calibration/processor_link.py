@@ -29,12 +29,19 @@ class ProcessorLink:
         self._plant = plant
 
     def newest_version(self) -> int:
-        """The highest calibration version that the processor knows, or 0 if it cannot be asked.
+        """The highest calibration version that the processor knows, or 0 if it cannot be asked."""
+        return self._of_versions("max")
 
-        Where the two share a state folder, it is read from the processor's file.
+    def version_count(self) -> int:
+        return self._of_versions("count")
+
+    def _of_versions(self, aggregate: str) -> int:
+        """From the processor's file, where the two share a state folder.
+
+        Otherwise its newest version serves for both, since versions count from 1.
         """
         path = state_file(self._plant.state_dir, "processor")
-        if row := peek(path, "SELECT max(version) FROM known_calibrations"):
+        if row := peek(path, f"SELECT {aggregate}(version) FROM known_calibrations"):
             return row[0] or 0
         try:
             with self._connected(StatusClient) as processor:

@@ -113,7 +113,7 @@ def attach(host: Host) -> None:
     database = attach_state(host, MIGRATIONS, FEEDS)
     store, processor = CalibrationStore(database, host.clock, host.plant), ProcessorLink(host.plant)
     # A store that has lost versions waits for the processor to give them back.
-    if store.uncommissioned() and store.newest_version >= processor.newest_version():
+    if store.uncommissioned() and len(store.versions()) >= processor.version_count():
         store.commission()
     host.health.add("initial_calibrations", store.initial_problem, vital=False)
     servicer = Servicer(database, store, processor)
