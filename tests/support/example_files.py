@@ -22,6 +22,8 @@ def write_example_files(folder):
     write(DEMO_PLANT.read_bytes(), "plant.yaml", "changed.yaml")
     layout = (f"{n},{n % 50 * 20 - 500},{100 + n // 50 * 20},0" for n in range(1, 2001))
     write("\n".join(["id,x,y,z", *layout]), "layout.csv", "field.csv")
+    feet = pd.DataFrame({"Name": ["A", "B", "C"], "Este": [-900, 0, 800], "N": [700, 1500, 900]})
+    feet.to_excel(folder / "layout.xlsx", sheet_name="Field", index=False)
     sam.sam_csv(folder / "weather.csv", zone=0)
     sunshine = clear_day(0.1, step="5min").assign(simulated=True)
     write(sunshine.to_csv(), "mast.csv")

@@ -10,6 +10,8 @@ VARYING = {
     # A new archive holds the time, the release that wrote it, and files that name SQLite's version.
     "backup": ["time", "version", "size_bytes", "sha256"],
     "restore backup.tar.gz --config plant.yaml --state restored --replace": ["set_aside"],
+    # These are sentences for people, and may name a port.
+    "check": ["detail", "remedy"],
     # The units read at once, and the time and its noise depend on which one moves the clock first.
     "calibration spectral-ratio": ["ratio", "ratio_uncertainty", "create_time", "valid_from_time"],
     "calibration check-ratio": ["change_pct", "worst_change_pct", "create_time", "valid_from_time"],
