@@ -163,6 +163,7 @@ def test_a_salvaged_store_waits_for_an_early_version_though_it_has_the_newest(li
     newest = store(plant, Calibration(device="near-camera", dark_check={}, author="a", reason="b"))
     plant.stop("calibration", "processor")
     with closing(sqlite3.connect(plant.plant.state_dir / "calibration.sqlite")) as file, file:
+        file.execute("DROP TRIGGER calibrations_never_go")
         file.execute("DELETE FROM calibrations WHERE kind = 'gain_ratio'")
 
     plant.restart("calibration")
