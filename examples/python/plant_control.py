@@ -12,6 +12,7 @@ from slantpath.api.field import FieldClient
 
 with FieldClient(sys.argv[1]) as plant, suppress(KeyboardInterrupt):
     estimate = plant.estimate()
+    # This is over estimate.path_m, which need not be 1 km.
     print(f"estimate {estimate.extinction.extinction_pct:.2f} % from {estimate.level}")
 
     ids = plant.heliostats().heliostats.ids[:3]

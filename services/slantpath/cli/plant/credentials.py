@@ -226,7 +226,8 @@ def opcua(
     if as_json:
         print_json(settings)
         return
-    click.echo(f"# Add this to plant.yaml:\n{yaml.safe_dump(settings, sort_keys=False)}")
+    click.echo("# Add this to plant.yaml. If it has `gateway` already, put `opcua` under that.")
+    click.echo(yaml.safe_dump(settings, sort_keys=False))
     click.echo(f"# Put each client's certificate into {trusted}, and have it trust opcua.crt.")
 
 
