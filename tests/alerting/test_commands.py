@@ -57,8 +57,9 @@ def test_a_bad_reload_keeps_the_old_rules_and_a_good_one_takes_effect(plant_file
 
         write(enabled=False)
         service.process.send_signal(signal.SIGHUP)
+        # Health clears at the first look at a changed file, which may come before the signal.
+        eventually(lambda: "disk_filling" not in [alert["name"] for alert in open_alerts(port)])
         eventually(lambda: peer.is_serving("settings"))
-    assert "disk_filling" not in [alert["name"] for alert in open_alerts(port)]
 
 
 def test_a_replay_shows_what_a_lower_threshold_would_have_fired(tmp_path, plant_file):
