@@ -93,3 +93,26 @@ def test_calibrations_reach_influxdb(local_plant, influxd):
         1,
         1.0526,
     )
+
+
+def test_a_version_that_is_given_back_after_the_refill_reaches_influxdb(local_plant, influxd):
+    plant = local_plant({"influxdb": influxd.settings, "initial_calibrations": None})
+    store = plant.start("calibration").store()
+    first, second = (gain_ratio(ratio) for ratio in (1.05, 1.06))
+    for version, each in enumerate((first, second), 1):
+        each.version = version
+        each.create_time.FromDatetime(NOON + version * MINUTE)
+
+    def copied():
+        return [row["version"] for row in influxd.query("SELECT * FROM calibration")]
+
+    def is_refilled():
+        with closing(sqlite3.connect(plant.plant.state_dir / "calibration.sqlite")) as file:
+            sql = "SELECT 1 FROM copies WHERE refill_before_us IS NULL AND NOT refill_owed"
+            return file.execute(f"{sql} AND receipt_us").fetchone()
+
+    store.restore([second])
+    eventually(lambda: copied() == [2] and is_refilled())
+    store.restore([first, second])
+
+    eventually(lambda: copied() == [1, 2], 20)

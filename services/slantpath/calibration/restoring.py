@@ -15,6 +15,7 @@ from slantpath.calibration.store import calibration_of
 from slantpath.errors import InputError
 from slantpath.runtime.initial_calibrations import AUTHOR
 from slantpath.storage.database import Database
+from slantpath.storage.state import owe_refill
 
 _INSERT = (
     "INSERT INTO calibrations (sequence, kind, request_id, message, picture_values)"
@@ -39,6 +40,7 @@ def restore(database: Database, known: Sequence[Calibration]) -> RestoreCalibrat
             _displace(connection, row)
         for each in lacking:
             connection.execute(_INSERT, [each.version, kind_of(each), None, *split_picture(each)])
+        owe_refill(connection)
         version, later_versions = versions[-1], []
         for row in (row for row in others if _is_later(calibration_of(row), known)):
             later_versions.append(version := max(version + 1, row["sequence"]))

@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from sqlite3 import Connection
 
 from slantpath.api.addresses import SERVICES
 from slantpath.api.v1.status_pb2 import DiskStatus, GetStatusResponse
@@ -94,6 +95,11 @@ def attach_state(host: Host, migrations: Path, feeds: Sequence[Feed]) -> Databas
 
         attach_outbox(host, host.plant.influxdb, database, feeds)
     return database
+
+
+def owe_refill(connection: Connection) -> None:
+    """For rows that are put back below the outbox's position, which it would never send."""
+    connection.execute("UPDATE copies SET refill_owed = 1")
 
 
 def _disk(folder: Path) -> DiskStatus | None:
