@@ -10,7 +10,9 @@ from tests.support.peers import debian_command
 
 @contextmanager
 def chromium(folder):
-    command = debian_command("chromium-headless-shell", "usr/lib/chromium/chromium-headless-shell")
+    # It looks for its data in its own folder.
+    path = "usr/lib/chromium/chromium-headless-shell"
+    command = debian_command("chromium-headless-shell", path, beside=["chromium-common"])
     launcher = folder / "chromium"
     launcher.write_text(f'#!/bin/sh\nexec {shlex.join(map(str, command))} "$@"\n')
     launcher.chmod(0o755)

@@ -27,11 +27,14 @@ def debian_program(package, program):
     return _program(package, f"usr/bin/{program}", _unpack_from_debian)
 
 
-def debian_command(package, path):
-    """Likewise, the start of a command line, for a program whose libraries the system may lack."""
+def debian_command(package, path, beside=()):
+    """Likewise, the start of a command line, for a program whose libraries the system may lack.
+
+    The packages `beside` are unpacked with it even if the system has them.
+    """
 
     def unpack(package, scratch):
-        _unpack_from_debian(package, scratch, with_what_it_needs=True)
+        _unpack_from_debian(package, scratch, beside, with_what_it_needs=True)
 
     program = _program(package, path, unpack)
     root = TOOLS / package
@@ -107,12 +110,12 @@ def _unpacked(package, unpack, advice):
 _run = partial(subprocess.run, check=True, capture_output=True, text=True, timeout=200)
 
 
-def _unpack_from_debian(package, scratch, with_what_it_needs=False):
+def _unpack_from_debian(package, scratch, beside=(), with_what_it_needs=False):
     # Package lists of our own: the machine's may be empty or old, and only root can renew them.
     (scratch / "lists/partial").mkdir(parents=True)
     apt = ["apt-get", f"-oDir::State::Lists={scratch}/lists", f"-oDir::Cache={scratch}"]
     _run([*apt, "-oAcquire::Retries=3", "update"], cwd=scratch)
-    packages = {package}
+    packages = {package, *beside}
     if with_what_it_needs:
         plan = _run([*apt, "install", "--simulate", "--no-install-recommends", package]).stdout
         packages |= set(re.findall(r"(?m)^Inst (\S+) \(", plan))
